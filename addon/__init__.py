@@ -1,0 +1,18 @@
+"""Rotation Tools: convert, pivot and bake rotations, keeping the motion within a tolerance.
+
+Importing this package does not import bpy, so `rotmath` works without Blender.
+"""
+
+
+def register() -> None:
+    """Add the panels, operators and commands to Blender."""
+    from . import ui
+
+    ui.register()
+
+
+def unregister() -> None:
+    """Undo `register`."""
+    from . import ui
+
+    ui.unregister()

@@ -1,0 +1,17 @@
+"""The two ways in which a job is turned down."""
+
+
+class RotationToolsError(ValueError):
+    """A bad argument. Raised before anything changes; the message names the cause and the way out."""
+
+
+class LimitError(RotationToolsError):
+    """A request past one of the stated limits."""
+
+
+class Obstacle(Exception):  # noqa: N818 - a reason to skip one target, not a failure
+    """One target cannot be done right. It is left untouched, and the message goes into the report."""
+
+    def __init__(self, reason: str, *, can_force: bool = False) -> None:
+        super().__init__(reason)
+        self.can_force = can_force

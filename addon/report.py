@@ -1,0 +1,139 @@
+"""The one report that every tool returns, and that the panel and the command line show."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from math import degrees
+from typing import Any, Literal
+
+Status = Literal["DONE", "SKIPPED", "UNCHANGED"]
+
+
+@dataclass
+class Result:
+    """What happened to one target. Keys are keyed times: a column in the Dope Sheet counts once."""
+
+    object: str
+    bone: str | None = None
+    status: Status = "DONE"
+    reason: str = ""
+    """Why the target was skipped or needed no change."""
+    can_force: bool = False
+    """Whether `force=True` would have gone ahead."""
+    keys_before: int = 0
+    keys_after: int = 0
+    error: float = 0.0
+    """The worst measured angle between the intended and the written motion, in radians."""
+    location_error: float = 0.0
+    """The worst measured distance, in scene units."""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def target(self) -> str:
+        """The target's name as people read it."""
+        return _label(self.object, self.bone)
+
+    def describe(self) -> str:
+        """The outcome in one line, without the target's name."""
+        if self.status != "DONE":
+            return f"{self.status.lower()}: {self.reason}"
+        if not self.keys_before and not self.keys_after:
+            return "done"
+        text = f"{self.keys_before:,} to {self.keys_after:,} keys, error {degrees(self.error):.3f}°"
+        return f"{text} and {self.location_error:.4f} units" if self.location_error else text
+
+
+@dataclass
+class Finding:
+    """One fault in a target's rotation keys."""
+
+    kind: str
+    object: str
+    bone: str | None
+    action: str
+    frame: float
+    """In the action's own time."""
+    scene_frame: float
+    """Where that frame plays in the scene, which differs inside an NLA strip."""
+    message: str
+    fix: Literal["AUTOMATIC", "ON_REQUEST", "NONE"] = "NONE"
+    """Whether Repair fixes it unasked, only when handed this finding, or not at all."""
+    fixed: bool = False
+
+    @property
+    def target(self) -> str:
+        """The target's name as people read it."""
+        return _label(self.object, self.bone)
+
+    def __str__(self) -> str:
+        state = "fixed: " if self.fixed else ""
+        return f"{self.target}, {self.action}, frame {self.frame:g}: {state}{self.message}"
+
+
+@dataclass
+class Report:
+    """What a tool did, target by target."""
+
+    tool: str
+    results: list[Result] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    dry_run: bool = False
+
+    @property
+    def done(self) -> list[Result]:
+        """The targets that were changed, or in a dry run would be."""
+        return [result for result in self.results if result.status == "DONE"]
+
+    @property
+    def skipped(self) -> list[Result]:
+        """The targets that could not be done right, and were left untouched."""
+        return [result for result in self.results if result.status == "SKIPPED"]
+
+    @property
+    def open_findings(self) -> list[Finding]:
+        """The findings that are not fixed."""
+        return [finding for finding in self.findings if not finding.fixed]
+
+    @property
+    def keys_before(self) -> int:
+        """Keyed times of the changed targets, before."""
+        return sum(result.keys_before for result in self.done)
+
+    @property
+    def keys_after(self) -> int:
+        """Keyed times of the changed targets, after."""
+        return sum(result.keys_after for result in self.done)
+
+    @property
+    def error(self) -> float:
+        """The worst angular error of any changed target, in radians."""
+        return max((result.error for result in self.done), default=0.0)
+
+    def summary(self) -> str:
+        """The whole report in one line."""
+        counts = Counter(result.status for result in self.results)
+        parts = [f"{count:,} {status.lower()}" for status, count in sorted(counts.items())] or ["no targets"]
+        if self.keys_before or self.keys_after:
+            parts.append(f"{self.keys_before:,} to {self.keys_after:,} keys, worst error {degrees(self.error):.3f}°")
+        if fixed := len(self.findings) - len(self.open_findings):
+            parts.append(f"{fixed:,} fixed")
+        if self.open_findings:
+            parts.append(f"{len(self.open_findings):,} found")
+        return f"{self.tool}{' (dry run)' if self.dry_run else ''}: {', '.join(parts)}"
+
+    def as_dict(self) -> dict[str, Any]:
+        """The report as plain data, ready for JSON."""
+        return {"summary": self.summary(), **asdict(self)}
+
+    def __str__(self) -> str:
+        lines = [self.summary()]
+        for result in sorted(self.results, key=lambda result: result.status != "SKIPPED"):
+            if result.status != "UNCHANGED" or result.notes:
+                lines.append(f"  {result.target}: {result.describe()}")
+                lines.extend(f"    {note}" for note in result.notes)
+        lines.extend(f"  {entry}" for entry in (*self.findings, *self.notes))
+        return "\n".join(lines)
+
+
+def _label(object_name: str, bone: str | None) -> str:
+    return object_name if bone is None else f"{object_name} > {bone}"
