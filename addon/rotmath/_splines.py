@@ -1,0 +1,107 @@
+"""Motion through a series of timed rotations."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, as_curve, as_floats, inner
+from ._axis_angle import quaternion_from_rotation_vector
+from ._continuity import negate_after
+from ._interpolation import arc_between
+from ._quaternions import conjugate, multiply, normalize, rotate_vectors
+
+# A cubic whose end slopes are within three times its mean slope does not overshoot.
+_SPEED_LIMIT = 3.0
+
+
+def angular_velocity(times: ArrayLike, quaternions: ArrayLike, *, body_axes: bool = False) -> Array:
+    """The mean velocity over each step of a curve (..., samples, 4), the short way: shape (..., samples - 1, 3).
+
+    Each is an axis times radians per unit of time, in the fixed frame or, with `body_axes`, in the body's own.
+    """
+    times, keys = _timed_rotations(times, quaternions)
+    axis, angle = arc_between(keys[..., :-1, :], keys[..., 1:, :])
+    velocity: Array = axis * (angle / np.diff(times))[..., None]
+    return rotate_vectors(conjugate(keys[..., :-1, :]), velocity) if body_axes else velocity
+
+
+def spline(times: ArrayLike, quaternions: ArrayLike, at: ArrayLike) -> Array:
+    """The motion through `quaternions` (..., keys, 4) at `times` (keys,), sampled as shape (..., *at.shape, 4).
+
+    Angular velocity is continuous, each step takes the short way, and the result is continuous in sign from the first
+    key. It is a natural cubic spline, so two keys give a slerp, except that the speed at a key is limited by the
+    slower step beside it: a hold stays still, and a fast step does not fling a slow neighbor round. Before the first
+    key and after the last, the motion goes on at the velocity it has there.
+    """
+    times, keys = _timed_rotations(times, quaternions)
+    at = as_floats(at, "times")
+    durations = np.diff(times)
+    means = angular_velocity(times, keys)
+    arrivals = multiply(quaternion_from_rotation_vector(means * durations[:, None]), keys[..., :-1, :])
+    keys = negate_after(keys, inner(arrivals, keys[..., 1:, :]) < 0.0)
+    velocities = _key_velocities(durations, means)
+
+    # Each step is a slerp between two corrections that vanish at both keys. The first makes up the velocity at the
+    # start, in the fixed frame; the second that at the end, in the body's frame. Neither needs a small-angle guess.
+    leaving = velocities[..., :-1, :] - means
+    arriving = rotate_vectors(conjugate(keys[..., 1:, :]), velocities[..., 1:, :] - means)
+    flat = at.ravel()
+    inside = np.clip(flat, times[0], times[-1])
+    step = np.minimum(np.searchsorted(times, inside, side="right") - 1, len(durations) - 1)
+    elapsed = (inside - times[step])[:, None]
+    fraction = elapsed / durations[step, None]
+
+    result = multiply(quaternion_from_rotation_vector(means[..., step, :] * elapsed), keys[..., step, :])
+    result = multiply(quaternion_from_rotation_vector(leaving[..., step, :] * elapsed * (1.0 - fraction) ** 2), result)
+    result = multiply(
+        result, quaternion_from_rotation_vector(arriving[..., step, :] * elapsed * fraction * (fraction - 1.0))
+    )
+    beyond = (flat - inside)[:, None]
+    if beyond.any():
+        end_velocity = np.where(beyond < 0.0, velocities[..., :1, :], velocities[..., -1:, :])
+        result = multiply(quaternion_from_rotation_vector(end_velocity * beyond), result)
+    return result.reshape(*keys.shape[:-2], *at.shape, 4)
+
+
+def _timed_rotations(times: ArrayLike, quaternions: ArrayLike) -> tuple[Array, Array]:
+    times, keys = as_floats(times, "times"), normalize(as_curve(quaternions, "quaternions", 4))
+    count = keys.shape[-2]
+    if count < 2:
+        raise ValueError(f"Expected at least 2 rotations, got {count}")
+    if times.shape != (count,):
+        raise ValueError(f"Expected times of shape ({count},), one for each rotation, got shape {times.shape}")
+    if not np.isfinite(times).all():
+        raise ValueError("Expected finite times, got NaN or infinity")
+    backward = np.flatnonzero(np.diff(times) <= 0.0)
+    if backward.size:
+        raise ValueError(f"Expected increasing times, got {times[backward[0]]} and then {times[backward[0] + 1]}")
+    return times, keys
+
+
+def _key_velocities(durations: Array, means: Array) -> Array:
+    velocities = _natural_slopes(durations, means)
+    if len(durations) > 1:
+        between = velocities[..., 1:-1, :]
+        mean_speeds, speeds = np.sqrt(inner(means, means)), np.sqrt(inner(between, between))
+        limits = _SPEED_LIMIT * np.minimum(mean_speeds[..., :-1], mean_speeds[..., 1:])
+        between *= np.divide(limits, speeds, out=np.ones_like(speeds), where=speeds > limits)[..., None]
+        # Keep the ends natural after limiting their neighbors.
+        velocities[..., [0, -1], :] = 1.5 * means[..., [0, -1], :] - 0.5 * velocities[..., [1, -2], :]
+    return velocities
+
+
+def _natural_slopes(durations: Array, means: Array) -> Array:
+    """Solve the tridiagonal system for the slopes at the keys of a natural cubic spline."""
+    weights = 1.0 / durations
+    diagonal = 2.0 * (np.append(weights, 0.0) + np.append(0.0, weights))
+    pulls = np.moveaxis(3.0 * means * weights[:, None], -2, 0)
+    slopes = np.zeros((len(diagonal), *pulls.shape[1:]))
+    slopes[:-1] += pulls
+    slopes[1:] += pulls
+    for index, weight in enumerate(weights):
+        ratio = weight / diagonal[index]
+        diagonal[index + 1] -= ratio * weight
+        slopes[index + 1] -= ratio * slopes[index]
+    slopes[-1] /= diagonal[-1]
+    for index in reversed(range(len(weights))):
+        slopes[index] = (slopes[index] - weights[index] * slopes[index + 1]) / diagonal[index]
+    return np.moveaxis(slopes, 0, -2)
