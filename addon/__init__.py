@@ -6,13 +6,15 @@ Importing this package does not import bpy, so `rotmath` works without Blender.
 
 def register() -> None:
     """Add the panels, operators and commands to Blender."""
-    from . import ui
+    from . import cli, ui
 
     ui.register()
+    cli.register()
 
 
 def unregister() -> None:
     """Undo `register`."""
-    from . import ui
+    from . import cli, ui
 
+    cli.unregister()
     ui.unregister()
