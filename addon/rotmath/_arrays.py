@@ -13,7 +13,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Rows: TypeAlias = Array | Sequence[Array]
 
 # Short enough that a formula's temporaries stay in the processor's cache.
-BLOCK_LENGTH = 4096
+BLOCK_LENGTH = 8192
 
 
 def as_floats(values: ArrayLike, name: str) -> Array:

@@ -6,6 +6,10 @@ from numpy.typing import ArrayLike
 from . import _rows
 from ._arrays import Array, Rows, as_matrices, as_quaternions, map_rows, require_nonzero
 
+_ROUNDING = 1e-14
+# Where `_quaternion_from_matrix` keeps the products of (w, x, y, z) with w, with z, with x and with y, as columns.
+_PRODUCT_ROWS = np.array([[0, 4, 5, 6], [6, 8, 9, 1], [4, 2, 7, 8], [5, 7, 3, 9]]).T
+
 
 def matrix_from_quaternion(q: ArrayLike) -> Array:
     """Rotation matrices, shape (..., 3, 3). The length of `q` does not scale them."""
@@ -44,28 +48,33 @@ def _quaternion_from_matrix(entries: Array) -> Rows:
     determinant = normal[0] * m[2, 0] + normal[1] * m[2, 1] + normal[2] * m[2, 2]
     if not determinant.all():
         raise ValueError("Expected a rotation matrix, got a singular matrix")
-    m = m * np.copysign(1.0 / np.sqrt(_rows.squared_length(m)), determinant)
+    squared_scale = _rows.squared_length(m)
+    # Most matrices are plain rotations, and skipping the division for them is much faster.
+    if not 1.0 - _ROUNDING < squared_scale.min() <= squared_scale.max() < 1.0 + _ROUNDING or determinant.min() < 0.0:
+        m = m / np.copysign(np.sqrt(squared_scale), determinant)
 
-    # These are the entries of 4 q q^T. Each of its rows is a multiple of q, and one with a large diagonal entry is
-    # accurate. Weighting the rows by 0 or 1 picks it faster than indexing does.
-    wx, wy, wz = m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]
-    xy, xz, yz = m[0, 1] + m[1, 0], m[0, 2] + m[2, 0], m[1, 2] + m[2, 1]
+    # These are the ten distinct entries of 4 q q^T. Each of its rows is a multiple of q, and a row with a large
+    # diagonal entry is an accurate one.
+    length = m.shape[-1]
+    products = np.empty((10, length))
+    ww, zz, xx, yy, wx, wy, wz, xy, xz, yz = products
     plus, minus = m[0, 0] + m[1, 1], m[0, 0] - m[1, 1]
     above, below = 1.0 + m[2, 2], 1.0 - m[2, 2]
-    ww, xx, yy, zz = above + plus, below + minus, below - minus, above - plus
-    w_or_z = above >= below
-    x_or_y = ~w_or_z
-    choices = [w_or_z & (ww >= zz), x_or_y & (xx >= yy), x_or_y & (xx < yy), w_or_z & (ww < zz)]
-    use_w, use_x, use_y, use_z = np.array(choices, dtype=np.float64)
-    q = np.array(
-        [
-            use_w * ww + use_x * wx + use_y * wy + use_z * wz,
-            use_w * wx + use_x * xx + use_y * xy + use_z * xz,
-            use_w * wy + use_x * xy + use_y * yy + use_z * yz,
-            use_w * wz + use_x * xz + use_y * yz + use_z * zz,
-        ]
-    )
-    q /= np.copysign(np.sqrt(_rows.squared_length(q)), q[0])
+    for total, gap, a, b in (
+        (ww, zz, above, plus),
+        (xx, yy, below, minus),
+        (yz, wx, m[2, 1], m[1, 2]),
+        (xz, wy, m[0, 2], m[2, 0]),
+        (xy, wz, m[1, 0], m[0, 1]),
+    ):
+        np.add(a, b, out=total)
+        np.subtract(a, b, out=gap)
+    is_x_or_y = below > above
+    is_second_of_pair = (is_x_or_y & (yy > xx)) | (~is_x_or_y & (zz > ww))
+    positions = (_PRODUCT_ROWS * length).take(2 * is_x_or_y + is_second_of_pair, axis=1)
+    positions += np.arange(length)
+    q: Array = products.take(positions)
+    q *= np.copysign(1.0 / np.sqrt(_rows.squared_length(q)), q[0])
     return q
 
 

@@ -18,7 +18,7 @@ from ._arrays import (
     unit,
 )
 
-_CONJUGATE_SIGNS = np.array([1.0, -1.0, -1.0, -1.0])
+_CONJUGATE_SIGNS: Array = np.array([1.0, -1.0, -1.0, -1.0])
 
 
 def identity(shape: int | tuple[int, ...] = ()) -> Array:

@@ -33,7 +33,7 @@ def cross(a: Rows, b: Rows) -> Rows:
 
 
 def squared_length(rows: Array) -> Array:
-    total: Array = np.add.reduce(rows * rows)
+    total: Array = np.einsum("i...,i...->...", rows, rows)
     return total
 
 

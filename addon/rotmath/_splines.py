@@ -40,21 +40,19 @@ def spline(times: ArrayLike, quaternions: ArrayLike, at: ArrayLike) -> Array:
     keys = negate_after(keys, inner(arrivals, keys[..., 1:, :]) < 0.0)
     velocities = _key_velocities(durations, means)
 
-    # Each step is a slerp between two corrections that vanish at both keys. The first makes up the velocity at the
-    # start, in the fixed frame; the second that at the end, in the body's frame. Neither needs a small-angle guess.
-    leaving = velocities[..., :-1, :] - means
-    arriving = rotate_vectors(conjugate(keys[..., 1:, :]), velocities[..., 1:, :] - means)
     flat = at.ravel()
     inside = np.clip(flat, times[0], times[-1])
     step = np.minimum(np.searchsorted(times, inside, side="right") - 1, len(durations) - 1)
     elapsed = (inside - times[step])[:, None]
     fraction = elapsed / durations[step, None]
 
-    result = multiply(quaternion_from_rotation_vector(means[..., step, :] * elapsed), keys[..., step, :])
-    result = multiply(quaternion_from_rotation_vector(leaving[..., step, :] * elapsed * (1.0 - fraction) ** 2), result)
-    result = multiply(
-        result, quaternion_from_rotation_vector(arriving[..., step, :] * elapsed * fraction * (fraction - 1.0))
-    )
+    # Each step is a slerp and then a cubic detour that vanishes at both keys. There the two velocities simply add,
+    # however large the step, so the detour's end slopes make up what the slerp lacks.
+    mean = means[..., step, :]
+    leaving, arriving = velocities[..., step, :] - mean, velocities[..., step + 1, :] - mean
+    detour = elapsed * (1.0 - fraction) * ((1.0 - fraction) * leaving - fraction * arriving)
+    result = multiply(quaternion_from_rotation_vector(mean * elapsed), keys[..., step, :])
+    result = multiply(quaternion_from_rotation_vector(detour), result)
     beyond = (flat - inside)[:, None]
     if beyond.any():
         end_velocity = np.where(beyond < 0.0, velocities[..., :1, :], velocities[..., -1:, :])
