@@ -1,0 +1,30 @@
+"""The forms in which a rotation can be written."""
+
+from typing import NamedTuple
+
+from ..errors import RotationToolsError
+from ..rotmath import EULER_ORDERS
+
+
+class Form(NamedTuple):
+    """What messages call a form, and how many numbers it can have."""
+
+    noun: str
+    counts: tuple[int, ...]
+
+
+FORMS = {
+    "EULER": Form("Euler angles", (3,)),
+    "QUATERNION": Form("a quaternion", (4,)),
+    "AXIS_ANGLE": Form("an angle and its axis", (4,)),
+    "ROTATION_VECTOR": Form("a rotation vector", (3,)),
+    "MATRIX": Form("a matrix", (9, 12, 16)),
+}
+
+
+def check_options(form: str, order: str) -> None:
+    """Refuse an unknown form or Euler order."""
+    if form not in FORMS:
+        raise RotationToolsError(f"Expected a form, one of {', '.join(FORMS)}, got {form!r}")
+    if order not in EULER_ORDERS:
+        raise RotationToolsError(f"Expected an Euler order, one of {', '.join(EULER_ORDERS)}, got {order!r}")

@@ -1,0 +1,167 @@
+"""Turning the numbers in pasted text into a rotation."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import rotmath
+from ..errors import RotationToolsError
+from ._commas import scan_either_way
+from ._forms import FORMS, check_options
+from ._scan import Scan, clean
+
+# Lets through a matrix or an axis that was rounded to two decimals.
+_ROUNDING = 0.02
+_ZERO_LENGTH = 1e-9
+# Copying a whole field in Blender writes its stored values, so radians and W first, each with six decimals.
+_BLENDER_FIELD = re.compile(r"\[-?\d+\.\d{6}(?:, -?\d+\.\d{6}){2,3}\]")
+
+
+@dataclass(frozen=True, eq=False)
+class Parsed:
+    """A pasted rotation.
+
+    `form` is the one that was read, which the text may have chosen. `values` are Euler angles (x, y, z) in `order`,
+    or (angle, x, y, z) with a unit axis, in radians with their whole turns; the other forms have none.
+    """
+
+    quaternion: NDArray[np.float64]
+    form: str
+    order: str
+    values: tuple[float, ...] | None = None
+
+
+def parse_rotation(text: str, form: str, *, order: str = "XYZ", degrees: bool = True, w_last: bool = False) -> Parsed:
+    """Read one rotation, or raise RotationToolsError with the cause.
+
+    The arguments say how to read bare numbers. Text that names its own form, order, unit or components wins.
+    """
+    check_options(form, order)
+    text = clean(text)
+    found = scan_either_way(text, lambda reading: len(reading.numbers) in FORMS[_form_of(reading, form)].counts)
+    form = _form_of(found, form)
+    _check_count(found, form)
+    is_field = bool(_BLENDER_FIELD.fullmatch(text))
+
+    if form in {"QUATERNION", "MATRIX"} and found.units:
+        raise RotationToolsError(f"The text has an angle unit, which does not belong in {FORMS[form].noun}")
+    if form == "MATRIX":
+        return Parsed(_read_matrix(found), form, order)
+    if form == "QUATERNION":
+        is_w_last = found.rows == [3, 1] or (w_last and not is_field and not found.is_blender_value)
+        return Parsed(_read_quaternion(found, "xyzw" if is_w_last else "wxyz"), form, order)
+
+    to_radians = math.pi / 180.0 if _is_in_degrees(found, degrees, is_field) else 1.0
+    if form == "AXIS_ANGLE":
+        angle, *axis = _in_order(found, "wxyz" if is_field else _axis_angle_layout(found), "wxyz")
+        values = (angle * to_radians, *_unit_axis(axis, angle))
+        return Parsed(rotmath.quaternion_from_axis_angle(values[1:], values[0]), form, order, values)
+    values = tuple(number * to_radians for number in _in_order(found, "xyz", "xyz"))
+    if form == "ROTATION_VECTOR":
+        return Parsed(rotmath.quaternion_from_rotation_vector(values), form, order)
+    # Without an order, Euler((x, y, z)) means XYZ in Blender.
+    order = _only(found.orders, "order") or ("XYZ" if found.is_blender_value and found.forms else order)
+    return Parsed(rotmath.quaternion_from_euler(values, order), form, order, values)
+
+
+def _only(names: set[str], kind: str) -> str | None:
+    if len(names) > 1:
+        raise RotationToolsError(f"The text names more than one {kind}: {' and '.join(sorted(names))}; keep one")
+    return next(iter(names), None)
+
+
+def _form_of(found: Scan, asked: str) -> str:
+    named = _only(found.forms, "form")
+    if named == "QUATERNION" and found.is_blender_value and found.rows == [3, 1]:
+        return "AXIS_ANGLE"  # Quaternion((x, y, z), angle)
+    if not named and "w" in found.labels:
+        return "AXIS_ANGLE" if asked == "AXIS_ANGLE" or found.units else "QUATERNION"
+    return named or asked
+
+
+def _check_count(found: Scan, form: str) -> None:
+    count, (noun, counts) = len(found.numbers), FORMS[form]
+    if count in counts:
+        return
+    message = f"Expected {' or '.join(map(str, counts))} numbers for {noun}, got {count or 'none'}"
+    others = [other.noun for other in FORMS.values() if count in other.counts]
+    if others and not found.forms:
+        message += f"; if this is {' or '.join(others)}, paste it as that form"
+    elif counts[0] < count <= 2 * counts[0]:
+        message += "; if the commas are decimal commas, put semicolons between the numbers"
+    raise RotationToolsError(message)
+
+
+def _is_in_degrees(found: Scan, degrees: bool, is_field: bool) -> bool:
+    if unit := _only(found.units, "unit"):
+        return unit == "DEGREES"
+    if is_field and degrees and max(map(abs, found.numbers)) > math.tau + _ROUNDING:
+        raise RotationToolsError(
+            "The text looks like a field copied in Blender, which is in radians, but is large enough to be degrees; "
+            'add "rad" or "°" after it'
+        )
+    return degrees and not is_field and not found.is_blender_value
+
+
+def _in_order(found: Scan, layout: str, wanted: str) -> list[float]:
+    """The numbers as `wanted`, going by the text's labels or else by `layout`."""
+    labels = found.labels or layout
+    if sorted(labels) != sorted(wanted):
+        raise RotationToolsError(f"Expected one each of the labels {', '.join(wanted)}, got {', '.join(labels)}")
+    return [found.numbers[labels.index(label)] for label in wanted]
+
+
+def _read_quaternion(found: Scan, layout: str) -> NDArray[np.float64]:
+    numbers = _in_order(found, layout, "wxyz")
+    if math.hypot(*numbers) < _ZERO_LENGTH:
+        raise RotationToolsError("A zero quaternion is not a rotation; no rotation is w=1, x=0, y=0, z=0")
+    return rotmath.normalize(numbers)
+
+
+def _axis_angle_layout(found: Scan) -> str:
+    """Blender puts the angle (w) first, most other programs last."""
+    if found.labels or found.marked == [0] or found.rows == [1, 3]:
+        return "wxyz"
+    if found.marked == [3] or found.rows == [3, 1]:
+        return "xyzw"
+    if found.marked:
+        raise RotationToolsError("Only the angle can have a unit, and it comes before or after the axis")
+    if _axis_likeness(found.numbers[:3]) > _axis_likeness(found.numbers[1:]) and any(found.numbers[1:]):
+        raise RotationToolsError('The angle could be the first number or the last; add "°" or "rad" after it')
+    return "wxyz"
+
+
+def _axis_likeness(numbers: list[float]) -> int:
+    return (abs(math.hypot(*numbers) - 1.0) < _ROUNDING) + (0.0 < max(map(abs, numbers)) <= 1.0)
+
+
+def _unit_axis(axis: list[float], angle: float) -> list[float]:
+    length = math.hypot(*axis)
+    if length >= _ZERO_LENGTH:
+        return [component / length for component in axis]
+    if angle:
+        raise RotationToolsError("The axis is zero, so there is nothing to turn about")
+    return [0.0, 1.0, 0.0]
+
+
+def _read_matrix(found: Scan) -> NDArray[np.float64]:
+    width = 3 if len(found.numbers) == 9 else 4
+    if set(found.rows) not in ({1}, {width}, {len(found.numbers)}):
+        got = ", ".join(map(str, found.rows))
+        raise RotationToolsError(f"Expected matrix rows of {width} numbers each, got rows of {got}")
+    matrix = np.reshape(found.numbers, (-1, width))
+    if len(matrix) == 4 and np.abs(matrix[3] - (0.0, 0.0, 0.0, 1.0)).max() > _ROUNDING:
+        raise RotationToolsError("The last row of the matrix is not 0, 0, 0, 1; its rows and columns may be swapped")
+    linear = matrix[:3, :3]
+    lengths = np.linalg.norm(linear, axis=0)
+    if np.abs(lengths - 1.0).max() > _ROUNDING:
+        got = ", ".join(f"{length:.3g}" for length in lengths)
+        raise RotationToolsError(f"The matrix is not a rotation: it scales its axes by {got}")
+    if np.abs(np.triu(linear.T @ linear, 1)).max() > _ROUNDING:
+        raise RotationToolsError("The matrix is not a rotation: its axes are not at right angles")
+    if np.linalg.det(linear) < 0.0:
+        raise RotationToolsError("The matrix is not a rotation: it mirrors")
+    return rotmath.quaternion_from_matrix(rotmath.nearest_rotation(linear))

@@ -1,0 +1,139 @@
+"""Finding the numbers in pasted text, and what the text says about them. Nothing is ever evaluated."""
+
+import re
+from dataclasses import dataclass, field
+
+from ..errors import LimitError, RotationToolsError
+from ..rotmath import EULER_ORDERS
+
+# Several times a 4x4 matrix at full precision.
+MAX_LENGTH = 2000
+# Far past the angle at which float32 can no longer tell one turn from the next.
+_LARGEST_NUMBER = 1e9
+
+_LOOK_ALIKES = str.maketrans(
+    {
+        **{chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # Full-width ASCII
+        **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63", "-"),
+        **dict.fromkeys("\u00ba\u02da", "°"),
+        **dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\x00\x1a"),  # Invisible
+        **dict.fromkeys("\u2018\u2019\u201c\u201d'`", '"'),
+        "\u3001": ",",
+        "\r": "\n",
+    }
+)
+_NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.float(?:32|64)\(([^()]*)\)")
+_DECORATION = re.compile(r"\b(?:mathutils|numpy|np)\.|\bdtype=\w+|(?<=Matrix )[34]x[34]\b")
+_BLENDER_VALUE = re.compile(r"<(?:Euler|Quaternion|Vector) \(|\b(?:Euler|Quaternion|Vector)\(\s*[(\[]")
+_CALL = re.compile(r"\b(?:radians|degrees)\(")
+_MINUTES = re.compile(r'°\s*\d[\d.]*"\s*\d')
+_TOKEN = (
+    r"(?P<number>[-+]?(?:\d+(?:{point})?\d*|\.\d+)(?:e[-+]?\d+)?)(?:f\b)?(?![\d.+-])"
+    r"(?:[^\S\n]*(?P<unit>°|(?:degrees?|deg|d|radians?|rad|r)\b))?"
+    r"|(?P<word>°|[-+]?[^\W\d]\w*)"
+    r"|(?P<open>[(\[{{<])|(?P<close>[)\]}}>])|(?P<row_end>[;\n])"
+    r'|[\s,:="|]|(?P<other>[^\s,;]{{1,20}})'
+)
+_TOKENS = {
+    False: re.compile(_TOKEN.format(point=r"\."), re.IGNORECASE),
+    True: re.compile(_TOKEN.format(point=r"\.|,(?=\d)"), re.IGNORECASE),
+}
+
+_FORM_WORDS = {
+    "euler": "EULER",
+    "quaternion": "QUATERNION",
+    "quat": "QUATERNION",
+    "axis": "AXIS_ANGLE",
+    "angle": "AXIS_ANGLE",
+    "matrix": "MATRIX",
+}
+# An axis-angle's angle is its W in Blender.
+_LABEL_WORDS = {"axis": "xyz", "angle": "w", "wxyz": "wxyz", "xyzw": "xyzw"} | {
+    prefix + letter: letter for prefix in ("", "q") for letter in "wxyz"
+}
+_UNIT_WORDS = dict.fromkeys(("°", "deg", "degrees"), "DEGREES") | dict.fromkeys(("rad", "radians"), "RADIANS")
+_FILLER_WORDS = {"order", "vector", "array", "rotation"}
+_NOT_FINITE_WORDS = {"nan", "inf", "infinity"}
+
+
+@dataclass
+class Scan:
+    """The contents of a text."""
+
+    numbers: list[float] = field(default_factory=list)
+    # The positions of the numbers that a unit follows.
+    marked: list[int] = field(default_factory=list)
+    # How many numbers each line, bracket or stretch between semicolons holds.
+    rows: list[int] = field(default_factory=list)
+    # "w", "x", "y" or "z" for each number, whether the names stood beside the numbers or in a heading.
+    labels: str = ""
+    forms: set[str] = field(default_factory=set)
+    orders: set[str] = field(default_factory=set)
+    units: set[str] = field(default_factory=set)
+    is_blender_value: bool = False
+
+    def end_row(self) -> None:
+        if length := len(self.numbers) - sum(self.rows):
+            self.rows.append(length)
+
+
+def clean(text: str) -> str:
+    """Refuse overlong text, and replace the characters that only look like digits and punctuation."""
+    if len(text) > MAX_LENGTH:
+        raise LimitError(f"The text has {len(text):,} characters; a rotation can have at most {MAX_LENGTH:,}")
+    return _DECORATION.sub("", _NUMPY_SCALAR.sub(r"\1", text.translate(_LOOK_ALIKES))).strip()
+
+
+def scan(text: str, *, decimal_commas: bool) -> Scan:
+    """Read cleaned text. With `decimal_commas`, a comma between two digits is a decimal point."""
+    if call := _CALL.search(text):
+        raise _unreadable(call[0])
+    if _MINUTES.search(text):
+        raise RotationToolsError("Cannot read minutes and seconds of arc; write decimal degrees")
+    found = Scan(is_blender_value=bool(_BLENDER_VALUE.search(text)))
+    depth = 0
+    for token in _TOKENS[decimal_commas].finditer(text):
+        if token["number"]:
+            _add_number(found, token["number"], token["unit"])
+        elif token["word"]:
+            _add_word(found, token["word"])
+        elif token["other"]:
+            raise _unreadable(token["other"])
+        elif token.lastgroup:
+            depth += bool(token["open"]) - bool(token["close"])
+            found.end_row()
+    found.end_row()
+    if depth > 0:
+        raise RotationToolsError("A bracket is never closed, so the text may be cut off; copy all of it")
+    return found
+
+
+def _add_number(found: Scan, digits: str, unit: str | None) -> None:
+    number = float(digits.replace(",", "."))
+    if abs(number) > _LARGEST_NUMBER:
+        raise RotationToolsError(f"The number {digits[:20]} is too large for a rotation")
+    if unit:
+        found.marked.append(len(found.numbers))
+        found.units.add("RADIANS" if unit[0] in "rR" else "DEGREES")
+    found.numbers.append(number)
+
+
+def _add_word(found: Scan, word: str) -> None:
+    name = word.lower()
+    if name.lstrip("+-") in _NOT_FINITE_WORDS:
+        raise RotationToolsError(f'"{word}" is not a finite number')
+    if word.upper() in EULER_ORDERS:
+        found.orders.add(word.upper())
+        found.forms.add("EULER")
+    elif name in _UNIT_WORDS:
+        found.units.add(_UNIT_WORDS[name])
+    elif name in _FORM_WORDS or name in _LABEL_WORDS:
+        found.labels += _LABEL_WORDS.get(name, "")
+        if name in _FORM_WORDS:
+            found.forms.add(_FORM_WORDS[name])
+    elif name not in _FILLER_WORDS:
+        raise _unreadable(word[:20])
+
+
+def _unreadable(part: str) -> RotationToolsError:
+    return RotationToolsError(f"Cannot read {part!r}; paste plain numbers, without expressions or other words")
