@@ -33,7 +33,7 @@ def blender_cause(error: RuntimeError) -> str:
 def _open(path: Path) -> None:
     _refuse_newer(_version_in_header(path))
     bpy.ops.wm.open_mainfile(filepath=str(path), use_scripts=False)
-    _refuse_newer((bpy.data.version[0], bpy.data.version[1]))
+    _refuse_newer(tuple(bpy.data.version))  # type: ignore[arg-type]  # The stubs make it no sequence.
 
 
 def _refuse_newer(version: tuple[int, ...]) -> None:
