@@ -43,7 +43,7 @@ def parse_rotation(text: str, form: str, *, order: str = "XYZ", degrees: bool = 
     text = clean(text)
     found = scan_either_way(text, lambda reading: len(reading.numbers) in FORMS[_form_of(reading, form)].counts)
     form = _form_of(found, form)
-    _check_count(found, form)
+    _check_count(found, form, text)
     is_field = bool(_BLENDER_FIELD.fullmatch(text))
 
     if form in {"QUATERNION", "MATRIX"} and found.units:
@@ -82,7 +82,7 @@ def _form_of(found: Scan, asked: str) -> str:
     return named or asked
 
 
-def _check_count(found: Scan, form: str) -> None:
+def _check_count(found: Scan, form: str, text: str) -> None:
     count, (noun, counts) = len(found.numbers), FORMS[form]
     if count in counts:
         return
@@ -90,8 +90,8 @@ def _check_count(found: Scan, form: str) -> None:
     others = [other.noun for other in FORMS.values() if count in other.counts]
     if others and not found.forms:
         message += f"; if this is {' or '.join(others)}, paste it as that form"
-    elif counts[0] < count <= 2 * counts[0]:
-        message += "; if the commas are decimal commas, put semicolons between the numbers"
+    if counts[0] < count <= 2 * counts[0] and re.search(r"\d,\d", text):
+        message += "; if a comma is inside a number, put semicolons between the numbers and do not group thousands"
     raise RotationToolsError(message)
 
 

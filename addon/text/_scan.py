@@ -17,18 +17,19 @@ _LOOK_ALIKES = str.maketrans(
         **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63", "-"),
         **dict.fromkeys("\u00ba\u02da", "°"),
         **dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\x00\x1a"),  # Invisible
-        **dict.fromkeys("\u2018\u2019\u201c\u201d'`", '"'),
+        **dict.fromkeys("\u2018\u2019\u201c\u201d'", '"'),
         "\u3001": ",",
         "\r": "\n",
     }
 )
 _NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.float(?:32|64)\(([^()]*)\)")
-_DECORATION = re.compile(r"\b(?:mathutils|numpy|np)\.|\bdtype=\w+|(?<=Matrix )[34]x[34]\b")
+_DECORATION = re.compile(r"^```[a-z]*(?=\n)|`|\b(?:mathutils|numpy|np)\.|\bdtype=\w+|(?<=Matrix )[34]x[34]\b")
 _BLENDER_VALUE = re.compile(r"<(?:Euler|Quaternion|Vector) \(|\b(?:Euler|Quaternion|Vector)\(\s*[(\[]")
 _CALL = re.compile(r"\b(?:radians|degrees)\(")
 _MINUTES = re.compile(r'°\s*\d[\d.]*"\s*\d')
+_ACCOUNTING_NEGATIVE = re.compile(r"\(\d+(?:[.,]\d+)?\)")
 _TOKEN = (
-    r"(?P<number>[-+]?(?:\d+(?:{point})?\d*|\.\d+)(?:e[-+]?\d+)?)(?:f\b)?(?![\d.+-])"
+    r"(?P<number>[-+]?(?:\d+(?:(?:{point})\d*)?|\.\d+)(?:e[-+]?\d+)?)(?:f\b)?(?![\d.+-])"
     r"(?:[^\S\n]*(?P<unit>°|(?:degrees?|deg|d|radians?|rad|r)\b))?"
     r"|(?P<word>°|[-+]?[^\W\d]\w*)"
     r"|(?P<open>[(\[{{<])|(?P<close>[)\]}}>])|(?P<row_end>[;\n])"
@@ -86,10 +87,7 @@ def clean(text: str) -> str:
 
 def scan(text: str, *, decimal_commas: bool) -> Scan:
     """Read cleaned text. With `decimal_commas`, a comma between two digits is a decimal point."""
-    if call := _CALL.search(text):
-        raise _unreadable(call[0])
-    if _MINUTES.search(text):
-        raise RotationToolsError("Cannot read minutes and seconds of arc; write decimal degrees")
+    _refuse_misleading_notation(text)
     found = Scan(is_blender_value=bool(_BLENDER_VALUE.search(text)))
     depth = 0
     for token in _TOKENS[decimal_commas].finditer(text):
@@ -106,6 +104,16 @@ def scan(text: str, *, decimal_commas: bool) -> Scan:
     if depth > 0:
         raise RotationToolsError("A bracket is never closed, so the text may be cut off; copy all of it")
     return found
+
+
+def _refuse_misleading_notation(text: str) -> None:
+    """Each of these would scan without complaint, as other numbers than were meant."""
+    if call := _CALL.search(text):
+        raise _unreadable(call[0])
+    if _MINUTES.search(text):
+        raise RotationToolsError("Cannot read minutes and seconds of arc; write decimal degrees")
+    if number := _ACCOUNTING_NEGATIVE.search(text):
+        raise RotationToolsError(f"{number[0][:20]} could be negative; use a minus sign, or leave out its brackets")
 
 
 def _add_number(found: Scan, digits: str, unit: str | None) -> None:

@@ -21,6 +21,15 @@ def import_mathutils():
     return pytest.importorskip("mathutils")
 
 
+def accepts_euler_orders(mathutils):
+    """The standalone 3.3.0 refuses every order's name unless compiled with CFLAGS=-D__LITTLE_ENDIAN__."""
+    try:
+        mathutils.Euler((0, 0, 0), "XYZ")
+    except ValueError:
+        return False
+    return True
+
+
 def turn(axis, degrees):
     return rotmath.quaternion_from_axis_angle(axis, np.radians(degrees))
 

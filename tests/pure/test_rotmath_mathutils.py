@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pure.rotation_samples import (
+    accepts_euler_orders,
     assert_close,
     assert_same_rotation,
     awkward_quaternions,
@@ -22,12 +23,19 @@ OTHERS = random_quaternions(len(SAMPLES), seed=2)
 VECTORS = np.random.default_rng(3).uniform(-2, 2, (len(SAMPLES), 3))
 
 
+def blender_quaternion(angles, order):
+    if accepts_euler_orders(mathutils):
+        return Euler(angles, order).to_quaternion()
+    first, middle, last = (Euler(angles * [axis == name for name in "XYZ"]).to_quaternion() for axis in order)
+    return last @ middle @ first
+
+
 @every_order
 def test_from_euler(order):
     angles = np.concatenate([3 * VECTORS, rotmath.euler_from_quaternion(SAMPLES, order)])
-    eulers = [Euler(row, order) for row in angles]
-    assert_close(rotmath.quaternion_from_euler(angles, order), [euler.to_quaternion() for euler in eulers], FLOAT32)
-    assert_close(rotmath.matrix_from_euler(angles, order), [euler.to_matrix() for euler in eulers], FLOAT32)
+    expected = [blender_quaternion(row, order) for row in angles]
+    assert_close(rotmath.quaternion_from_euler(angles, order), expected, FLOAT32)
+    assert_close(rotmath.matrix_from_euler(angles, order), [q.to_matrix() for q in expected], FLOAT32)
 
 
 @every_order
@@ -35,10 +43,11 @@ def test_to_euler(order):
     from_quaternions = rotmath.euler_from_quaternion(3 * SAMPLES, order)
     from_matrices = rotmath.euler_from_matrix([Quaternion(q).to_matrix() for q in SAMPLES], order)
     for angles in (from_quaternions, from_matrices):
-        assert_same_rotation([Euler(row, order).to_quaternion() for row in angles], SAMPLES, FLOAT32)
+        assert_same_rotation([blender_quaternion(row, order) for row in angles], SAMPLES, FLOAT32)
 
 
 @every_order
+@pytest.mark.skipif(not accepts_euler_orders(mathutils), reason="needs mathutils built with CFLAGS=-D__LITTLE_ENDIAN__")
 def test_nearest_euler_is_the_compatible_euler(order):
     references = 4 * VECTORS
     expected = [Quaternion(q).to_euler(order, Euler(near, order)) for q, near in zip(OTHERS, references, strict=True)]

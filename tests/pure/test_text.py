@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from pure.rotation_samples import (
     X,
     Z,
+    accepts_euler_orders,
     assert_close,
     assert_same_rotation,
     directions,
@@ -78,6 +79,7 @@ def test_whole_turns_survive_copy_and_paste(euler, axis, order, degrees):
         "10.5 -20 720 degrees",
         "\ufeff10.5\u00a0-20\u202f720\u200b",
         "\uff11\uff10\uff0e\uff15\uff0c\uff0d20\uff0c720",
+        "```python\n(10.5, -20, 720)\n```",
         "X: 10.5 Y: -20 Z: 720",
         "z=720, x=10,5, y=-20",
         '{"x": 10.5, "y": -20, "z": 720}',
@@ -109,13 +111,16 @@ def test_every_mix_of_styles_reads_the_same(numbers, marks, brackets, minus, uni
 @pytest.mark.parametrize("show", [repr, str])
 @pytest.mark.parametrize("asked", FORMS)
 def test_what_blender_prints_wins_over_the_arguments(show, asked):
-    euler = import_mathutils().Euler((0.3, -1.2, 7.0), "ZXY")
+    mathutils = import_mathutils()
+    euler = mathutils.Euler((0.3, -1.2, 7.0))
+    if accepts_euler_orders(mathutils):
+        euler.order = "ZXY"
     for value in (euler, euler.to_quaternion(), euler.to_matrix(), euler.to_matrix().to_4x4()):
         parsed = parse_rotation(show(value), asked, order="YXZ", degrees=True, w_last=True)
         assert parsed.form == type(value).__name__.upper()
         assert_same_rotation(parsed.quaternion, euler.to_quaternion(), 3e-4)
-    parsed = parse_rotation(show(euler), asked)
-    assert parsed.order == "ZXY"
+    parsed = parse_rotation(show(euler), asked, order="YXZ")
+    assert parsed.order == euler.order
     assert_close(parsed.values, euler, 1e-4)
 
 
@@ -166,13 +171,15 @@ def test_blender_euler_without_an_order_is_xyz():
     [
         (" \n", "EULER", "Expected 3 numbers for Euler angles, got none"),
         ("1 0 0 0", "EULER", "got 4; if this is a quaternion"),
-        ("1,5,2,5,3,5", "EULER", "decimal commas, put semicolons"),
+        ("1,5,2,5,3,5", "EULER", "put semicolons"),
         ("1,5; 2", "EULER", "could be one number or two"),
         ("0,5 0 0", "QUATERNION", "could be one number or two"),
         ("1.5; 2,5", "EULER", "could be one number or two"),
         ("1.5; 2,5; 3", "EULER", "one kind of decimal mark"),
         ("1,080\t0\t0", "EULER", "decimals or thousands"),
         ("[90.000000, 0.000000, 0.000000]", "EULER", 'add "rad" or "°"'),
+        ("1,080,0,0", "EULER", "if a comma is inside a number"),
+        ("10, (20), 30", "EULER", "could be negative"),
         ("90°, 1 rad, 0", "EULER", "more than one unit"),
         ("1 2 3 XYZ ZYX", "EULER", "more than one order"),
         ("Quaternion.Euler(0, 90, 0)", "EULER", "Cannot read '.Euler"),
