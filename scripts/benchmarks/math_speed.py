@@ -11,23 +11,28 @@ from rotation_tools import rotmath
 
 COUNT = 1_000_000
 REPEATS = 3
+DEFAULT_FROM_MATRIX = "quaternion_from_matrix (SciPy's default)"
 
 Job = Callable[[], object]
 
 
 def figures() -> list[tuple[str, str, str, str]]:
     """Rows of what was timed, our time, SciPy's time, and how many times faster ours is."""
-    rows, ratios = [], []
+    rows, ratios = [], {}
     for name, (ours, peer) in _jobs().items():
         our_seconds, peer_seconds = _best_times(ours, peer)
-        ratios.append(peer_seconds / our_seconds)
+        ratios[name] = peer_seconds / our_seconds
         times = f"{our_seconds * 1000:.0f} ms", f"SciPy {peer_seconds * 1000:.0f} ms"
-        rows.append((f"{name}, {COUNT:,} rotations", *times, f"{ratios[-1]:.1f}x"))
-    return [*rows, ("Geometric mean of the math rows", "", "", f"{geometric_mean(ratios):.1f}x")]
+        rows.append((f"{name}, {COUNT:,} rotations", *times, f"{ratios[name]:.2f}x"))
+    del ratios[DEFAULT_FROM_MATRIX]
+    return [
+        *rows,
+        ("Geometric mean of the five (SciPy's checks off)", "", "", f"{geometric_mean(ratios.values()):.2f}x"),
+    ]
 
 
 def _jobs() -> dict[str, tuple[Job, Job]]:
-    """Pairs of jobs. SciPy gets its fastest call, and never pays to wrap or unwrap its own `Rotation`."""
+    """Pairs of jobs. SciPy never pays to wrap or unwrap its own `Rotation`."""
     generator = np.random.default_rng(0)
     quaternions = rotmath.normalize(generator.normal(size=(COUNT, 4)))
     angles = rotmath.euler_from_quaternion(quaternions, "XYZ")
@@ -45,9 +50,11 @@ def _jobs() -> dict[str, tuple[Job, Job]]:
             lambda: rotations.as_euler("xyz"),
         ),
         "matrix_from_quaternion": (lambda: rotmath.matrix_from_quaternion(quaternions), rotations.as_matrix),
+        # Neither of SciPy's calls does the same work as ours, which checks the matrix and removes scale: its default
+        # also repairs drift, and the other checks nothing. The mean takes the one that is harder to beat.
+        DEFAULT_FROM_MATRIX: (lambda: rotmath.quaternion_from_matrix(matrices), lambda: Rotation.from_matrix(matrices)),
         "quaternion_from_matrix (SciPy's checks off)": (
             lambda: rotmath.quaternion_from_matrix(matrices),
-            # By default SciPy also repairs matrices that have drifted, which is more than rotmath does here.
             lambda: Rotation.from_matrix(matrices, assume_valid=True),
         ),
         "slerp": (lambda: rotmath.slerp(quaternions[0], quaternions[1], t), lambda: peer_slerp(t)),
