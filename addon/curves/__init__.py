@@ -1,0 +1,1 @@
+"""Keyed curves as arrays: evaluation, easing and the fitter. Needs no Blender."""

@@ -1,0 +1,113 @@
+"""What a curve does between its keys: whether it moves, how, and how fast."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from . import easing
+from .arrays import Floats, Ints
+from .cycles import cycles_of, repeated_times
+from .evaluate import control_points, end_slopes, evaluate
+from .keys import Curve, Interpolation
+
+TIME_MODIFIERS = ("CYCLES", "STEPPED")
+"""These change when a curve is read, not its values, so they act alike on any spelling of a rotation."""
+
+
+class Activity(IntEnum):
+    """Ordered so that the greatest among several channels describes them all."""
+
+    NONE = 0
+    STILL_CONSTANT = 1
+    STILL_LINEAR = 2
+    STILL_CURVED = 3
+    JUMP = 4
+    LINEAR = 5
+    CURVED = 6
+
+
+STYLE_OF_ACTIVITY = np.array(
+    [Interpolation[name] for name in ("LINEAR", "CONSTANT", "LINEAR", "BEZIER", "CONSTANT", "LINEAR", "BEZIER")],
+    np.uint8,
+)
+
+
+def travel(curve: Curve) -> Floats:
+    """For each segment, roughly how far the value goes, there and back included."""
+    kind, change = curve.interpolation[:-1], np.diff(curve.values)
+    distance = np.abs(change)
+    if len(key := np.flatnonzero(kind == Interpolation.BEZIER)):
+        _, _, first, second = control_points(curve, key)
+        distance[key] = np.abs(first) + np.abs(second - first) + np.abs(change[key] - second)
+    # Elastic easing swings by its amplitude even between equal keys.
+    return distance + (kind == Interpolation.ELASTIC) * np.abs(curve.dynamics[:-1, 1])
+
+
+def moves(curve: Curve) -> bool:
+    """Whether the curve ever leaves the value of its first key."""
+    return changes_values(curve) or any(end_slopes(curve)) or bool((travel(curve) > 1e-9).any())
+
+
+def changes_values(curve: Curve) -> bool:
+    """Whether a modifier such as Noise is at work."""
+    return any(modifier.type not in TIME_MODIFIERS for modifier in curve.live_modifiers)
+
+
+def goes_on(curve: Curve) -> bool:
+    """Whether there is more to the curve than what lies between its first and last key."""
+    return (bool(curve.live_modifiers) and moves(curve)) or any(end_slopes(curve))
+
+
+def corners(curve: Curve, first: float, last: float) -> Floats:
+    """Times without a key of their own at which the curve may turn sharply: in easings, and in repeats of keys."""
+    inside = [
+        curve.times[key]
+        + easing.corners(curve.interpolation[key], curve.ease[key]) * np.ptp(curve.times[key : key + 2])
+        for key in np.flatnonzero(curve.interpolation[:-1] > Interpolation.BEZIER)
+    ]
+    if cycles_of(curve) and moves(curve):
+        inside.append(repeated_times(curve, np.concatenate([curve.times, *inside]), first, last))
+    return np.concatenate([np.empty(0), *inside])
+
+
+def profile(curve: Curve, knots: Floats) -> tuple[Ints, Floats, Floats]:
+    """For each span between knots that include the curve's keys: its activity, top speed and longest safe step."""
+    kind, duration, distance = curve.interpolation[:-1], np.maximum(np.diff(curve.times), 1e-9), travel(curve)
+    activity = np.minimum(kind, Interpolation.BEZIER) + np.where(
+        distance > 1e-9, Activity.JUMP, Activity.STILL_CONSTANT
+    )
+    speed = distance / duration * np.array([0, 1, 1.5, 5])[np.minimum(kind, Interpolation.BEZIER + 1)]
+    period = np.abs(curve.dynamics[:-1, 2])
+    step = np.where(kind == Interpolation.ELASTIC, np.where(period > 0, period, 0.3 * duration) / 8, np.inf)
+
+    before, after = np.abs(end_slopes(curve))
+    activity = np.concatenate([[Activity.LINEAR * bool(before)], activity, [Activity.LINEAR * bool(after)]])
+    speed, step = np.concatenate([[before], speed, [after]]), np.concatenate([[np.inf], step, [np.inf]])
+    if not curve.live_modifiers or not moves(curve):
+        segment = np.searchsorted(curve.times, (knots[:-1] + knots[1:]) / 2)
+        return activity[segment], speed[segment], step[segment]
+
+    spans = np.ones(len(knots) - 1)
+    if curve.played is None:
+        straight = np.all(activity[1:-1] == Activity.LINEAR)
+        return (
+            np.full(len(spans), Activity.LINEAR if straight else Activity.CURVED),
+            spans * speed.max(),
+            spans * step.min(),
+        )
+    probes = np.linspace(knots[0], knots[-1], 997)
+    seen = np.abs(evaluate(curve, probes + 0.01) - evaluate(curve, probes)) / 0.01
+    top_speed = max(speed.max(), np.quantile(seen, 0.98))  # not the maximum, which may be a jump
+    return np.full(len(spans), Activity.CURVED), spans * top_speed, spans * min(step.min(), _modifier_step(curve))
+
+
+def _modifier_step(curve: Curve) -> float:
+    step = 0.25
+    for modifier in curve.live_modifiers:
+        settings = modifier.settings
+        if modifier.type == "NOISE":
+            finest = abs(settings["scale"]) / max(settings.get("lacunarity", 2.0), 1.0) ** settings["depth"]
+            step = min(step, finest / 4)
+        elif modifier.type == "FNGENERATOR":
+            step = min(step, 0.5 / max(abs(settings["phase_multiplier"]), 1e-9))
+    return max(step, 1 / 256)

@@ -1,0 +1,54 @@
+"""Cubic Bézier segments in the unit of their own duration, starting from zero."""
+
+import numpy as np
+
+from .arrays import Floats
+
+THIRD = 1 / 3
+"""With handles of this length, a segment's parameter is its time."""
+
+
+def cubic(u: Floats, first: Floats, second: Floats, end: float | Floats) -> Floats:
+    """The Bézier curve with the control values 0, `first`, `second` and `end`."""
+    value: Floats = u * (3 * first + u * (3 * (second - 2 * first) + u * (end + 3 * (first - second))))
+    return value
+
+
+def derivative(u: Floats, first: Floats, second: Floats, end: float | Floats) -> Floats:
+    """The derivative of `cubic`."""
+    value: Floats = 3 * (first + u * (2 * (second - 2 * first) + u * (end + 3 * (first - second))))
+    return value
+
+
+def parameter(x: Floats, leaving: Floats, arriving: Floats) -> Floats:
+    """The parameter at the fraction `x` of the duration, for handles that span these fractions of it."""
+    x, first, second = np.broadcast_arrays(x, leaving, 1 - arriving)
+    solution = np.array(x, dtype=float, order="C")
+    # Near thirds, one step of a fixed-point iteration is exact to rounding.
+    solution -= cubic(x, first, second, 1.0) - x
+    pending = np.flatnonzero(np.abs(first - THIRD) + np.abs(second - 2 * THIRD) > 1e-5)
+    if len(pending):
+        x, first, second = (array.ravel()[pending] for array in (x, first, second))
+        solution.ravel()[pending] = _solve(x, first, second)
+    return solution
+
+
+def _solve(x: Floats, first: Floats, second: Floats) -> Floats:
+    """Newton's method, falling back on bisection where a handle makes time stand still."""
+    solution = np.empty_like(x)
+    pending = np.arange(len(x))
+    u, low, high = x, np.zeros_like(x), np.ones_like(x)
+    for _ in range(60):
+        miss = cubic(u, first, second, 1.0) - x
+        solution[pending] = u
+        far = np.abs(miss) > 1e-11
+        if not far.any():
+            break
+        if 2 * np.count_nonzero(far) < len(far):
+            pending, x, first, second, u, low, high, miss, far = (
+                array[far] for array in (pending, x, first, second, u, low, high, miss, far)
+            )
+        low, high = np.where(miss < 0, u, low), np.where(miss > 0, u, high)
+        step = u - miss / np.maximum(derivative(u, first, second, 1.0), 1e-12)
+        u = np.where(far & ((step <= low) | (step >= high)), (low + high) / 2, np.where(far, step, u))
+    return solution

@@ -1,0 +1,190 @@
+"""The motion that a property's curves play, described for the fitter."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from .. import limits
+from ..errors import Obstacle
+from . import activity
+from .arrays import Floats, Ints, lengths, runs
+from .evaluate import evaluate
+from .forms import TURN, Form
+from .keys import SAFE_GAP, SNAP, Curve, Interpolation, KeyType
+from .motion import STRIDE, Track
+
+
+@dataclass(frozen=True, eq=False)
+class Channels:
+    """A rotation, location or scale over time."""
+
+    form: Form
+    curves: tuple[Curve | None, ...]
+    """One for each channel; None where it is not animated."""
+    rest: Floats
+    """The values of the channels without a curve."""
+    change: Callable[[Floats, Floats], Floats] | None = None
+    """Makes the poses that are wanted from (times, the poses that play)."""
+
+    @property
+    def keyed(self) -> list[Curve]:
+        """The curves that there are."""
+        return [curve for curve in self.curves if curve is not None]
+
+    @cached_property
+    def keyed_times(self) -> Floats:
+        """Every time at which some channel has a key."""
+        return distinct(*(curve.times for curve in self.keyed))
+
+    @property
+    def plain(self) -> bool:
+        """Whether the poses are just what the channel values spell."""
+        return self.change is None
+
+    def values(self, times: Floats) -> Floats:
+        """The channel values, a row for each time."""
+        values = np.empty((len(self.rest), len(times)))
+        for row, curve, rest in zip(values, self.curves, self.rest, strict=False):
+            row[:] = rest if curve is None else evaluate(curve, times)
+        return values.T
+
+    def poses(self, times: Floats) -> Floats:
+        """The poses, a row for each time."""
+        played = self._played(times)
+        return played if self.change is None else self.change(times, played)
+
+    def without_modifiers(self) -> "Channels":
+        """The motion of the keys alone."""
+        return replace(self, curves=tuple(curve and curve.without_modifiers() for curve in self.curves))
+
+    def track(self, first: float, last: float, start: Floats, *, only_keys: bool = False) -> Track:
+        """The fitter's view of the motion between two frames, with a knot at every keyed time."""
+        keyed = self.keyed_times[(self.keyed_times >= first) & (self.keyed_times <= last)]
+        corners = distinct(*(activity.corners(curve, first, last) for curve in self.keyed))
+        knots = with_times(
+            with_times(keyed, np.array([first, last])), corners[(corners > first) & (corners < last)], SAFE_GAP
+        )
+        style, pace = self._profile(knots)
+        if only_keys and len(knots) > len(keyed):
+            return self.track_through(keyed, start)
+        return Track(knots, start, pace, style, self.key_types(knots))
+
+    def track_through(self, knots: Floats, start: Floats) -> Track:
+        """The fitter's view with knots of the caller's choice."""
+        own = self.track(knots[0], knots[-1], start)
+        fine = with_times(knots, own.knots)
+        style, _ = self._profile(fine)
+        span = np.searchsorted(fine, knots[:-1])
+        style = np.maximum.reduceat(style, span) if len(span) else style
+        return Track(knots, start, np.inf, style, self.key_types(knots), landmarks=_paced(own))
+
+    def bare_track(self, start: Floats) -> Track:
+        """The fitter's view with knots only at the ends, at cuts, and at keys that the artist has marked."""
+        times = self.keyed_times
+        cuts = self._profile(times)[0] == Interpolation.CONSTANT
+        keep = np.append(True, cuts) | np.append(cuts, True)
+        keep |= np.isin(self.key_types(times), (KeyType.EXTREME, KeyType.MOVING_HOLD))
+        return replace(self.track_through(times[keep], start), noisy=True)
+
+    def sample_times(self, first: float, last: float, longest_step: float = np.inf) -> Floats:
+        """Times close enough together to show every turn between two frames."""
+        return _paced(self.track(first, last, self.rest), longest_step)
+
+    def key_types(self, times: Floats) -> Ints:
+        """The type of the key at each time: GENERATED where there is none, and a special type before a plain one."""
+        types = np.full(len(times), KeyType.GENERATED, np.uint8)
+        for curve in self.keyed:
+            key = np.minimum(np.searchsorted(curve.times, times - 2 * SNAP), len(curve) - 1)
+            replaceable = (types == KeyType.GENERATED) | (types == KeyType.KEYFRAME)
+            wins = (np.abs(curve.times[key] - times) <= 2 * SNAP) & replaceable
+            types = np.where(wins & (curve.key_type[key] != KeyType.GENERATED), curve.key_type[key], types)
+        return types
+
+    def _played(self, times: Floats) -> Floats:
+        return self.form.poses(self.values(times))
+
+    def _gains(self, knots: Floats) -> Iterator[tuple[Curve, float | Floats]]:
+        """Each curve, with the radians that one unit of it can turn in each span."""
+        normalized = [channel for channel in range(len(self.rest)) if channel not in self.form.angles]
+        gain: float | Floats = 0.0
+        if normalized and self.form.is_rotation:
+            length = lengths(self.values(knots)[:, normalized])
+            gain = 2 / np.maximum(np.maximum(length[1:], length[:-1]), 1e-3)
+        for channel, curve in enumerate(self.curves):
+            if curve is not None:
+                yield curve, 1.0 if channel in self.form.angles else gain
+
+    def _profile(self, knots: Floats) -> tuple[Ints, Floats]:
+        spans = len(knots) - 1
+        busiest, speed, step = np.zeros(spans, int), np.zeros(spans), np.full(spans, np.inf)
+        for curve, gain in self._gains(knots):
+            doing, curve_speed, curve_step = activity.profile(curve, knots)
+            busiest, speed, step = np.maximum(busiest, doing), speed + gain * curve_speed, np.minimum(step, curve_step)
+        duration = np.diff(knots)
+        pace = np.minimum(step, STRIDE / np.maximum(speed, 1e-12))
+        _refuse_past_limits(len(knots), float(speed @ duration) / TURN, float(np.sum(duration / pace)))
+        return activity.STYLE_OF_ACTIVITY[busiest], pace
+
+
+@dataclass(frozen=True, eq=False)
+class SwitchedChannels(Channels):
+    """A rotation whose mode is keyed. Its one channel is the mode; `curves` goes on with those of every part."""
+
+    parts: Mapping[int, Channels] = field(default_factory=dict)
+    """By the value that stands for their mode."""
+
+    @property
+    def plain(self) -> bool:
+        return False
+
+    def without_modifiers(self) -> "Channels":
+        parts = {number: part.without_modifiers() for number, part in self.parts.items()}
+        return replace(self, curves=super().without_modifiers().curves, parts=parts)
+
+    def _played(self, times: Floats) -> Floats:
+        mode = np.round(self.values(times)[:, 0])
+        poses = np.tile([1.0, 0.0, 0.0, 0.0], (len(times), 1))
+        for number, part in self.parts.items():
+            poses[mode == number] = part.poses(times[mode == number])
+        return poses
+
+    def _gains(self, knots: Floats) -> Iterator[tuple[Curve, float | Floats]]:
+        return ((curve, 2.0) for curve in self.keyed)
+
+
+def distinct(*times: Floats) -> Floats:
+    """All these times, ascending, less those that Blender cannot tell from the one before."""
+    if len(times) > 1 and all(np.array_equal(times[0], other) for other in times[1:]):
+        times = times[:1]
+    merged = np.sort(np.concatenate([np.empty(0), *times]))
+    return merged[np.diff(merged, prepend=-np.inf) > 2 * SNAP]
+
+
+def with_times(times: Floats, extra: Floats, clearance: float = 2 * SNAP) -> Floats:
+    """Ascending times, plus those of `extra` that are clear of them."""
+    if not len(extra):
+        return times
+    fenced = np.concatenate([[-np.inf], times, [np.inf]])
+    extra = distinct(extra)
+    place = np.searchsorted(times, extra)
+    clear = np.minimum(extra - fenced[place], fenced[place + 1] - extra) > clearance
+    return np.insert(times, place[clear], extra[clear])
+
+
+def _paced(track: Track, longest_step: float = np.inf) -> Floats:
+    """A track's knots, and between them as many times as its pace needs, on a grid that holds the whole frames."""
+    start, end = track.knots[:-1], track.knots[1:]
+    step = 2 ** np.floor(np.log2(np.minimum(np.minimum(track.pace, longest_step), 2.0**21)))
+    first = np.floor(start / step) + 1
+    span, place = runs(np.maximum(np.ceil(end / step) - first, 0).astype(int))
+    return with_times(track.knots, (first[span] + place) * step[span])
+
+
+def _refuse_past_limits(keys: int, turns: float, samples: float) -> None:
+    if keys > limits.MAX_KEYS:
+        raise Obstacle(f"It has more than {limits.MAX_KEYS:,} keyed times in one action. Split the action.")
+    # The estimate of the turns errs on the high side, by up to five times for the steepest easings.
+    if not turns <= 5 * limits.MAX_TURNS or samples > 2 * limits.MAX_KEYS:
+        raise Obstacle(f"It turns or swings more than {limits.MAX_TURNS:,} times in one action. Split the action.")

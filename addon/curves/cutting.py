@@ -1,0 +1,114 @@
+"""Cut a curve at any time, so that the part that is kept plays as before."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from . import bezier
+from .channels import Channels
+from .evaluate import control_points, end_slopes, evaluate
+from .fit import fit
+from .forms import VectorForm
+from .keys import SNAP, Curve, Handle, Interpolation, KeyType, joined, keyed
+from .motion import each
+
+_EASING_TOLERANCE = 2e-5
+"""Half an easing is no easing, so it is fitted, as closely as float32 keys allow."""
+
+
+def head(curve: Curve, time: float) -> Curve:
+    """The curve up to a time, ending on a key."""
+    cut = with_key_at(curve, time, keep=-1)
+    return cut.take(cut.times <= time + 2 * SNAP)
+
+
+def tail(curve: Curve, time: float) -> Curve:
+    """The curve from a time on, starting on a key."""
+    cut = with_key_at(curve, time, keep=1)
+    return cut.take(cut.times >= time - 2 * SNAP)
+
+
+def with_key_at(curve: Curve, time: float, keep: int = 0) -> Curve:
+    """The same motion with a key at this time. `keep` says if only the side before (-1) or after (1) matters."""
+    if (np.abs(curve.times - time) <= 2 * SNAP).any():
+        return curve
+    key = int(np.searchsorted(curve.times, time)) - 1
+    new = _lone_key(time, float(evaluate(curve.without_modifiers(), np.array([time]))[0]))
+    before, after = curve.take(slice(key + 1)), curve.take(slice(key + 1, None))
+    if not len(after):
+        return joined(before.with_key(-1, interpolation=Interpolation.LINEAR), new)
+    kind = curve.interpolation[key] if len(before) else Interpolation.LINEAR
+    if kind <= Interpolation.LINEAR:
+        return joined(before, new.with_key(0, interpolation=kind), after)
+    if kind == Interpolation.BEZIER:
+        return _split_bezier(curve, key, new)
+    start, end = curve.times[key : key + 2]
+    if keep <= 0:
+        before = welded(before, _fitted(curve, start, time))
+    if keep >= 0:
+        after = welded(_fitted(curve, time, end), after)
+    return welded(before, after) if keep == 0 else joined(before, after)
+
+
+def with_straight_ends(curve: Curve, first: float, last: float) -> Curve:
+    """The same motion, where any extrapolation rests on keys outside a range, so that the range can be replaced."""
+    if not any(end_slopes(curve)):
+        return replace(curve, extrapolates=False)
+    margin = np.ceil(max(last - first, 10))
+    early, late = min(first, curve.times[0]) - margin, max(last, curve.times[-1]) + margin
+    return with_key_at(with_key_at(curve, late), early) if len(curve) > 1 else _line(curve, early, late)
+
+
+def _line(curve: Curve, early: float, late: float) -> Curve:
+    times = np.array([early, curve.times[0], late])
+    return replace(keyed(times, evaluate(curve, times), Interpolation.LINEAR), extrapolates=True)
+
+
+def welded(before: Curve, after: Curve) -> Curve:
+    """Two curves of which one ends on the key that the other starts on."""
+    time, value = before.times[-1], before.values[-1]
+    left, right = before.left[-1] - (time, value), after.right[0] - (after.times[0], after.values[0])
+    smooth = left[0] < 0 < right[0] and np.isclose(left[1] / left[0], right[1] / right[0], rtol=1e-5, atol=1e-9)
+    handle = Handle.ALIGNED if smooth else Handle.FREE
+    if len(before) > 1 and max(before.interpolation[-2], after.interpolation[0]) <= Interpolation.LINEAR:
+        handle = Handle.AUTO_CLAMPED
+    own_type = before.key_type[-1] if before.key_type[-1] != KeyType.GENERATED else after.key_type[0]
+    seam = after.with_key(
+        0, times=time, values=value, left=before.left[-1], right=right + (time, value),
+        left_type=handle, right_type=handle, key_type=own_type,
+    )  # fmt: skip
+    return joined(before.take(slice(-1)), seam)
+
+
+def _lone_key(time: float, value: float) -> Curve:
+    key = keyed(np.array([time]), np.array([value]), Interpolation.LINEAR)
+    return key.with_key(0, key_type=KeyType.GENERATED, left=(time - 1, value), right=(time + 1, value))
+
+
+def _split_bezier(curve: Curve, key: int, new: Curve) -> Curve:
+    """De Casteljau's construction."""
+    leaving, arriving, first, second = (float(each[0]) for each in control_points(curve, np.array([key])))
+    origin = np.array([curve.times[key], curve.values[key]])
+    size = np.array([curve.times[key + 1], curve.values[key + 1]]) - origin
+    points = origin + np.array([(0, 0), (leaving * size[0], first), ((1 - arriving) * size[0], second), size])
+    u = bezier.parameter((new.times - origin[0]) / size[0], np.array(leaving), np.array(arriving))[0]
+    thirds = points[:-1] + u * np.diff(points, axis=0)
+    left, right = thirds[:-1] + u * np.diff(thirds, axis=0)
+    middle = new.with_key(
+        0,
+        left=left,
+        right=right,
+        left_type=Handle.ALIGNED,
+        right_type=Handle.ALIGNED,
+        interpolation=Interpolation.BEZIER,
+    )
+    before, after = curve.take(slice(key + 1)), curve.take(slice(key + 1, None))
+    return joined(before.with_key(-1, right=thirds[0]), middle, after.with_key(0, left=thirds[2]))
+
+
+def _fitted(curve: Curve, first: float, last: float) -> Curve:
+    form, zero = VectorForm((0.0,)), np.zeros(1)
+    channel = Channels(form, (curve.without_modifiers(),), zero)
+    tolerance = _EASING_TOLERANCE * max(1, np.abs(curve.values).max() / 10)
+    (result,) = fit(each([channel.poses]), [channel.track(first, last, zero)], form, tolerance)
+    return result.curves[0]
