@@ -1,0 +1,1 @@
+"""Targets, spaces and actions: all reading and writing of Blender's data, and every version difference."""

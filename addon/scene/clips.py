@@ -1,0 +1,109 @@
+"""One object's share of an action, whether the action is slotted or legacy."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+from bpy.types import Action, FCurve
+
+SLOTTED = bpy.app.version >= (4, 4)
+
+
+@dataclass(frozen=True)
+class Clip:
+    """The F-Curves of one action slot, or of a whole action before Blender had slots."""
+
+    action: Action
+    slot: Any = None
+
+    @property
+    def name(self) -> str:
+        """The action's name."""
+        return self.action.name
+
+    @property
+    def editable(self) -> bool:
+        """Whether changes to it are saved with this file."""
+        return self.action.library is None and self.action.override_library is None
+
+    def _container(self, *, ensure: bool = False) -> Any:
+        action: Any = self.action
+        if not SLOTTED:
+            return action
+        if ensure and not action.layers:
+            action.layers.new("Layer")
+        if ensure and not action.layers[0].strips:
+            action.layers[0].strips.new(type="KEYFRAME")
+        if not action.layers or not action.layers[0].strips:
+            return None
+        return action.layers[0].strips[0].channelbag(self.slot, ensure=ensure)
+
+    def by_path(self) -> dict[str, dict[int, FCurve]]:
+        """The F-Curves by data path and channel."""
+        found: dict[str, dict[int, FCurve]] = defaultdict(dict)
+        if container := self._container():
+            for fcurve in container.fcurves:
+                found[fcurve.data_path][fcurve.array_index] = fcurve
+        return dict(found)
+
+    def add(self, path: str, channel: int, group: str | None) -> FCurve:
+        """A new, empty F-Curve."""
+        container = self._container(ensure=True)
+        fcurve: FCurve
+        if not SLOTTED:
+            fcurve = container.fcurves.new(path, index=channel, action_group=group or "")
+        elif bpy.app.version >= (5, 0):
+            fcurve = container.fcurves.new(path, index=channel, group_name=group or "")
+        else:
+            fcurve = container.fcurves.new(path, index=channel)
+            if group:
+                fcurve.group = container.groups.get(group) or container.groups.new(group)
+        return fcurve
+
+    def remove(self, fcurve: FCurve) -> None:
+        """Delete an F-Curve, and its group if that leaves it empty."""
+        container, group = self._container(), fcurve.group
+        container.fcurves.remove(fcurve)
+        if not SLOTTED and group and not group.channels:
+            container.groups.remove(group)
+
+    def copy(self) -> "Clip":
+        """The same slot in a local copy of the action."""
+        action: Any = self.action.copy()
+        action.use_fake_user = False
+        action.asset_clear()
+        return Clip(action, next(slot for slot in action.slots if slot.handle == self.slot.handle) if SLOTTED else None)
+
+    def assign_to(self, holder: Any) -> None:
+        """Make animation data, an NLA strip or an Action constraint play this clip."""
+        holder.action = self.action
+        if SLOTTED:
+            holder.action_slot = self.slot
+
+
+def clip_of(holder: Any) -> Clip | None:
+    """The clip that animation data, an NLA strip or an Action constraint plays."""
+    if holder is None or holder.action is None or (SLOTTED and holder.action_slot is None):
+        return None
+    return Clip(holder.action, holder.action_slot if SLOTTED else None)
+
+
+def clips_in(action: Any) -> Iterator[Clip]:
+    """Every clip of an action that an object could play."""
+    if not SLOTTED:
+        if action.id_root not in ("KEY", "MATERIAL", "NODETREE"):
+            yield Clip(action)
+        return
+    yield from (Clip(action, slot) for slot in action.slots if slot.target_id_type in ("OBJECT", "UNSPECIFIED"))
+
+
+def new_clip(action: Any, owner_name: str) -> Clip:
+    """A new slot for an object."""
+    return Clip(action, action.slots.new("OBJECT", owner_name) if SLOTTED else None)
+
+
+def is_muted(fcurve: FCurve) -> bool:
+    """Whether playback skips an F-Curve. A muted group has stopped doing that since slots came."""
+    return fcurve.mute or (not SLOTTED and fcurve.group is not None and fcurve.group.mute)

@@ -1,0 +1,88 @@
+"""Ask Blender what plays at other frames, without moving the artist's playhead."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Self
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..curves.arrays import Floats, Ints
+from .targets import Target
+
+Reader = Callable[[Target], Floats]
+"""Reads numbers from the evaluated copy of a target."""
+
+
+def scene_range() -> tuple[float, float]:
+    """The frames that the scene plays, its preview range included."""
+    scene = bpy.context.scene
+    ends = [scene.frame_start, scene.frame_end]
+    if scene.use_preview_range:
+        ends += [scene.frame_preview_start, scene.frame_preview_end]
+    return min(ends), max(ends)
+
+
+def current_frame() -> float:
+    """The playhead, with its subframe."""
+    return bpy.context.scene.frame_current + bpy.context.scene.frame_subframe
+
+
+def spread(first: float, last: float, most: int = 500) -> Floats:
+    """Times for spot checks: whole and half frames, or as many as `most` evenly spread."""
+    return np.linspace(first, last, int(np.clip(2 * (last - first) + 1, 1, most)))
+
+
+class Playback:
+    """A context in which some objects, and whatever they depend on, play in a scratch scene.
+
+    Nothing is written back, so unkeyed poses survive; hidden objects and those of other scenes play too.
+    """
+
+    def __init__(self, objects: Iterable[Object]) -> None:
+        self._objects = list(dict.fromkeys(objects))
+        self._scene: Any = None
+        self._hidden: list[Object] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        for obj in self._hidden:
+            obj.hide_viewport = True
+        if self._scene is not None:
+            bpy.data.scenes.remove(self._scene)
+        self._scene, self._hidden = None, []
+
+    def sample(self, targets: Sequence[Target], times: Floats, read: Reader) -> Floats:
+        """What `read` gives for every target at every time: an array of shape (target, time, ...)."""
+        found = self.sample_pairs(
+            targets, np.repeat(np.arange(len(targets)), len(times)), np.tile(times, len(targets)), read
+        )
+        return found.reshape(len(targets), len(times), *found.shape[1:])
+
+    def sample_pairs(self, targets: Sequence[Target], numbers: Ints, times: Floats, read: Reader) -> Floats:
+        """What `read` gives for each pair of a target's number and a time. Each time is played once."""
+        scene = self._scene or self._open()
+        found: list[Any] = [None] * len(times)
+        playing = graph = None
+        for pair in np.argsort(times, kind="stable"):
+            time, target = float(times[pair]), targets[numbers[pair]]
+            if time != playing:
+                scene.frame_set(math.floor(time), subframe=time - math.floor(time))
+                playing, graph = time, scene.view_layers[0].depsgraph
+            obj = target.object.evaluated_get(graph)
+            found[pair] = read(Target(obj.pose.bones[target.bone.name] if target.bone else obj))
+        return np.array(found, float)
+
+    def _open(self) -> Any:
+        home = bpy.context.scene
+        self._scene = scene = bpy.data.scenes.new(".Rotation Tools")
+        scene.render.fps, scene.render.fps_base = home.render.fps, home.render.fps_base
+        for obj in self._objects:
+            scene.collection.objects.link(obj)
+            if obj.hide_viewport:
+                self._hidden.append(obj)
+                obj.hide_viewport = False
+        return scene

@@ -1,0 +1,240 @@
+"""How a target's channels map to the world, for every kind of parent and every bone inheritance setting."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object
+from mathutils import Matrix
+
+from .. import rotmath
+from ..curves.arrays import Floats
+from ..errors import Obstacle
+from .targets import Target
+
+_AT_REST = np.concatenate([np.eye(3), np.eye(3, 4), np.eye(3, 4), (0, 0, 0), (1, 0, 0, 0), (1, 1, 1)], axis=None)
+
+
+@dataclass(frozen=True)
+class States:
+    """Where targets are and what they stand in. Any leading shape; `state_of` gives the numbers of one."""
+
+    numbers: Floats
+
+    def __getitem__(self, index: Any) -> "States":
+        return States(self.numbers[index])
+
+    def _matrix(self, start: int, columns: int) -> Floats:
+        return self.numbers[..., start : start + 3 * columns].reshape(*self.numbers.shape[:-1], 3, columns)
+
+    @property
+    def axes(self) -> Floats:
+        """(3, 3): the world directions in which the rotation acts. Holds any delta rotation."""
+        return self._matrix(0, 3)
+
+    @property
+    def placement(self) -> Floats:
+        """(3, 4): from the location to the world. Holds any delta location."""
+        return self._matrix(9, 4)
+
+    @property
+    def world(self) -> Floats:
+        """(3, 4): the world matrix, constraints included."""
+        return self._matrix(21, 4)
+
+    @property
+    def location(self) -> Floats:
+        """The location that is in effect: zero for a connected bone."""
+        return self.numbers[..., 33:36]
+
+    @property
+    def rotation(self) -> Floats:
+        """The rotation channels as a unit quaternion."""
+        return self.numbers[..., 36:40]
+
+    @property
+    def scale(self) -> Floats:
+        """The scale channels."""
+        return self.numbers[..., 40:43]
+
+    @property
+    def frame(self) -> Floats:
+        """(3, 4): the world axes and origin that the channels give, without the target's own scale."""
+        origin = transformed(self.placement, self.location)
+        return np.concatenate([self.axes @ rotmath.matrix_from_quaternion(self.rotation), origin[..., None]], axis=-1)
+
+    def located(self, points: Floats) -> Floats:
+        """The locations that put the origins at these world points."""
+        offset = points - self.placement[..., 3]
+        return np.asarray(np.linalg.solve(self.placement[..., :3], offset[..., None])[..., 0])
+
+    @property
+    def unusable(self) -> Any:
+        """Whether a number is not finite or a parent is scaled to nothing, so that no channels can be worked out."""
+        volumes = (np.abs(np.linalg.det(np.nan_to_num(matrix[..., :3]))) for matrix in (self.axes, self.placement))
+        return (np.minimum(*volumes) < 1e-18) | ~np.isfinite(self.numbers).all(axis=-1)
+
+    def reset(self, which: Any) -> None:
+        """Put skipped targets at the origin, which keeps arithmetic on all rows at once harmless."""
+        self.numbers[np.asarray(which)] = _AT_REST
+
+    def require_upright(self, tolerance: float) -> None:
+        """Refuse spaces in which a world rotation has no channels."""
+        if np.any(self.unusable):
+            raise Obstacle("A parent's scale is zero, so it has no world pose. Use the local space.")
+        size = np.linalg.norm(self.axes, axis=-2)
+        if max(np.max(np.ptp(size, axis=-1) / size.max(axis=-1)), np.max(shear(self.axes))) > tolerance:
+            raise Obstacle("A parent's uneven scale shears it, so it has no true world rotation. Use the local space.")
+
+
+def transformed(matrices: Floats, points: Floats) -> Floats:
+    """Where (3, 4) matrices take points."""
+    return np.asarray(np.einsum("...ij,...j->...i", matrices[..., :3], points) + matrices[..., 3])
+
+
+def unit_columns(matrices: Floats) -> Floats:
+    """The three axes of matrices at unit length."""
+    columns = matrices[..., :3, :3]
+    return np.asarray(columns / np.sqrt(np.einsum("...ij,...ij->...j", columns, columns)).clip(1e-30)[..., None, :])
+
+
+def orientation(matrices: Floats) -> Floats:
+    """The rotation of matrices as quaternions. A mirror counts as a negative scale on all axes, as in Blender."""
+    columns = unit_columns(matrices)
+    columns = np.where(np.isfinite(columns), columns, 0)
+    return rotmath.quaternion_from_matrix(columns * np.where(np.linalg.det(columns) < 0, -1, 1)[..., None, None])
+
+
+def shear(matrices: Floats) -> Floats:
+    """About how many radians the axes of matrices are from right angles."""
+    columns = unit_columns(matrices)
+    return np.asarray(np.abs(np.einsum("...ij,...ij->...j", columns, np.roll(columns, 1, axis=-1))).max(axis=-1))
+
+
+def state_of(target: Target) -> Floats:
+    """The numbers for `States`, of an original or an evaluated target."""
+    axes, placement = _bone_space(target) if target.bone else _object_space(target)
+    world = _world(target)
+    if _is_reparented(target):
+        carrier = world @ _unconstrained(target).inverted_safe()
+        axes, placement = carrier.to_3x3() @ axes, carrier @ placement
+    location = (0.0, 0.0, 0.0) if target.is_connected else target.owner.location[:]
+    rows = [*axes[:], *placement[:3], *world[:3], location, target.rotation(), target.owner.scale]
+    return np.array([number for row in rows for number in row[:]])
+
+
+def states_now(targets: list[Target]) -> States:
+    """The present states, unkeyed changes included."""
+    update({target.object for target in targets})
+    return States(np.array([state_of(target) for target in targets]))
+
+
+def world_matrix(target: Target) -> Floats:
+    """The world matrix, as of the last update."""
+    return np.array(_world(target), float)
+
+
+def update(objects: Iterable[Object]) -> None:
+    """Bring matrices up to date. Blender skips disabled objects, so those are enabled meanwhile."""
+    hidden = [obj for obj in objects if obj.hide_viewport]
+    try:
+        for obj in hidden:
+            obj.hide_viewport = False
+        bpy.context.view_layer.update()
+    finally:
+        for obj in hidden:
+            obj.hide_viewport = True
+
+
+def live_constraints(target: Target) -> list[Any]:
+    """The constraints that are switched on. Their influence may be animated, so it is not looked at."""
+    return [constraint for constraint in target.owner.constraints if constraint.enabled]
+
+
+def _is_reparented(target: Target) -> bool:
+    """Whether constraints only stand in for a parent."""
+    active = [constraint for constraint in live_constraints(target) if constraint.influence > 0]
+    return bool(active) and all(map(_acts_as_parent, active))
+
+
+def _acts_as_parent(constraint: Any) -> bool:
+    if constraint.type == "CHILD_OF":
+        whole = all(
+            getattr(constraint, f"use_{part}_{axis}") for part in ("location", "rotation", "scale") for axis in "xyz"
+        )
+        return whole and constraint.influence == 1
+    return bool(constraint.type == "ARMATURE" and constraint.influence == 1)
+
+
+def _world(target: Target) -> Any:
+    obj = target.object
+    if target.bone:
+        return _world(Target(obj)) @ target.bone.matrix
+    # An object outside the view layer is never updated, but a plain one can be worked out.
+    plain = not obj.is_evaluated and not obj.constraints and not obj.rigid_body and _has_plain_parent(obj)
+    return _unconstrained(target) if plain else obj.matrix_world
+
+
+def _unconstrained(target: Target) -> Any:
+    if target.bone:
+        return _bone_world(target, target.bone.matrix_basis)
+    return _parent_matrix(target.object) @ target.object.matrix_basis
+
+
+def _has_plain_parent(obj: Any) -> bool:
+    if obj.parent is None or obj.parent_type == "BONE":
+        return True
+    on_path = obj.parent.type == "CURVE" and obj.parent.data.use_path
+    return obj.parent_type not in ("VERTEX", "VERTEX_3") and not on_path
+
+
+def _parent_matrix(obj: Any) -> Any:
+    if obj.parent is None:
+        return Matrix()
+    if not _has_plain_parent(obj):
+        return obj.matrix_world @ obj.matrix_basis.inverted_safe()
+    matrix = _world(Target(obj.parent))
+    if obj.parent_type == "BONE" and obj.parent.pose and (bone := obj.parent.pose.bones.get(obj.parent_bone)):
+        along = bone.bone.length * getattr(obj, "parent_bone_head_tail_factor", 1.0)
+        offset = (
+            bone.bone.matrix_local.inverted() if bone.bone.use_relative_parent else Matrix.Translation((0, along, 0))
+        )
+        matrix = matrix @ bone.matrix @ offset
+    return matrix @ obj.matrix_parent_inverse
+
+
+def _object_space(target: Target) -> tuple[Any, Any]:
+    obj = target.object
+    parent = _parent_matrix(obj)
+    axes = parent.to_3x3()
+    if any(obj.delta_rotation_euler) or obj.delta_rotation_quaternion[:] != (1, 0, 0, 0):
+        axes = axes @ Matrix(rotmath.matrix_from_quaternion(target.delta_rotation()).tolist())
+    return axes, parent @ Matrix.Translation(obj.delta_location)
+
+
+def _bone_world(target: Target, basis: Any) -> Any:
+    bone: Any = target.bone
+    parent = (
+        {"parent_matrix": bone.parent.matrix, "parent_matrix_local": bone.parent.bone.matrix_local}
+        if bone.parent
+        else {}
+    )
+    return _world(Target(target.object)) @ bone.bone.convert_local_to_pose(basis, bone.bone.matrix_local, **parent)
+
+
+def _bone_space(target: Target) -> tuple[Any, Any]:
+    """Found by trying poses, so that Blender's own rules of inheritance apply."""
+    bone: Any = target.bone.bone if target.bone else None
+    rest = _bone_world(target, Matrix())
+    axes, placement = rest.to_3x3(), rest.copy()
+    if not bone.use_local_location or not bone.use_inherit_rotation or bone.inherit_scale != "FULL":
+        for axis, row in enumerate(Matrix.Identity(3)):
+            moved = _bone_world(target, Matrix.Translation(row * 100)).translation
+            placement.col[axis][:3] = (moved - rest.translation) / 100
+    if bone.inherit_scale == "ALIGNED" and bone.parent:
+        # The parent's scale comes after the rotation here, so it is no part of the axes.
+        armature = _world(Target(target.object)).to_3x3()
+        axes = armature @ (armature.inverted_safe() @ rest.to_3x3()).normalized()
+    return axes, placement

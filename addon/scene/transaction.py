@@ -1,0 +1,49 @@
+"""Changes to the file that either all happen or are all taken back."""
+
+from collections.abc import Callable
+from types import TracebackType
+from typing import Any, Self
+
+
+class Transaction:
+    """Use as a context manager: an exception, or `roll_back`, puts the file back as it was.
+
+    Whatever cannot be taken back, such as deleting, waits for the end.
+    """
+
+    def __init__(self) -> None:
+        self._undo: list[Callable[[], object]] = []
+        self._finish: list[Callable[[], object]] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if kind is not None:
+            self.roll_back()
+        for finish in self._finish:
+            finish()
+
+    def set(self, owner: Any, name: str, value: Any) -> None:
+        """Set a property."""
+        old = getattr(owner, name)
+        if hasattr(old, "__len__") and not isinstance(old, str):
+            old = tuple(old)
+        self.on_undo(lambda: setattr(owner, name, old))
+        setattr(owner, name, value)
+
+    def on_undo(self, undo: Callable[[], object]) -> None:
+        """Say how to take back the latest change."""
+        self._undo.append(undo)
+
+    def on_success(self, finish: Callable[[], object]) -> None:
+        """Put off a change until all others have been made."""
+        self._finish.append(finish)
+
+    def roll_back(self) -> None:
+        """Take back every change so far."""
+        self._finish.clear()
+        while self._undo:
+            self._undo.pop()()

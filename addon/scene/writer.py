@@ -1,0 +1,177 @@
+"""The one writer: puts curves into actions, without touching what other objects play."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import FCurve, Object
+
+from ..curves.keys import Curve
+from . import fcurves
+from .actions import ActionIndex
+from .clips import Clip, clip_of, new_clip
+from .playback import current_frame
+from .targets import Target
+from .transaction import Transaction
+
+_DENSE = 500
+"""Setting the selection costs more than all else about a key, so longer curves are left with all keys selected."""
+
+
+class Writer(Transaction):
+    """A transaction that can also write keys."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._index = ActionIndex()
+        self._keying_clips: dict[Object, Clip] = {}
+        self._touched: dict[Any, None] = {}
+
+    def __exit__(self, *details: Any) -> None:
+        super().__exit__(*details)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Tell Blender what has changed: bulk writes go unnoticed."""
+        for block in self._touched:
+            try:
+                block.update_tag()
+            except ReferenceError:
+                continue  # an action that was made and then taken back
+
+    def keying_clip(self, obj: Object) -> Clip:
+        """The clip that an object's new keys go into: made if there is none, copied if it is shared or linked."""
+        if obj not in self._keying_clips:
+            clip = clip_of(obj.animation_data)
+            if clip is None:
+                clip = self._new_clip(obj)
+            elif not clip.editable or self._index.is_shared(clip, obj):
+                clip = self.private_copy(clip, [obj])
+            self._keying_clips[obj] = clip
+        return self._keying_clips[obj]
+
+    def private_copy(self, clip: Clip, objects: Sequence[Object]) -> Clip:
+        """Give these objects a copy of a clip, wherever they use it."""
+        copy = clip.copy()
+        self.on_undo(lambda: bpy.data.actions.remove(copy.action))
+        for obj in objects:
+            holders = [use.holder for use in self._index.uses(obj) if use.clip == clip]
+            self.on_undo(_assigning(obj, holders, clip))
+            _assigning(obj, holders, copy)()
+        return copy
+
+    def put(
+        self,
+        clip: Clip,
+        target: Target,
+        name: str,
+        curves: Sequence[Curve | None],
+        *,
+        replaces: Sequence[str] = (),
+        muted: bool | None = None,
+    ) -> None:
+        """Write the curves of one property; None leaves the keys of a channel as they are.
+
+        The curves of the properties in `replaces` are deleted, and pass on their group and their look.
+        """
+        self._touched.update({clip.action: None, target.object: None})
+        path = target.path(name)
+        existing = self._index.fcurves(clip, path)
+        replaced = [each for old in replaces for each in self._index.fcurves(clip, target.path(old)).values()]
+        like = next(iter(replaced or existing.values()), None)
+        selected = None
+        if max((len(curve) for curve in curves if curve), default=0) <= _DENSE:
+            selected = fcurves.selected_times(like) if like else np.empty(0)
+        for channel, curve in enumerate(curves):
+            fcurve = existing.get(channel)
+            if curve is not None:
+                if fcurve is None or fcurve.sampled_points:
+                    fcurve = self._new_fcurve(clip, target, path, channel, like, fcurve)
+                else:
+                    self.on_undo(_restoring(fcurve, with_selection=selected is not None))
+                fcurves.write(fcurve, curve, selected)
+            if fcurve is not None and muted is not None and fcurve.mute != muted:
+                self.set(fcurve, "mute", muted)
+        for fcurve in replaced:
+            if fcurve.data_path != path and (muted or not fcurve.mute):  # a muted curve's keys live nowhere else
+                self._delete(clip, fcurve)
+
+    def insert_key(self, target: Target, name: str, key_type: str = "KEYFRAME") -> None:
+        """Key a property's present values at the playhead, as Blender's own keying does, through the NLA too."""
+        clip, path = self.keying_clip(target.object), target.path(name)
+        before = self._index.fcurves(clip, path)
+        for fcurve in before.values():
+            self.on_undo(_restoring(fcurve, with_selection=True))
+
+        def remove_new() -> None:
+            for channel, fcurve in clip.by_path().get(path, {}).items():
+                if channel not in before:
+                    clip.remove(fcurve)
+
+        self.on_undo(remove_new)
+        owner: Any = target.owner
+        owner.keyframe_insert(name, frame=current_frame(), group=_default_group(target), keytype=key_type)
+
+    def _delete(self, clip: Clip, fcurve: FCurve) -> None:
+        self.on_success(lambda: clip.remove(fcurve))
+
+    def _new_fcurve(
+        self, clip: Clip, target: Target, path: str, channel: int, like: FCurve | None, sampled: FCurve | None
+    ) -> FCurve:
+        if sampled is not None:
+            # Samples cannot be written back, so that curve steps aside until the end.
+            self.set(sampled, "data_path", f"{path}_replaced")
+            self._delete(clip, sampled)
+        fcurve = clip.add(path, channel, _default_group(target) if like is None else like.group and like.group.name)
+        self.on_undo(lambda: clip.remove(fcurve))
+        fcurve.color_mode = "AUTO_RGB" if not path.endswith(("quaternion", "axis_angle")) else "AUTO_YRGB"
+        if like is not None:
+            for name in ("lock", "hide", "select", "auto_smoothing"):
+                setattr(fcurve, name, getattr(like, name))
+        return fcurve
+
+    def _new_clip(self, obj: Object) -> Clip:
+        if obj.animation_data is None:
+            obj.animation_data_create()
+            self.on_undo(obj.animation_data_clear)
+        data, action = obj.animation_data, bpy.data.actions.new(f"{obj.name}Action")
+        before = data.action  # an action without a slot, which plays nothing
+        self.on_undo(lambda: bpy.data.actions.remove(action))
+        self.on_undo(lambda: setattr(data, "action", before))
+        clip = new_clip(action, obj.name)
+        clip.assign_to(data)
+        return clip
+
+
+def _default_group(target: Target) -> str:
+    return target.bone.name if target.bone else "Object Transforms"
+
+
+def _restoring(fcurve: FCurve, *, with_selection: bool) -> Callable[[], None]:
+    curve, selected = fcurves.read(fcurve), fcurves.selected_times(fcurve) if with_selection else None
+    return lambda: fcurves.write(fcurve, curve, selected)
+
+
+def _assigning(obj: Object, holders: Sequence[Any], clip: Clip) -> Callable[[], None]:
+    def assign() -> None:
+        with _outside_tweak_mode(obj):
+            for holder in holders:
+                clip.assign_to(holder)
+
+    return assign
+
+
+@contextmanager
+def _outside_tweak_mode(obj: Object) -> Iterator[None]:
+    """Actions cannot be swapped while a strip is being tweaked."""
+    data = obj.animation_data
+    tweaking = data is not None and data.use_tweak_mode
+    if tweaking:
+        data.use_tweak_mode = False
+    try:
+        yield
+    finally:
+        if tweaking:
+            data.use_tweak_mode = True
