@@ -1,0 +1,8 @@
+"""Bake: from pose to pose along the true arc."""
+
+from .blend import Blending
+from .keys import Options, bake
+from .poses import capture, clear, swap
+from .preview import blend_now, recall
+
+__all__ = ["Blending", "Options", "bake", "blend_now", "capture", "clear", "recall", "swap"]

@@ -1,0 +1,87 @@
+"""Poses as rows of numbers, and capturing them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...curves.arrays import Floats
+from ...errors import Obstacle, RotationToolsError
+from ...report import Report, Result
+from ...scene import captures
+from ...scene.spaces import States, orientation, states_now
+from ...scene.targets import Target
+from ...scene.transaction import Transaction
+from ..outcome import skipping
+
+
+@dataclass(frozen=True)
+class Poses:
+    """Poses in the layout of `scene.captures`, with any leading shape, seen in the local or the world space."""
+
+    numbers: Floats
+    in_world: bool = False
+
+    @property
+    def location(self) -> Floats:
+        """The location."""
+        return self.numbers[..., 10:13] if self.in_world else self.numbers[..., :3]
+
+    @property
+    def rotation(self) -> Floats:
+        """The rotation as a quaternion."""
+        return self.numbers[..., 13:17] if self.in_world else self.numbers[..., 3:7]
+
+    @property
+    def scale(self) -> Floats:
+        """The scale, which is always the target's own."""
+        return self.numbers[..., 7:10]
+
+
+def pose_numbers(states: States) -> Floats:
+    """The poses of states."""
+    frame = np.nan_to_num(states.frame)
+    return np.concatenate([states.location, states.rotation, states.scale, frame[..., 3], orientation(frame)], axis=-1)
+
+
+def captured(targets: list[Target], results: list[Result], slots: tuple[str, ...]) -> Floats:
+    """(target, slot, number): the captured poses. A target that lacks one is skipped; if all do, that is an error."""
+    poses = np.tile([0.0, 0, 0, 1, 0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 0, 0, 0], (len(targets), len(slots), 1))
+    for row, target, result in zip(poses, targets, results, strict=True):
+        with skipping(result):
+            stored = captures.load(target)
+            if missing := [slot for slot in slots if slot not in stored]:
+                raise Obstacle(f"Pose {missing[0]} is not captured. Pose it, then use Capture {missing[0]}.")
+            row[:] = [stored[slot] for slot in slots]
+    if all(result.status == "SKIPPED" for result in results):
+        raise RotationToolsError(f"{results[0].target}: {results[0].reason}")
+    return poses
+
+
+def capture(targets: list[Target], slot: str) -> Report:
+    """Store the present poses."""
+    poses = dict(zip(targets, pose_numbers(states_now(targets)), strict=True))
+    return _store(f"Capture {slot}", targets, lambda target: {**captures.load(target), slot: poses[target]})
+
+
+def swap(targets: list[Target]) -> Report:
+    """Exchange A and B."""
+    other = {"A": "B", "B": "A"}
+    return _store(
+        "Swap Poses", targets, lambda target: {other[slot]: pose for slot, pose in captures.load(target).items()}
+    )
+
+
+def clear(targets: list[Target]) -> Report:
+    """Forget the captured poses."""
+    return _store("Clear Poses", targets, lambda _: {})
+
+
+def _store(tool: str, targets: list[Target], poses_for: Callable[[Target], dict[str, Floats]]) -> Report:
+    report = Report(tool, [target.result() for target in targets])
+    with Transaction() as transaction:
+        for target, result in zip(targets, report.results, strict=True):
+            with skipping(result):
+                target.require_editable()
+                captures.store(target, poses_for(target), transaction)
+    return report

@@ -1,0 +1,43 @@
+"""Convert: another rotation mode, the same motion."""
+
+from ...report import Report
+from ...scene.targets import Target
+from ...scene.writer import Writer
+from ..animation import Animation
+from ..checks import Progress
+from ..edits import note_copies
+from ..outcome import skipping
+from .blending import check_blending
+from .dependents import Dependents
+from .fitting import fit_plans
+from .plan import Options, Plan, Planner
+from .writing import edits_of, write_plans
+
+__all__ = ["Options", "convert"]
+
+
+def convert(targets: list[Target], options: Options, progress: Progress = None) -> Report:
+    """Plan every target, fit all curves at once, and only then write."""
+    animation = Animation(targets)
+    planner, dependents = Planner(animation, options), Dependents(animation)
+    report = Report("Convert", [target.result() for target in targets], dry_run=options.dry_run)
+    plans: list[Plan] = []
+    for target, result in zip(targets, report.results, strict=True):
+        with skipping(result):
+            if plan := planner.plan(target, result):
+                dependents.protect(plan)
+                plans.append(plan)
+    fit_plans(plans, options, progress and (lambda share: progress(0.05 + 0.8 * share)))
+    check_blending(animation, _going_ahead(plans), options)
+    report.notes += planner.doubtful_actions(_going_ahead(plans))
+    note_copies(animation.index, edits_of(_going_ahead(plans)))
+    if not options.dry_run:
+        with Writer() as writer:
+            write_plans(animation, _going_ahead(plans), writer)
+    if progress:
+        progress(1.0)
+    return report
+
+
+def _going_ahead(plans: list[Plan]) -> list[Plan]:
+    return [plan for plan in plans if plan.result.status == "DONE"]

@@ -1,0 +1,28 @@
+"""Carry plans out."""
+
+from ...scene.writer import Writer
+from ..animation import Animation
+from ..edits import Edit, write_edits
+from .plan import Plan
+
+
+def edits_of(plans: list[Plan]) -> list[Edit]:
+    """All changes to curves."""
+    edits = []
+    for plan in plans:
+        for task in plan.tasks:
+            old, curves = task.rotation, task.job.curves
+            edits.append(Edit(plan.target, plan.result, old.clip, task.name, curves, task, old.properties, old.muted))
+        edits += plan.edits
+    return edits
+
+
+def write_plans(animation: Animation, plans: list[Plan], writer: Writer) -> None:
+    """Make the changes, as part of the writer's transaction."""
+    write_edits(animation.index, edits_of(plans), writer)
+    for plan in plans:
+        plan.target.set_mode(plan.mode, writer)
+        for name, values in plan.still.items():
+            writer.set(plan.target.owner, name, values)
+        for owner, name, order in plan.pins:
+            writer.set(owner, name, order)

@@ -1,0 +1,86 @@
+"""Check the arguments of `api.rotate`, `api.scale` and `api.align`."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from bpy.types import Object, PoseBone
+
+from ...curves.arrays import Floats
+from ...curves.forms import TURN
+from ...errors import RotationToolsError
+from ...scene.targets import resolve
+from .. import checks
+from . import Options, moves
+from .job import MoveMaker
+from .place import PIVOTS, SPACES, Place
+
+
+def place(pivot: Any, space: Any, head_tail: Any, corner: Any) -> Place:
+    """The pivot and the space."""
+    if isinstance(pivot, Object | PoseBone):
+        (pivot,) = resolve(pivot)
+    else:
+        pivot = checks.choice("pivot", pivot, PIVOTS) if isinstance(pivot, str) else checks.vector("pivot", pivot)
+    return Place(
+        pivot,
+        checks.choice("space", space, SPACES),
+        checks.number("head_tail", head_tail),
+        checks.vector("corner", corner),
+    )
+
+
+def options(
+    frames: Any,
+    easing: Any,
+    ease: Any,
+    whole: bool,
+    loop: bool,
+    follow_parent: bool,
+    tolerance: Any,
+    location_tolerance: Any,
+) -> Options:
+    """How the move is applied."""
+    timing = checks.timing((0, 1) if frames is None else frames, easing, ease)
+    if whole and frames is not None:
+        raise RotationToolsError("A move is either animated over frames or for the whole animation. Choose one.")
+    if loop and frames is None:
+        raise RotationToolsError("A loop needs frames, over which its first turn is made.")
+    return Options(
+        None if frames is None else timing, whole, loop, follow_parent, checks.precision(tolerance, location_tolerance)
+    )
+
+
+def turn(about: Place, axis: Any, through: Any, angle: Any, applied: Options) -> MoveMaker:
+    """A turn about an axis, or about the line through a second point."""
+    angle = checks.number("angle", angle)
+    checks.turns(angle / TURN, applied.timing)
+    if through is not None:
+        if axis is not None:
+            raise RotationToolsError("The axis is given twice. Pass either `axis` or `through`.")
+        return partial(moves.turn_through, point=checks.vector("second point", through), angle=angle)
+    if axis is None:
+        on_edge = isinstance(about.pivot, str) and about.pivot == "BOUNDS" and np.count_nonzero(about.corner) == 2
+        axis = (about.corner == 0).astype(float) if on_edge else "Z"
+    return partial(moves.turn, axis=checks.direction("axis", axis), angle=angle)
+
+
+def factors(factor: Any) -> Floats:
+    """Three factors from one or three."""
+    three = checks.vector("factor", factor if hasattr(factor, "__len__") else [factor] * 3)
+    if not ((np.abs(three) > 1e-9) & (np.abs(three) < 1e9)).all():
+        raise RotationToolsError(
+            "A factor must not be zero or vast, as the size could not be got back. Use 0.001, say."
+        )
+    return three
+
+
+def alignment(direction: Any, to: Any, up_axis: Any, up: Any) -> MoveMaker:
+    """The turn from one direction to another."""
+    return partial(
+        moves.alignment,
+        source=checks.direction("direction", direction),
+        local=isinstance(direction, str),
+        goal=resolve(to)[0] if isinstance(to, Object | PoseBone) else checks.direction("goal direction", to),
+        up=None if up_axis is None else (checks.direction("up axis", up_axis), checks.direction("up direction", up)),
+    )

@@ -1,0 +1,121 @@
+"""The moves: turn, scale and align."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import rotmath
+from ...curves.arrays import Bools, Floats, Ints, lengths
+from ...errors import RotationToolsError
+from ...scene.spaces import States, unit_columns
+from ...scene.targets import Target
+from .place import Look
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a move is worked out from. Arrays have a row for each target."""
+
+    states: States
+    pivots: Floats
+    axes: Floats
+    look: Look
+    is_own: bool
+    """Each target moves about its own origin, rather than all as one."""
+    unusable: Bools
+
+
+@dataclass(frozen=True)
+class Move:
+    """A linear map for each target, growing from the identity: `1 + f * terms[0] + g * terms[1]`.
+
+    A turn has f = sin and g = 1 - cos of its angle so far, which is Rodrigues' formula; scaling has f = progress.
+    Whatever is linear in the map can so be worked out for three terms, and then blended for any time.
+    """
+
+    terms: Floats
+    """(target, 2, 3, 3)."""
+    angles: Floats | None
+    """None for scaling."""
+
+    @property
+    def turns(self) -> bool:
+        """Whether this is a turn, rather than a scaling."""
+        return self.angles is not None
+
+    def angle(self, number: int) -> float:
+        """How far one target turns."""
+        return 0.0 if self.angles is None else float(self.angles[number])
+
+    def weights(self, track: Ints, progress: Floats) -> Floats:
+        """Rows of (1, f, g)."""
+        weights = np.ones((len(track), 3))
+        if self.angles is None:
+            weights[:, 1] = progress
+        else:
+            angle = self.angles[track] * progress
+            weights[:, 1], weights[:, 2] = np.sin(angle), 1 - np.cos(angle)
+        return weights
+
+    def complete(self) -> Floats:
+        """Each target's whole map."""
+        count = len(self.terms)
+        weights = self.weights(np.arange(count), np.ones(count))
+        return np.asarray(np.eye(3) + np.einsum("nk,nkij->nij", weights[:, 1:], self.terms))
+
+
+def turn(setting: Setting, axis: Floats, angle: float) -> Move:
+    """A turn about an axis that is given in the setting's space."""
+    # A mirrored space turns the other way round, as its own channels do.
+    handedness = np.where(np.linalg.det(setting.axes) < 0, -1, 1)
+    return _turn(setting.axes @ axis, angle * handedness)
+
+
+def turn_through(setting: Setting, point: Floats, angle: float) -> Move:
+    """A turn about the line from the pivot through a second point."""
+    axis = _towards(setting.pivots, point, "The two points of the axis are the same. Choose two different points.")
+    return _turn(axis, np.full(len(axis), angle))
+
+
+def scaling(setting: Setting, factors: Floats) -> Move:
+    """A scaling along the axes of the setting's space."""
+    growth = (setting.axes * (factors - 1)) @ np.linalg.pinv(setting.axes)
+    return Move(np.stack([growth, np.zeros_like(growth)], axis=1), None)
+
+
+def alignment(
+    setting: Setting, source: Floats, local: bool, goal: Floats | Target, up: tuple[Floats, Floats] | None
+) -> Move:
+    """The shortest turn from one direction to another; with `up`, the turn that also brings a local axis upright."""
+    frames = unit_columns((setting.states if setting.is_own else setting.states[:1]).frame)
+    count = len(frames)
+    before = frames @ source if local else np.tile(source, (count, 1))
+    if isinstance(goal, Target):
+        message = f"'{goal.owner.name}' is at the pivot, so there is no direction toward it. Move one of them."
+        after = _towards(setting.pivots[:count], setting.look([goal]).world[0, :, 3], message)
+    else:
+        after = setting.axes[:count] @ goal
+    rotation = rotmath.rotation_between(before, after)
+    if up is not None:
+        after = after / lengths(after)[:, None]
+        own, wanted = rotmath.rotate_vectors(rotation, frames @ up[0]), up[1]
+        if (lengths(np.cross(own, after)) < 1e-6).any():
+            raise RotationToolsError("The up axis lies along the direction that is aligned. Choose another up axis.")
+        sine = np.sum(np.cross(own, wanted) * after, axis=1)
+        cosine = own @ wanted - np.sum(own * after, axis=1) * (after @ wanted)
+        roll = np.where(np.hypot(sine, cosine) > 1e-7, np.arctan2(sine, cosine), 0)  # looking straight up, any will do
+        rotation = rotmath.multiply(rotmath.quaternion_from_axis_angle(after, roll), rotation)
+    axis, angle = rotmath.arc_between(rotmath.identity(), rotation)
+    total = len(setting.pivots)
+    return _turn(np.broadcast_to(axis, (total, 3)), np.broadcast_to(angle, total))
+
+
+def _turn(axis: Floats, angles: Floats) -> Move:
+    cross = np.cross(np.eye(3), (axis / lengths(axis).clip(1e-30)[:, None])[:, None])
+    return Move(np.stack([cross, cross @ cross], axis=1), np.asarray(angles, float))
+
+
+def _towards(origins: Floats, point: Floats, complaint: str) -> Floats:
+    if (lengths(point - origins) < 1e-7).any():
+        raise RotationToolsError(complaint)
+    return point - origins

@@ -1,0 +1,93 @@
+"""Where the pivot is, and which axes directions are given in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ... import rotmath
+from ...curves.arrays import Floats
+from ...errors import RotationToolsError
+from ...scene.hierarchy import parent_of
+from ...scene.spaces import States, orientation, transformed, unit_columns
+from ...scene.targets import Target
+
+PIVOTS = ("CURSOR", "ACTIVE", "MEDIAN", "ORIGIN", "BOUNDS")
+SPACES = ("GLOBAL", "LOCAL", "PARENT", "CURSOR", "PIVOT")
+
+Look = Callable[[list[Target]], States]
+"""The states of any targets, at the frame at which a move starts."""
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """A pivot and a space, as the caller described them. The first target is the active one."""
+
+    pivot: str | Target | Floats
+    space: str
+    head_tail: float
+    """How far along a pivot bone the pivot is."""
+    corner: Floats
+    """The point of the bounding box, from -1 to 1 on each axis."""
+
+    @property
+    def is_own(self) -> bool:
+        """Whether each target turns about its own origin."""
+        return isinstance(self.pivot, str) and self.pivot == "ORIGIN"
+
+    def axes(self, targets: list[Target], states: States, look: Look) -> Floats:
+        """For each target, the world directions of the space's X, Y and Z. A group shares the active target's."""
+        count = len(targets)
+        if not self.is_own:
+            targets, states = targets[:1], states[:1]
+        if self.space == "LOCAL":
+            axes = unit_columns(states.frame)
+        elif self.space == "PARENT":
+            axes = unit_columns(look([parent_of(target) or target for target in targets]).frame)
+            axes[[parent_of(target) is None for target in targets]] = np.eye(3)
+        elif self.space == "PIVOT":
+            if not isinstance(self.pivot, Target):
+                raise RotationToolsError("The PIVOT space needs an object or a bone as the pivot.")
+            axes = rotmath.matrix_from_quaternion(orientation(look([self.pivot]).world))
+        else:
+            axes = np.array(bpy.context.scene.cursor.matrix)[:3, :3] if self.space == "CURSOR" else np.eye(3)
+        return np.broadcast_to(axes, (count, 3, 3))
+
+    def points(self, targets: list[Target], states: States, axes: Floats, look: Look) -> Floats:
+        """For each target, the pivot in the world."""
+        origins = states.world[..., 3]
+        if isinstance(self.pivot, Target):
+            point = self.on_pivot(look([self.pivot]))[0]
+        elif not isinstance(self.pivot, str):
+            point = self.pivot
+        elif self.pivot == "ORIGIN":
+            return states.frame[..., 3]
+        elif self.pivot == "BOUNDS":
+            point = self._on_bounds(targets, states, axes[0])
+        elif self.pivot == "CURSOR":
+            point = np.array(bpy.context.scene.cursor.location)
+        else:
+            point = origins[0] if self.pivot == "ACTIVE" else origins.mean(axis=0)
+        return np.broadcast_to(point, origins.shape)
+
+    def on_pivot(self, states: States) -> Floats:
+        """The pivot point, for states of the pivot object or bone."""
+        bone = self.pivot.bone if isinstance(self.pivot, Target) else None
+        return transformed(states.world, np.array([0, bone.bone.length * self.head_tail if bone else 0, 0]))
+
+    def _on_bounds(self, targets: list[Target], states: States, axes: Floats) -> Floats:
+        corners = np.concatenate(
+            [transformed(world, _box(target)) for target, world in zip(targets, states.world, strict=True)]
+        )
+        along = corners @ np.linalg.pinv(axes).T
+        low, high = along.min(axis=0), along.max(axis=0)
+        return np.asarray(axes @ (low + (high - low) * (self.corner + 1) / 2))
+
+
+def _box(target: Target) -> Floats:
+    if target.bone:
+        return np.array([(0, 0, 0), (0, target.bone.bone.length, 0)], float)
+    corners: Any = target.object.bound_box
+    return np.array([corner[:] for corner in corners], float)

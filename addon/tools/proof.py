@@ -1,0 +1,143 @@
+"""Where constraints or the NLA have a say, write, let Blender play the result, and keep only what plays as meant."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import rotmath
+from ..curves.arrays import Floats, lengths
+from ..curves.motion import Motion
+from ..errors import Obstacle
+from ..report import Result
+from ..scene import nla
+from ..scene.actions import ActionIndex
+from ..scene.hierarchy import is_constrained
+from ..scene.playback import Playback, scene_range, spread
+from ..scene.spaces import States, live_constraints, state_of, unit_columns
+from ..scene.targets import Part, Target
+from ..scene.writer import Writer
+from .keying import Keying, Precision, write_keys
+from .outcome import skipping
+
+Expected = Callable[[Floats, Floats], Floats]
+"""The poses that should play, from (scene times, the poses that played before). NaN where any will do."""
+
+
+@dataclass(eq=False)
+class Change:
+    """One target's changes, ready to be written, and how to tell that they took effect."""
+
+    target: Target
+    result: Result
+    expected: dict[Part, Expected]
+    unconstrained: tuple[Part, ...]
+    """The parts that no constraint may overrule within `frames`."""
+    frames: tuple[float, float]
+
+
+def write_proven(
+    index: ActionIndex, changes: Sequence[Change], write: Callable[[Writer], None], precision: Precision, writer: Writer
+) -> None:
+    """Call `write`, which writes for all targets that are still going ahead, after trying out the doubtful ones."""
+    doubtful = [change for change in changes if change.result.status == "DONE" and _is_doubtful(index, change)]
+    if doubtful:
+        first, last = doubtful[0].frames
+        scene_first, scene_last = scene_range()
+        times = np.union1d(spread(first, last, 120), spread(min(first, scene_first), max(last, scene_last), 80))
+        before = _play(doubtful, times)
+        with Writer() as trial:
+            write(trial)
+            trial.refresh()
+            after = _play(doubtful, times)
+            trial.roll_back()
+        for number, change in enumerate(doubtful):
+            with skipping(change.result):
+                _compare(change, times, before[number], after[number], precision)
+    write(writer)
+
+
+def write_keyings(
+    index: ActionIndex,
+    keyings: Sequence[Keying],
+    motions: dict[Part, Motion],
+    unconstrained: Callable[[Keying], tuple[Part, ...]],
+    precision: Precision,
+    writer: Writer,
+) -> None:
+    """`write_proven` for keys over a range."""
+
+    def write(into: Writer) -> None:
+        for keying in keyings:
+            if keying.result.status == "DONE":
+                write_keys(keying, into)
+
+    changes = [
+        Change(
+            keying.target,
+            keying.result,
+            {part: _expected_of(keying, motions[part]) for part in keying.curves},
+            unconstrained(keying),
+            (keying.knots[0], keying.knots[-1]),
+        )
+        for keying in keyings
+    ]
+    write_proven(index, changes, write, precision, writer)
+
+
+def require_unconstrained(target: Target, states: States, parts: tuple[Part, ...], precision: Precision) -> None:
+    """Refuse a target that is not where its channels put it."""
+    frame, world = states.frame, states.world
+    moved = np.max(lengths(frame[..., 3] - world[..., 3])) > precision.distance + 1e-5 * np.abs(world[..., 3]).max()
+    # Scale may flip an axis, or shrink it to nothing.
+    cosines = np.abs(np.sum(unit_columns(frame) * unit_columns(world), axis=-2))
+    turned = np.max(np.arccos(np.minimum(cosines, 1)) * (np.abs(states.scale) > 1e-6)) > max(precision.angle, 1e-3)
+    if ("location" in parts and moved) or ("rotation" in parts and turned):
+        names = ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target))
+        cause = f"A constraint ({names})" if names else "An IK chain or a simulation"
+        raise Obstacle(f"{cause} overrides the result. Turn it off, or move what controls it instead.")
+
+
+def _expected_of(keying: Keying, motion: Motion) -> Expected:
+    def expected(times: Floats, before: Floats) -> Floats:
+        first, last = keying.knots[[0, -1]]
+        poses = before.copy()
+        inside = (times >= first) & (times <= last)
+        poses[inside] = motion(np.full(np.count_nonzero(inside), keying.number), times[inside])
+        rejoins = last if keying.after == "RESUME" else keying.clock.to_scene(keying.rejoins_at)
+        poses[(times > last) & (times < rejoins)] = np.nan
+        # What stood still before may now wait in the first pose, or stay in the last.
+        for side in (times < first, times > last):
+            if side.any() and np.ptp(before[side], axis=0).max() < 1e-6:
+                poses[side] = np.nan
+        return poses
+
+    return expected
+
+
+def _is_doubtful(index: ActionIndex, change: Change) -> bool:
+    data = change.target.object.animation_data
+    return (data is not None and any(nla.live_strips(data))) or (
+        bool(change.unconstrained) and is_constrained(index, change.target)
+    )
+
+
+def _play(changes: list[Change], times: Floats) -> States:
+    with Playback(change.target.object for change in changes) as playback:
+        return States(playback.sample([change.target for change in changes], times, state_of))
+
+
+def _compare(change: Change, times: Floats, before: States, after: States, precision: Precision) -> None:
+    for part, expected in change.expected.items():
+        wanted, played = expected(times, getattr(before, part)), getattr(after, part)
+        known = ~np.isnan(wanted).any(axis=1)
+        distance = rotmath.angle_between if part == "rotation" else lambda a, b: lengths(a - b)
+        errors = distance(wanted[known], played[known])
+        fitted = change.result.error if part == "rotation" else change.result.location_error
+        if errors.max(initial=0) > max(1.05 * precision.tolerance(part), 1.2 * fitted):
+            raise Obstacle(
+                f"Its NLA strips would make the {part} play otherwise than meant at frame {times[known][errors.argmax()]:.0f}. "
+                "Tweak the strip that animates it, or bake the strips into one action first."
+            )
+    within = (times >= change.frames[0]) & (times <= change.frames[1])
+    require_unconstrained(change.target, after[within], change.unconstrained, precision)

@@ -1,0 +1,200 @@
+"""Check and Repair: find what is wrong with rotation keys, and fix the flips."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Action
+
+from .. import rotmath
+from ..curves import faults
+from ..curves.arrays import lengths
+from ..curves.channels import distinct
+from ..curves.forms import EulerForm, QuaternionForm
+from ..report import Finding, Report, Result
+from ..scene import fcurves, nla
+from ..scene.clips import Clip
+from ..scene.playback import current_frame
+from ..scene.targets import ROTATION_PROPERTIES, Target, rotation_property
+from ..scene.writer import Writer
+from .animation import Animation, Rotation
+from .checks import Progress
+from .edits import Edit, note_copies, write_edits
+from .orders import poses_over_time
+from .outcome import skipping
+
+NEAR_GIMBAL_LOCK = np.radians(10)
+_MOST_STRETCHES = 10
+_MESSAGES = {
+    "WRAP": "An angle wraps by a whole turn, so the motion goes the long way round.",
+    "LOOP": "The loop unwinds on the way to its last key.",
+    "SOLUTION_FLIP": "The Euler angles switch to their other solution, so the motion flips.",
+    "SIGN_FLIP": "The quaternion changes sign, so the motion goes the long way round.",
+    "AXIS_FLIP": "The axis reverses, so the motion flips.",
+}
+
+
+@dataclass(frozen=True)
+class _Site:
+    """One target in one clip."""
+
+    animation: Animation
+    target: Target
+    clip: Clip
+
+    def finding(self, kind: str, frame: float, message: str) -> Finding:
+        uses = self.animation.uses(self.target.object, self.clip)
+        clock = nla.strip_time(uses[0].holder) if uses and uses[0].kind == "STRIP" else nla.TimeMap()
+        names = self.target.result()
+        return Finding(
+            kind, names.object, names.bone, self.clip.name, float(frame), float(clock.to_scene(frame)), message
+        )
+
+    def flips(self, rotation: Rotation) -> Iterator[tuple[Finding, faults.Flip]]:
+        for flip in faults.find_flips(rotation.channels) if rotation.channels.plain else ():
+            finding = self.finding(flip.kind, flip.time, _MESSAGES[flip.kind])
+            if faults.can_repair(rotation.channels, flip):
+                finding.fix = "AUTOMATIC" if flip.certain else "ON_REQUEST"
+                finding.message += "" if flip.certain else " If that is not meant, fix this one."
+            else:
+                finding.message += " A modifier or elastic easing is in the way of a repair."
+            yield finding, flip
+
+
+def check(targets: list[Target], actions: set[Action] | None, progress: Progress = None) -> Report:
+    """List all findings, and change nothing."""
+    report, animation = Report("Check", [target.result() for target in targets]), Animation(targets)
+    for target, result in _each(targets, report, progress):
+        with skipping(result):
+            found = []
+            for site in _sites(animation, target, actions):
+                rotations = _rotations(site)
+                for rotation in rotations:
+                    found += [finding for finding, _ in site.flips(rotation)]
+                    found += [*_zeros(site, rotation), *_gimbal_stretches(site, rotation)]
+                found += _idle_curves(site, rotations)
+            if (
+                actions is None
+                and not found
+                and target.mode == "QUATERNION"
+                and not target.values("rotation_quaternion").any()
+            ):
+                now, message = (
+                    current_frame(),
+                    "The quaternion is zero, which plays as a half turn about X. Clear the rotation.",
+                )
+                found.append(Finding("ZERO", result.object, result.bone, "", now, now, message))
+            report.findings += sorted(found, key=lambda finding: (finding.action, finding.frame))
+            result.status, result.reason = "UNCHANGED", f"{len(found)} found." if found else "Nothing found."
+    return report
+
+
+def repair(
+    targets: list[Target], actions: set[Action] | None, only: list[Finding] | None, progress: Progress, *, dry_run: bool
+) -> Report:
+    """Fix the flips that are surely faults, or else just those in `only`."""
+    report, animation = Report("Repair", [target.result() for target in targets], dry_run=dry_run), Animation(targets)
+    chosen = None if only is None else set(map(_identity, only))
+    edits: list[Edit] = []
+    for target, result in _each(targets, report, progress):
+        with skipping(result):
+            own, fixed = [], []
+            for site in _sites(animation, target, actions):
+                for rotation in _rotations(site):
+                    found = list(site.flips(rotation))
+                    report.findings += [finding for finding, _ in found]
+                    picked = [(finding, flip) for finding, flip in found if _is_picked(finding, chosen)]
+                    if picked:
+                        own.append(_edit(target, result, rotation, [flip for _, flip in picked]))
+                        fixed += [finding for finding, _ in picked]
+            if not own:
+                result.status, result.reason = "UNCHANGED", "Nothing to fix."
+                continue
+            target.require_editable()
+            edits += own
+            for finding in fixed:
+                finding.fixed = True
+    note_copies(animation.index, edits)
+    if not dry_run:
+        with Writer() as writer:
+            write_edits(animation.index, edits, writer)
+    return report
+
+
+def _each(targets: list[Target], report: Report, progress: Progress) -> Iterator[tuple[Target, Result]]:
+    for number, pair in enumerate(zip(targets, report.results, strict=True), start=1):
+        yield pair
+        if progress:
+            progress(number / len(targets))
+
+
+def _sites(animation: Animation, target: Target, actions: set[Action] | None) -> list[_Site]:
+    clips = animation.clips(target.object)
+    return [_Site(animation, target, clip) for clip in clips if actions is None or clip.action in actions]
+
+
+def _rotations(site: _Site) -> list[Rotation]:
+    kinds = (False,) if site.target.bone else (False, True)
+    return [rotation for delta in kinds if (rotation := site.animation.rotation(site.target, site.clip, delta=delta))]
+
+
+def _identity(finding: Finding) -> tuple[object, ...]:
+    return finding.kind, finding.object, finding.bone, finding.action, round(finding.frame, 2)
+
+
+def _is_picked(finding: Finding, chosen: set[tuple[object, ...]] | None) -> bool:
+    return finding.fix == "AUTOMATIC" if chosen is None else finding.fix != "NONE" and _identity(finding) in chosen
+
+
+def _edit(target: Target, result: Result, rotation: Rotation, flips: list[faults.Flip]) -> Edit:
+    old = rotation.channels
+    curves = faults.repaired(old, flips)
+    new = type(old)(old.form, tuple(curve or was for curve, was in zip(curves, old.curves, strict=True)), old.rest)
+    times = old.keyed_times
+    errors = old.form.distance(old.without_modifiers().poses(times), new.without_modifiers().poses(times))
+    result.error = max(result.error, float(errors.max()))
+    result.keys_before += len(times)
+    result.keys_after += len(distinct(*(curve.times for curve in new.keyed)))
+    identity = (rotation.modes, tuple(curve and curve.values.tobytes() for curve in curves))
+    return Edit(target, result, rotation.clip, rotation.properties[0], curves, identity)
+
+
+def _zeros(site: _Site, rotation: Rotation) -> Iterator[Finding]:
+    channels = rotation.channels
+    if channels.plain and not isinstance(channels.form, EulerForm):
+        values = channels.values(channels.keyed_times)
+        if isinstance(channels.form, QuaternionForm):
+            zero, message = lengths(values) < 1e-6, "The quaternion is zero, which plays as a half turn about X."
+        else:
+            zero, message = (
+                (lengths(values[:, 1:]) < 1e-6) & (values[:, 0] != 0),
+                "The axis is zero, so the angle does nothing.",
+            )
+        for key in np.flatnonzero(zero & ~np.append(False, zero[:-1])):
+            yield site.finding("ZERO", channels.keyed_times[key], f"{message} Key the pose again.")
+
+
+def _gimbal_stretches(site: _Site, rotation: Rotation) -> Iterator[Finding]:
+    form = rotation.channels.form
+    if not isinstance(form, EulerForm):
+        return
+    times, poses = poses_over_time(site.animation, site.target, rotation)
+    margin = rotmath.gimbal_distance(poses, form.order)
+    edges = np.flatnonzero(np.diff(margin < NEAR_GIMBAL_LOCK, prepend=False, append=False)).reshape(-1, 2)
+    for number, (start, end) in enumerate(edges[:_MOST_STRETCHES], start=1):
+        worst = start + margin[start:end].argmin()
+        more = f", and {len(edges) - number} more times" if number == _MOST_STRETCHES < len(edges) else ""
+        message = (
+            f"Within {np.degrees(margin[worst]):.0f}° of gimbal lock, frames {times[start]:.0f} to {times[end - 1]:.0f}{more}. "
+            "Convert to the best Euler order, or to Quaternion."
+        )
+        yield site.finding("GIMBAL", round(times[worst]), message)
+
+
+def _idle_curves(site: _Site, rotations: list[Rotation]) -> Iterator[Finding]:
+    target = site.target
+    playing = {rotation_property(target.mode), *(name for rotation in rotations for name in rotation.properties)}
+    for name in sorted(set(ROTATION_PROPERTIES) - playing):
+        if len(times := fcurves.key_times(site.animation.index.fcurves(site.clip, target.path(name)))):
+            message = f"The {name} curves do nothing in the mode {target.mode}. Set the mode that they were keyed in, or delete them."
+            yield site.finding("IDLE_CURVES", times[0], message)

@@ -1,0 +1,20 @@
+"""Settings for all tiers. This file must load without Blender."""
+
+import os
+import tempfile
+
+from hypothesis import HealthCheck, settings
+
+# Set before bpy is imported, so that no test reads or writes the developer's own Blender profile.
+_profile = tempfile.TemporaryDirectory(prefix="rotation-tools-profile-")
+os.environ["BLENDER_USER_RESOURCES"] = _profile.name
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
