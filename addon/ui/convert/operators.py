@@ -1,0 +1,85 @@
+"""The operators of Convert."""
+
+from typing import Any
+
+from bpy.types import Context
+
+from ... import api
+from ...report import Report, Result
+from ...scene.targets import Owner, find
+from .. import memory, properties
+from ..selection import active, selected, why_no_selection
+from ..tool import Progress, Tool
+from ..widgets import form
+from .options import ConvertOptions, draw_method
+
+
+class ROTATION_TOOLS_OT_convert(ConvertOptions, Tool):
+    """Converts the selection."""
+
+    bl_idname = "rotation_tools.convert"
+    bl_label = "Convert Rotation Mode"
+    bl_description = "Change the rotation mode of the selection, and rewrite its animation to play as before"
+
+    force: properties.flag("Convert Anyway", "Convert even where a driver, a constraint or NLA blending will change")
+    dry_run: properties.dry_run()
+    only_active: properties.flag("Only Active", "Convert the active object or bone alone", hidden=True)
+
+    @classmethod
+    def description(cls, context: Context, given: Any) -> str:
+        if given.dry_run:
+            return "Report what converting would do, and change nothing"
+        if given.only_active:
+            return "Convert the active object or bone to this order, keeping its motion"
+        return cls.bl_description
+
+    def run(self, context: Context, progress: Progress) -> Report:
+        owner = active(context)
+        targets = [owner] if self.only_active and owner else selected(context)
+        options = properties.values_of(self, ConvertOptions)
+        report = api.convert(targets, **options, force=self.force, dry_run=self.dry_run, progress=progress)
+        memory.latest.conversion = options
+        return report
+
+    def draw(self, context: Context) -> None:
+        layout = form(self.layout)
+        layout.prop(self, "mode")
+        draw_method(layout, self)
+        for name in ("whole_armatures", "force", "dry_run"):
+            layout.prop(self, name)
+
+
+class ROTATION_TOOLS_OT_convert_anyway(Tool):
+    """Repeats the latest conversion by force, on the targets that it skipped."""
+
+    bl_idname = "rotation_tools.convert_anyway"
+    bl_label = "Convert Anyway"
+    bl_description = (
+        "Convert the targets that were skipped for a driver, a constraint or NLA blending.\n"
+        "Those may then act differently"
+    )
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        if not forcible():
+            return "The last conversion skipped nothing that can be converted anyway"
+        return None if context.mode in ("OBJECT", "POSE") else why_no_selection(context)
+
+    def run(self, context: Context, progress: Progress) -> Report:
+        owners: list[Owner] = [target.owner for each in forcible() if (target := find(each.object, each.bone))]
+        if not owners:
+            raise api.RotationToolsError("The skipped targets have been renamed or deleted. Convert again.")
+        options = {**memory.latest.conversion, "whole_armatures": False}
+        return api.convert(owners, **options, force=True, progress=progress)
+
+
+def forcible() -> list[Result]:
+    """The targets that the latest job skipped, if it was a conversion and force would convert them."""
+    report = memory.latest.report
+    if report is None or report.tool != "Convert" or report.dry_run:
+        return []
+    return [result for result in report.skipped if result.can_force]
+
+
+CLASSES = (ROTATION_TOOLS_OT_convert, ROTATION_TOOLS_OT_convert_anyway)

@@ -1,0 +1,41 @@
+"""The options of Convert."""
+
+from typing import Any
+
+from bpy.types import UILayout
+
+from ...rotmath import EULER_ORDERS
+from .. import properties
+from ..properties import Item
+
+_MODES: list[Item] = [
+    ("QUATERNION", "Quaternion", "Four values that have no gimbal lock", 0),
+    *(
+        (order, f"{order} Euler", f"Three angles: about {order[0]}, then {order[1]}, then {order[2]}", number)
+        for number, order in enumerate(sorted(EULER_ORDERS), start=1)
+    ),
+    ("AXIS_ANGLE", "Axis Angle", "One angle about an axis", 7),
+    ("BEST_EULER", "Best Euler", "For each target, the order that stays furthest from gimbal lock", 8),
+]
+_METHODS: list[Item] = [
+    ("MATCH_MOTION", "Match Motion", "Keep every key, and add only those that the tolerance needs", 0),
+    ("KEEP_KEYS", "Keep Keys", "Add no keys, and report how far the motion between them differs", 1),
+    ("EVERY_FRAME", "Every Frame", "Key at a regular step, for export", 2),
+]
+
+
+class ConvertOptions:
+    """The arguments of `api.convert`."""
+
+    mode: properties.choice("To", "Rotation mode to convert to", _MODES)
+    method: properties.choice("Method", "Where the new keys go", _METHODS)
+    tolerance: properties.tolerance()
+    step: properties.step()
+    whole_armatures: properties.flag("Whole Armatures", "Convert all bones of the selected armatures")
+
+
+def draw_method(layout: UILayout, holder: Any) -> None:
+    """The method, and the option that goes with it."""
+    layout.prop(holder, "method")
+    if holder.method != "KEEP_KEYS":
+        layout.prop(holder, "step" if holder.method == "EVERY_FRAME" else "tolerance")
