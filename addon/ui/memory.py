@@ -1,11 +1,14 @@
 """What the panel remembers of the latest jobs. None of it is saved, and it goes when it may no longer be true."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
 
+from ..errors import RotationToolsError
 from ..report import Finding, Report
+from .hints import Context
 
 
 @dataclass
@@ -17,17 +20,33 @@ class Memory:
     """The options of the latest conversion, for Convert Anyway."""
     findings: list[Finding] | None = None
     """None until something has been checked."""
-    ranked: tuple[str, str | None] | None = None
-    """The names of the target that `ranking` is for."""
+    ranked: str | None = None
+    """The name of the target that `ranking` is for."""
     ranking: list[tuple[str, float]] = field(default_factory=list)
+    typed: dict[tuple[object, ...], tuple[float, ...]] = field(default_factory=dict)
+    """The numbers last typed into Inspect, by what they were typed for."""
+    trouble: dict[str, str] = field(default_factory=dict)
+    """By tool, why the latest change of a live field did not fully take."""
 
 
 latest = Memory()
 
 
-def redraw() -> None:
+def edit_live(tool: str, edit: Callable[[], Report]) -> None:
+    """Make the change of a slider or a field. That has no status bar, so any trouble is kept for its panel."""
+    try:
+        report = edit()
+    except RotationToolsError as error:
+        messages = [str(error)]
+    else:
+        messages = [f"{result.target}: {result.reason}" for result in report.skipped]
+        messages += [f"{result.target}: {note}" for result in report.results for note in result.notes]
+    latest.trouble = {tool: messages[0]} if messages else {}
+
+
+def redraw(context: Context) -> None:
     """Show a change of the memory, which Blender knows nothing about."""
-    for window in bpy.context.window_manager.windows:
+    for window in context.window_manager.windows:
         for area in window.screen.areas:
             if area.type == "VIEW_3D":
                 area.tag_redraw()

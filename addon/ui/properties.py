@@ -38,6 +38,11 @@ _EASES: list[Item] = [
 ]
 
 
+def signed_axes(tooltip: str) -> list[Item]:
+    """Items for X, Y, Z, -X, -Y and -Z, numbered 0 to 5. The axis takes the place of {} in the tooltip."""
+    return [(axis, axis, tooltip.format(axis), saved) for saved, axis in enumerate(("X", "Y", "Z", "-X", "-Y", "-Z"))]
+
+
 def flag(name: str, description: str, **more: Any) -> Any:
     """A checkbox."""
     return props.BoolProperty(**_common(name, description, **more))

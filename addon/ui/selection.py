@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from bpy.types import Context
-
+from ..errors import RotationToolsError
 from ..scene.targets import Owner
+from .hints import Context
 
 
 def selected(context: Context) -> list[Owner]:
@@ -18,13 +18,31 @@ def active(context: Context) -> Owner | None:
     return context.active_pose_bone if context.mode == "POSE" else context.view_layer.objects.active
 
 
+def required_active(context: Context) -> Owner:
+    """The active target, for an operator that needs one."""
+    owner = active(context)
+    if owner is None:
+        raise RotationToolsError(f"{why_no_active(context)}.")
+    return owner
+
+
+def why_wrong_mode(context: Context) -> str | None:
+    """What to do first, in a mode in which transforms cannot be edited and undone."""
+    return None if context.mode in ("OBJECT", "POSE") else "Switch to Object or Pose Mode"
+
+
+def why_no_active(context: Context) -> str | None:
+    """What to do first, if there is no active target."""
+    return why_wrong_mode(context) or (None if active(context) else _ask_to_select(context))
+
+
 def why_no_selection(context: Context) -> str | None:
     """What to do first, if there is nothing to act on."""
-    if context.mode not in ("OBJECT", "POSE"):
-        return "Switch to Object or Pose Mode"
-    if not _in_any_order(context):
-        return "Select a bone" if context.mode == "POSE" else "Select an object"
-    return None
+    return why_wrong_mode(context) or (None if _in_any_order(context) else _ask_to_select(context))
+
+
+def _ask_to_select(context: Context) -> str:
+    return "Select a bone" if context.mode == "POSE" else "Select an object"
 
 
 def _in_any_order(context: Context) -> Any:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from bpy.types import Context, Operator
+from bpy.types import Operator
 
 from ..errors import Obstacle, RotationToolsError
 from ..report import Report
 from . import memory
+from .hints import Context
 from .selection import why_no_selection
 
 Progress = Callable[[float], None]
@@ -36,8 +37,12 @@ class Command(Operator):
         raise NotImplementedError
 
     def execute(self, context: Context) -> Outcome:
+        return self.guarded(lambda: self.perform(context))
+
+    def guarded(self, work: Callable[[], Outcome]) -> Outcome:
+        """The outcome of some work; bad input cancels it with a message."""
         try:
-            return self.perform(context)
+            return work()
         except (RotationToolsError, Obstacle) as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
@@ -62,8 +67,8 @@ class Tool(Command):
     def perform(self, context: Context) -> Outcome:
         with _progress(context) as progress:
             report = self.run(context, progress)
-        memory.latest.report = report
-        memory.redraw()
+        memory.latest.report, memory.latest.trouble = report, {}
+        memory.redraw(context)
         skipped = report.skipped
         if skipped:
             self.report({"WARNING"}, f"{report.summary()}. {skipped[0].target}: {skipped[0].reason}")

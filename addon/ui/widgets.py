@@ -1,9 +1,15 @@
 """Building blocks of the panels."""
 
-from typing import Any
+from math import degrees
+from typing import TYPE_CHECKING, Any
 
 import blf
-from bpy.types import Context, Panel, UILayout
+from bpy.types import Panel, UILayout
+
+from . import memory
+from .hints import Context
+
+MAIN_PANEL = "ROTATION_TOOLS_PT_main"
 
 _MARGINS = 62
 """Unscaled pixels of the sidebar's width that the tabs and a subpanel's padding take."""
@@ -17,10 +23,13 @@ class SidebarPanel(Panel):
     bl_region_type = "UI"
     bl_category = "Animation"
 
+    if TYPE_CHECKING:
+        layout: UILayout  # never None while drawing
+
 
 def settings_of(context: Context) -> Any:
     """The panel settings, which each scene has."""
-    return context.scene.rotation_tools  # type: ignore[attr-defined]
+    return context.scene.rotation_tools
 
 
 def form(layout: Any) -> UILayout:
@@ -44,6 +53,12 @@ def button(layout: Any, operator: str, values: dict[str, Any] | None = None, **l
         setattr(properties, name, value)
 
 
+def draw_scope(layout: UILayout, context: Context, settings: Any) -> None:
+    """The Whole Armatures checkbox, where it can matter."""
+    if settings.whole_armatures or (context.object and context.object.type == "ARMATURE"):
+        layout.prop(settings, "whole_armatures")
+
+
 def draw_frames(layout: UILayout, holder: Any) -> None:
     """The first and the last frame."""
     column = layout.column(align=True)
@@ -63,6 +78,22 @@ def draw_tolerances(layout: UILayout, holder: Any) -> None:
     column = layout.column(align=True)
     column.prop(holder, "tolerance")
     column.prop(holder, "location_tolerance", text="Location")
+
+
+def draw_trouble(layout: UILayout, context: Context, tool: str) -> None:
+    """Why a live field's latest change did not fully take, if it did not."""
+    if trouble := memory.latest.trouble.get(tool):
+        paragraph(layout, context, trouble, "ERROR")
+
+
+def uses_degrees(context: Context) -> bool:
+    """Whether the scene shows angles in degrees."""
+    return context.scene.unit_settings.system_rotation == "DEGREES"
+
+
+def angle_text(context: Context, angle: float, decimals: int = 1) -> str:
+    """An angle in the scene's unit."""
+    return f"{degrees(angle):.{decimals}f}°" if uses_degrees(context) else f"{angle:.{decimals + 2}f} rad"
 
 
 def paragraph(layout: Any, context: Context, text: str, icon: Any = "NONE") -> None:

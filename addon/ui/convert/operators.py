@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from bpy.types import Context
-
 from ... import api
 from ...report import Report, Result
 from ...scene.targets import Owner, find
 from .. import memory, properties
-from ..selection import active, selected, why_no_selection
+from ..hints import Context
+from ..selection import required_active, selected, why_wrong_mode
 from ..tool import Progress, Tool
 from ..widgets import form
 from .options import ConvertOptions, draw_method
@@ -34,8 +33,7 @@ class ROTATION_TOOLS_OT_convert(ConvertOptions, Tool):
         return cls.bl_description
 
     def run(self, context: Context, progress: Progress) -> Report:
-        owner = active(context)
-        targets = [owner] if self.only_active and owner else selected(context)
+        targets = [required_active(context)] if self.only_active else selected(context)
         options = properties.values_of(self, ConvertOptions)
         report = api.convert(targets, **options, force=self.force, dry_run=self.dry_run, progress=progress)
         memory.latest.conversion = options
@@ -64,7 +62,7 @@ class ROTATION_TOOLS_OT_convert_anyway(Tool):
     def why_not(cls, context: Context) -> str | None:
         if not forcible():
             return "The last conversion skipped nothing that can be converted anyway"
-        return None if context.mode in ("OBJECT", "POSE") else why_no_selection(context)
+        return why_wrong_mode(context)
 
     def run(self, context: Context, progress: Progress) -> Report:
         owners: list[Owner] = [target.owner for each in forcible() if (target := find(each.object, each.bone))]

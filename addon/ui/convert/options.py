@@ -8,7 +8,7 @@ from ...rotmath import EULER_ORDERS
 from .. import properties
 from ..properties import Item
 
-_MODES: list[Item] = [
+MODES: list[Item] = [
     ("QUATERNION", "Quaternion", "Four values that have no gimbal lock", 0),
     *(
         (order, f"{order} Euler", f"Three angles: about {order[0]}, then {order[1]}, then {order[2]}", number)
@@ -27,7 +27,7 @@ _METHODS: list[Item] = [
 class ConvertOptions:
     """The arguments of `api.convert`."""
 
-    mode: properties.choice("To", "Rotation mode to convert to", _MODES)
+    mode: properties.choice("To", "Rotation mode to convert to", MODES)
     method: properties.choice("Method", "Where the new keys go", _METHODS)
     tolerance: properties.tolerance()
     step: properties.step()

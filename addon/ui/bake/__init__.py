@@ -1,0 +1,1 @@
+"""The interface of Bake, with captured poses and their preview."""

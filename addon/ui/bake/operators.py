@@ -1,0 +1,154 @@
+"""The operators of Bake."""
+
+from typing import Any
+
+from ... import api
+from ...report import Report
+from ...scene.targets import Owner, Part
+from .. import properties
+from ..hints import Context
+from ..selection import selected, why_no_selection
+from ..tool import Progress, Tool
+from ..widgets import form
+from . import options, ranges
+from .captured import why_not_captured
+from .options import BakeOptions, WayOptions
+
+
+class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, Tool):
+    """Bakes the selection."""
+
+    bl_idname = "rotation_tools.bake"
+    bl_label = "Bake Pose to Pose"
+    bl_description = "Key the true way from one pose to another, in place of the keys in the range"
+
+    def run(self, context: Context, progress: Progress) -> Report:
+        self.imply("frames", "range_type", "TYPED")
+        self.imply("axis", "axis_type", "VECTOR")
+        self.imply("step", "spacing", "STEP")
+        owners = selected(context)
+        if self.range_type != "TYPED":
+            # Both are set, so that a redo neither takes the frames for typed ones nor loses them on a switch.
+            self.range_type, self.frames = self.range_type, self._keyed_range(owners)
+        arguments = {**options.way_arguments(self), "easing": self.easing, "ease": self.ease, "poses": self.poses}
+        if self.method == "SMOOTH":  # which hides these options
+            arguments.update(turns=0, axis=None, easing="LINEAR", poses="FRAMES")
+        return api.bake(
+            owners,
+            self.frames[:],
+            self.method,
+            **arguments,
+            step=self.step if self.spacing == "STEP" else None,
+            tolerance=self.tolerance,
+            location_tolerance=self.location_tolerance,
+        )
+
+    def draw(self, context: Context) -> None:
+        layout = form(self.layout)
+        options.draw_range(layout, self)
+        options.draw_way(layout, self)
+        options.draw_keys(layout, self)
+
+    def _keyed_range(self, owners: list[Owner]) -> tuple[float, float]:
+        moves = self.location or self.method == "SCREW"
+        baked: dict[Part, bool] = {"rotation": True, "location": moves, "scale": self.scale}
+        find = ranges.around_playhead if self.range_type == "PLAYHEAD" else ranges.of_selected_keys
+        return find(owners, [part for part, is_baked in baked.items() if is_baked])
+
+
+class ROTATION_TOOLS_OT_blend(WayOptions, Tool):
+    """Poses the selection between the captured poses."""
+
+    bl_idname = "rotation_tools.blend"
+    bl_label = "Blend Captured Poses"
+    bl_description = "Pose the selection part of the way from captured pose A to B"
+
+    factor: properties.number(
+        "Blend", "A at 0, B at 1, and overshoot beyond them", default=0.5, soft_min=-0.5, soft_max=1.5, step=1
+    )
+    method: properties.choice("Method", "How to get from pose to pose", options.METHODS[:3])
+    key: properties.flag("Key Breakdown", "Key the pose at the playhead as a breakdown")
+
+    @classmethod
+    def description(cls, context: Context, given: Any) -> str:
+        return "Key the present blend at the playhead as a breakdown" if given.key else cls.bl_description
+
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        return why_not_captured(context, "AB")
+
+    def run(self, context: Context, progress: Progress) -> Report:
+        self.imply("axis", "axis_type", "VECTOR")
+        return api.blend(selected(context), self.factor, self.method, **options.way_arguments(self), key=self.key)
+
+    def draw(self, context: Context) -> None:
+        layout = form(self.layout)
+        layout.prop(self, "factor", slider=True)
+        layout.prop(self, "method")
+        options.draw_way(layout, self)
+        layout.prop(self, "key")
+
+
+class ROTATION_TOOLS_OT_capture(Tool):
+    """Stores the selection's pose."""
+
+    bl_idname = "rotation_tools.capture"
+    bl_label = "Capture Pose"
+    bl_description = "Store the selection's present pose in the file, to bake or blend with"
+
+    slot: properties.choice("Pose", "Which of the two poses to store", options.SLOTS)
+
+    def run(self, context: Context, progress: Progress) -> Report:
+        return api.capture(selected(context), self.slot)
+
+
+class _WithCaptures(Tool):
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        missing = why_not_captured(context, "A") and why_not_captured(context, "B")
+        return why_no_selection(context) or ("Capture a pose first" if missing else None)
+
+
+class ROTATION_TOOLS_OT_recall(_WithCaptures):
+    """Puts the selection into a captured pose."""
+
+    bl_idname = "rotation_tools.recall"
+    bl_label = "Recall Captured Pose"
+    bl_description = "Put the selection into a captured pose"
+
+    slot: properties.choice("Pose", "Which of the two poses to take", options.SLOTS)
+
+    def run(self, context: Context, progress: Progress) -> Report:
+        return api.recall(selected(context), self.slot)
+
+
+class ROTATION_TOOLS_OT_swap_captures(_WithCaptures):
+    """Exchanges A and B."""
+
+    bl_idname = "rotation_tools.swap_captures"
+    bl_label = "Swap Captured Poses"
+    bl_description = "Exchange the selection's captured poses A and B"
+
+    def run(self, context: Context, progress: Progress) -> Report:
+        return api.swap_captures(selected(context))
+
+
+class ROTATION_TOOLS_OT_clear_captures(Tool):
+    """Forgets A and B. Never disabled for lack of them, since it also removes unreadable ones."""
+
+    bl_idname = "rotation_tools.clear_captures"
+    bl_label = "Clear Captured Poses"
+    bl_description = "Remove the selection's captured poses from the file"
+
+    def run(self, context: Context, progress: Progress) -> Report:
+        return api.clear_captures(selected(context))
+
+
+CLASSES = (
+    ROTATION_TOOLS_OT_bake,
+    ROTATION_TOOLS_OT_blend,
+    ROTATION_TOOLS_OT_capture,
+    ROTATION_TOOLS_OT_recall,
+    ROTATION_TOOLS_OT_swap_captures,
+    ROTATION_TOOLS_OT_clear_captures,
+)

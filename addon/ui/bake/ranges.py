@@ -1,0 +1,50 @@
+"""The range of a bake, from the keys of the targets."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from bpy.types import FCurve
+
+from ...errors import RotationToolsError
+from ...scene import fcurves, nla
+from ...scene.actions import ActionIndex
+from ...scene.clips import clip_of
+from ...scene.playback import current_frame
+from ...scene.targets import Owner, Part, Target
+
+_SAME_FRAME = 0.01
+
+
+def around_playhead(owners: list[Owner], parts: list[Part]) -> tuple[float, float]:
+    """The keys either side of the playhead. On a key, that is the stretch after it, or before the very last."""
+    times = _in_order([clock.to_scene(fcurves.key_times({0: fcurve})) for fcurve, clock in _curves(owners, parts)])
+    now = current_frame()
+    if len(times) < 2 or not times[0] - _SAME_FRAME <= now <= times[-1] + _SAME_FRAME:
+        raise RotationToolsError(
+            "There is no rotation key on each side of the playhead. Move it between two keys, or set Range to Frames."
+        )
+    after = min(int(np.searchsorted(times, now + _SAME_FRAME, side="right")), len(times) - 1)
+    return times[after - 1], times[after]
+
+
+def of_selected_keys(owners: list[Owner], parts: list[Part]) -> tuple[float, float]:
+    """The first and the last selected key."""
+    times = _in_order([clock.to_scene(fcurves.selected_times(fcurve)) for fcurve, clock in _curves(owners, parts)])
+    if len(times) < 2:
+        raise RotationToolsError("Select rotation keys on at least two frames, or set Range to Frames.")
+    return times[0], times[-1]
+
+
+def _curves(owners: list[Owner], parts: list[Part]) -> Iterator[tuple[FCurve, nla.TimeMap]]:
+    index = ActionIndex()
+    for target in map(Target, owners):
+        data = target.object.animation_data
+        clip, clock = clip_of(data), nla.keying_time(data)
+        for part in parts:
+            for fcurve in index.fcurves(clip, target.path(target.property_of(part))).values():
+                yield fcurve, clock
+
+
+def _in_order(times: list[np.ndarray]) -> list[float]:
+    ordered = np.unique(np.concatenate([[], *times]))
+    return [float(time) for time in ordered[np.diff(ordered, prepend=-np.inf) > _SAME_FRAME]]

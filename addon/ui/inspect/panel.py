@@ -1,0 +1,151 @@
+"""The Inspect panel. It reads the present pose only, never the animation."""
+
+from math import pi
+
+import numpy as np
+from bpy.types import UILayout
+
+from ... import rotmath
+from ...scene.targets import Target
+from .. import memory
+from ..convert.panel import convert_values
+from ..hints import Context
+from ..properties import values_of
+from ..selection import active, required_active, why_no_active
+from ..widgets import MAIN_PANEL, SidebarPanel, angle_text, button, draw_trouble, form, paragraph, settings_of
+from .reading import Reading
+from .settings import ReadingOptions
+
+
+class ROTATION_TOOLS_PT_inspect(SidebarPanel):
+    """The active target and the space."""
+
+    bl_label = "Inspect"
+    bl_parent_id = MAIN_PANEL
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout.column()
+        if reason := why_no_active(context):
+            paragraph(layout, context, reason, "INFO")
+            return
+        target = Target(required_active(context))
+        mode = f"{target.mode} Euler" if target.mode in rotmath.EULER_ORDERS else target.mode.replace("_", " ").title()
+        paragraph(layout, context, f"{target.owner.name} ({mode})", "BONE_DATA" if target.bone else "OBJECT_DATA")
+        layout.separator(factor=0.5)
+        layout.row().prop(settings_of(context).inspect, "space", expand=True)
+        draw_trouble(layout, context, "Inspect")
+
+
+class _InspectSubpanel(SidebarPanel):
+    bl_parent_id = "ROTATION_TOOLS_PT_inspect"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        owner = active(context)
+        return bool(owner and not why_no_active(context) and np.isfinite(Target(owner).rotation()).all())
+
+
+class _FormPanel(_InspectSubpanel):
+    """One form of the rotation, with buttons to copy and paste it in the header."""
+
+    form = ""
+    fields: tuple[str, ...] = ()
+
+    def draw_header_preset(self, context: Context) -> None:
+        values = {**values_of(settings_of(context).inspect, ReadingOptions), "form": self.form}
+        row = self.layout.row(align=True)
+        button(row, "copy_rotation", values, text="", icon="COPYDOWN", emboss=False)
+        button(row, "paste_rotation", values, text="", icon="PASTEDOWN", emboss=False)
+        row.separator()
+
+    def draw(self, context: Context) -> None:
+        layout = form(self.layout)
+        for name in self.fields:
+            layout.prop(settings_of(context).inspect, name)
+
+
+class ROTATION_TOOLS_PT_euler(_FormPanel):
+    """Euler angles in any order."""
+
+    bl_label = "Euler"
+    form, fields = "EULER", ("order", "euler")
+
+
+class ROTATION_TOOLS_PT_quaternion(_FormPanel):
+    """The quaternion."""
+
+    bl_label = "Quaternion"
+    form, fields = "QUATERNION", ("quaternion", "w_last")
+
+
+class ROTATION_TOOLS_PT_axis_angle(_FormPanel):
+    """The axis and the angle."""
+
+    bl_label = "Axis Angle"
+    bl_options = {"DEFAULT_CLOSED"}
+    form, fields = "AXIS_ANGLE", ("angle", "axis")
+
+
+class ROTATION_TOOLS_PT_rotation_vector(_FormPanel):
+    """The rotation vector."""
+
+    bl_label = "Rotation Vector"
+    bl_options = {"DEFAULT_CLOSED"}
+    form, fields = "ROTATION_VECTOR", ("rotation_vector",)
+
+
+class ROTATION_TOOLS_PT_matrix(_FormPanel):
+    """The matrix, which can be pasted but not edited."""
+
+    bl_label = "Matrix"
+    bl_options = {"DEFAULT_CLOSED"}
+    form = "MATRIX"
+
+    def draw(self, context: Context) -> None:
+        row = self.layout.box().row()
+        for numbers in Reading(required_active(context), settings_of(context).inspect).values("MATRIX").T:
+            column = row.column(align=True)
+            for number in numbers:
+                column.label(text=f"{number: z.3f}")
+
+
+class ROTATION_TOOLS_PT_gimbal(_InspectSubpanel):
+    """The gimbal meter, and the ranking of the orders."""
+
+    bl_label = "Gimbal Lock"
+
+    def draw(self, context: Context) -> None:
+        layout, owner = self.layout.column(), required_active(context)
+        target, order = Target(owner), Reading(owner, settings_of(context).inspect).order
+        _draw_meter(layout, context, order, float(rotmath.gimbal_distance(target.rotation(), order)))
+        layout.separator(factor=0.5)
+        button(layout, "rank_orders", text="Rank Orders")
+        if memory.latest.ranked != target.result().target:
+            return
+        layout.label(text="Over all its animation:")
+        meters = layout.column(align=True)
+        for order, margin in memory.latest.ranking:
+            _draw_meter(meters, context, order, margin)
+        best = memory.latest.ranking[0][0]
+        if best == target.mode:
+            layout.label(text=f"{best} is in use", icon="CHECKMARK")
+        else:
+            values = convert_values(context, mode=best, only_active=True, whole_armatures=False)
+            button(layout, "convert", values, text=f"Convert to {best}")
+
+
+def _draw_meter(layout: UILayout, context: Context, order: str, margin: float) -> None:
+    """A bar that fills as gimbal lock comes nearer."""
+    layout.progress(factor=1 - margin / (pi / 2), text=f"{order}: {angle_text(context, margin, 0)} from lock")
+
+
+CLASSES = (
+    ROTATION_TOOLS_PT_inspect,
+    ROTATION_TOOLS_PT_euler,
+    ROTATION_TOOLS_PT_quaternion,
+    ROTATION_TOOLS_PT_axis_angle,
+    ROTATION_TOOLS_PT_rotation_vector,
+    ROTATION_TOOLS_PT_matrix,
+    ROTATION_TOOLS_PT_gimbal,
+)

@@ -1,0 +1,75 @@
+"""What the Inspect panel is set to, and its live fields."""
+
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import PropertyGroup
+
+from ...rotmath import EULER_ORDERS
+from .. import memory, properties
+from ..properties import Item
+from ..selection import active
+from .reading import Reading
+
+_SPACES: list[Item] = [
+    ("LOCAL", "Local", "The rotation of the target's own channels", 0),
+    ("WORLD", "World", "The rotation that shows in the world, with parents and constraints", 1),
+]
+_ORDERS: list[Item] = [
+    ("OWN", "Its Own", "The target's Euler order, or XYZ if it has none", 0),
+    *(
+        (order, order, f"About {order[0]}, then {order[1]}, then {order[2]}", number)
+        for number, order in enumerate(sorted(EULER_ORDERS), start=1)
+    ),
+]
+
+
+class ReadingOptions:
+    """How a rotation is read and written."""
+
+    space: properties.choice("Space", "Space of the rotation", _SPACES)
+    order: properties.choice("Order", "Order of the Euler angles", _ORDERS)
+    w_last: properties.flag("W Last in Text", "Copy and paste quaternions as X, Y, Z, W, as many game engines do")
+
+
+def _live(form: str, part: int | slice, size: int) -> dict[str, Callable[..., Any]]:
+    """The getter and the setter for some of a form's numbers. Nothing is stored in the settings."""
+
+    def read(settings: Any) -> Any:
+        owner = active(bpy.context)
+        values = Reading(owner, settings).values(form) if owner else np.zeros(size)
+        return (values[part] + 0.0).tolist()  # the sum turns -0 into 0
+
+    def write(settings: Any, typed: Any) -> None:
+        if owner := active(bpy.context):
+            reading = Reading(owner, settings)
+            values = reading.values(form).copy()
+            values[part] = typed
+            memory.edit_live("Inspect", lambda: reading.set(form, values))
+
+    return {"get": read, "set": write}
+
+
+class InspectSettings(ReadingOptions, PropertyGroup):
+    """The fields are on the scene, so that Blender makes an undo step for each edit."""
+
+    euler: properties.vector(
+        "Euler", "The rotation as three angles", subtype="EULER", step=100, **_live("EULER", slice(3), 3)
+    )
+    quaternion: properties.vector(
+        "Quaternion", "The rotation as a quaternion", size=4, subtype="QUATERNION", **_live("QUATERNION", slice(4), 4)
+    )
+    angle: properties.number(
+        "Angle",
+        "How far it is turned about the axis",
+        subtype="ANGLE",
+        step=100,
+        precision=3,
+        **_live("AXIS_ANGLE", 0, 4),
+    )
+    axis: properties.vector("Axis", "Direction that it is turned about", **_live("AXIS_ANGLE", slice(1, 4), 4))
+    rotation_vector: properties.vector(
+        "Vector", "The axis, as long as the angle", unit="ROTATION", step=100, **_live("ROTATION_VECTOR", slice(3), 3)
+    )

@@ -1,0 +1,1 @@
+"""The interface of Check, Repair and Simplify."""
