@@ -8,7 +8,7 @@ from . import easing
 from .arrays import Floats, Ints
 from .cycles import cycles_of, repeated_times
 from .evaluate import control_points, end_slopes, evaluate
-from .keys import Curve, Interpolation
+from .keys import Curve, Interpolation, Modifier
 
 TIME_MODIFIERS = ("CYCLES", "STEPPED")
 """These change when a curve is read, not its values, so they act alike on any spelling of a rotation."""
@@ -53,6 +53,11 @@ def changes_values(curve: Curve) -> bool:
     return any(modifier.type not in TIME_MODIFIERS for modifier in curve.live_modifiers)
 
 
+def is_added_noise(modifier: Modifier) -> bool:
+    """Whether a modifier is noise that is the same whatever the curve's values."""
+    return modifier.type == "NOISE" and modifier.settings["blend_type"] != "MULTIPLY"
+
+
 def goes_on(curve: Curve) -> bool:
     """Whether there is more to the curve than what lies between its first and last key."""
     return (bool(curve.live_modifiers) and moves(curve)) or any(end_slopes(curve))
@@ -65,6 +70,10 @@ def corners(curve: Curve, first: float, last: float) -> Floats:
         + easing.corners(curve.interpolation[key], curve.ease[key]) * np.ptp(curve.times[key : key + 2])
         for key in np.flatnonzero(curve.interpolation[:-1] > Interpolation.BEZIER)
     ]
+    if len(key := np.flatnonzero(curve.interpolation[:-1] == Interpolation.BEZIER)):
+        # Two handles that each span the whole segment make it vertical in the middle.
+        key = key[np.minimum(*control_points(curve, key)[:2]) > 0.99]
+        inside.append((curve.times[key] + curve.times[key + 1]) / 2)
     if cycles_of(curve) and moves(curve):
         inside.append(repeated_times(curve, np.concatenate([curve.times, *inside]), first, last))
     return np.concatenate([np.empty(0), *inside])

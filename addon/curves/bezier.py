@@ -20,6 +20,14 @@ def derivative(u: Floats, first: Floats, second: Floats, end: float | Floats) ->
     return value
 
 
+def shortened(
+    leaving: Floats, arriving: Floats, first: Floats, second: Floats, end: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Handles as Blender plays them: one that is longer than its segment is shortened, keeping its slope."""
+    out_excess, in_excess = np.maximum(np.abs(leaving), 1), np.maximum(np.abs(arriving), 1)
+    return leaving / out_excess, arriving / in_excess, first / out_excess, end + (second - end) / in_excess
+
+
 def parameter(x: Floats, leaving: Floats, arriving: Floats) -> Floats:
     """The parameter at the fraction `x` of the duration, for handles that span these fractions of it."""
     x, first, second = np.broadcast_arrays(x, leaving, 1 - arriving)

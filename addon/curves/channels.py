@@ -83,10 +83,12 @@ class Channels:
     def bare_track(self, start: Floats) -> Track:
         """The fitter's view with knots only at the ends, at cuts, and at keys that the artist has marked."""
         times = self.keyed_times
-        cuts = self._profile(times)[0] == Interpolation.CONSTANT
-        keep = np.append(True, cuts) | np.append(cuts, True)
+        held = self._profile(times)[0] == Interpolation.CONSTANT
+        cuts = held & np.diff(self.values(times), axis=0).any(axis=1)
+        keep = np.append(True, cuts) | np.diff(held, prepend=False, append=False)
+        keep[-1] = True
         keep |= np.isin(self.key_types(times), (KeyType.EXTREME, KeyType.MOVING_HOLD))
-        return replace(self.track_through(times[keep], start), noisy=True)
+        return self.track_through(times[keep], start)
 
     def sample_times(self, first: float, last: float, longest_step: float = np.inf) -> Floats:
         """Times close enough together to show every turn between two frames."""

@@ -57,12 +57,9 @@ def control_points(curve: Curve, key: Ints) -> tuple[Floats, Floats, Floats, Flo
     start, end = curve.times[key], curve.times[key + 1]
     duration = np.maximum(end - start, 1e-12)
     leaving, arriving = (curve.right[key, 0] - start) / duration, (end - curve.left[key + 1, 0]) / duration
-    # A handle longer than its segment is shortened, keeping its slope.
-    shrink_leaving, shrink_arriving = np.maximum(np.abs(leaving), 1), np.maximum(np.abs(arriving), 1)
-    first = (curve.right[key, 1] - curve.values[key]) / shrink_leaving
-    from_end = (curve.left[key + 1, 1] - curve.values[key + 1]) / shrink_arriving
-    second = curve.values[key + 1] - curve.values[key] + from_end
-    return leaving / shrink_leaving, arriving / shrink_arriving, first, second
+    value = curve.values[key]
+    first, second, change = curve.right[key, 1] - value, curve.left[key + 1, 1] - value, curve.values[key + 1] - value
+    return bezier.shortened(leaving, arriving, first, second, change)
 
 
 def _between_keys(curve: Curve, times: Floats) -> Floats:

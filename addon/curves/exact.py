@@ -87,8 +87,9 @@ def can_map(curve: Curve, scale: float, offset: float) -> bool:
     if scale == 1 and offset == 0:
         return True
     if scale == 1:
-        shaping = [each for each in curve.live_modifiers if each.type not in activity.TIME_MODIFIERS]
-        return all(each.type == "NOISE" and each.settings["blend_type"] != "MULTIPLY" for each in shaping)
+        return all(
+            each.type in activity.TIME_MODIFIERS or activity.is_added_noise(each) for each in curve.live_modifiers
+        )
     return not activity.changes_values(curve) and Interpolation.ELASTIC not in curve.interpolation[:-1]
 
 

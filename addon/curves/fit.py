@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Ints
 from .forms import Form
 from .keys import SAFE_GAP, Curve, Interpolation
+from .measure import measure
 from .motion import Motion, Track
 from .placement import Placer
+from .relax import closest
 from .sampling import FINEST, Sampler
 from .segments import Shaper
-from .slopes import slopes_of
-from .stored import measure, store
+from .slopes import slopes_of, trends_of
+from .stored import store
 
 _BATCH = 24_000
 """About this many first samples are worked on at once, which keeps the arrays in the processor's cache."""
@@ -43,6 +45,13 @@ class Fit:
     """The worst measured distance from the motion. Where no keys can follow it, this exceeds the tolerance."""
     worst_time: float
     """The key after which that error occurs."""
+    overrun: float
+    """The most frames between two keys for which the error exceeds the tolerance."""
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Less for the better of two fits."""
+        return self.overrun, self.error
 
 
 def fit(
@@ -53,20 +62,22 @@ def fit(
     *,
     add_keys: bool = True,
     stretch: bool = True,
+    noisy: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> list[Fit]:
     """Fit keys to every track.
 
     Without `add_keys` only the knots are keyed, with the best handles, and the error is whatever remains.
     Without `stretch` handles span a third of their segment: more keys, found several times faster.
+    A `noisy` motion is dense data, whose slope from one sample to the next says little about its course.
     """
+    fitter = _Fitter(motion, tracks, form, tolerance, add_keys, stretch, noisy)
     fits: dict[int, Fit] = {}
     for batch in _batches(tracks):
         pending = batch
         for effort in _EFFORTS if add_keys else _EFFORTS[:1]:
-            tried = _attempt(motion, tracks, pending, form, tolerance, effort, add_keys=add_keys, stretch=stretch)
-            for number, result in zip(pending, tried, strict=True):
-                if number not in fits or result.error < fits[number].error:
+            for number, result in zip(pending, fitter.attempt(pending, effort), strict=True):
+                if number not in fits or result.rank < fits[number].rank:
                     fits[number] = result
             pending = pending[[not fits[number].error <= _HEADROOM * tolerance for number in pending]]
             if not len(pending):
@@ -85,51 +96,57 @@ def _batches(tracks: Sequence[Track]) -> Iterator[Ints]:
             first, size = number + 1, 0.0
 
 
-def _attempt(
-    motion: Motion,
-    tracks: Sequence[Track],
-    numbers: Ints,
-    form: Form,
-    tolerance: float,
-    effort: _Effort,
-    *,
-    add_keys: bool,
-    stretch: bool,
-) -> list[Fit]:
-    samples, values = Sampler(motion, form, tolerance, effort.density).sample(tracks, numbers, key_jumps=add_keys)
-    slopes = slopes_of(samples, values, tolerance)
-    for number in numbers:
-        if gains := tracks[number].end_gains:
-            ends = np.searchsorted(samples.track, [number, number + 1]) - (0, 1)
-            for array in (values, slopes.leaving, slopes.arriving):
-                array[ends] *= gains
-    shaper = Shaper(samples, values, slopes, form, effort.goal * tolerance, stretch)
-    row = np.flatnonzero(samples.knot)
-    start, end = row[:-1][~samples.settled[row[:-1]]], row[1:][~samples.settled[row[:-1]]]
+@dataclass(frozen=True)
+class _Fitter:
+    motion: Motion
+    tracks: Sequence[Track]
+    form: Form
+    tolerance: float
+    add_keys: bool
+    stretch: bool
+    noisy: bool
 
-    straight = samples.style[start] == Interpolation.LINEAR
-    line = start[straight], end[straight]
-    straight[straight] = shaper.error(shaper.straight(*line), *line) <= shaper.goal
-    style = np.where(samples.settled, samples.style, Interpolation.BEZIER).astype(np.uint8)
-    style[start[straight]] = Interpolation.LINEAR
-    if add_keys:
-        row = np.union1d(row, Placer(shaper, effort.gap).added_keys(start[~straight], end[~straight]))
+    def attempt(self, numbers: Ints, effort: _Effort) -> list[Fit]:
+        """Sample, place keys, shape the segments between them, and measure."""
+        shaper = self._sampled(numbers, effort)
+        samples = shaper.samples
+        row = np.flatnonzero(samples.knot)
+        open_spans = np.flatnonzero(~samples.settled[row])
+        start, end = row[open_spans], row[open_spans + 1]
 
-    interpolation = style[row]
-    last = np.flatnonzero(np.diff(samples.track[row], append=-1))
-    curved = np.flatnonzero(interpolation == Interpolation.BEZIER)
-    shapes, _ = (
-        shaper.best(row[curved], row[curved + 1])
-        if add_keys
-        else shaper.best(row[curved], row[curved + 1], give_up=np.inf)
-    )
-    # A track's last key goes on as the one before it did, which is what a key added after it will follow.
-    interpolation[last] = np.where(np.diff(last, prepend=-1) > 1, interpolation[last - 1], Interpolation.BEZIER)
-    keys = store(samples, values, row, interpolation, curved, shapes)
-    errors = np.split(measure(keys, samples, motion, form), last[:-1] + 1)
-    return [_result(curves, error) for curves, error in zip(keys.curves(samples), errors, strict=True)]
+        straight = samples.style[start] == Interpolation.LINEAR
+        line = start[straight], end[straight]
+        straight[straight] = shaper.error(shaper.straight(*line), *line) <= shaper.goal
+        style = np.where(samples.settled, samples.style, Interpolation.BEZIER).astype(np.uint8)
+        style[start[straight]] = Interpolation.LINEAR
+        start, end = start[~straight], end[~straight]
+        if len(start) and not self.add_keys:
+            shaper = closest(shaper, start, end)
+        elif len(start):
+            row = np.union1d(row, Placer(shaper, effort.gap).added_keys(start, end))
 
+        interpolation = style[row]
+        last = np.flatnonzero(np.diff(samples.track[row], append=-1))
+        curved = np.flatnonzero(interpolation == Interpolation.BEZIER)
+        shapes, _ = shaper.best(row[curved], row[curved + 1], give_up=np.inf)
+        # A track's last key goes on as the one before it did, which is what a key added after it will follow.
+        has_neighbor = np.diff(last, prepend=-1) > 1
+        interpolation[last] = np.where(has_neighbor, interpolation[last - 1], Interpolation.BEZIER)
+        keys = store(samples, shaper.values, row, interpolation, curved, shapes)
+        errors, overrun = measure(keys, samples, self.motion, self.form, self.tolerance)
+        fits = []
+        for curves, first, stop in zip(keys.curves(samples), np.append(0, last[:-1] + 1), last + 1, strict=True):
+            worst = first + errors[first:stop].argmax()
+            fits.append(Fit(curves, float(errors[worst]), float(keys.times[worst]), float(overrun[first:stop].max())))
+        return fits
 
-def _result(curves: list[Curve], errors: Floats) -> Fit:
-    worst = errors.argmax()
-    return Fit(curves, float(errors[worst]), float(curves[0].times[worst]))
+    def _sampled(self, numbers: Ints, effort: _Effort) -> Shaper:
+        sampler = Sampler(self.motion, self.form, self.tolerance, effort.density)
+        samples, values = sampler.sample(self.tracks, numbers, key_jumps=self.add_keys)
+        slopes = (trends_of if self.noisy else slopes_of)(samples, values, self.tolerance)
+        for number in numbers:
+            if gains := self.tracks[number].end_gains:
+                ends = np.searchsorted(samples.track, [number, number + 1]) - (0, 1)
+                for array in (values, slopes.leaving, slopes.arriving):
+                    array[ends] *= gains
+        return Shaper(samples, values, slopes, self.form, effort.goal * self.tolerance, self.stretch, self.noisy)

@@ -37,8 +37,6 @@ class Track:
     """One value, or one for each knot."""
     landmarks: Floats | None = None
     """Other times at which the motion may change course. They are sampled, and get a key only if it is needed."""
-    noisy: bool = False
-    """Whether the motion is dense data, whose slope from one landmark to the next says little."""
     end_gains: tuple[Floats, Floats] | None = None
     """Factors for the values of the first and the last key, to meet old keys that are not of unit length."""
 

@@ -8,7 +8,7 @@ from .segments import Shaper
 
 MAX_QUATERNION_TURN = np.radians(120.5)
 """Game engines take the short way between quaternion keys, so these stay well under a half turn apart."""
-_LONG_SPAN = 4096
+_LONG_SPAN = 1024
 
 
 class Placer:

@@ -30,6 +30,8 @@ class Refit:
     error: float = 0.0
     worst_time: float = 0.0
     notes: list[str] = field(default_factory=list)
+    overrun: float = 0.0
+    """See `Fit`."""
     obstacle: Obstacle | None = None
 
 
@@ -61,7 +63,15 @@ def refit(
         while trying := _next_windows(pending, method, step):
             motion = each([window.channels.poses for _, window, _ in trying])
             tracks = [track for _, _, track in trying]
-            fits = fit(motion, tracks, form, tolerance, add_keys=method in ("MATCH_MOTION", "FEWEST"), progress=advance)
+            fits = fit(
+                motion,
+                tracks,
+                form,
+                tolerance,
+                add_keys=method in ("MATCH_MOTION", "FEWEST"),
+                noisy=method == "FEWEST",
+                progress=advance,
+            )
             for (job, window, _), result in zip(trying, fits, strict=True):
                 if _accept(job, window, result, tolerance, last_resort=within_keys):
                     del pending[job]
@@ -107,6 +117,7 @@ def _accept(job: Refit, window: Window, result: Fit, tolerance: float, *, last_r
         if error > max(tolerance, 1.1 * result.error) and not last_resort:
             return False
     job.curves, job.error, job.worst_time = curves, error, result.worst_time
+    job.overrun = result.overrun if error == result.error or error <= tolerance else np.inf
     if window.note:
         job.notes.append(window.note)
     return True

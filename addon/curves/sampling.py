@@ -167,7 +167,7 @@ class Sampler:
             if drift.max() < self.tolerance / 100:
                 hold = knot
             else:
-                still = knot + np.flatnonzero(drift > self.tolerance / 4).max(initial=-1) + 1
+                still = knot + np.flatnonzero(drift > 0.85 * self.tolerance).max(initial=-1) + 1
                 safe = knot + np.searchsorted(samples.times[knot:jump], samples.times[jump + 1] - SAFE_GAP, "right") - 1
                 hold = max(still, safe, knot)
             keep[hold + 1 : jump + 1] = False

@@ -6,8 +6,9 @@ import numpy as np
 
 from . import bezier
 from .arrays import Bools, Floats, Ints, lengths, rows, run_starts, runs
+from .easing import eased
 from .forms import Form
-from .keys import MIN_HANDLE
+from .keys import MIN_HANDLE, Ease, Interpolation
 from .sampling import Samples
 from .slopes import Slopes
 
@@ -27,6 +28,8 @@ class Segments:
     """The value of that right handle."""
     second: Floats
     change: Floats
+    circular: Ints
+    """For each segment, the end at which circular easing takes the place of the handles; AUTO for none."""
 
     def take(self, index: Ints) -> "Segments":
         """Only these segments."""
@@ -42,7 +45,12 @@ class Segments:
         u = x[:, None]
         if max(np.abs(ends - bezier.THIRD).max(initial=0) for ends in (self.leaving, self.arriving)) > 1e-12:
             u = bezier.parameter(u, rows(self.leaving, segment), rows(self.arriving, segment))
-        return bezier.cubic(u, rows(self.first, segment), rows(self.second, segment), rows(self.change, segment))
+        change = rows(self.change, segment)
+        rise = bezier.cubic(u, rows(self.first, segment), rows(self.second, segment), change)
+        for ease in np.unique(self.circular[self.circular != Ease.AUTO]):
+            at = self.circular[segment] == ease
+            rise[at] = eased(Interpolation.CIRC, ease, x[at, None], change[at])
+        return rise
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,7 @@ class Shaper:
     goal: float
     stretch: bool
     """Whether handles may be lengthened and shortened, which saves about a third of the keys."""
+    noisy: bool
 
     def best(self, start: Ints, end: Ints, *, give_up: float = 300) -> tuple[Segments, Floats]:
         """The plainest segments that meet the goal, or else the closest, and their errors.
@@ -66,14 +75,19 @@ class Shaper:
         A segment that misses the goal by the factor `give_up` is not worth improving.
         """
         segments = self._plain(start, end)
+        # Blender would lengthen the handles of a very short segment, which only a straight one survives.
+        roomy = self.samples.times[end] - self.samples.times[start] > 4 * MIN_HANDLE
+        if not roomy.all():
+            segments.put(np.flatnonzero(~roomy), self.straight(start[~roomy], end[~roomy]))
         error = self.error(segments, start, end)
         cornered = self.slopes.corner[start] | self.slopes.corner[end]
-        steep = cornered & np.logical_or(*self._steep_ends(segments, start, end))
+        steep = np.logical_or(*self._steep_ends(segments, start, end))
         for improve, applies in (
             (self._stretched, (end - start > 5) & (error < give_up * self.goal) & self.stretch),
-            (self._freed, cornered & (end - start > 2) & (self.stretch | steep)),
+            (self._freed, cornered & (end - start > 2 - self.noisy) & (self.stretch | steep)),
+            (self._circular, steep & (end - start > 2)),
         ):
-            at = np.flatnonzero(applies & (error > self.goal))
+            at = np.flatnonzero(applies & roomy & (error > self.goal))
             if len(at):
                 tried = improve(self._plain(start[at], end[at]), start[at], end[at])
                 tried_error = self.error(tried, start[at], end[at])
@@ -86,7 +100,7 @@ class Shaper:
         """Straight lines."""
         change = rows(self.values, end) - rows(self.values, start)
         third = np.full_like(change, bezier.THIRD)
-        return Segments(third, third.copy(), change / 3, 2 * change / 3, change)
+        return Segments(third, third.copy(), change / 3, 2 * change / 3, change, np.zeros(len(change), np.uint8))
 
     def error(self, segments: Segments, start: Ints, end: Ints) -> Floats:
         """The worst distance from each segment to the samples that it spans."""
@@ -122,6 +136,9 @@ class Shaper:
         x, wanted = self._probes(start, end)
         change, out_slope, in_slope = plain.change, 3 * plain.first, 3 * (plain.change - plain.second)
         leaving, arriving = best_leaving, best_arriving = plain.leaving, plain.arriving
+        shortest = np.maximum(
+            1.1 * MIN_HANDLE / (self.samples.times[end] - self.samples.times[start]), _HANDLE_RANGE[0]
+        )[:, None]
         least, u = np.full_like(change, np.inf), x
         for _ in range(7):
             first, second = leaving * out_slope, change - arriving * in_slope
@@ -137,23 +154,29 @@ class Shaper:
             hump = 3 * u * (1 - u)
             steps = _least_squares(hump * (1 - u) * (out_slope - slope), hump * u * (slope - in_slope), miss, 3e-4)
             shrink = 0.15 / np.maximum(np.abs(steps).max(axis=0), 0.15)
-            leaving, arriving = np.clip((leaving, arriving) + steps * shrink, *_HANDLE_RANGE)
-        return Segments(
-            best_leaving, best_arriving, best_leaving * out_slope, change - best_arriving * in_slope, change
-        )
+            leaving, arriving = np.clip((leaving, arriving) + steps * shrink, shortest, _HANDLE_RANGE[1])
+        first, second = best_leaving * out_slope, change - best_arriving * in_slope
+        return Segments(best_leaving, best_arriving, first, second, change, plain.circular)
 
     def _steep_ends(self, plain: Segments, start: Ints, end: Ints) -> tuple[Bools, Bools]:
         """Corners that the motion leaves or reaches almost vertically, as circular easing does."""
         size = 3 * lengths(plain.change)
         corner = self.slopes.corner
+        if self.noisy:
+            return np.zeros(len(start), bool), np.zeros(len(start), bool)
         return corner[start] & (lengths(plain.first) > size), corner[end] & (
             lengths(plain.change - plain.second) > size
         )
 
+    def _circular(self, plain: Segments, start: Ints, end: Ints) -> Segments:
+        """Handles cannot stand quite upright, but Blender's circular easing does."""
+        plain.circular[:] = np.where(self._steep_ends(plain, start, end)[0], Ease.OUT, Ease.IN)
+        return plain
+
     def _freed(self, plain: Segments, start: Ints, end: Ints) -> Segments:
         """At corners, let least squares choose the slopes."""
         x, wanted = self._probes(start, end)
-        upright = np.minimum(MIN_HANDLE / (self.samples.times[end] - self.samples.times[start]), bezier.THIRD)
+        upright = MIN_HANDLE / (self.samples.times[end] - self.samples.times[start])
         for lengths_at_end, steep in zip(
             (plain.leaving, plain.arriving), self._steep_ends(plain, start, end), strict=True
         ):
@@ -161,7 +184,7 @@ class Shaper:
         u = bezier.parameter(x, plain.leaving, plain.arriving)
         hump, corner = 3 * u * (1 - u), self.slopes.corner[:, None]
         miss = wanted - bezier.cubic(u, plain.first, plain.second, plain.change)
-        steps = _least_squares(hump * (1 - u) * corner[start], hump * u * corner[end], miss, 1e-10)
+        steps = _least_squares(hump * (1 - u) * corner[start], hump * u * corner[end], miss, 1e-6)
         plain.first += steps[0]
         plain.second += steps[1]
         return plain

@@ -18,12 +18,39 @@ class Slopes:
     """Where the two are independent, so that a segment may choose its own."""
 
 
+def chords_of(samples: Samples, values: Floats) -> Slopes:
+    """Slopes of the straight lines from sample to sample, each sample being a corner."""
+    duration = np.diff(samples.times, append=np.inf)
+    leaving = np.diff(values, axis=0, append=values[-1:]) / np.where(duration > 0, duration, np.inf)[:, None]
+    return Slopes(np.roll(leaving, 1, axis=0), leaving, np.ones(len(values), bool))
+
+
+def trends_of(samples: Samples, values: Floats, tolerance: float) -> Slopes:
+    """Slopes for noisy data: those of the least-squares parabola through the most neighbors that one can follow.
+
+    Where even the nearest neighbors are too wild for that, the sample is a corner.
+    """
+    slopes, times = chords_of(samples, values), samples.times
+    span = np.cumsum(samples.knot)
+    for reach in (2, 3, 6):
+        at = np.arange(reach, len(times) - reach)
+        at = at[span[at - reach] == span[at + reach - 1]]
+        window = at[:, None] + np.arange(-reach, reach + 1)
+        width = (times[at + reach] - times[at - reach])[:, None]
+        x = (times[window] - times[at, None]) / width
+        powers, near = np.stack([np.ones_like(x), x, x * x], axis=1), rows(values, window) - rows(values, at)[:, None]
+        parabola = np.linalg.solve(powers @ powers.transpose(0, 2, 1), powers @ near)
+        follows = lengths(powers.transpose(0, 2, 1) @ parabola - near).max(axis=1) < 0.45 * tolerance
+        at = at[follows]
+        slopes.arriving[at] = slopes.leaving[at] = (parabola[:, 1] / width)[follows]
+        slopes.corner[at] = False
+    return slopes
+
+
 def slopes_of(samples: Samples, values: Floats, tolerance: float) -> Slopes:
     """Slopes of the parabola through each sample and its neighbors; at a knot, through those on one side."""
-    duration = np.diff(samples.times, append=np.inf)
-    duration[duration <= 0] = np.inf
-    leaving = np.diff(values, axis=0, append=values[-1:]) / duration[:, None]
-    arriving = np.roll(leaving, 1, axis=0)
+    duration, chords = np.diff(samples.times), chords_of(samples, values)
+    arriving, leaving = chords.arriving, chords.leaving
 
     inner = np.flatnonzero(~samples.knot)
     before, after = duration[inner - 1, None], duration[inner, None]

@@ -54,6 +54,7 @@ def read(fcurve: FCurve) -> Curve | None:
             if fcurve.sampled_points
             else np.zeros((1, 2))
         )
+        # Between negative frames Blender plays samples a frame early; this reads them as they are meant.
         curve = keyed(points[:, 0], points[:, 1], Interpolation.LINEAR)
     if fcurve.modifiers:
         curve = replace(curve, modifiers=tuple(Modifier(each.type, _settings(each)) for each in fcurve.modifiers))

@@ -79,7 +79,9 @@ class Writer(Transaction):
         self._touched.update({clip.action: None, target.object: None})
         path = target.path(name)
         existing = self._index.fcurves(clip, path)
-        replaced = [each for old in replaces for each in self._index.fcurves(clip, target.path(old)).values()]
+        replaced = [
+            each for old in replaces if old != name for each in self._index.fcurves(clip, target.path(old)).values()
+        ]
         like = next(iter(replaced or existing.values()), None)
         selected = None
         if max((len(curve) for curve in curves if curve), default=0) <= _DENSE:
@@ -95,7 +97,7 @@ class Writer(Transaction):
             if fcurve is not None and muted is not None and fcurve.mute != muted:
                 self.set(fcurve, "mute", muted)
         for fcurve in replaced:
-            if fcurve.data_path != path and (muted or not fcurve.mute):  # a muted curve's keys live nowhere else
+            if muted or not fcurve.mute:  # a muted curve's keys live nowhere else
                 self._delete(clip, fcurve)
 
     def insert_key(self, target: Target, name: str, key_type: str = "KEYFRAME") -> None:

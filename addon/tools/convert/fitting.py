@@ -13,6 +13,9 @@ from ..checks import Progress
 from ..outcome import note, note_close_keys, out_of_tolerance, skipping
 from .plan import Options, Plan, Task
 
+_INSTANT = 0.01
+"""In frames: the least distance at which Blender keeps two keys apart."""
+
 
 def fit_plans(plans: list[Plan], options: Options, progress: Progress) -> None:
     """Give every task its curves, and every result its figures."""
@@ -33,8 +36,14 @@ def _judge(plan: Plan, task: Task, options: Options) -> None:
     job, result, action = task.job, plan.result, task.rotation.clip.name
     if job.obstacle:
         raise job.obstacle
-    if options.method == "MATCH_MOTION" and job.error > options.tolerance:
+    if options.method == "MATCH_MOTION" and job.overrun > _INSTANT:
         plan.refuse(f"In '{action}': {out_of_tolerance(job.error, job.worst_time)}")
+    elif options.method == "MATCH_MOTION" and job.error > options.tolerance:
+        note(
+            result,
+            f"In '{action}': a curve is vertical near frame {job.worst_time:.2f}, which keys cannot follow exactly. "
+            f"The error exceeds the tolerance there for less than {_INSTANT} frames.",
+        )
     result.error = max(result.error, job.error)
     for text in job.notes:
         note(result, f"In '{action}': {text}")

@@ -9,6 +9,7 @@ from ... import rotmath
 from ...curves import exact
 from ...curves.arrays import Floats
 from ...curves.forms import reference_in, rotation_form
+from ...curves.keys import keyed
 from ...curves.refit import Refit
 from ...errors import Obstacle
 from ...report import Result
@@ -104,6 +105,7 @@ class Planner:
         plan.keeps_numbers = not keyed_modes and self._keeps_numbers(plan, deltas)
         if plan.keeps_numbers and (self._options.method != "EVERY_FRAME" or not rotations):
             return plan
+        self._plan_constraint_actions(plan, deltas)
         delta = self._plan_delta(plan, deltas)
         self._plan_property(plan, rotation_property(mode), target.rotation_property, rotations, delta)
         return plan
@@ -130,6 +132,28 @@ class Planner:
             if not exact.same_numbers(old, new, axes.union(*(exact.axes_in_use(each.channels) for each in rotations))):
                 return False
         return True
+
+    def _plan_constraint_actions(self, plan: Plan, deltas: list[Rotation]) -> None:
+        """An Action constraint plays an object's quaternion a half turn off, unless the action keys the delta too."""
+        target = plan.target
+        if target.bone or "QUATERNION" not in (target.mode, plan.mode):
+            return
+        for rotation in plan.rotations:
+            clip, kinds = rotation.clip, {use.kind for use in self._animation.uses(target.object, rotation.clip)}
+            if "CONSTRAINT" not in kinds or any(delta.clip == clip for delta in deltas):
+                continue
+            if target.mode == "QUATERNION" or (len(kinds) > 1 and abs(target.delta_rotation()[0]) < 1):
+                plan.refuse(
+                    f"Blender's Action constraint plays '{clip.name}' a half turn off in Quaternion. "
+                    "Key the delta rotation in that action first."
+                )
+                continue
+            rest = [keyed(rotation.channels.keyed_times[:1], np.array([value])) for value in rotmath.identity()]
+            plan.edits.append(Edit(target, plan.result, clip, "delta_rotation_quaternion", rest, "rest"))
+            note(
+                plan.result,
+                f"'{clip.name}' gets a delta rotation key, which its Action constraint needs in Quaternion.",
+            )
 
     def _plan_delta(self, plan: Plan, deltas: list[Rotation]) -> Floats | None:
         """Convert the delta rotation. Axis-angle has none, so there it is returned, to become part of the rotation."""

@@ -1,0 +1,81 @@
+"""Simplify."""
+
+import bpy
+import addon_utils
+import numpy as np
+import pytest
+
+import stage
+from rotation_tools import api
+
+
+def dense(mode="XYZ", interpolation="LINEAR", jitter=0.05):
+    frames, generator = np.arange(121), np.random.default_rng(0)
+    angles = 40 * np.sin(frames[:, None] * np.pi / np.array([30, 60, 20])) + generator.normal(0, jitter, (121, 3))
+    angles[-1] = angles[0]
+    return stage.animate(stage.empty(mode=mode), dict(zip(frames.tolist(), angles + 15, strict=True)), interpolation)
+
+
+def simplifies(owners, times, degrees=0.5):
+    before = stage.play(owners, times)
+    report = api.simplify(owners, np.radians(degrees))
+    assert stage.degrees_apart(before, stage.play(owners, times)) <= degrees
+    return report
+
+
+@pytest.mark.parametrize("mode", ["XYZ", "QUATERNION", "AXIS_ANGLE"])
+@pytest.mark.parametrize("interpolation", ["LINEAR", "BEZIER"])
+def test_dense_keys_become_few_and_smooth(mode, interpolation):
+    obj = dense(mode, interpolation)
+    report = simplifies(obj, stage.subframes(0, 120))
+    assert report.keys_before == 121
+    assert report.keys_after == len(stage.keyed_times(obj)) <= 20
+    points = [point for fcurve in stage.curves(obj) for point in fcurve.keyframe_points]
+    assert all(point.co.x % 1 == 0 for point in points)
+    assert np.mean([point.handle_left_type == "ALIGNED" for point in points]) > 0.8
+
+
+def test_cuts_marked_keys_and_cycles_survive():
+    obj = dense()
+    for fcurve in stage.curves(obj):
+        fcurve.keyframe_points[50].interpolation, fcurve.keyframe_points[77].type = "CONSTANT", "EXTREME"
+        fcurve.modifiers.new("CYCLES")
+    assert simplifies(obj, stage.subframes(-20, 200)).done
+    assert {50, 51, 77} <= set(stage.keyed_times(obj))
+
+
+def test_noise_modifiers_survive():
+    obj = dense()
+    stage.curves(obj)[0].modifiers.new("NOISE").strength = 0.2
+    assert simplifies(obj, stage.subframes(-10, 130)).done
+    assert [modifier.type for modifier in stage.curves(obj)[0].modifiers] == ["NOISE"]
+
+
+def test_keys_that_are_all_needed_are_left_alone():
+    obj = stage.animate(stage.empty())
+    before = stage.snapshot()
+    assert not api.simplify(obj).done
+    assert stage.snapshot() == before
+
+
+def test_a_still_channel_set_ends_with_two_keys():
+    obj = stage.animate(stage.empty(), dict.fromkeys(range(40), (10, 20, 30)), "CONSTANT")
+    simplifies(obj, stage.subframes(0, 40), degrees=0.01)
+    assert stage.keyed_times(obj) == [0, 39]
+
+
+def test_a_dry_run_changes_nothing():
+    obj = dense()
+    before = stage.snapshot()
+    assert api.simplify(obj, np.radians(0.5), dry_run=True).done
+    assert stage.snapshot() == before
+
+
+def test_motion_capture():
+    addon_utils.enable("io_anim_bvh")
+    bpy.ops.import_anim.bvh(filepath=stage.sample("cmu_01_01.bvh"))
+    bones = list(bpy.context.object.pose.bones)
+    api.repair(bones)
+    report = simplifies(bones, [*stage.subframes(1, 10), *np.linspace(10, 2752, 4000)])
+    assert len(report.done) == len(bones)
+    assert report.keys_after <= 0.12 * report.keys_before
