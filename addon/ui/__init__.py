@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from . import main_panel, memory, menus, report_panel
+from . import clean_exit, main_panel, memory, menus, report_panel
 from .bake import operators as bake_operators
 from .bake import panel as bake_panel
 from .convert import operators as convert_operators
@@ -51,6 +51,7 @@ def register() -> None:
         setattr(holder, name, bpy.props.PointerProperty(type=group))
     menus.register()
     memory.register()
+    clean_exit.collect_modules()
 
 
 def unregister() -> None:

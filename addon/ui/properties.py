@@ -12,6 +12,7 @@ from typing import Any
 from bpy import props
 
 from .. import limits
+from .clean_exit import hold_modules_by
 
 Item = tuple[str, str, str, int]
 """Identifier, label, tooltip and saved number."""
@@ -132,5 +133,7 @@ def values_of(holder: Any, *mixins: type) -> dict[str, Any]:
 
 
 def _common(name: str, description: str, *, hidden: bool = False, **more: Any) -> dict[str, Any]:
+    for callback in filter(callable, more.values()):
+        hold_modules_by(callback)
     options = {"SKIP_SAVE", "HIDDEN"} if hidden else {"SKIP_SAVE"}
     return {"name": name, "description": description, "options": options, **more}

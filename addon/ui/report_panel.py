@@ -7,7 +7,7 @@ from ..report import Report, Result
 from . import memory
 from .hints import Context
 from .tool import Command, Outcome
-from .widgets import MAIN_PANEL, SidebarPanel, button, paragraph
+from .widgets import SectionPanel, button, paragraph
 
 _MOST_TARGETS = 8
 _MOST_NOTES = 3
@@ -49,11 +49,11 @@ class ROTATION_TOOLS_OT_copy_report(Command):
         return {"FINISHED"}
 
 
-class ROTATION_TOOLS_PT_report(SidebarPanel):
+class ROTATION_TOOLS_PT_report(SectionPanel):
     """Shows once there is a report."""
 
     bl_label = "Last Report"
-    bl_parent_id = MAIN_PANEL
+    icon = "TEXT"
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -15,7 +15,8 @@ def selected(context: Context) -> list[Owner]:
 
 def active(context: Context) -> Owner | None:
     """The active pose bone in Pose Mode, or else the active object."""
-    return context.active_pose_bone if context.mode == "POSE" else context.view_layer.objects.active
+    owner: Owner | None = context.active_pose_bone if context.mode == "POSE" else context.view_layer.objects.active
+    return owner
 
 
 def required_active(context: Context) -> Owner:

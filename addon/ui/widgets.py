@@ -9,8 +9,6 @@ from bpy.types import Panel, UILayout
 from . import memory
 from .hints import Context
 
-MAIN_PANEL = "ROTATION_TOOLS_PT_main"
-
 _MARGINS = 62
 """Unscaled pixels of the sidebar's width that the tabs and a subpanel's padding take."""
 _ICON_WIDTH = 22
@@ -25,6 +23,16 @@ class SidebarPanel(Panel):
 
     if TYPE_CHECKING:
         layout: UILayout  # never None while drawing
+
+
+class SectionPanel(SidebarPanel):
+    """A panel right under the main one. Its icon sets it apart from its own subpanels, which are not indented."""
+
+    bl_parent_id = "ROTATION_TOOLS_PT_main"
+    icon = "NONE"
+
+    def draw_header(self, context: Context) -> None:
+        self.layout.label(icon=self.icon)  # type: ignore[arg-type]
 
 
 def settings_of(context: Context) -> Any:
@@ -88,7 +96,7 @@ def draw_trouble(layout: UILayout, context: Context, tool: str) -> None:
 
 def uses_degrees(context: Context) -> bool:
     """Whether the scene shows angles in degrees."""
-    return context.scene.unit_settings.system_rotation == "DEGREES"
+    return bool(context.scene.unit_settings.system_rotation == "DEGREES")
 
 
 def angle_text(context: Context, angle: float, decimals: int = 1) -> str:

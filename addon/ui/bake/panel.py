@@ -4,16 +4,16 @@ from bpy.types import UILayout
 
 from ..hints import Context
 from ..selection import selected
-from ..widgets import MAIN_PANEL, SidebarPanel, angle_text, button, draw_trouble, form, prominent, settings_of
+from ..widgets import SectionPanel, SidebarPanel, angle_text, button, draw_trouble, form, prominent, settings_of
 from . import captured, options
 from .settings import bake_values, breakdown_values
 
 
-class ROTATION_TOOLS_PT_bake(SidebarPanel):
+class ROTATION_TOOLS_PT_bake(SectionPanel):
     """The range, the method and the button."""
 
     bl_label = "Bake"
-    bl_parent_id = MAIN_PANEL
+    icon = "ACTION"
 
     def draw(self, context: Context) -> None:
         layout = form(self.layout)
@@ -30,7 +30,7 @@ class _BakeSubpanel(SidebarPanel):
 class ROTATION_TOOLS_PT_bake_options(_BakeSubpanel):
     """The way round, the space and the keys."""
 
-    bl_label = "Options"
+    bl_label = "Bake Options"
 
     def draw(self, context: Context) -> None:
         layout, settings = form(self.layout), settings_of(context).bake

@@ -6,7 +6,7 @@ from bpy.types import PropertyGroup
 
 from ..hints import Context
 from ..properties import values_of
-from ..widgets import MAIN_PANEL, SidebarPanel, button, draw_scope, form, paragraph, prominent, settings_of
+from ..widgets import SectionPanel, SidebarPanel, button, draw_scope, form, paragraph, prominent, settings_of
 from .operators import forcible
 from .options import ConvertOptions, draw_method
 
@@ -20,11 +20,11 @@ def convert_values(context: Context, **changes: Any) -> dict[str, Any]:
     return {**values_of(settings_of(context).convert, ConvertOptions), **changes}
 
 
-class ROTATION_TOOLS_PT_convert(SidebarPanel):
+class ROTATION_TOOLS_PT_convert(SectionPanel):
     """The mode and the button."""
 
     bl_label = "Convert"
-    bl_parent_id = MAIN_PANEL
+    icon = "FILE_REFRESH"
 
     def draw(self, context: Context) -> None:
         layout, settings = form(self.layout), settings_of(context).convert
@@ -42,7 +42,7 @@ class ROTATION_TOOLS_PT_convert(SidebarPanel):
 class ROTATION_TOOLS_PT_convert_options(SidebarPanel):
     """The rest of Convert."""
 
-    bl_label = "Options"
+    bl_label = "Convert Options"
     bl_parent_id = "ROTATION_TOOLS_PT_convert"
     bl_options = {"DEFAULT_CLOSED"}
 

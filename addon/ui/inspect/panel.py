@@ -12,16 +12,16 @@ from ..convert.panel import convert_values
 from ..hints import Context
 from ..properties import values_of
 from ..selection import active, required_active, why_no_active
-from ..widgets import MAIN_PANEL, SidebarPanel, angle_text, button, draw_trouble, form, paragraph, settings_of
+from ..widgets import SectionPanel, SidebarPanel, angle_text, button, draw_trouble, form, paragraph, settings_of
 from .reading import Reading
 from .settings import ReadingOptions
 
 
-class ROTATION_TOOLS_PT_inspect(SidebarPanel):
+class ROTATION_TOOLS_PT_inspect(SectionPanel):
     """The active target and the space."""
 
     bl_label = "Inspect"
-    bl_parent_id = MAIN_PANEL
+    icon = "VIEWZOOM"
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:

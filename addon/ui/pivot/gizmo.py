@@ -33,7 +33,7 @@ class ROTATION_TOOLS_GGT_pivot(GizmoGroup):
     def setup(self, context: Context) -> None:
         self._ring = self._add("GIZMO_GT_dial_3d", scale_basis=1.15, line_width=4, use_draw_modal=True)
         self._ring.target_set_operator("rotation_tools.rotate").drag = True
-        shift = Matrix.Translation((0, 0, -_AXIS_LENGTH / 2))
+        shift = Matrix.Translation((0, 0, -_AXIS_LENGTH / 3))
         self._add("GIZMO_GT_arrow_3d", hide_select=True, length=_AXIS_LENGTH, matrix_offset=shift, line_width=2)
         self._add("GIZMO_GT_move_3d", hide_select=True, scale_basis=0.07, draw_options={"FILL", "ALIGN_VIEW"})
         self._mount: tuple[object, Mount] | None = None

@@ -1,17 +1,17 @@
 """The Pivot panel."""
 
 from ..hints import Context
-from ..widgets import MAIN_PANEL, SidebarPanel, button, form, prominent, settings_of
+from ..widgets import SectionPanel, SidebarPanel, button, form, prominent, settings_of
 from . import fields
 from .options import AlignOptions, ScaleOptions, TurnOptions
 from .settings import move_values
 
 
-class ROTATION_TOOLS_PT_pivot(SidebarPanel):
+class ROTATION_TOOLS_PT_pivot(SectionPanel):
     """The pivot, the axis and the Rotate button."""
 
     bl_label = "Pivot"
-    bl_parent_id = MAIN_PANEL
+    icon = "PIVOT_CURSOR"
 
     def draw(self, context: Context) -> None:
         layout, settings = form(self.layout), settings_of(context).pivot
@@ -38,7 +38,7 @@ class _PivotSubpanel(SidebarPanel):
 class ROTATION_TOOLS_PT_pivot_options(_PivotSubpanel):
     """Looping, following the parent and tolerances."""
 
-    bl_label = "Options"
+    bl_label = "Pivot Options"
 
     def draw(self, context: Context) -> None:
         fields.draw_keying(form(self.layout), settings_of(context).pivot)
@@ -47,7 +47,7 @@ class ROTATION_TOOLS_PT_pivot_options(_PivotSubpanel):
 class ROTATION_TOOLS_PT_scale(_PivotSubpanel):
     """Scale about the same pivot."""
 
-    bl_label = "Scale"
+    bl_label = "Scale About Pivot"
 
     def draw(self, context: Context) -> None:
         layout = form(self.layout)
@@ -59,7 +59,7 @@ class ROTATION_TOOLS_PT_scale(_PivotSubpanel):
 class ROTATION_TOOLS_PT_align(_PivotSubpanel):
     """Align about the same pivot."""
 
-    bl_label = "Align"
+    bl_label = "Align About Pivot"
 
     def draw(self, context: Context) -> None:
         layout = form(self.layout)

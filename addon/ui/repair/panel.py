@@ -6,7 +6,7 @@ from bpy.types import PropertyGroup, UILayout
 
 from .. import memory, properties
 from ..hints import Context
-from ..widgets import MAIN_PANEL, SidebarPanel, button, draw_scope, draw_trouble, form, paragraph, settings_of
+from ..widgets import SectionPanel, button, draw_scope, draw_trouble, form, paragraph, settings_of
 from .findings import finding_at, listing_of
 from .operators import ScopeOptions
 
@@ -27,11 +27,11 @@ def simplify_values(context: Context) -> dict[str, Any]:
     return {**scope_values(context), "tolerance": settings_of(context).repair.tolerance}
 
 
-class ROTATION_TOOLS_PT_repair(SidebarPanel):
+class ROTATION_TOOLS_PT_repair(SectionPanel):
     """The three buttons and the findings."""
 
     bl_label = "Clean Up"
-    bl_parent_id = MAIN_PANEL
+    icon = "BRUSH_DATA"
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:

@@ -1,0 +1,221 @@
+"""A user at Blender's window. Runs inside Blender, started with --enable-event-simulate.
+
+Everything that takes time is a generator: each `yield` lets Blender handle the events so far and redraw.
+"""
+
+import time
+import traceback
+
+import bpy
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from mathutils import Vector
+
+PATIENCE = 30
+ROW = 12
+"""Pixels between the places where a button is looked for; well under a button's height."""
+
+mouse = [0, 0]
+drawn = set()
+"""The panels that have been drawn to their end since `open_only`."""
+_originals = {}
+
+
+def window():
+    return bpy.context.window_manager.windows[0]
+
+
+def area():
+    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+
+
+def region(kind="WINDOW"):
+    return next((region for region in area().regions if region.type == kind), None)
+
+
+def inside(kind="WINDOW"):
+    return bpy.context.temp_override(window=window(), area=area(), region=region(kind))
+
+
+def until(condition, what):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        yield
+
+
+def settle():
+    """Let queued events be handled, and what they tagged be redrawn."""
+    yield
+    yield
+
+
+def send(kind, value, **held):
+    window().event_simulate(kind, value, x=mouse[0], y=mouse[1], **held)
+
+
+def move(position, **held):
+    mouse[:] = round(position[0]), round(position[1])
+    send("MOUSEMOVE", "NOTHING", **held)
+    yield
+
+
+def press(kind, **held):
+    for value in ("PRESS", "RELEASE"):
+        send(kind, value, **held)
+        yield
+    yield
+
+
+def click(position):
+    yield from move((position[0] + 1, position[1]))
+    yield from move(position)
+    yield from press("LEFTMOUSE")
+
+
+def enter(position, text):
+    """Type into the number field at a position."""
+    yield from move(position)
+    yield from press("RET")
+    for letter in text:
+        send("A", "PRESS", unicode=letter)
+        send("A", "RELEASE")
+    yield from press("RET")
+
+
+def undo():
+    yield from move(on_screen((0, 0, 0)))
+    yield from press("Z", ctrl=True)
+
+
+def on_screen(point):
+    view = region()
+    return location_3d_to_region_2d(view, view.data, Vector(point)) + Vector((view.x, view.y))
+
+
+def hovered(kind):
+    """The operator call or the property's path for the control under the mouse."""
+    with inside(kind):
+        if bpy.ops.ui.copy_python_command_button.poll():
+            bpy.ops.ui.copy_python_command_button()
+            return bpy.context.window_manager.clipboard
+        if found := bpy.context.property:
+            return f"{found[1]}[{found[2]}]"
+    return ""
+
+
+def find(*words, kind="UI", across=0.62):
+    """Move down a region until the control under the mouse has all these words in it; returns its position."""
+    place, seen = region(kind), {}
+
+    def matches():
+        control = hovered(kind)
+        seen[control[:60]] = None
+        return all(word in control for word in words)
+
+    for y in range(place.y + place.height - ROW, place.y, -ROW):
+        yield from move((place.x + place.width * across, y))
+        if matches():
+            yield from settle()  # it may have been the control that the mouse has just left
+            if matches():
+                return tuple(mouse)
+    raise AssertionError(f"no control with {words} among {list(seen)}")
+
+
+def click_button(*words, across=0.62):
+    yield from click((yield from find(*words, across=across)))
+
+
+def panels():
+    """The add-on's panel classes, each after its parent."""
+
+    def below(parent):
+        for cls in classes:
+            if getattr(cls, "bl_parent_id", "") == parent:
+                yield cls
+                yield from below(getattr(cls, "bl_idname", cls.__name__))
+
+    classes = [getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("ROTATION_TOOLS_PT_")]
+    return list(below(""))
+
+
+def is_running(operator):
+    return any(each.bl_idname == f"ROTATION_TOOLS_OT_{operator}" for each in window().modal_operators)
+
+
+def redo_with(name, text):
+    """Type into a field of the redo panel, which is opened first if need be."""
+    yield from until(lambda: region("HUD") and region("HUD").height > 1, "the redo panel")
+    if (redo := region("HUD")).height < 60:
+        yield from click((redo.x + 50, redo.y + redo.height / 2))
+        yield from until(lambda: region("HUD").height > 60, "the redo panel to open")
+    yield from enter((yield from find(f"{name}[", kind="HUD")), text)
+
+
+def open_only(*names):
+    """Open these subpanels and hide the others. A script cannot open a panel, so they are registered anew as open."""
+    classes = panels()
+    for cls in reversed(classes):
+        bpy.utils.unregister_class(cls)
+    drawn.clear()
+    for cls in classes:
+        if cls not in _originals:
+            # Under its own name, Blender would remember that a panel was closed.
+            cls.bl_idname = f"{cls.__name__}_open"
+            cls.bl_parent_id = f"{cls.bl_parent_id}_open" if hasattr(cls, "bl_parent_id") else ""
+            _originals[cls] = getattr(cls, "poll", lambda _: True), cls.draw
+        _watch(cls, is_shown=cls.__name__.removeprefix("ROTATION_TOOLS_PT_") in ("main", "report", *names))
+        bpy.utils.register_class(cls)
+    area().tag_redraw()
+    yield from settle()
+
+
+def _watch(cls, *, is_shown):
+    poll, draw = _originals[cls]
+
+    def noting_draw(panel, context):
+        draw(panel, context)
+        drawn.add(cls.__name__)
+
+    cls.bl_options, cls.draw = set(), noting_draw
+    cls.poll = classmethod(lambda _, context: is_shown and poll(context))
+
+
+def arrive():
+    """Close the splash screen, open the sidebar, and click down its tabs to the Animation tab."""
+    yield from settle()
+    yield from press("ESC")
+    area().spaces.active.show_region_ui = True
+    yield from until(lambda: region("UI").width > 1 and region("UI").active_panel_category != "UNSUPPORTED", "tabs")
+    sidebar = region("UI")
+    for y in range(sidebar.y + sidebar.height - 20, sidebar.y, -40):
+        if sidebar.active_panel_category == "Animation":
+            return
+        yield from click((sidebar.x + sidebar.width - 10, y))
+    raise AssertionError("there is no Animation tab")
+
+
+def install(archive):
+    preferences = bpy.context.preferences
+    preferences.view.show_tooltips = False
+    preferences.view.smooth_view = 0
+    preferences.system.use_region_overlap = False  # which also stops the sidebar from sliding in
+    preferences.system.viewport_aa = "OFF"
+    bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+
+
+def run(steps):
+    """Run a generator to its end, a step for each turn of Blender's event loop, and quit."""
+
+    def step():
+        try:
+            next(steps)
+        except StopIteration:
+            pass
+        except Exception:
+            traceback.print_exc()
+        else:
+            return 0.001
+        bpy.ops.wm.quit_blender()
+        return None
+
+    bpy.app.timers.register(step, first_interval=0.1, persistent=True)
