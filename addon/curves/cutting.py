@@ -14,6 +14,9 @@ from .motion import each
 
 _EASING_TOLERANCE = 2e-5
 """Half an easing is no easing, so it is fitted, as closely as float32 keys allow."""
+_LOPSIDED = 20
+"""Blender aligns one handle to the other, which magnifies the rounding of one that is this many times shorter."""
+_FREE = {"left_type": Handle.FREE, "right_type": Handle.FREE}
 
 
 def head(curve: Curve, time: float) -> Curve:
@@ -50,31 +53,38 @@ def with_key_at(curve: Curve, time: float, keep: int = 0) -> Curve:
     return welded(before, after) if keep == 0 else joined(before, after)
 
 
-def with_straight_ends(curve: Curve, first: float, last: float) -> Curve:
+def with_firm_ends(curve: Curve, first: float, last: float) -> Curve:
     """The same motion, where any extrapolation rests on keys outside a range, so that the range can be replaced."""
-    if not any(end_slopes(curve)):
+    before, after = end_slopes(curve)
+    if not before and not after:
         return replace(curve, extrapolates=False)
     margin = np.ceil(max(last - first, 10))
-    early, late = min(first, curve.times[0]) - margin, max(last, curve.times[-1]) + margin
-    return with_key_at(with_key_at(curve, late), early) if len(curve) > 1 else _line(curve, early, late)
-
-
-def _line(curve: Curve, early: float, late: float) -> Curve:
-    times = np.array([early, curve.times[0], late])
-    return replace(keyed(times, evaluate(curve, times), Interpolation.LINEAR), extrapolates=True)
+    early = [min(first, curve.times[0]) - margin] if curve.times[0] >= first - 2 * SNAP else []
+    late = [max(last, curve.times[-1]) + margin] if curve.times[-1] <= last + 2 * SNAP else []
+    values = evaluate(curve.without_modifiers(), np.array(early + late))
+    if early:
+        curve = replace(joined(_lone_key(early[0], values[0]), curve), extrapolates=True, modifiers=curve.modifiers)
+    if late:
+        curve = joined(curve.with_key(-1, interpolation=Interpolation.LINEAR), _lone_key(late[0], values[-1]))
+    if curve.interpolation[-1] != Interpolation.LINEAR:
+        return curve
+    # A straight last key would go on as the segment before it does, which may be replaced; a handle stays.
+    right = (curve.times[-1] + margin, curve.values[-1] + margin * after)
+    return curve.with_key(-1, interpolation=Interpolation.BEZIER, right=right, **_FREE)
 
 
 def welded(before: Curve, after: Curve) -> Curve:
     """Two curves of which one ends on the key that the other starts on."""
     time, value = before.times[-1], before.values[-1]
     left, right = before.left[-1] - (time, value), after.right[0] - (after.times[0], after.values[0])
-    smooth = left[0] < 0 < right[0] and np.isclose(left[1] / left[0], right[1] / right[0], rtol=1e-5, atol=1e-9)
+    balanced = 0 < -left[0] < _LOPSIDED * right[0] and right[0] < _LOPSIDED * -left[0]
+    smooth = balanced and np.isclose(left[1] / left[0], right[1] / right[0], rtol=1e-5, atol=1e-9)
     handle = Handle.ALIGNED if smooth else Handle.FREE
     if len(before) > 1 and max(before.interpolation[-2], after.interpolation[0]) <= Interpolation.LINEAR:
         handle = Handle.AUTO_CLAMPED
     own_type = before.key_type[-1] if before.key_type[-1] != KeyType.GENERATED else after.key_type[0]
     seam = after.with_key(
-        0, times=time, values=value, left=before.left[-1], right=right + (time, value),
+        0, times=time, values=value, left=before.left[-1], right=np.add(right, (time, value)),
         left_type=handle, right_type=handle, key_type=own_type,
     )  # fmt: skip
     return joined(before.take(slice(-1)), seam)
@@ -94,16 +104,14 @@ def _split_bezier(curve: Curve, key: int, new: Curve) -> Curve:
     u = bezier.parameter((new.times - origin[0]) / size[0], np.array(leaving), np.array(arriving))[0]
     thirds = points[:-1] + u * np.diff(points, axis=0)
     left, right = thirds[:-1] + u * np.diff(thirds, axis=0)
-    middle = new.with_key(
-        0,
-        left=left,
-        right=right,
-        left_type=Handle.ALIGNED,
-        right_type=Handle.ALIGNED,
-        interpolation=Interpolation.BEZIER,
-    )
-    before, after = curve.take(slice(key + 1)), curve.take(slice(key + 1, None))
-    return joined(before.with_key(-1, right=thirds[0]), middle, after.with_key(0, left=thirds[2]))
+    aligned = {"left_type": Handle.ALIGNED, "right_type": Handle.ALIGNED}
+    middle = new.with_key(0, interpolation=Interpolation.BEZIER, left=left, right=right, **aligned)
+    before = curve.take(slice(key + 1)).with_key(-1, right=thirds[0])
+    after = curve.take(slice(key + 1, None)).with_key(0, left=thirds[2])
+    if min(u, 1 - u) < 1 / _LOPSIDED:
+        before, after = before.with_key(-1, **_FREE), after.with_key(0, **_FREE)
+        middle = middle.with_key(0, **_FREE)
+    return joined(before, middle, after)
 
 
 def _fitted(curve: Curve, first: float, last: float) -> Curve:

@@ -1,21 +1,28 @@
 """Put fitted keys into existing curves, in place of those within their range."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from . import exact
 from .arrays import Floats, as_stored, lengths
 from .channels import Channels
-from .cutting import head, tail, welded, with_straight_ends
+from .cutting import head, tail, welded, with_firm_ends
 from .forms import TURN
 from .keys import SAFE_GAP, SNAP, Curve, Handle, Interpolation, joined, keyed
 from .sampling import FINEST
 
+_SAME_POSE = 1e-4
+
 
 @dataclass(frozen=True)
 class Splice:
-    """The old curves of one property, and the range that gives way."""
+    """The old curves of one property, and the range that gives way.
+
+    Old and new keys are welded where their values agree. Elsewhere the curve holds for an instant and then steps:
+    just inside the range if only the numbers differ, as at gimbal lock, and just outside it if the poses do.
+    """
 
     old: Channels
     first: float
@@ -25,88 +32,94 @@ class Splice:
     @classmethod
     def of(cls, old: Channels, first: float, last: float, tolerance: float) -> "Splice":
         """Prepare curves without live modifiers for splicing."""
-        curves = tuple(curve and with_straight_ends(curve, first, last) for curve in old.curves)
-        return cls(replace(old, curves=curves), first, last, tolerance)
+        if any(curve.extrapolates for curve in old.keyed):
+            old = replace(old, curves=tuple(curve and with_firm_ends(curve, first, last) for curve in old.curves))
+        return cls(old, first, last, tolerance)
 
-    @property
+    @cached_property
     def has_before(self) -> bool:
         """Whether any key comes before the range."""
-        return bool(self.old.keyed and self.old.keyed_times[0] < self.first - 2 * SNAP)
+        return any(curve.times[0] < self.first - 2 * SNAP for curve in self.old.keyed)
 
-    @property
+    @cached_property
     def next_key(self) -> float:
         """The first keyed time after the range, or infinity."""
-        later = self.old.keyed_times[self.old.keyed_times > self.last + 2 * SNAP] if self.old.keyed else ()
-        return float(later[0]) if len(later) else np.inf
+        later = (curve.times[curve.times > self.last + 2 * SNAP] for curve in self.old.keyed)
+        return min((float(times[0]) for times in later if len(times)), default=np.inf)
 
     def values_at(self, time: float) -> Floats:
         """The old channel values."""
-        return np.asarray(self.old.values(np.array([time]))[0])
+        return np.asarray(self.old.values(np.array([time]))[0]) if self.old.keyed else self.old.rest
 
     def end_gains(self, *, resumes: bool) -> tuple[Floats, Floats] | None:
         """See `Track.end_gains`. Between its keys a quaternion or an axis is not of unit length."""
-        form = self.old.form
-        scaled = [channel for channel in range(len(form.identity)) if form.is_rotation and channel not in form.angles]
+        form, meets = self.old.form, (self.has_before, resumes and self.next_key < np.inf)
+        scaled = [channel for channel in range(len(form.identity)) if channel not in form.angles]
+        if not (form.is_rotation and scaled and any(meets)):
+            return None
         gains = np.ones((2, len(form.identity)))
-        for gain, time, meets in ((gains[0], self.first, self.has_before), (gains[1], self.last, resumes)):
-            if scaled and meets and 0.2 < (length := lengths(self.values_at(time)[scaled])) < 5:
+        for gain, time, is_met in zip(gains, (self.first, self.last), meets, strict=True):
+            if is_met and 0.5 < (length := lengths(self.values_at(time)[scaled])) < 2:
                 gain[scaled] = length
-        return None if np.allclose(gains, 1, rtol=0, atol=1e-6) else (gains[0], gains[1])
+        return None if np.abs(gains - 1).max() < 1e-6 else (gains[0], gains[1])
 
     def jumps(self, new: list[Curve]) -> list[float]:
         """The ends of the range at which the new pose is not the one that the old keys outside lead to."""
         ends = [(self.first, 0)] * self.has_before + [(self.last, -1)] * (self.next_key < np.inf)
-        poses = self.old.form.poses
-        return [
-            time
-            for time, key in ends
-            if self.old.form.distance(poses(self.values_at(time)), poses(_column(new, key))) > self.tolerance
-        ]
+        return [time for time, key in ends if self._apart(self.values_at(time), _column(new, key)) > self.tolerance]
+
+    def hold_error(self, new: list[Curve], spliced: list[Curve]) -> float:
+        """How far the spliced curves lag behind the new ones where they hold before a step."""
+        if not self.has_before and self.next_key == np.inf:
+            return 0.0
+        curve = spliced[0]
+        ends = curve.times[1:][curve.interpolation[:-1] == Interpolation.CONSTANT] - 2 * SNAP
+        ends = ends[(ends > self.first) & (ends < self.last)]
+        played, meant = (self._playing(curves).poses(ends) for curves in (spliced, new))
+        return float(self.old.form.distance(played, meant).max(initial=0))
 
     def after_old(self, new: list[Curve]) -> list[Curve]:
         """The old motion up to the range, then the new keys."""
+        pairs = list(zip(self.old.curves, new, strict=True))
         if not self.has_before:
-            return [
-                replace(curve, modifiers=old.modifiers) if old else curve
-                for old, curve in zip(self.old.curves, new, strict=True)
-            ]
-        if _same(self.values_at(self.first), _column(new, 0)):
-            return [
-                welded(head(old, self.first), curve) if old else curve
-                for old, curve in zip(self.old.curves, new, strict=True)
-            ]
-        # Other numbers, if perhaps the same pose: hold the old ones for an instant, then step.
-        time = self._beside(self.first, -1)
-        heads = [head(old, time).with_key(-1, interpolation=Interpolation.CONSTANT) for old in self._all_keyed(time)]
-        return [joined(old, curve) for old, curve in zip(heads, new, strict=True)]
+            return [replace(curve, modifiers=old.modifiers) if old else curve for old, curve in pairs]
+        meeting = self.values_at(self.first), _column(new, 0)
+        if _same(*meeting):
+            return [welded(head(old, self.first), curve) if old else curve for old, curve in pairs]
+        if self._apart(*meeting) < min(_SAME_POSE, self.tolerance):
+            resume = self._beside(self._playing(new), self.first, 1)
+            return _stepped(self._heads(self.first), [tail(curve, resume) for curve in new])
+        return _stepped(self._heads(self._beside(self.old, self.first, -1)), new)
 
     def resuming(self, new: list[Curve]) -> list[Curve]:
         """The new keys, then the old motion from the end of the range on."""
         if self.next_key == np.inf:
             return new
-        scale, offset = self._following(new, *self.old.form.respelling(self.values_at(self.last), _column(new, -1)))
-        if _same(self.values_at(self.last) * scale + offset, _column(new, -1)):
+        old, end = self.values_at(self.last), _column(new, -1)
+        scale, offset = self._followable(*self.old.form.respelling(old, end))
+        if _same(old * scale + offset, end):
             tails = self._tails(self.last, scale, offset)
-            return [welded(curve, old) if len(old) > 1 else curve for curve, old in zip(new, tails, strict=True)]
-        tails = self._tails(self._beside(self.last, 1), scale, offset)
-        held = [curve.with_key(-1, interpolation=Interpolation.CONSTANT) for curve in new]
-        return [joined(curve, old) for curve, old in zip(held, tails, strict=True)]
+            return [welded(curve, rest) if len(rest) > 1 else curve for curve, rest in zip(new, tails, strict=True)]
+        if self._apart(old, end) < min(_SAME_POSE, self.tolerance):
+            pause = self._beside(self._playing(new), self.last, -1)
+            return _stepped([head(curve, pause) for curve in new], self._tails(self.last, scale, offset))
+        return _stepped(new, self._tails(self._beside(self.old, self.last, 1), scale, offset))
 
     def easing_into(self, new: list[Curve], time: float) -> list[Curve]:
         """The new keys, then on to the old pose at a later time, and the old motion from there."""
         if time == np.inf:
             return new
-        old, end, form = self.values_at(time), _column(new, -1), self.old.form
-        scale, offset = form.respelling(old, end)
-        if form.angles:
+        old, end, angles = self.values_at(time), _column(new, -1), list(self.old.form.angles)
+        scale, offset = self.old.form.respelling(old, end)
+        if angles:
             # Whole turns carry on, rather than unwind; what is less than a turn goes back the way it came.
             scale, offset = np.ones_like(old), np.zeros_like(old)
-            gained = (end - self.values_at(self.last))[list(form.angles)]
-            offset[list(form.angles)] = TURN * np.trunc(gained / TURN * (1 + 1e-5))
-        tails = self._tails(time, *self._following(new, scale, offset))
+            gained = (end - self.values_at(self.last))[angles]
+            offset[angles] = TURN * np.trunc(gained / TURN * (1 + 1e-5))
+        tails = self._tails(time, *self._followable(scale, offset))
         return [
-            joined(self._leading_on(curve, was, time), old)
-            for curve, was, old in zip(new, self.old.curves, tails, strict=True)
+            joined(self._leading_on(curve, was, time), rest)
+            for curve, was, rest in zip(new, self.old.curves, tails, strict=True)
         ]
 
     def _leading_on(self, curve: Curve, old: Curve | None, time: float) -> Curve:
@@ -119,28 +132,41 @@ class Splice:
         right = (self.last + (time - self.last) / 3, curve.values[-1])
         return curve.with_key(-1, interpolation=kind, right=right, left_type=Handle.FREE, right_type=Handle.FREE)
 
-    def _following(self, new: list[Curve], scale: Floats, offset: Floats) -> tuple[Floats, Floats]:
-        """A respelling for the later keys, or none if some curve cannot take it."""
+    def _followable(self, scale: Floats, offset: Floats) -> tuple[Floats, Floats]:
+        """This respelling of the later keys, or none if some curve cannot take it."""
         mappings = zip(self.old.curves, scale, offset, strict=True)
         if all(exact.can_map(tail(curve, self.last), *mapping) for curve, *mapping in mappings if curve):
             return scale, offset
-        return np.ones(len(new)), np.zeros(len(new))
+        return np.ones_like(scale), np.zeros_like(offset)
+
+    def _heads(self, time: float) -> list[Curve]:
+        return [head(old, time) for old in self._all_keyed(time)]
 
     def _tails(self, time: float, scale: Floats, offset: Floats) -> list[Curve]:
-        return [
-            tail(old, time).mapped(*mapping) for old, *mapping in zip(self._all_keyed(time), scale, offset, strict=True)
-        ]
+        mappings = zip(self._all_keyed(time), scale, offset, strict=True)
+        return [tail(old, time).mapped(*mapping) for old, *mapping in mappings]
 
     def _all_keyed(self, time: float) -> list[Curve]:
         rests = zip(self.old.curves, self.old.rest, strict=True)
         return [curve or keyed(np.array([time]), np.array([rest]), Interpolation.LINEAR) for curve, rest in rests]
 
-    def _beside(self, time: float, side: int) -> float:
-        """A time just outside the range: as far out as the old motion can stand still unnoticed."""
-        poses = self.old.poses(np.array([time + side * 2 * FINEST, time + side * SAFE_GAP]))
-        drift = float(self.old.form.distance(poses[0], poses[1]))
-        gap = SAFE_GAP * min(1, self.tolerance / 2 / max(drift, 1e-12))
-        return float(as_stored(np.array(time + side * max(gap, 2 * FINEST, np.spacing(np.float32(abs(time)))))))
+    def _playing(self, curves: list[Curve]) -> Channels:
+        return Channels(self.old.form, tuple(curves), self.old.rest)
+
+    def _apart(self, a: Floats, b: Floats) -> float:
+        form = self.old.form
+        return float(form.distance(form.poses(a), form.poses(b)))
+
+    def _beside(self, motion: Channels, time: float, side: int) -> float:
+        """A time just to one side of another: as far off as the motion can stand still unnoticed."""
+        drift = self._apart(*motion.values(np.array([time + side * 2 * FINEST, time + side * SAFE_GAP])))
+        gap = min(SAFE_GAP * min(1, 0.8 * self.tolerance / max(drift, 1e-12)), (self.last - self.first) / 4)
+        return float(as_stored(np.array(time + side * max(gap, 2 * FINEST, float(np.spacing(np.float32(abs(time))))))))
+
+
+def _stepped(before: list[Curve], after: list[Curve]) -> list[Curve]:
+    pairs = zip(before, after, strict=True)
+    return [joined(held.with_key(-1, interpolation=Interpolation.CONSTANT), rest) for held, rest in pairs]
 
 
 def _column(curves: list[Curve], key: int) -> Floats:

@@ -9,11 +9,11 @@ quaternion and scale of the channels, then location and rotation quaternion in t
 
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ..curves.arrays import Floats
 from ..errors import Obstacle
+from .playback import current_scene
 from .targets import Target
 from .transaction import Transaction
 
@@ -23,6 +23,7 @@ _KEY = "_rotation_tools_poses"
 _OVERRIDES_KEY = "_rotation_tools_override_poses"
 """On the scene: a list of {"object": the object, "bone": a name or "", "poses": as above}."""
 _VERSION = 1
+_DAMAGED = "Its captured poses are damaged. Clear them and capture again."
 
 
 def load(target: Target) -> dict[str, Floats]:
@@ -37,8 +38,10 @@ def load(target: Target) -> dict[str, Floats]:
         if stored["version"] > _VERSION:
             raise Obstacle("Its poses were captured by a newer Rotation Tools. Update the add-on, or clear them.")
         poses = {slot: np.array(stored[slot], float).reshape(POSE_SIZE) for slot in SLOTS if slot in stored}
-    except (KeyError, TypeError, ValueError):
-        raise Obstacle("Its captured poses are damaged. Clear them and capture again.") from None
+    except (IndexError, KeyError, TypeError, ValueError):
+        raise Obstacle(_DAMAGED) from None
+    if not all(np.isfinite(pose).all() and pose[3:7].any() and pose[13:].any() for pose in poses.values()):
+        raise Obstacle(_DAMAGED)
     return poses
 
 
@@ -51,11 +54,11 @@ def store(target: Target, poses: dict[str, Floats], transaction: Transaction) ->
     entries = [entry.to_dict() for entry in _override_entries() if entry.get("object") and not _is_for(entry, target)]
     if stored:
         entries.append({"object": target.object, "bone": target.bone.name if target.bone else "", "poses": stored})
-    _set(bpy.context.scene, _OVERRIDES_KEY, entries or None, transaction)
+    _set(current_scene(), _OVERRIDES_KEY, entries or None, transaction)
 
 
 def _override_entries() -> Any:
-    return bpy.context.scene.get(_OVERRIDES_KEY, ())
+    return current_scene().get(_OVERRIDES_KEY, ())
 
 
 def _is_for(entry: Any, target: Target) -> bool:

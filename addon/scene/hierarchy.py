@@ -1,14 +1,15 @@
 """What carries a target along: its parents, and whether any of them can move."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from ..curves.arrays import Floats
 from ..curves.channels import distinct
-from . import fcurves
+from . import fcurves, nla
 from .actions import ActionIndex
 from .clips import clip_of
 from .drivers import live_drivers
-from .spaces import live_constraints
+from .spaces import live_constraints, parenting_constraints
 from .targets import ROTATION_PROPERTIES, Target
 
 _TRANSFORM = ("location", *ROTATION_PROPERTIES, "scale")
@@ -16,65 +17,101 @@ _DELTAS = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion"
 
 
 def parent_of(target: Target) -> Target | None:
-    """The bone or object that a target hangs from; a root bone hangs from its armature."""
+    """The bone or object that a target hangs from; a root bone hangs from its armature.
+
+    Where there is no parent, a Child Of or Armature constraint may stand in for one.
+    """
     obj = target.object
+    if target.bone and target.bone.parent:
+        return Target(target.bone.parent)
     if target.bone:
-        return Target(target.bone.parent or obj)
-    if obj.parent and obj.parent_type == "BONE" and obj.parent.pose:
-        return Target(obj.parent.pose.bones.get(obj.parent_bone) or obj.parent)
-    return Target(obj.parent) if obj.parent else None
+        holder = _holder(target)
+        return holder if holder and holder.object == obj else Target(obj)
+    if obj.parent:
+        return _bone_or_object(obj.parent, obj.parent_bone if obj.parent_type == "BONE" else "")
+    return _holder(target)
 
 
 def ancestors(target: Target) -> Iterator[Target]:
     """The parent, its parent, and so on."""
-    parent = parent_of(target)
-    while parent is not None:
+    seen = {target}  # constraints can form a ring
+    while (parent := parent_of(target)) and parent not in seen:
         yield parent
-        parent = parent_of(parent)
+        seen.add(target := parent)
 
 
 def generations(targets: list[Target]) -> list[list[int]]:
     """The numbers of the targets, in groups such that each target comes after those that carry it."""
     chosen = set(targets)
-    depths = [sum(ancestor in chosen for ancestor in ancestors(target)) for target in targets]
-    return [[number for number, own in enumerate(depths) if own == depth] for depth in sorted(set(depths))]
+    groups: dict[int, list[int]] = {}
+    for number, target in enumerate(targets):
+        groups.setdefault(sum(ancestor in chosen for ancestor in ancestors(target)), []).append(number)
+    return [groups[depth] for depth in sorted(groups)]
 
 
 def is_constrained(index: ActionIndex, target: Target) -> bool:
     """Whether constraints, an IK chain or physics can overrule the target's channels."""
     if live_constraints(target):
         return True
-    if target.bone is None:
-        return target.object.rigid_body is not None and not target.object.rigid_body.kinematic
-    return target.bone in index.solved_bones(target.object)
+    return target.bone in index.solved_bones(target.object) if target.bone else is_simulated(index, target)
+
+
+def is_simulated(index: ActionIndex, target: Target) -> bool:
+    """Whether a target is a rigid body that heeds no keys at any frame."""
+    body = None if target.bone else target.object.rigid_body
+    return body is not None and not body.kinematic and not _is_animated(index, target, ("rigid_body.kinematic",))
 
 
 def can_move(index: ActionIndex, target: Target) -> bool:
     """Whether a target may be elsewhere in the world at another frame. Errs on the side of yes."""
-    return _is_animated(index, target, _TRANSFORM) or is_constrained(index, target) or space_can_move(index, target)
+    return any(_moves_by_itself(index, each) for each in (target, *ancestors(target)))
 
 
 def space_can_move(index: ActionIndex, target: Target) -> bool:
     """Whether the same channel values may put a target elsewhere at another frame. Errs on the side of yes."""
     if any(constraint.type in ("CHILD_OF", "ARMATURE") for constraint in live_constraints(target)):
         return True
-    if _rides_mesh(target) or _is_animated(index, target, _DELTAS):
+    if _rides_geometry(target) or _is_animated(index, target, _DELTAS):
         return True
-    return any(
-        _is_animated(index, each, (*_TRANSFORM, *_DELTAS, "delta_scale"))
-        or is_constrained(index, each)
-        or _rides_mesh(each)
-        for each in ancestors(target)
-    )
+    return any(_moves_by_itself(index, each) for each in ancestors(target))
 
 
-def _rides_mesh(target: Target) -> bool:
+def key_times_of(index: ActionIndex, targets: Iterable[Target]) -> Floats:
+    """The scene's times at which the active actions key these targets' transforms."""
+    times = []
+    for target in targets:
+        data = target.object.animation_data
+        found = filter(None, (index.fcurves(clip_of(data), target.path(name)) for name in _TRANSFORM))
+        times += [nla.keying_time(data).to_scene(fcurves.key_times(curves)) for curves in found]
+    return distinct(*times)
+
+
+def _holder(target: Target) -> Target | None:
+    sources = [
+        source
+        for constraint in parenting_constraints(target)
+        for source in (constraint.targets if constraint.type == "ARMATURE" else [constraint])
+        if source.target
+    ]
+    return _bone_or_object(sources[0].target, sources[0].subtarget) if len(sources) == 1 else None
+
+
+def _bone_or_object(obj: Any, bone_name: str) -> Target:
+    return Target((obj.pose and obj.pose.bones.get(bone_name)) or obj)
+
+
+def _moves_by_itself(index: ActionIndex, target: Target) -> bool:
+    if _is_animated(index, target, (*_TRANSFORM, *_DELTAS, "delta_scale", "rotation_mode")):
+        return True
+    is_body = target.bone is None and target.object.rigid_body is not None
+    return is_body or is_constrained(index, target) or _rides_geometry(target)
+
+
+def _rides_geometry(target: Target) -> bool:
     obj = target.object
-    return (
-        target.bone is None
-        and obj.parent is not None
-        and (obj.parent_type.startswith("VERTEX") or obj.parent.type == "CURVE")
-    )
+    if target.bone or obj.parent is None:
+        return False
+    return obj.parent_type.startswith("VERTEX") or obj.parent.type == "CURVE"
 
 
 def _is_animated(index: ActionIndex, target: Target, names: tuple[str, ...]) -> bool:
@@ -83,12 +120,4 @@ def _is_animated(index: ActionIndex, target: Target, names: tuple[str, ...]) -> 
     paths = {target.path(name) for name in names}
     if any(fcurve.data_path in paths for fcurve in live_drivers(target.object)):
         return True
-    return any(not paths.isdisjoint(index.paths(use.clip)) for use in index.uses(target.object) if use.plays)
-
-
-def key_times_of(index: ActionIndex, targets: list[Target]) -> Floats:
-    """The times at which the active actions key these targets' transforms."""
-    found = (
-        index.fcurves(clip_of(each.object.animation_data), each.path(name)) for each in targets for name in _TRANSFORM
-    )
-    return distinct(*(fcurves.key_times(curves) for curves in found if curves))
+    return any(path in index.paths(use.clip) for use in index.uses(target.object) if use.plays for path in paths)

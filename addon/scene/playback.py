@@ -2,22 +2,28 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, Scene
 
 from ..curves.arrays import Floats, Ints
+from .spaces import States, state_of
 from .targets import Target
 
 Reader = Callable[[Target], Floats]
 """Reads numbers from the evaluated copy of a target."""
 
 
+def current_scene() -> Scene:
+    """The scene that the artist is working in."""
+    return cast(Scene, bpy.context.scene)
+
+
 def scene_range() -> tuple[float, float]:
     """The frames that the scene plays, its preview range included."""
-    scene = bpy.context.scene
+    scene = current_scene()
     ends = [scene.frame_start, scene.frame_end]
     if scene.use_preview_range:
         ends += [scene.frame_preview_start, scene.frame_preview_end]
@@ -26,12 +32,19 @@ def scene_range() -> tuple[float, float]:
 
 def current_frame() -> float:
     """The playhead, with its subframe."""
-    return bpy.context.scene.frame_current + bpy.context.scene.frame_subframe
+    scene = current_scene()
+    return scene.frame_current + scene.frame_subframe
 
 
 def spread(first: float, last: float, most: int = 500) -> Floats:
     """Times for spot checks: whole and half frames, or as many as `most` evenly spread."""
     return np.linspace(first, last, int(np.clip(2 * (last - first) + 1, 1, most)))
+
+
+def states_at(targets: list[Target], frame: float) -> States:
+    """The states that play at one frame."""
+    with Playback(target.object for target in targets) as playback:
+        return States(playback.sample(targets, np.array([frame]), state_of)[:, 0])
 
 
 class Playback:
@@ -57,9 +70,8 @@ class Playback:
 
     def sample(self, targets: Sequence[Target], times: Floats, read: Reader) -> Floats:
         """What `read` gives for every target at every time: an array of shape (target, time, ...)."""
-        found = self.sample_pairs(
-            targets, np.repeat(np.arange(len(targets)), len(times)), np.tile(times, len(targets)), read
-        )
+        numbers = np.repeat(np.arange(len(targets)), len(times))
+        found = self.sample_pairs(targets, numbers, np.tile(times, len(targets)), read)
         return found.reshape(len(targets), len(times), *found.shape[1:])
 
     def sample_pairs(self, targets: Sequence[Target], numbers: Ints, times: Floats, read: Reader) -> Floats:
@@ -77,7 +89,7 @@ class Playback:
         return np.array(found, float)
 
     def _open(self) -> Any:
-        home = bpy.context.scene
+        home = current_scene()
         self._scene = scene = bpy.data.scenes.new(".Rotation Tools")
         scene.render.fps, scene.render.fps_base = home.render.fps, home.render.fps_base
         for obj in self._objects:

@@ -10,7 +10,7 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from .. import rotmath
-from ..curves.arrays import Floats
+from ..curves.arrays import Bools, Floats
 from ..errors import Obstacle
 from .targets import Target
 
@@ -65,16 +65,23 @@ class States:
         origin = transformed(self.placement, self.location)
         return np.concatenate([self.axes @ rotmath.matrix_from_quaternion(self.rotation), origin[..., None]], axis=-1)
 
+    @property
+    def reach(self) -> Floats:
+        """The most world units that one unit of location moves a target by."""
+        return np.asarray(np.linalg.norm(self.placement[..., :3], axis=-2).max(axis=-1))
+
     def located(self, points: Floats) -> Floats:
         """The locations that put the origins at these world points."""
         offset = points - self.placement[..., 3]
-        return np.asarray(np.linalg.solve(self.placement[..., :3], offset[..., None])[..., 0])
+        return np.asarray((inverse(self.placement[..., :3]) @ offset[..., None])[..., 0])
 
     @property
-    def unusable(self) -> Any:
+    def unusable(self) -> Bools:
         """Whether a number is not finite or a parent is scaled to nothing, so that no channels can be worked out."""
-        volumes = (np.abs(np.linalg.det(np.nan_to_num(matrix[..., :3]))) for matrix in (self.axes, self.placement))
-        return (np.minimum(*volumes) < 1e-18) | ~np.isfinite(self.numbers).all(axis=-1)
+        finite = np.isfinite(self.numbers).all(axis=-1)
+        spaces = np.where(finite[..., None, None], [self.axes, self.placement[..., :3]], 0)
+        sizes = np.linalg.svd(spaces, compute_uv=False)
+        return np.asarray((sizes[..., -1] <= 1e-6 * sizes[..., 0]).any(axis=0))
 
     def reset(self, which: Any) -> None:
         """Put skipped targets at the origin, which keeps arithmetic on all rows at once harmless."""
@@ -94,6 +101,14 @@ def transformed(matrices: Floats, points: Floats) -> Floats:
     return np.asarray(np.einsum("...ij,...j->...i", matrices[..., :3], points) + matrices[..., 3])
 
 
+def inverse(matrices: Floats) -> Floats:
+    """The inverses of (3, 3) matrices. A parent's scale may pass through zero, which must not stop the others."""
+    try:
+        return np.asarray(np.linalg.inv(matrices))
+    except np.linalg.LinAlgError:
+        return np.linalg.pinv(np.nan_to_num(matrices))
+
+
 def unit_columns(matrices: Floats) -> Floats:
     """The three axes of matrices at unit length."""
     columns = matrices[..., :3, :3]
@@ -101,10 +116,13 @@ def unit_columns(matrices: Floats) -> Floats:
 
 
 def orientation(matrices: Floats) -> Floats:
-    """The rotation of matrices as quaternions. A mirror counts as a negative scale on all axes, as in Blender."""
-    columns = unit_columns(matrices)
-    columns = np.where(np.isfinite(columns), columns, 0)
-    return rotmath.quaternion_from_matrix(columns * np.where(np.linalg.det(columns) < 0, -1, 1)[..., None, None])
+    """The rotation of matrices as quaternions, or no rotation where they are flat or not finite.
+
+    A mirror counts as a negative scale on all axes, as in Blender.
+    """
+    columns = unit_columns(np.where(np.isfinite(matrices), matrices, 0))
+    volume = np.linalg.det(columns)[..., None, None]
+    return rotmath.quaternion_from_matrix(np.where(np.abs(volume) > 1e-6, columns * np.sign(volume), np.eye(3)))
 
 
 def shear(matrices: Floats) -> Floats:
@@ -117,7 +135,7 @@ def state_of(target: Target) -> Floats:
     """The numbers for `States`, of an original or an evaluated target."""
     axes, placement = _bone_space(target) if target.bone else _object_space(target)
     world = _world(target)
-    if _is_reparented(target):
+    if parenting_constraints(target):
         carrier = world @ _unconstrained(target).inverted_safe()
         axes, placement = carrier.to_3x3() @ axes, carrier @ placement
     location = (0.0, 0.0, 0.0) if target.is_connected else target.owner.location[:]
@@ -142,7 +160,8 @@ def update(objects: Iterable[Object]) -> None:
     try:
         for obj in hidden:
             obj.hide_viewport = False
-        bpy.context.view_layer.update()
+        view_layer: Any = bpy.context.view_layer
+        view_layer.update()
     finally:
         for obj in hidden:
             obj.hide_viewport = True
@@ -153,10 +172,17 @@ def live_constraints(target: Target) -> list[Any]:
     return [constraint for constraint in target.owner.constraints if constraint.enabled]
 
 
-def _is_reparented(target: Target) -> bool:
-    """Whether constraints only stand in for a parent."""
+def parenting_constraints(target: Target) -> list[Any]:
+    """The constraints at work, if all of them only stand in for a parent."""
     active = [constraint for constraint in live_constraints(target) if constraint.influence > 0]
-    return bool(active) and all(map(_acts_as_parent, active))
+    return active if all(map(_acts_as_parent, active)) else []
+
+
+def require_posed(target: Target) -> None:
+    """Refuse a bone whose channels do not show, so that nothing can be worked out from where it is."""
+    armature: Any = target.object.data
+    if target.bone and armature.pose_position == "REST":
+        raise Obstacle("Its armature is in Rest Position. Switch it to Pose Position.")
 
 
 def _acts_as_parent(constraint: Any) -> bool:
@@ -198,15 +224,13 @@ def _parent_matrix(obj: Any) -> Any:
     matrix = _world(Target(obj.parent))
     if obj.parent_type == "BONE" and obj.parent.pose and (bone := obj.parent.pose.bones.get(obj.parent_bone)):
         along = bone.bone.length * getattr(obj, "parent_bone_head_tail_factor", 1.0)
-        offset = (
-            bone.bone.matrix_local.inverted() if bone.bone.use_relative_parent else Matrix.Translation((0, along, 0))
-        )
-        matrix = matrix @ bone.matrix @ offset
+        rest, to_tail = bone.bone.matrix_local, Matrix.Translation((0, along, 0))
+        matrix = matrix @ bone.matrix @ (rest.inverted() if bone.bone.use_relative_parent else to_tail)
     return matrix @ obj.matrix_parent_inverse
 
 
 def _object_space(target: Target) -> tuple[Any, Any]:
-    obj = target.object
+    obj: Any = target.object
     parent = _parent_matrix(obj)
     axes = parent.to_3x3()
     if any(obj.delta_rotation_euler) or obj.delta_rotation_quaternion[:] != (1, 0, 0, 0):
@@ -216,11 +240,9 @@ def _object_space(target: Target) -> tuple[Any, Any]:
 
 def _bone_world(target: Target, basis: Any) -> Any:
     bone: Any = target.bone
-    parent = (
-        {"parent_matrix": bone.parent.matrix, "parent_matrix_local": bone.parent.bone.matrix_local}
-        if bone.parent
-        else {}
-    )
+    parent = {}
+    if bone.parent:
+        parent = {"parent_matrix": bone.parent.matrix, "parent_matrix_local": bone.parent.bone.matrix_local}
     return _world(Target(target.object)) @ bone.bone.convert_local_to_pose(basis, bone.bone.matrix_local, **parent)
 
 
@@ -230,8 +252,8 @@ def _bone_space(target: Target) -> tuple[Any, Any]:
     rest = _bone_world(target, Matrix())
     axes, placement = rest.to_3x3(), rest.copy()
     if not bone.use_local_location or not bone.use_inherit_rotation or bone.inherit_scale != "FULL":
-        for axis, row in enumerate(Matrix.Identity(3)):
-            moved = _bone_world(target, Matrix.Translation(row * 100)).translation
+        for axis, far in enumerate((100 * np.eye(3)).tolist()):  # far, to stand out from float32 rounding
+            moved = _bone_world(target, Matrix.Translation(far)).translation
             placement.col[axis][:3] = (moved - rest.translation) / 100
     if bone.inherit_scale == "ALIGNED" and bone.parent:
         # The parent's scale comes after the rotation here, so it is no part of the axes.

@@ -1,18 +1,24 @@
-"""Key new motion over a range of frames, into the active action, leaving the frames outside as they play."""
+"""Key new motion over a range of frames, into the active action, leaving the frames outside as they play.
+
+The steps are `prepare`, `fit_part` for each part, `splice_in` and `write_keys`. Only the last changes the file.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from math import ceil, log2
 from typing import Literal
 
 import numpy as np
 
+from .. import limits
 from ..curves import activity, cycles
 from ..curves.arrays import Floats, Ints, as_stored
-from ..curves.channels import distinct, with_times
+from ..curves.channels import Channels, distinct, with_times
 from ..curves.fit import Fit, fit
-from ..curves.forms import Form
-from ..curves.keys import SAFE_GAP, Curve, Interpolation, KeyType, Modifier
+from ..curves.forms import Form, QuaternionForm, VectorForm
+from ..curves.keys import SAFE_GAP, SNAP, Curve, Interpolation, KeyType, Modifier
 from ..curves.motion import Motion, Track
 from ..curves.splice import Splice
 from ..errors import Obstacle
@@ -26,6 +32,7 @@ from ..scene.writer import Writer
 from .edits import note_copy
 from .outcome import note, note_close_keys, out_of_tolerance, skipping
 
+PARTS: tuple[Part, ...] = ("location", "rotation", "scale")
 _LOOP = Modifier("CYCLES", {**cycles.endless("REPEAT").settings, "mode_before": "NONE"})
 _MANY = 100
 """With more targets than this, a third more keys is a fair price for fitting several times faster."""
@@ -53,47 +60,78 @@ class Keying:
     """Its track number in the motions."""
     target: Target
     result: Result
-    parts: list[Part]
+    parts: Sequence[Part]
     knots: Floats
     """Ascending, from the first frame to the last."""
-    pace: float
     after: Literal["RESUME", "EASE_BACK", "REPLACE", "LOOP"]
     """What follows: the old motion at once; the way to the next old key; nothing; or the new keys again."""
+    pace: float = np.inf
     posed: Floats | None = None
     """The knots that hold the artist's poses, and so are ordinary keys. By default the first and the last."""
     reach: float = 1.0
-    """World units for each unit of location, where that makes the location tolerance tighter."""
+    """World units for each unit of location. More than one makes the location tolerance tighter."""
     splices: dict[Part, Splice] = field(default_factory=dict)
     curves: dict[Part, list[Curve]] = field(default_factory=dict)
     clock: nla.TimeMap = field(default_factory=nla.TimeMap)
 
     @property
+    def frames(self) -> tuple[float, float]:
+        """The first and the last frame."""
+        return float(self.knots[0]), float(self.knots[-1])
+
+    @property
     def rejoins_at(self) -> float:
         """The action's frame from which the old motion plays again."""
         if self.after == "RESUME":
-            return float(self.clock.to_action(self.knots[[0, -1]]).max())
-        return min(splice.next_key for splice in self.splices.values()) if self.after == "EASE_BACK" else np.inf
+            return float(max(map(self.clock.to_action, self.frames)))
+        later = (splice.next_key for splice in self.splices.values() if self.after == "EASE_BACK")
+        return min(later, default=np.inf)
+
+    def follow(self, keyed_times: Floats) -> None:
+        """Take into account that the motion depends on other animation, which is keyed at these times."""
+        first, last = self.frames
+        within = keyed_times[(keyed_times > first) & (keyed_times < last)]
+        self.pace = min(self.pace, 0.5)
+        if len(within) < (last - first) / 2:  # sparse keys are likely corners
+            self.knots = with_times(self.knots, within, 0.1)
+
+    def drop(self, part: Part) -> None:
+        """Leave a part as it is after all."""
+        del self.curves[part], self.splices[part]
+
+
+def going_ahead(keyings: Iterable[Keying]) -> list[Keying]:
+    """Those whose targets are neither skipped nor unchanged so far."""
+    return [keying for keying in keyings if keying.result.status == "DONE"]
+
+
+def require_undriven(target: Target, part: Part) -> None:
+    """Refuse a target on which a driver overrides the keys of a part."""
+    if driven_channels(target, target.property_of(part)):
+        raise Obstacle(f"A driver sets its {part}, and overrides any keys. Remove or mute the driver.")
+
+
+def require_one_mode(index: ActionIndex, target: Target) -> None:
+    """Refuse a target whose rotation mode is switched by keys."""
+    if found := index.fcurves(clip_of(target.object.animation_data), target.path("rotation_mode")):
+        mode = fcurves.read_channels(found, VectorForm((0.0,)), np.zeros(1))
+        if any(map(activity.moves, mode.keyed)):
+            raise Obstacle("Its rotation mode changes over time. Convert it to one mode first.")
 
 
 def require_keyable(index: ActionIndex, target: Target, parts: Iterable[Part]) -> None:
     """Refuse a target on which keys for these parts would not take effect."""
     target.require_editable()
-    clip = clip_of(target.object.animation_data)
+    if (data := target.object.animation_data) is None:
+        return
     for part in parts:
-        name = target.property_of(part)
-        if driven_channels(target, name):
-            raise Obstacle(f"A driver sets its {part}, and overrides any keys. Remove or mute the driver.")
-        for fcurve in index.fcurves(clip, target.path(name)).values():
+        require_undriven(target, part)
+        for fcurve in index.fcurves(clip_of(data), target.path(target.property_of(part))).values():
             if fcurve.lock or (fcurve.group and fcurve.group.lock):
                 raise Obstacle(f"Its {part} F-Curves are locked. Unlock them in the Graph Editor.")
             if is_muted(fcurve):
                 raise Obstacle(f"Its {part} F-Curves are muted, so new keys would not play. Unmute or delete them.")
-    if index.fcurves(clip, target.path("rotation_mode")):
-        mode = fcurves.read_channels(
-            index.fcurves(clip, target.path("rotation_mode")), target.form("scale"), np.zeros(1)
-        )
-        if any(map(activity.moves, mode.keyed)):
-            raise Obstacle("Its rotation mode changes over time. Convert it to one mode first.")
+    require_one_mode(index, target)
 
 
 def prepare(index: ActionIndex, keying: Keying, precision: Precision) -> None:
@@ -103,11 +141,12 @@ def prepare(index: ActionIndex, keying: Keying, precision: Precision) -> None:
     keying.clock, clip = nla.keying_time(data), clip_of(data)
     if keying.clock.scale < 0 and keying.after != "RESUME":
         raise Obstacle("The strip being tweaked is reversed. Turn Reversed off first.")
-    first, last = np.sort(as_stored(keying.clock.to_action(keying.knots[[0, -1]])))
+    first, last = sorted(float(np.float32(keying.clock.to_action(time))) for time in keying.frames)
+    old_times = []
     for part in keying.parts:
         name = target.property_of(part)
         old = fcurves.read_channels(index.fcurves(clip, target.path(name)), target.form(part), target.values(name))
-        if keying.after == "LOOP" and all(not curve.modifiers or cycles.only_cycles(curve) for curve in old.keyed):
+        if keying.after == "LOOP" and _is_loop_from(old, first):
             old = old.without_modifiers()
         if any(curve.live_modifiers for curve in old.keyed):
             raise Obstacle(
@@ -115,77 +154,52 @@ def prepare(index: ActionIndex, keying: Keying, precision: Precision) -> None:
                 "Remove the modifier, or use Bake Channels in the Graph Editor first."
             )
         keying.splices[part] = Splice.of(old, first, last, precision.tolerance(part))
-    keying.result.keys_before = len(
-        distinct(*(curve.times for each in keying.splices.values() for curve in each.old.keyed))
-    )
+        old_times += [curve.times for curve in old.keyed]
+    keying.result.keys_before = len(distinct(*old_times)) if old_times else 0
     if clip and (not clip.editable or index.is_shared(clip, target.object)):
         note_copy(keying.result, clip)
 
 
-def fit_part(
-    keyings: Sequence[Keying],
-    part: Part,
-    motion: Motion,
-    precision: Precision,
-    vet: Callable[[Keying, list[Curve]], bool] | None = None,
-) -> None:
-    """Fit one part for all targets that have it. `vet` may refuse new curves, or find them needless."""
+def fit_part(keyings: Sequence[Keying], part: Part, motion: Motion, precision: Precision) -> None:
+    """Fit one part for all targets that have it."""
     groups: dict[tuple[Form, float], list[Keying]] = defaultdict(list)
-    for keying in keyings:
-        if keying.result.status == "DONE" and part in keying.parts:
-            finer = 2 ** np.ceil(np.log2(max(keying.reach, 1)) - 1e-3) if part == "location" else 1
-            groups[keying.target.form(part), max(precision.tolerance(part) / finer, 1e-5)].append(keying)
+    for keying in going_ahead(keyings):
+        if part in keying.parts:
+            # Powers of two keep the groups few.
+            finer = 2 ** ceil(log2(max(keying.reach, 1)) - 1e-3) if part == "location" else 1
+            tolerance = max(precision.tolerance(part) / finer, limits.MIN_LOCATION_TOLERANCE)
+            groups[keying.target.form(part), tolerance].append(keying)
     for (form, tolerance), group in groups.items():
         tracks = [_track(keying, part, precision.step) for keying in group]
-        fits = fit(
-            _in_action_time(motion, group),
-            tracks,
-            form,
-            tolerance,
-            add_keys=not precision.step,
-            stretch=len(keyings) <= _MANY,
-        )
-        for keying, result in zip(group, fits, strict=True):
+        fitter = partial(fit, form=form, tolerance=tolerance, add_keys=not precision.step, stretch=len(group) <= _MANY)
+        fits = fitter(_in_action_time(motion, group), tracks)
+        for number, (keying, track) in enumerate(zip(group, tracks, strict=True)):
+            if track.end_gains and fits[number].error > tolerance and not precision.step:
+                # The old keys are too far from unit length to be met smoothly; the splice will step to them instead.
+                (fits[number],) = fitter(_in_action_time(motion, [keying]), [replace(track, end_gains=None)])
             with skipping(keying.result):
-                _record(keying, part, result, precision)
-                if vet is None or vet(keying, result.curves):
-                    keying.curves[part] = result.curves
-                else:
-                    del keying.splices[part]
+                _accept(keying, part, fits[number], precision)
 
 
 def splice_in(keying: Keying) -> None:
     """Join the fitted curves to the old ones, and count the keys."""
+    result = keying.result
     if not keying.curves:
-        keying.result.status, keying.result.reason = "UNCHANGED", "It does not move."
+        result.status, result.reason = "UNCHANGED", "It does not move."
         return
-    rejoins_at = keying.rejoins_at
     for part, new in keying.curves.items():
         splice = keying.splices[part]
-        curves = splice.after_old(new)
-        if keying.after == "RESUME":
-            curves = splice.resuming(curves)
-            for time in splice.jumps(new):
-                note(
-                    keying.result,
-                    f"The {part} jumps at frame {keying.clock.to_scene(time):g}, where other keys lead to another pose.",
-                )
-        elif keying.after == "EASE_BACK":
-            curves = splice.easing_into(curves, rejoins_at)
-        elif splice.next_key < np.inf:
-            note(keying.result, "The loop replaces all later keys.")
+        if keying.after in ("LOOP", "REPLACE") and splice.next_key < np.inf:
+            note(result, "The loop replaces all later keys.")
         if keying.after == "LOOP":
-            curves = [replace(curve, modifiers=(_LOOP,), extrapolates=False) for curve in new]
-            curves = cycles.adding_up(curves) if splice.old.form.angles else curves
-        else:
-            goes_on = keying.after != "REPLACE"
-            curves = [
-                replace(curve, extrapolates=goes_on and bool(old and old.extrapolates))
-                for curve, old in zip(curves, splice.old.curves, strict=True)
-            ]
-        keying.curves[part] = curves
-        note_close_keys(keying.result, curves[0])
-    keying.result.keys_after = len(distinct(*(curve.times for curves in keying.curves.values() for curve in curves)))
+            looped = [replace(curve, modifiers=(_LOOP,)) for curve in new]
+            keying.curves[part] = cycles.adding_up(looped) if splice.old.form.angles else looped
+        elif splice.old.keyed or keying.rejoins_at < np.inf:
+            keying.curves[part] = _spliced(keying, part)
+            _record_error(keying, part, splice.hold_error(new, keying.curves[part]))
+        note_close_keys(result, keying.curves[part][0])
+    columns = {id(curve.times): curve.times for curves in keying.curves.values() for curve in curves}
+    result.keys_after = len(distinct(*columns.values()))
 
 
 def write_keys(keying: Keying, writer: Writer) -> None:
@@ -195,40 +209,80 @@ def write_keys(keying: Keying, writer: Writer) -> None:
         writer.put(clip, keying.target, keying.target.property_of(part), curves)
 
 
+def _is_loop_from(old: Channels, time: float) -> bool:
+    """Whether the curves only repeat keys from this time on, so that a new loop may take their place."""
+    return all(
+        curve.times[0] >= time - 2 * SNAP
+        and cycles.only_cycles(curve)
+        and curve.modifiers[0].settings["mode_before"] == "NONE"
+        for curve in old.keyed
+        if curve.live_modifiers
+    )
+
+
 def _in_action_time(motion: Motion, group: list[Keying]) -> Motion:
     numbers = np.array([keying.number for keying in group])
     scale, offset = np.array([(keying.clock.scale, keying.clock.offset) for keying in group]).T
-
-    def mapped(track: Ints, times: Floats) -> Floats:
-        return motion(numbers[track], times * scale[track] + offset[track])
-
-    return mapped
+    if (scale == 1).all() and not offset.any():
+        return lambda track, times: motion(numbers[track], times)
+    return lambda track, times: motion(numbers[track], times * scale[track] + offset[track])
 
 
 def _track(keying: Keying, part: Part, step: float | None) -> Track:
     splice, clock = keying.splices[part], keying.clock
-    posed = keying.knots[[0, -1]] if keying.posed is None else keying.posed
-    if step:
-        times = with_times(posed, np.arange(posed[0], posed[-1], step), SAFE_GAP)
-    else:
-        times = keying.knots
+    posed = np.array(keying.frames) if keying.posed is None else keying.posed
+    times = with_times(posed, np.arange(posed[0], posed[-1], step), SAFE_GAP) if step else keying.knots
     knots = np.sort(as_stored(clock.to_action(times)))
     if keying.curves and not step:
         # Keys of all parts in the same columns are easier to edit.
         knots = with_times(knots, next(iter(keying.curves.values()))[0].times, SAFE_GAP)
-    key_types = np.full(len(knots), KeyType.GENERATED, np.uint8)
-    poses = np.searchsorted(knots, as_stored(clock.to_action(posed)) - 1e-4).clip(max=len(knots) - 1)
-    old_types = splice.old.key_types(knots[poses])
-    key_types[poses] = np.where(old_types == KeyType.GENERATED, KeyType.KEYFRAME, old_types)
-    gains = splice.end_gains(resumes=keying.after == "RESUME" and splice.next_key < np.inf)
+    key_types = _key_types(splice.old, knots, as_stored(clock.to_action(posed)))
+    gains = splice.end_gains(resumes=keying.after == "RESUME")
     pace = keying.pace / abs(clock.scale)
-    return Track(knots, splice.values_at(knots[0]), pace, Interpolation.LINEAR, key_types, end_gains=gains)
+    # A straight line between quaternions might pass a loose tolerance, though too long for game engines.
+    style = Interpolation.BEZIER if isinstance(splice.old.form, QuaternionForm) and not step else Interpolation.LINEAR
+    return Track(knots, splice.values_at(knots[0]), pace, style, key_types, end_gains=gains)
 
 
-def _record(keying: Keying, part: Part, result: Fit, precision: Precision) -> None:
-    if not precision.step and not result.error <= precision.tolerance(part):
-        raise out_of_tolerance(result.error, keying.clock.to_scene(result.worst_time), is_angle=part == "rotation")
+def _key_types(old: Channels, knots: Floats, posed: Floats) -> Ints:
+    """Poses keep the type of their old key, or become ordinary keys; all other knots are marked as generated."""
+    types = np.full(len(knots), KeyType.GENERATED, np.uint8)
+    at = knots.searchsorted(posed)
+    types[at] = KeyType.KEYFRAME
+    if old.keyed:
+        marked = old.key_types(posed)
+        types[at] = np.where(marked == KeyType.GENERATED, KeyType.KEYFRAME, marked)
+    return types
+
+
+def _accept(keying: Keying, part: Part, fitted: Fit, precision: Precision) -> None:
+    error = _record_error(keying, part, fitted.error)
+    if not precision.step and not error <= precision.tolerance(part):
+        raise out_of_tolerance(error, keying.clock.to_scene(fitted.worst_time), is_angle=part == "rotation")
+    keying.curves[part] = fitted.curves
+
+
+def _record_error(keying: Keying, part: Part, error: float) -> float:
+    """Put an error of the channels into the report, and return it as the report has it."""
+    result = keying.result
     if part == "rotation":
-        keying.result.error = result.error
+        result.error = max(result.error, error)
     elif part == "location":
-        keying.result.location_error = result.error
+        error *= max(keying.reach, 1)
+        result.location_error = max(result.location_error, error)
+    return error
+
+
+def _spliced(keying: Keying, part: Part) -> list[Curve]:
+    splice, new = keying.splices[part], keying.curves[part]
+    curves = splice.after_old(new)
+    if keying.after == "RESUME":
+        curves = splice.resuming(curves)
+        for time in map(keying.clock.to_scene, splice.jumps(new)):
+            note(keying.result, f"The {part} jumps at frame {time:g}, where other keys lead to another pose.")
+    elif keying.after == "EASE_BACK":
+        curves = splice.easing_into(curves, keying.rejoins_at)
+    else:  # so that only the start extrapolates
+        curves = [curve.with_key(-1, interpolation=Interpolation.CONSTANT) for curve in curves]
+    pairs = zip(curves, splice.old.curves, strict=True)
+    return [replace(curve, extrapolates=bool(old and old.extrapolates)) for curve, old in pairs]

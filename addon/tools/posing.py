@@ -1,5 +1,7 @@
 """Set a target's channels now, as Blender's own transform tools do: with locks and auto-keying."""
 
+from typing import Any
+
 import bpy
 import numpy as np
 
@@ -11,7 +13,7 @@ from ..scene import fcurves, nla
 from ..scene.actions import ActionIndex
 from ..scene.clips import clip_of
 from ..scene.drivers import driven_channels
-from ..scene.playback import current_frame
+from ..scene.playback import current_frame, current_scene
 from ..scene.targets import Part, Target
 from ..scene.transaction import Transaction
 from ..scene.writer import Writer
@@ -25,7 +27,7 @@ _UNMOVED = 2e-6
 def with_locks(target: Target, part: Part, values: Floats, old: Floats) -> Floats:
     """New channel values (a row, or many), with the locked ones as they were."""
     owner, form = target.owner, target.form(part)
-    locks = list(getattr(owner, f"lock_{part}"))
+    locks = list(getattr(owner, f"lock_{part}")[:])
     if values.shape[-1] == 4 and owner.lock_rotations_4d:
         locks.insert(0, owner.lock_rotation_w)
     if not any(locks):
@@ -44,6 +46,12 @@ def locks_prevent(target: Target, part: Part, values: Floats, old: Floats, toler
     return allowed is not values and bool(np.max(form.distance(form.poses(allowed), form.poses(values))) > tolerance)
 
 
+def require_unlocked(target: Target, part: Part, values: Floats, old: Floats, tolerance: float) -> None:
+    """Refuse a target that locks would keep from these values."""
+    if locks_prevent(target, part, values, old, tolerance):
+        raise Obstacle(f"Its {part} is locked, but would have to change. Unlock it.")
+
+
 def changes_for(target: Target, result: Result, wanted: dict[Part, Floats]) -> dict[Part, Floats]:
     """Of the wanted channel values, those that differ from the present ones, with locks honored."""
     target.require_editable()
@@ -54,7 +62,7 @@ def changes_for(target: Target, result: Result, wanted: dict[Part, Floats]) -> d
         if locks_prevent(target, part, values, old, 1e-4):
             note(result, f"Its locked {part} channels are left as they are.")
         allowed = with_locks(target, part, values, old)
-        moved = np.abs(allowed - old) > _UNMOVED * np.maximum(np.abs(old).max(), 1)
+        moved = ~(np.abs(allowed - old) <= _UNMOVED * np.maximum(np.abs(old).max(), 1))
         if driven_channels(target, name) & set(np.flatnonzero(moved)):
             raise Obstacle(f"A driver sets its {part}, and would undo the change. Remove or mute the driver.")
         if moved.any():
@@ -70,16 +78,17 @@ def set_channels(target: Target, changes: dict[Part, Floats], transaction: Trans
 
 def parts_to_auto_key(index: ActionIndex, target: Target, parts: list[Part]) -> list[Part]:
     """The changed parts that the artist's auto-keying settings ask keys for."""
-    settings, data = bpy.context.scene.tool_settings, target.object.animation_data
+    settings, data = _tool_settings(), target.object.animation_data
     if not settings.use_keyframe_insert_auto:
         return []
     now = nla.keying_time(data).to_action(current_frame())
+    preferences: Any = bpy.context.preferences
 
     def is_wanted(part: Part) -> bool:
         existing = index.fcurves(clip_of(data), target.path(target.property_of(part)))
         if settings.auto_keying_mode == "REPLACE_KEYS":
             return bool(existing) and bool((np.abs(fcurves.key_times(existing) - now) < 0.01).any())
-        return bool(existing) or not bpy.context.preferences.edit.use_keyframe_insert_available
+        return bool(existing) or not preferences.edit.use_keyframe_insert_available
 
     return list(filter(is_wanted, parts))
 
@@ -99,7 +108,21 @@ def plan_keys(index: ActionIndex, target: Target, result: Result, parts: list[Pa
         note_copy(result, clip)
 
 
+def plan_auto_keys(index: ActionIndex, target: Target, result: Result, changed: list[Part]) -> list[Part]:
+    """`plan_keys` for the parts that auto-keying asks for, which are returned."""
+    parts = parts_to_auto_key(index, target, changed)
+    plan_keys(index, target, result, parts)
+    if parts != changed and _tool_settings().use_keyframe_insert_auto:
+        left_out = " and ".join(part for part in changed if part not in parts)
+        note(result, f"Auto-keying leaves out its {left_out}, as it is set to Replace or to Only Insert Available.")
+    return parts
+
+
 def insert_keys(target: Target, parts: list[Part], writer: Writer, key_type: str | None = None) -> None:
     """Key these parts at the playhead."""
     for part in parts:
-        writer.insert_key(target, target.property_of(part), key_type or bpy.context.scene.tool_settings.keyframe_type)
+        writer.insert_key(target, target.property_of(part), key_type or _tool_settings().keyframe_type)
+
+
+def _tool_settings() -> Any:
+    return current_scene().tool_settings

@@ -1,7 +1,8 @@
 """Where constraints or the NLA have a say, write, let Blender play the result, and keep only what plays as meant."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,12 +13,12 @@ from ..errors import Obstacle
 from ..report import Result
 from ..scene import nla
 from ..scene.actions import ActionIndex
-from ..scene.hierarchy import is_constrained
+from ..scene.hierarchy import is_constrained, is_simulated
 from ..scene.playback import Playback, scene_range, spread
 from ..scene.spaces import States, live_constraints, state_of, unit_columns
 from ..scene.targets import Part, Target
 from ..scene.writer import Writer
-from .keying import Keying, Precision, write_keys
+from .keying import Keying, Precision, going_ahead, splice_in, write_keys
 from .outcome import skipping
 
 Expected = Callable[[Floats, Floats], Floats]
@@ -26,11 +27,11 @@ Expected = Callable[[Floats, Floats], Floats]
 
 @dataclass(eq=False)
 class Change:
-    """One target's changes, ready to be written, and how to tell that they took effect."""
+    """What is to change about one target, to tell whether it took effect."""
 
     target: Target
     result: Result
-    expected: dict[Part, Expected]
+    expected: Mapping[Part, Expected]
     unconstrained: tuple[Part, ...]
     """The parts that no constraint may overrule within `frames`."""
     frames: tuple[float, float]
@@ -40,11 +41,13 @@ def write_proven(
     index: ActionIndex, changes: Sequence[Change], write: Callable[[Writer], None], precision: Precision, writer: Writer
 ) -> None:
     """Call `write`, which writes for all targets that are still going ahead, after trying out the doubtful ones."""
+    for change in changes:
+        with skipping(change.result):
+            if change.unconstrained and is_simulated(index, change.target):
+                raise Obstacle("It is a rigid body, which ignores keys. Turn on Animated in its physics settings.")
     doubtful = [change for change in changes if change.result.status == "DONE" and _is_doubtful(index, change)]
     if doubtful:
-        first, last = doubtful[0].frames
-        scene_first, scene_last = scene_range()
-        times = np.union1d(spread(first, last, 120), spread(min(first, scene_first), max(last, scene_last), 80))
+        times = _trial_times(doubtful)
         before = _play(doubtful, times)
         with Writer() as trial:
             write(trial)
@@ -60,29 +63,24 @@ def write_proven(
 def write_keyings(
     index: ActionIndex,
     keyings: Sequence[Keying],
-    motions: dict[Part, Motion],
-    unconstrained: Callable[[Keying], tuple[Part, ...]],
+    motions: Mapping[Part, Motion],
+    unconstrained: tuple[Part, ...],
     precision: Precision,
     writer: Writer,
 ) -> None:
-    """`write_proven` for keys over a range."""
+    """Splice in the keys that were fitted to these motions, and write them as `write_proven` does."""
 
     def write(into: Writer) -> None:
-        for keying in keyings:
-            if keying.result.status == "DONE":
-                write_keys(keying, into)
+        for keying in going_ahead(keyings):
+            write_keys(keying, into)
 
-    changes = [
-        Change(
-            keying.target,
-            keying.result,
-            {part: _expected_of(keying, motions[part]) for part in keying.curves},
-            unconstrained(keying),
-            (keying.knots[0], keying.knots[-1]),
-        )
-        for keying in keyings
-    ]
-    write_proven(index, changes, write, precision, writer)
+    def change(keying: Keying) -> Change:
+        expected = {part: partial(_expected_of, keying, motions[part]) for part in keying.curves}
+        return Change(keying.target, keying.result, expected, unconstrained, keying.frames)
+
+    for keying in going_ahead(keyings):
+        splice_in(keying)
+    write_proven(index, list(map(change, going_ahead(keyings))), write, precision, writer)
 
 
 def require_unconstrained(target: Target, states: States, parts: tuple[Part, ...], precision: Precision) -> None:
@@ -90,36 +88,40 @@ def require_unconstrained(target: Target, states: States, parts: tuple[Part, ...
     frame, world = states.frame, states.world
     moved = np.max(lengths(frame[..., 3] - world[..., 3])) > precision.distance + 1e-5 * np.abs(world[..., 3]).max()
     # Scale may flip an axis, or shrink it to nothing.
-    cosines = np.abs(np.sum(unit_columns(frame) * unit_columns(world), axis=-2))
-    turned = np.max(np.arccos(np.minimum(cosines, 1)) * (np.abs(states.scale) > 1e-6)) > max(precision.angle, 1e-3)
+    scale = states.scale if target.bone else states.scale * target.values("delta_scale")
+    strays = np.linalg.norm(unit_columns(frame) * np.sign(scale)[..., None, :] - unit_columns(world), axis=-2)
+    turned = np.max(strays * (np.abs(scale) > 1e-6)) > max(precision.angle, 1e-3)
     if ("location" in parts and moved) or ("rotation" in parts and turned):
         names = ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target))
         cause = f"A constraint ({names})" if names else "An IK chain or a simulation"
         raise Obstacle(f"{cause} overrides the result. Turn it off, or move what controls it instead.")
 
 
-def _expected_of(keying: Keying, motion: Motion) -> Expected:
-    def expected(times: Floats, before: Floats) -> Floats:
-        first, last = keying.knots[[0, -1]]
-        poses = before.copy()
-        inside = (times >= first) & (times <= last)
-        poses[inside] = motion(np.full(np.count_nonzero(inside), keying.number), times[inside])
-        rejoins = last if keying.after == "RESUME" else keying.clock.to_scene(keying.rejoins_at)
-        poses[(times > last) & (times < rejoins)] = np.nan
-        # What stood still before may now wait in the first pose, or stay in the last.
-        for side in (times < first, times > last):
-            if side.any() and np.ptp(before[side], axis=0).max() < 1e-6:
-                poses[side] = np.nan
-        return poses
-
-    return expected
+def _expected_of(keying: Keying, motion: Motion, times: Floats, before: Floats) -> Floats:
+    (first, last), poses = keying.frames, before.copy()
+    inside = (times >= first) & (times <= last)
+    poses[inside] = motion(np.full(np.count_nonzero(inside), keying.number), times[inside])
+    rejoins = last if keying.after == "RESUME" else keying.clock.to_scene(keying.rejoins_at)
+    poses[(times > last) & (times < rejoins)] = np.nan
+    # What stood still before may now wait in the first pose, or stay in the last.
+    for side in (times < first, times > last):
+        if side.any() and np.ptp(before[side], axis=0).max() < 1e-6:
+            poses[side] = np.nan
+    return poses
 
 
 def _is_doubtful(index: ActionIndex, change: Change) -> bool:
     data = change.target.object.animation_data
-    return (data is not None and any(nla.live_strips(data))) or (
-        bool(change.unconstrained) and is_constrained(index, change.target)
-    )
+    if data is not None and any(nla.live_strips(data)):
+        return True
+    return bool(change.unconstrained) and is_constrained(index, change.target)
+
+
+def _trial_times(changes: list[Change]) -> Floats:
+    ranges = {change.frames for change in changes}
+    ends = [*scene_range(), *(frame for frames in ranges for frame in frames)]
+    within = [spread(first, last, 120) for first, last in ranges]
+    return np.unique(np.concatenate([*within, spread(min(ends), max(ends), 80)]))
 
 
 def _play(changes: list[Change], times: Floats) -> States:
@@ -128,15 +130,16 @@ def _play(changes: list[Change], times: Floats) -> States:
 
 
 def _compare(change: Change, times: Floats, before: States, after: States, precision: Precision) -> None:
-    for part, expected in change.expected.items():
+    data = change.target.object.animation_data
+    for part, expected in change.expected.items() if data and any(nla.live_strips(data)) else ():
         wanted, played = expected(times, getattr(before, part)), getattr(after, part)
         known = ~np.isnan(wanted).any(axis=1)
-        distance = rotmath.angle_between if part == "rotation" else lambda a, b: lengths(a - b)
-        errors = distance(wanted[known], played[known])
+        wanted, played = wanted[known], played[known]
+        errors = rotmath.angle_between(wanted, played) if part == "rotation" else lengths(wanted - played)
         fitted = change.result.error if part == "rotation" else change.result.location_error
         if errors.max(initial=0) > max(1.05 * precision.tolerance(part), 1.2 * fitted):
             raise Obstacle(
-                f"Its NLA strips would make the {part} play otherwise than meant at frame {times[known][errors.argmax()]:.0f}. "
+                f"Its NLA strips would change how the {part} plays at frame {times[known][errors.argmax()]:.0f}. "
                 "Tweak the strip that animates it, or bake the strips into one action first."
             )
     within = (times >= change.frames[0]) & (times <= change.frames[1])

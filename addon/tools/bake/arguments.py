@@ -30,9 +30,8 @@ def blending(
     if method == "NLERP" and count not in (0, -1):
         raise RotationToolsError("Nlerp cannot make whole turns. Use Slerp.")
     in_world = checks.choice("space", space, ("LOCAL", "WORLD")) == "WORLD"
-    return Blending(
-        method, round(count), None if axis is None else checks.direction("axis", axis), in_world, location, scale
-    )
+    hint = None if axis is None else checks.direction("axis", axis)
+    return Blending(method, round(count), hint, in_world, location, scale)
 
 
 def options(timing: Timing, way: Blending, poses: Any, precision: Precision) -> Options:
@@ -40,9 +39,7 @@ def options(timing: Timing, way: Blending, poses: Any, precision: Precision) -> 
     from_captures = checks.choice("source of poses", poses, ("FRAMES", "CAPTURED")) == "CAPTURED"
     checks.turns(way.turns, timing)
     if way.method == "SMOOTH" and (from_captures or way.turns or not timing.steady):
-        raise RotationToolsError(
-            "Smooth takes its poses and timing from the keys, so it has no captures, turns or easing."
-        )
+        raise RotationToolsError("Smooth follows the keys and their timing, so it has no captures, turns or easing.")
     if precision.step and (timing.last - timing.first) / precision.step > limits.MAX_KEYS:
         raise LimitError(f"That step makes more than the limit of {limits.MAX_KEYS:,} keys. Choose a longer one.")
     return Options(timing, way, from_captures, precision)

@@ -14,6 +14,8 @@ from ...scene.targets import Target
 from ...scene.transaction import Transaction
 from ..outcome import skipping
 
+_AT_REST = np.array([0.0, 0, 0, 1, 0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 0, 0, 0])
+
 
 @dataclass(frozen=True)
 class Poses:
@@ -39,37 +41,48 @@ class Poses:
 
 
 def pose_numbers(states: States) -> Floats:
-    """The poses of states."""
-    frame = np.nan_to_num(states.frame)
-    return np.concatenate([states.location, states.rotation, states.scale, frame[..., 3], orientation(frame)], axis=-1)
+    """The poses of states. Numbers that are not finite are taken from the rest pose, to keep arithmetic harmless."""
+    frame = states.frame
+    parts = states.location, states.rotation, states.scale, frame[..., 3], orientation(frame)
+    poses = np.concatenate(parts, axis=-1)
+    return np.where(np.isfinite(poses), poses, _AT_REST)
 
 
 def captured(targets: list[Target], results: list[Result], slots: tuple[str, ...]) -> Floats:
     """(target, slot, number): the captured poses. A target that lacks one is skipped; if all do, that is an error."""
-    poses = np.tile([0.0, 0, 0, 1, 0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 0, 0, 0], (len(targets), len(slots), 1))
+    poses, found = np.tile(_AT_REST, (len(targets), len(slots), 1)), False
     for row, target, result in zip(poses, targets, results, strict=True):
         with skipping(result):
             stored = captures.load(target)
             if missing := [slot for slot in slots if slot not in stored]:
                 raise Obstacle(f"Pose {missing[0]} is not captured. Pose it, then use Capture {missing[0]}.")
-            row[:] = [stored[slot] for slot in slots]
-    if all(result.status == "SKIPPED" for result in results):
+            row[:], found = [stored[slot] for slot in slots], True
+    if not found:
         raise RotationToolsError(f"{results[0].target}: {results[0].reason}")
     return poses
 
 
 def capture(targets: list[Target], slot: str) -> Report:
     """Store the present poses."""
-    poses = dict(zip(targets, pose_numbers(states_now(targets)), strict=True))
-    return _store(f"Capture {slot}", targets, lambda target: {**captures.load(target), slot: poses[target]})
+    states = states_now(targets)
+    rows = zip(targets, pose_numbers(states), states.numbers, strict=True)
+    present = {target: pose for target, pose, state in rows if np.isfinite(state).all()}
+
+    def with_present(target: Target) -> dict[str, Floats]:
+        if target not in present:
+            raise Obstacle("Its transform, or a parent's, is not finite. Correct or clear it.")
+        return {**captures.load(target), slot: present[target]}
+
+    return _store(f"Capture {slot}", targets, with_present)
 
 
 def swap(targets: list[Target]) -> Report:
     """Exchange A and B."""
-    other = {"A": "B", "B": "A"}
-    return _store(
-        "Swap Poses", targets, lambda target: {other[slot]: pose for slot, pose in captures.load(target).items()}
-    )
+
+    def swapped(target: Target) -> dict[str, Floats]:
+        return {"B" if slot == "A" else "A": pose for slot, pose in captures.load(target).items()}
+
+    return _store("Swap Poses", targets, swapped)
 
 
 def clear(targets: list[Target]) -> Report:

@@ -1,42 +1,37 @@
 """Show a captured pose, or a blend of the two, without a range of frames."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...curves.arrays import Floats
-from ...report import Report
+from ...report import Report, Result
 from ...scene.actions import ActionIndex
 from ...scene.hierarchy import generations
-from ...scene.spaces import states_now, update
+from ...scene.spaces import require_posed, states_now, update
 from ...scene.targets import Part, Target
 from ...scene.writer import Writer
 from .. import posing
+from ..keying import PARTS
 from ..outcome import skipping
 from .blend import Blend, Blending, from_world
 from .poses import Poses, captured
+
+_SHEAR_TOLERANCE = 2e-3
 
 
 def recall(targets: list[Target], slot: str) -> Report:
     """Put the targets into a captured pose, and key it if auto-keying is on."""
     report, index = Report(f"Recall {slot}", [target.result() for target in targets]), ActionIndex()
-    poses = Poses(captured(targets, report.results, (slot,))[:, 0])
-    wanted: dict[Part, Floats] = {"location": poses.location, "rotation": poses.rotation, "scale": poses.scale}
+    stored = captured(targets, report.results, (slot,))[:, 0]
     with Writer() as writer:
-        for number, target in enumerate(targets):
-            own = {
-                part: values[number] for part, values in wanted.items() if part != "location" or not target.is_connected
-            }
-            _show(
-                index,
-                target,
-                report,
-                number,
-                own,
-                lambda changed, target=target: posing.parts_to_auto_key(index, target, changed),
-                None,
-                writer,
-            )  # type: ignore[misc]
+        for target, result, pose in zip(targets, report.results, map(Poses, stored), strict=True):
+            if result.status != "DONE":
+                continue
+            with skipping(result):
+                parts = PARTS[1:] if target.is_connected else PARTS
+                changes = _changes(target, result, {part: getattr(pose, part) for part in parts})
+                keyed = posing.plan_auto_keys(index, target, result, list(changes))
+                posing.set_channels(target, changes, writer)
+                posing.insert_keys(target, keyed, writer)
     update(target.object for target in targets)
     return report
 
@@ -44,48 +39,34 @@ def recall(targets: list[Target], slot: str) -> Report:
 def blend_now(targets: list[Target], factor: float, blending: Blending, *, key: bool) -> Report:
     """Put the targets part of the way from A to B, and key that as a breakdown if asked."""
     report, index = Report("Blend", [target.result() for target in targets]), ActionIndex()
-    states = states_now(targets)
-    states.reset(states.unusable)
-    blend = Blend(captured(targets, report.results, ("A", "B")), states, blending)
+    blend = Blend(captured(targets, report.results, ("A", "B")), states_now(targets), blending)
     everyone = np.arange(len(targets))
-    parts: tuple[Part, ...] = ("location", "rotation", "scale")
-    poses = {part: blend.pose(part, everyone, np.full(len(targets), factor)) for part in parts}
+    poses = {part: blend.pose(part, everyone, np.full(len(targets), factor)) for part in PARTS}
+    # In the world, a child's channels depend on where its parent has just been put.
+    order = [number for group in generations(targets) for number in group] if blending.in_world else everyone.tolist()
     with Writer() as writer:
-        for numbers in generations(targets) if blending.in_world else [list(everyone)]:
-            states = states_now([targets[number] for number in numbers]) if blending.in_world else states
-            for row, number in enumerate(numbers):
-                target = targets[number]
-                own = {part: poses[part][number] for part in blending.parts(target)}
-                with skipping(report.results[number]):
-                    blend.require_possible(number)
-                    if blending.in_world:
-                        states[row].require_upright(2e-3)
-                        own = {part: from_world(part, pose, states[row]) for part, pose in own.items()}
-                _show(index, target, report, number, own, lambda _, keyed=list(own) * key: keyed, "BREAKDOWN", writer)  # type: ignore[misc]
+        for number in (number for number in order if report.results[number].status == "DONE"):
+            target, result = targets[number], report.results[number]
+            with skipping(result):
+                blend.require_possible(number)
+                pose = {part: poses[part][number] for part in blending.parts(target)}
+                changes = _changes(target, result, _as_channels(target, pose) if blending.in_world else pose)
+                keyed = list(pose) if key else []
+                posing.plan_keys(index, target, result, keyed)
+                posing.set_channels(target, changes, writer)
+                posing.insert_keys(target, keyed, writer, "BREAKDOWN")
     update(target.object for target in targets)
     return report
 
 
-def _show(
-    index: ActionIndex,
-    target: Target,
-    report: Report,
-    number: int,
-    poses: dict[Part, Floats],
-    parts_to_key: Callable[[list[Part]], list[Part]],
-    key_type: str | None,
-    writer: Writer,
-) -> None:
-    result = report.results[number]
-    if result.status != "DONE":
-        return
-    with skipping(result):
-        values = {
-            part: target.form(part).nearest(pose, target.values(target.property_of(part)))
-            for part, pose in poses.items()
-        }
-        changes = posing.changes_for(target, result, values)
-        keyed = parts_to_key(list(changes))
-        posing.plan_keys(index, target, result, keyed)
-        posing.set_channels(target, changes, writer)
-        posing.insert_keys(target, keyed, writer, key_type)
+def _as_channels(target: Target, pose: dict[Part, Floats]) -> dict[Part, Floats]:
+    require_posed(target)
+    state = states_now([target])[0]
+    state.require_upright(_SHEAR_TOLERANCE)
+    return {part: from_world(part, values, state) for part, values in pose.items()}
+
+
+def _changes(target: Target, result: Result, pose: dict[Part, Floats]) -> dict[Part, Floats]:
+    present = {part: target.values(target.property_of(part)) for part in pose}
+    values = {part: target.form(part).nearest(pose[part], np.nan_to_num(present[part])) for part in pose}
+    return posing.changes_for(target, result, values)

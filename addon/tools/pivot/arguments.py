@@ -11,8 +11,9 @@ from ...curves.forms import TURN
 from ...errors import RotationToolsError
 from ...scene.targets import resolve
 from .. import checks
-from . import Options, moves
-from .job import MoveMaker
+from . import moves
+from .job import Options
+from .moves import MoveMaker
 from .place import PIVOTS, SPACES, Place
 
 
@@ -46,9 +47,8 @@ def options(
         raise RotationToolsError("A move is either animated over frames or for the whole animation. Choose one.")
     if loop and frames is None:
         raise RotationToolsError("A loop needs frames, over which its first turn is made.")
-    return Options(
-        None if frames is None else timing, whole, loop, follow_parent, checks.precision(tolerance, location_tolerance)
-    )
+    precision = checks.precision(tolerance, location_tolerance)
+    return Options(None if frames is None else timing, whole, loop, follow_parent, precision)
 
 
 def turn(about: Place, axis: Any, through: Any, angle: Any, applied: Options) -> MoveMaker:
@@ -69,9 +69,7 @@ def factors(factor: Any) -> Floats:
     """Three factors from one or three."""
     three = checks.vector("factor", factor if hasattr(factor, "__len__") else [factor] * 3)
     if not ((np.abs(three) > 1e-9) & (np.abs(three) < 1e9)).all():
-        raise RotationToolsError(
-            "A factor must not be zero or vast, as the size could not be got back. Use 0.001, say."
-        )
+        raise RotationToolsError("A factor must not be zero or vast, as the size would be lost. Use 0.001, say.")
     return three
 
 

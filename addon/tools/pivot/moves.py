@@ -1,28 +1,16 @@
 """The moves: turn, scale and align."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ... import rotmath
-from ...curves.arrays import Bools, Floats, Ints, lengths
+from ...curves.arrays import Floats, Ints, lengths
 from ...errors import RotationToolsError
-from ...scene.spaces import States, unit_columns
+from ...scene.spaces import inverse, unit_columns
 from ...scene.targets import Target
-from .place import Look
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What a move is worked out from. Arrays have a row for each target."""
-
-    states: States
-    pivots: Floats
-    axes: Floats
-    look: Look
-    is_own: bool
-    """Each target moves about its own origin, rather than all as one."""
-    unusable: Bools
+from .setting import Setting
 
 
 @dataclass(frozen=True)
@@ -37,6 +25,9 @@ class Move:
     """(target, 2, 3, 3)."""
     angles: Floats | None
     """None for scaling."""
+
+    def __getitem__(self, numbers: list[int]) -> "Move":
+        return Move(self.terms[numbers], None if self.angles is None else self.angles[numbers])
 
     @property
     def turns(self) -> bool:
@@ -64,6 +55,9 @@ class Move:
         return np.asarray(np.eye(3) + np.einsum("nk,nkij->nij", weights[:, 1:], self.terms))
 
 
+MoveMaker = Callable[[Setting], Move]
+
+
 def turn(setting: Setting, axis: Floats, angle: float) -> Move:
     """A turn about an axis that is given in the setting's space."""
     # A mirrored space turns the other way round, as its own channels do.
@@ -79,7 +73,7 @@ def turn_through(setting: Setting, point: Floats, angle: float) -> Move:
 
 def scaling(setting: Setting, factors: Floats) -> Move:
     """A scaling along the axes of the setting's space."""
-    growth = (setting.axes * (factors - 1)) @ np.linalg.pinv(setting.axes)
+    growth = (setting.axes * (factors - 1)) @ inverse(setting.axes)
     return Move(np.stack([growth, np.zeros_like(growth)], axis=1), None)
 
 
@@ -87,7 +81,8 @@ def alignment(
     setting: Setting, source: Floats, local: bool, goal: Floats | Target, up: tuple[Floats, Floats] | None
 ) -> Move:
     """The shortest turn from one direction to another; with `up`, the turn that also brings a local axis upright."""
-    frames = unit_columns((setting.states if setting.is_own else setting.states[:1]).frame)
+    states = setting.states if setting.is_own else setting.states[:1]
+    frames = unit_columns(states.frame) * np.where(states.scale < 0, -1, 1)[:, None]  # the axes that one sees
     count = len(frames)
     before = frames @ source if local else np.tile(source, (count, 1))
     if isinstance(goal, Target):
@@ -97,17 +92,21 @@ def alignment(
         after = setting.axes[:count] @ goal
     rotation = rotmath.rotation_between(before, after)
     if up is not None:
-        after = after / lengths(after)[:, None]
-        own, wanted = rotmath.rotate_vectors(rotation, frames @ up[0]), up[1]
-        if (lengths(np.cross(own, after)) < 1e-6).any():
-            raise RotationToolsError("The up axis lies along the direction that is aligned. Choose another up axis.")
-        sine = np.sum(np.cross(own, wanted) * after, axis=1)
-        cosine = own @ wanted - np.sum(own * after, axis=1) * (after @ wanted)
-        roll = np.where(np.hypot(sine, cosine) > 1e-7, np.arctan2(sine, cosine), 0)  # looking straight up, any will do
-        rotation = rotmath.multiply(rotmath.quaternion_from_axis_angle(after, roll), rotation)
+        roll = _roll(after / lengths(after)[:, None], rotmath.rotate_vectors(rotation, frames @ up[0]), up[1])
+        rotation = rotmath.multiply(roll, rotation)
     axis, angle = rotmath.arc_between(rotmath.identity(), rotation)
     total = len(setting.pivots)
     return _turn(np.broadcast_to(axis, (total, 3)), np.broadcast_to(angle, total))
+
+
+def _roll(axis: Floats, own: Floats, wanted: Floats) -> Floats:
+    """The rotation about a unit axis that brings one direction nearest another."""
+    if (lengths(np.cross(own, axis)) < 1e-6).any():
+        raise RotationToolsError("The up axis lies along the direction that is aligned. Choose another up axis.")
+    sine = np.sum(np.cross(own, wanted) * axis, axis=1)
+    cosine = own @ wanted - np.sum(own * axis, axis=1) * (axis @ wanted)
+    angle = np.where(np.hypot(sine, cosine) > 1e-6, np.arctan2(sine, cosine), 0)  # looking straight up, any will do
+    return rotmath.quaternion_from_axis_angle(axis, angle)
 
 
 def _turn(axis: Floats, angles: Floats) -> Move:

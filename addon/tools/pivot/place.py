@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...errors import RotationToolsError
 from ...scene.hierarchy import parent_of
-from ...scene.spaces import States, orientation, transformed, unit_columns
+from ...scene.playback import current_scene
+from ...scene.spaces import States, inverse, orientation, transformed, unit_columns
 from ...scene.targets import Target
 
 PIVOTS = ("CURSOR", "ACTIVE", "MEDIAN", "ORIGIN", "BOUNDS")
@@ -37,6 +37,12 @@ class Place:
         """Whether each target turns about its own origin."""
         return isinstance(self.pivot, str) and self.pivot == "ORIGIN"
 
+    @property
+    def offset(self) -> Floats:
+        """The pivot in the own space of the pivot object or bone."""
+        bone = self.pivot.bone if isinstance(self.pivot, Target) else None
+        return np.array([0, bone.bone.length * self.head_tail if bone else 0, 0], float)
+
     def axes(self, targets: list[Target], states: States, look: Look) -> Floats:
         """For each target, the world directions of the space's X, Y and Z. A group shares the active target's."""
         count = len(targets)
@@ -52,14 +58,14 @@ class Place:
                 raise RotationToolsError("The PIVOT space needs an object or a bone as the pivot.")
             axes = rotmath.matrix_from_quaternion(orientation(look([self.pivot]).world))
         else:
-            axes = np.array(bpy.context.scene.cursor.matrix)[:3, :3] if self.space == "CURSOR" else np.eye(3)
+            axes = np.array(current_scene().cursor.matrix)[:3, :3] if self.space == "CURSOR" else np.eye(3)
         return np.broadcast_to(axes, (count, 3, 3))
 
     def points(self, targets: list[Target], states: States, axes: Floats, look: Look) -> Floats:
         """For each target, the pivot in the world."""
         origins = states.world[..., 3]
         if isinstance(self.pivot, Target):
-            point = self.on_pivot(look([self.pivot]))[0]
+            point = transformed(look([self.pivot]).world[0], self.offset)
         elif not isinstance(self.pivot, str):
             point = self.pivot
         elif self.pivot == "ORIGIN":
@@ -67,21 +73,14 @@ class Place:
         elif self.pivot == "BOUNDS":
             point = self._on_bounds(targets, states, axes[0])
         elif self.pivot == "CURSOR":
-            point = np.array(bpy.context.scene.cursor.location)
+            point = np.array(current_scene().cursor.location)
         else:
             point = origins[0] if self.pivot == "ACTIVE" else origins.mean(axis=0)
         return np.broadcast_to(point, origins.shape)
 
-    def on_pivot(self, states: States) -> Floats:
-        """The pivot point, for states of the pivot object or bone."""
-        bone = self.pivot.bone if isinstance(self.pivot, Target) else None
-        return transformed(states.world, np.array([0, bone.bone.length * self.head_tail if bone else 0, 0]))
-
     def _on_bounds(self, targets: list[Target], states: States, axes: Floats) -> Floats:
-        corners = np.concatenate(
-            [transformed(world, _box(target)) for target, world in zip(targets, states.world, strict=True)]
-        )
-        along = corners @ np.linalg.pinv(axes).T
+        boxes = [transformed(world, _box(target)) for target, world in zip(targets, states.world, strict=True)]
+        along = np.concatenate(boxes) @ inverse(axes).T
         low, high = along.min(axis=0), along.max(axis=0)
         return np.asarray(axes @ (low + (high - low) * (self.corner + 1) / 2))
 

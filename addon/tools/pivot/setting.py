@@ -1,0 +1,41 @@
+"""The targets, the pivot and the axes at the moment a move starts."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from ...curves.arrays import Bools, Floats
+from ...errors import RotationToolsError
+from ...scene.playback import states_at
+from ...scene.spaces import States, states_now
+from ...scene.targets import Target
+from .place import Look, Place
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a move is worked out from. Arrays have a row for each target."""
+
+    states: States
+    pivots: Floats
+    axes: Floats
+    look: Look
+    is_own: bool
+    """Each target moves about its own origin, rather than all as one."""
+    unusable: Bools
+    """The targets that have no usable state, and stand at the origin in `states`."""
+
+    @classmethod
+    def at(cls, frame: float | None, targets: list[Target], place: Place) -> Self:
+        """The setting that plays at a frame, or the present one."""
+        look = states_now if frame is None else partial(states_at, frame=frame)
+        states = look(targets)
+        unusable = states.unusable
+        states.reset(unusable)
+        axes = place.axes(targets, states, look)
+        pivots = place.points(targets, states, axes, look)
+        if not (np.isfinite(axes).all() and np.isfinite(pivots).all()):
+            raise RotationToolsError("The pivot's transform is not finite. Correct or clear it.")
+        return cls(states, pivots, axes, look, place.is_own, unusable)
