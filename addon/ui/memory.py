@@ -32,6 +32,13 @@ class Memory:
 latest = Memory()
 
 
+def remember(report: Report) -> None:
+    """Keep a job's report, and drop what the job may have made untrue."""
+    latest.report, latest.trouble = report, {}
+    if report.done and report.tool != "Convert":  # which keeps the motion, and so the ranking
+        latest.ranked = None
+
+
 def edit_live(tool: str, edit: Callable[[], Report]) -> None:
     """Make the change of a slider or a field. That has no status bar, so any trouble is kept for its panel."""
     try:

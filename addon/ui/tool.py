@@ -67,7 +67,7 @@ class Tool(Command):
     def perform(self, context: Context) -> Outcome:
         with _progress(context) as progress:
             report = self.run(context, progress)
-        memory.latest.report, memory.latest.trouble = report, {}
+        memory.remember(report)
         memory.redraw(context)
         skipped = report.skipped
         if skipped:

@@ -82,10 +82,13 @@ def draw_easing(layout: UILayout, holder: Any) -> None:
 
 
 def draw_tolerances(layout: UILayout, holder: Any) -> None:
-    """The tolerances for rotation and location."""
+    """The tolerances for rotation and location. Scaling has only the second."""
     column = layout.column(align=True)
-    column.prop(holder, "tolerance")
-    column.prop(holder, "location_tolerance", text="Location")
+    if hasattr(holder, "tolerance"):
+        column.prop(holder, "tolerance")
+        column.prop(holder, "location_tolerance", text="Location")
+    else:
+        column.prop(holder, "location_tolerance", text="Tolerance")
 
 
 def draw_trouble(layout: UILayout, context: Context, tool: str) -> None:

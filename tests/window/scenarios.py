@@ -177,6 +177,24 @@ def escape_leaves_no_trace_of_a_drag():
     assert bpy.context.scene.tool_settings.use_keyframe_insert_auto
 
 
+def gizmo_follows_a_bone_and_its_drag_animates():
+    with user.inside():
+        bpy.ops.object.armature_add(location=(-3, 3, 0))
+        bpy.ops.object.mode_set(mode="POSE")
+        bpy.ops.pose.select_all(action="SELECT")
+        rig = bpy.context.object
+    pivot = settings().pivot
+    pivot.pivot_type, pivot.timing, pivot.frames, pivot.show_gizmo = "ORIGIN", "ANIMATE", (1, 21), True
+    yield from ready()
+    rig.location = (0, 0, 0)
+    start = yield from grab_ring()
+    yield from sweep(start, start + 90, ctrl=True)
+    yield from release(ctrl=True)
+    for frame, angle in ((1, 0), (11, 45), (21, 90)):
+        bpy.context.scene.frame_set(frame)
+        assert abs(degrees(rig.pose.bones[0].rotation_quaternion.angle) - angle) < 0.15
+
+
 def pick_an_edge_and_roll_over_it():
     yield from ready()
     yield from user.click_button("rotation_tools.pick(", "EDGE")
@@ -242,6 +260,16 @@ def check_go_to_a_finding_and_fix_it():
     yield from user.click_button("rotation_tools.fix_finding(")
     bpy.context.scene.frame_set(8)
     assert abs(degrees(cube().rotation_euler.z) - 181) < 1e-3
+
+
+def search_finds_an_operator():
+    key_rotations({7: (0, 0, 179), 8: (0, 0, -179)})
+    yield from ready()
+    yield from user.move(user.on_screen((0, 0, 0)))
+    yield from user.press("F3")
+    yield from user.write("Repair Rotations")
+    bpy.context.scene.frame_set(8)
+    yield from user.until(lambda: cube().rotation_euler.z > 0, "the repair")
 
 
 def draw_every_panel_and_menu():
@@ -317,11 +345,13 @@ SCENARIOS = (
     drag_snaps_past_a_turn_and_is_one_undo_step,
     drag_is_precise_with_shift_and_keys_once,
     escape_leaves_no_trace_of_a_drag,
+    gizmo_follows_a_bone_and_its_drag_animates,
     pick_an_edge_and_roll_over_it,
     pick_a_face_and_align_it,
     preview_and_key_a_breakdown,
     type_copy_and_paste_in_inspect,
     check_go_to_a_finding_and_fix_it,
+    search_finds_an_operator,
     draw_every_panel_and_menu,
     draw_every_redo_panel,
     disable_and_enable_while_showing,

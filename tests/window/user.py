@@ -76,9 +76,15 @@ def enter(position, text):
     """Type into the number field at a position."""
     yield from move(position)
     yield from press("RET")
+    yield from write(text)
+
+
+def write(text):
+    """Type into the field that has the keyboard, and confirm."""
     for letter in text:
         send("A", "PRESS", unicode=letter)
         send("A", "RELEASE")
+    yield from settle()
     yield from press("RET")
 
 

@@ -69,8 +69,8 @@ def _draw_state(layout: UILayout, context: Context) -> None:
     whole = f"the first {len(stored)}" if len(owners) > len(stored) else f"{len(stored)} selected"
     for slot in "AB":
         count = sum(slot in poses for poses in stored)
-        state = "not captured" if not count else owners[0].name if len(owners) == 1 else f"{count} of {whole}"
-        layout.label(text=f"{slot}: {state}", icon="CHECKMARK" if count else "DOT", translate=False)
+        state = "not captured" if not count else "captured" if len(owners) == 1 else f"{count} of {whole}"
+        layout.label(text=f"{slot}: {state}", icon="CHECKMARK" if count else "DOT")
     angle = captured.widest_angle(stored, in_world=settings_of(context).bake.space == "WORLD")
     if angle is not None:
         bound = "Up to " if len(stored) > 1 else ""

@@ -71,5 +71,5 @@ class InspectSettings(ReadingOptions, PropertyGroup):
     )
     axis: properties.vector("Axis", "Direction that it is turned about", **_live("AXIS_ANGLE", slice(1, 4), 4))
     rotation_vector: properties.vector(
-        "Vector", "The axis, as long as the angle", unit="ROTATION", step=100, **_live("ROTATION_VECTOR", slice(3), 3)
+        "Vector", "The axis, as long as the angle", subtype="EULER", step=100, **_live("ROTATION_VECTOR", slice(3), 3)
     )

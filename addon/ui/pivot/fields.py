@@ -30,7 +30,7 @@ def draw_turn(layout: UILayout, holder: Any) -> None:
     elif holder.axis_type == "THROUGH":
         layout.prop(holder, "through")
         if not isinstance(holder, Operator):
-            button(layout, "pick", {"element": "SECOND_POINT"}, text="Pick Second Point", icon="EYEDROPPER")
+            button(layout, "pick", {"element": "SECOND_POINT"}, text="Pick Second Point")
     if holder.axis_type != "THROUGH" or holder.pivot_type == "BOUNDS":
         layout.prop(holder, "space")
     layout.prop(holder, "angle")

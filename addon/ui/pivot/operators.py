@@ -138,7 +138,10 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
         return {"RUNNING_MODAL"}
 
     def _follow(self, context: Context, event: Event) -> Outcome:
-        self.angle = angle = self._drag.follow(context, event)
+        shown, self.angle = self.angle, self._drag.follow(context, event)
+        angle = self.angle
+        if angle == shown:  # as it mostly is while snapping
+            return {"RUNNING_MODAL"}
         skipped = self._drag.show(context, angle).skipped
         obstacle = f"      Skipped {skipped[0].target}: {skipped[0].reason}" if skipped else ""
         context.area.header_text_set(f"Rotation: {angle_text(context, angle, 2)}{obstacle}")

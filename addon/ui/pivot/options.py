@@ -82,7 +82,6 @@ class MoveOptions:
     easing: properties.easing()
     ease: properties.ease()
     follow_parent: properties.flag("Follow Parent", "Let the pivot and the axis travel with an animated parent")
-    tolerance: properties.tolerance()
     location_tolerance: properties.location_tolerance()
 
 
@@ -95,6 +94,7 @@ class TurnOptions:
         "Through", "A second point on the axis, in the world", subtype="TRANSLATION", default=(0, 0, 1)
     )
     angle: angle(0)
+    tolerance: properties.tolerance()
     loop: properties.flag("Loop Forever", "Go on turning after the last frame, as a wheel or a turntable does")
 
 
@@ -108,11 +108,12 @@ class ScaleOptions:
 class AlignOptions:
     """The two directions."""
 
-    direction_type: properties.choice("Point", "Direction that is turned", _DIRECTIONS, default="Z")
+    direction_type: properties.choice("Turn", "Direction that is turned", _DIRECTIONS, default="Z")
     direction: properties.vector("Vector", "Direction that is turned, in the world", default=(0, 0, 1))
     to_type: properties.choice("Toward", "Direction to turn it to", _GOALS, default="Z")
     to: properties.vector("Vector", "Direction to turn it to, in the chosen space", default=(0, 0, 1))
     to_bone: properties.text("Bone", "Bone to point toward. Leave empty for the armature's origin")
+    tolerance: properties.tolerance()
     up_axis: properties.choice("Up Axis", "The target's own axis to keep upright; Y for a camera", _UP_AXES)
     up: properties.choice(
         "Up Is", "Direction in the world that counts as up", properties.signed_axes("The world's {} axis"), default="Z"

@@ -43,7 +43,7 @@ class ROTATION_TOOLS_PT_repair(SectionPanel):
         if memory.latest.findings:
             _draw_findings(layout, context, len(memory.latest.findings))
         elif memory.latest.findings is not None:
-            layout.label(text="Nothing found", icon="CHECKMARK")
+            layout.label(text="Nothing was found", icon="CHECKMARK")
         layout.separator()
         layout.prop(settings, "tolerance")
         button(layout, "simplify", simplify_values(context), text="Simplify")
