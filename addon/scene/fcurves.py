@@ -133,6 +133,9 @@ def _set_handles(keys: Any, curve: Curve) -> None:
 
 def _hold_handles(keys: Any, curve: Curve) -> None:
     """Automatic handles follow their neighbors, near and far. Fix those that have moved and matter, and no others."""
+    is_straight = not curve.extrapolates and Interpolation.BEZIER not in curve.interpolation.tolist()
+    if is_straight or {*curve.left_type.tolist(), *curve.right_type.tolist()} <= {Handle.FREE, Handle.ALIGNED}:
+        return
     curved = curve.interpolation == Interpolation.BEZIER
     shapes_left, shapes_right = np.append(False, curved[:-1]), np.append(curved[:-1], False)
     if curve.extrapolates:
