@@ -43,8 +43,15 @@ def spread(first: float, last: float, most: int = 500) -> Floats:
 
 def states_at(targets: list[Target], frame: float) -> States:
     """The states that play at one frame."""
+    if not any(map(_has_influences, targets)):
+        return States(np.array([state_of(target) for target in targets]))
     with Playback(target.object for target in targets) as playback:
         return States(playback.sample(targets, np.array([frame]), state_of)[:, 0])
+
+
+def _has_influences(target: Target) -> bool:
+    obj = target.object
+    return bool(target.bone or obj.animation_data or obj.parent or obj.constraints or obj.rigid_body)
 
 
 class Playback:

@@ -1,6 +1,7 @@
 """How a target's channels map to the world, for every kind of parent and every bone inheritance setting."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,7 +79,7 @@ class States:
     @property
     def unusable(self) -> Bools:
         """Whether a number is not finite or a parent is scaled to nothing, so that no channels can be worked out."""
-        finite = np.isfinite(self.numbers).all(axis=-1)
+        finite = np.asarray(np.isfinite(self.numbers).all(axis=-1))
         spaces = np.where(finite[..., None, None], [self.axes, self.placement[..., :3]], 0)
         sizes = np.linalg.svd(spaces, compute_uv=False)
         return np.asarray((sizes[..., -1] <= 1e-6 * sizes[..., 0]).any(axis=0))
@@ -121,6 +122,8 @@ def orientation(matrices: Floats) -> Floats:
     A mirror counts as a negative scale on all axes, as in Blender.
     """
     columns = unit_columns(np.where(np.isfinite(matrices), matrices, 0))
+    if (lost := ~columns.any(axis=-2, keepdims=True)).any():  # an axis of zero scale follows from the other two
+        columns = np.where(lost, np.cross(np.roll(columns, -1, -1), np.roll(columns, 1, -1), axis=-2), columns)
     volume = np.linalg.det(columns)[..., None, None]
     return rotmath.quaternion_from_matrix(np.where(np.abs(volume) > 1e-6, columns * np.sign(volume), np.eye(3)))
 
@@ -145,7 +148,7 @@ def state_of(target: Target) -> Floats:
 
 def states_now(targets: list[Target]) -> States:
     """The present states, unkeyed changes included."""
-    update({target.object for target in targets})
+    update(targets)
     return States(np.array([state_of(target) for target in targets]))
 
 
@@ -154,17 +157,37 @@ def world_matrix(target: Target) -> Floats:
     return np.array(_world(target), float)
 
 
-def update(objects: Iterable[Object]) -> None:
-    """Bring matrices up to date. Blender skips disabled objects, so those are enabled meanwhile."""
-    hidden = [obj for obj in objects if obj.hide_viewport]
-    try:
-        for obj in hidden:
-            obj.hide_viewport = False
-        view_layer: Any = bpy.context.view_layer
+def update(targets: list[Target]) -> None:
+    """Bring the targets' matrices up to date with their channels."""
+    view_layer: Any = bpy.context.view_layer
+    properties = [
+        (target.owner, name) for target in targets for name in ("location", target.rotation_property, "scale")
+    ]
+    shown = [getattr(owner, name)[:] for owner, name in properties]
+    with _evaluated({target.object for target in targets}):
+        # After a change of keys Blender plays them again, over any pose that has been set since.
+        for (owner, name), values in zip(properties, shown, strict=True):
+            if getattr(owner, name)[:] != values:
+                setattr(owner, name, values)
         view_layer.update()
-    finally:
-        for obj in hidden:
-            obj.hide_viewport = True
+
+
+@contextmanager
+def _evaluated(objects: set[Object]) -> Iterator[None]:
+    """Blender skips objects that are disabled or outside the view layer, so bring in those that need it meanwhile."""
+    scene: Any = bpy.context.scene
+    graph = bpy.context.evaluated_depsgraph_get()
+    dependent = (obj for obj in objects if obj.pose or obj.parent or obj.constraints)
+    with ExitStack() as restore:
+        for obj in [obj for obj in dependent if not obj.evaluated_get(graph).is_evaluated]:
+            if obj.hide_viewport:
+                obj.hide_viewport = False
+                restore.callback(setattr, obj, "hide_viewport", True)
+            if obj not in scene.collection.objects.values():
+                scene.collection.objects.link(obj)
+                restore.callback(scene.collection.objects.unlink, obj)
+        bpy.context.evaluated_depsgraph_get()
+        yield
 
 
 def live_constraints(target: Target) -> list[Any]:

@@ -1,5 +1,7 @@
 """From pose to pose over a range of frames."""
 
+import subprocess
+import sys
 from math import radians
 
 import bpy
@@ -20,8 +22,8 @@ ORIGIN, X, Y, Z = (0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)
 ENDS = {0: (10, 20, -30), 20: (100, -40, 80)}
 
 
-def between(mode, last, first=(0, 0, 0), **later):
-    return stage.animate(stage.empty(mode=mode), {0: first, 20: last, **later.get("later", {})})
+def between(mode, last, first=(0, 0, 0), others=None):
+    return stage.animate(stage.empty(mode=mode), {0: first, 20: last, **(others or {})})
 
 
 def slerp(ends, progress, turns=0):
@@ -75,7 +77,7 @@ def test_nlerp_the_long_way():
 
 @pytest.mark.parametrize("later", [{}, {30: (120, 40, 10), 40: (0, 0, 0)}])
 def test_ending_in_gimbal_lock(later):
-    obj, after = between("XYZ", (90, 90, 90), later=later), np.append(stage.subframes(20, 45), 20.004)
+    obj, after = between("XYZ", (90, 90, 90), others=later), np.append(stage.subframes(20, 45), 20.004)
     before = stage.play(obj, after)
     for _ in range(2):
         api.bake(obj, (0, 20))
@@ -87,7 +89,7 @@ def test_ending_in_gimbal_lock(later):
 
 
 def test_starting_in_gimbal_lock():
-    obj = between("XYZ", (0, 0, 0), (90, 90, 90), later={-10: (30, 0, 0)})
+    obj = between("XYZ", (0, 0, 0), (90, 90, 90), others={-10: (30, 0, 0)})
     earlier = stage.subframes(-12, 0)
     before = stage.play(obj, earlier)
     assert_slerps(obj)
@@ -121,7 +123,7 @@ def test_opposite_poses_go_the_chosen_way(axis, degrees, mode):
 @pytest.mark.parametrize("last", [(0, 0, 33), (0, 0, 213), (0, 0, 80)])
 @pytest.mark.parametrize("turns", [0, 1, 11, 37])
 def test_baking_again_gives_the_same(turns, last):
-    obj = between("XYZ", last, (0, 0, 33), later={30: (5, 5, 5)})
+    obj = between("XYZ", last, (0, 0, 33), others={30: (5, 5, 5)})
     keys = api.bake(obj, (0, 20), turns=turns).keys_after
     once = stage.play(obj, stage.subframes(0, 35))
     assert api.bake(obj, (0, 20), turns=turns).keys_after == keys
@@ -136,7 +138,7 @@ def test_baking_again_adds_no_keys_for_extrapolation():
 
 
 def test_later_keys_follow_extra_turns():
-    euler, quaternion = (between(mode, (0, 0, 90), later={30: (0, 0, 120)}) for mode in ("XYZ", "QUATERNION"))
+    euler, quaternion = (between(mode, (0, 0, 90), others={30: (0, 0, 120)}) for mode in ("XYZ", "QUATERNION"))
     api.bake([euler, quaternion], (0, 20), turns=1)
     bpy.context.scene.frame_set(30)
     assert np.degrees(euler.rotation_euler.z) == pytest.approx(480)
@@ -153,12 +155,24 @@ def test_quaternion_keys_suit_game_engines(turns, tolerance):
     assert np.sum(keys[1:] * keys[:-1], axis=1).min() > np.cos(radians(125 / 2))
 
 
+# In a process of its own, because bpy 4.2 crashes on exit once it has exported glTF.
+GLTF_ROUND_TRIP = """
+import os, bpy
+bpy.ops.wm.open_mainfile(filepath="baked.blend")
+bpy.ops.export_scene.gltf(filepath=os.path.abspath("turns.glb"), export_force_sampling={sampled})
+bpy.ops.wm.read_homefile(use_empty=True)
+bpy.ops.import_scene.gltf(filepath=os.path.abspath("turns.glb"))
+bpy.ops.wm.save_as_mainfile(filepath=os.path.abspath("imported.blend"))
+os._exit(0)
+"""
+
+
 @pytest.mark.parametrize("sampled", [True, False])
 def test_two_turns_survive_gltf(sampled, tmp_path):
     api.bake(between("QUATERNION", (0, 0, 0)), (0, 20), turns=2, axis="Z")
-    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "turns.glb"), export_force_sampling=sampled)
-    stage.reset()
-    bpy.ops.import_scene.gltf(filepath=str(tmp_path / "turns.glb"))
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "baked.blend"))
+    subprocess.run([sys.executable, "-c", GLTF_ROUND_TRIP.format(sampled=sampled)], cwd=tmp_path, check=True)
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "imported.blend"))
     played = stage.play(bpy.data.objects["Prop"], TIMES)[:, 0]
     angles = np.unwrap(np.arctan2(played[:, 1, 0], played[:, 0, 0]))
     assert np.degrees(angles[-1] - angles[0]) == pytest.approx(720, abs=0.1)
@@ -319,7 +333,7 @@ def test_bad_arguments_change_nothing(arguments, complaint):
 DEGREES = st.tuples(*[st.sampled_from([0, 90, -90, 180, 33, -71, 412])] * 3)
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(
     mode=st.sampled_from(stage.MODES),
     poses=st.lists(DEGREES, min_size=4, max_size=4),

@@ -61,6 +61,14 @@ def test_captures_survive_renaming_another_mode_and_reloading(mode, tmp_path):
     assert_recalls([rig, rig.pose.bones[1]], "A", a)
 
 
+def test_a_pose_that_a_script_sets_right_after_keying_is_the_one_captured():
+    obj = stage.animate(stage.empty())
+    obj.rotation_euler = (0, 0, 0.5)
+    api.capture(obj, "A")
+    assert obj.rotation_euler[:] == (0, 0, 0.5)
+    assert obj[KEY]["A"][3:7] == pytest.approx((np.cos(0.25), 0, 0, np.sin(0.25)))
+
+
 def test_captures_follow_undo():
     a, _ = capture_both([stage.empty()])
     bpy.ops.ed.undo_push()

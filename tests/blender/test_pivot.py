@@ -98,6 +98,36 @@ def test_parent_and_cursor_spaces():
     assert_turns([obj], PIVOT, (0, -1, 0), pivot=PIVOT, axis="Z", space="CURSOR")
 
 
+def test_a_pivot_that_is_scaled_flat_still_has_axes():
+    plane = awkward.plain("XYZ")
+    (world,) = worlds_now([plane])
+    plane.scale.z = 0
+    assert_turns([stage.empty()], world[:3, 3], world[:3, 2], pivot=plane, axis="Z", space="PIVOT")
+
+
+@pytest.mark.parametrize("how", ["disabled", "excluded"])
+def test_a_rig_that_blender_does_not_update(how):
+    owner, scene = awkward.bone("XYZ"), bpy.context.scene
+    rig, wanted = owner.id_data, turn(PIVOT, AXIS, ANGLE) @ worlds_now([owner])
+    scene.collection.children.link(bpy.data.collections.new("Cast"))
+    bpy.data.collections["Cast"].objects.link(rig)
+    scene.collection.objects.unlink(rig)
+    switch = (
+        (rig, "hide_viewport")
+        if how == "disabled"
+        else (bpy.context.view_layer.layer_collection.children[0], "exclude")
+    )
+    owner.parent.location.x += 1
+    bpy.context.view_layer.update()
+    setattr(*switch, True)
+    owner.parent.location.x -= 1
+    assert_done(api.rotate(owner, PIVOT, AXIS, ANGLE))
+    assert getattr(*switch)
+    assert not scene.collection.objects
+    setattr(*switch, False)
+    assert_close(worlds_now([owner]), wanted)
+
+
 def test_a_corner_of_the_bounds():
     assert_turns([awkward.cube()], (1, -1, 2), AXIS, pivot="BOUNDS", corner=(1, -1, 1), axis=AXIS)
 
@@ -177,6 +207,17 @@ def test_auto_keying_keys_what_changed_and_spares_other_users(auto_keying):
     assert (stage.keyed_times(obj, "location"), stage.keyed_times(obj, "scale")) == ([5], [])
     assert stage.keyed_times(twin) == list(stage.POSES)
     assert_close(stage.play(obj, [20, 5])[1], wanted)
+
+
+def test_auto_keying_in_tweak_mode(auto_keying):
+    obj = stage.animate(stage.empty())
+    strip = stage.push_down(obj, start=30)
+    strip.scale = 2
+    stage.tweak(obj, strip)
+    wanted = turn((0, 0, 0), AXIS, ANGLE) @ stage.play(obj, [40])
+    api.rotate(obj, "ORIGIN", AXIS, ANGLE)
+    assert 6 in stage.keyed_times(obj)
+    assert_close(stage.play(obj, [1, 40])[1:], wanted)
 
 
 @pytest.mark.parametrize("degrees", [70, 180])
@@ -286,7 +327,6 @@ def test_align_and_animate_make_an_orbit():
 )
 def test_bad_arguments_change_nothing(arguments, complaint):
     obj = stage.animate(stage.empty())
-    bpy.context.view_layer.update()
     before = stage.snapshot()
     with pytest.raises(api.RotationToolsError, match=complaint):
         api.rotate(obj, **{"angle": 1, **arguments})

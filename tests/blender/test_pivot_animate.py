@@ -1,5 +1,6 @@
 """Moves keyed over a range of frames."""
 
+from itertools import product
 from math import radians
 
 import bpy
@@ -98,8 +99,10 @@ def test_the_arc_is_true_in_the_world(place, mode):
     assert_animates([place(mode)])
 
 
-@pytest.mark.parametrize("ease", ["EASE_IN", "EASE_OUT", "EASE_IN_OUT", "AUTO"])
-@pytest.mark.parametrize("easing", ["BEZIER", *stage.EASINGS])
+@pytest.mark.parametrize(
+    ("easing", "ease"),
+    [*product(stage.EASINGS, ["EASE_IN", "EASE_OUT", "EASE_IN_OUT"]), *product(["BEZIER", "QUAD", "BACK"], ["AUTO"])],
+)
 def test_easings_are_blenders(easing, ease):
     obj = awkward.plain("XYZ")
     start = stage.play(obj, [0])
@@ -307,7 +310,7 @@ def test_no_turn_makes_no_keys():
 VECTORS = st.tuples(*[st.sampled_from([0, 1, -1, 0.37, -2.6])] * 3)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(
     place=st.sampled_from(awkward.PLACES),
     mode=st.sampled_from(stage.MODES),

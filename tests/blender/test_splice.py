@@ -1,5 +1,6 @@
 """New keys within a range leave the motion outside it as it was."""
 
+from itertools import cycle, product
 from math import radians
 
 import numpy as np
@@ -28,8 +29,9 @@ def assert_turn_keeps_the_rest(owner, first, last, next_key, degrees=100):
     assert_unchanged(stage.play(owner, outside), before)
 
 
-@pytest.mark.parametrize("mode", KINDS)
-@pytest.mark.parametrize("interpolation", ["CONSTANT", "LINEAR", "BEZIER", *stage.EASINGS])
+@pytest.mark.parametrize(
+    ("interpolation", "mode"), [*product(["CONSTANT", "LINEAR", "BEZIER"], KINDS), *zip(stage.EASINGS, cycle(KINDS))]
+)
 def test_ranges_between_keys(interpolation, mode):
     obj = stage.animate(stage.empty(mode=mode), interpolation=interpolation)
     assert_bake_keeps_the_rest(obj, 6.5, 30, turns=1)

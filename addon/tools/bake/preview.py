@@ -32,7 +32,7 @@ def recall(targets: list[Target], slot: str) -> Report:
                 keyed = posing.plan_auto_keys(index, target, result, list(changes))
                 posing.set_channels(target, changes, writer)
                 posing.insert_keys(target, keyed, writer)
-    update(target.object for target in targets)
+    update(targets)
     return report
 
 
@@ -55,7 +55,7 @@ def blend_now(targets: list[Target], factor: float, blending: Blending, *, key: 
                 posing.plan_keys(index, target, result, keyed)
                 posing.set_channels(target, changes, writer)
                 posing.insert_keys(target, keyed, writer, "BREAKDOWN")
-    update(target.object for target in targets)
+    update(targets)
     return report
 
 

@@ -16,6 +16,7 @@ from .whole import whole_animation
 
 def move(tool: str, targets: list[Target], place: Place, make_move: MoveMaker, options: Options) -> Report:
     """Move targets about a pivot."""
+    place = place.simplified_for(targets)
     setting = Setting.at(options.timing.first if options.timing else None, targets, place)
     everyone = Job.start(targets, place, setting, make_move(setting), options)
     with Writer() as writer:
@@ -28,5 +29,5 @@ def move(tool: str, targets: list[Target], place: Place, make_move: MoveMaker, o
                 pose(job, writer)
             writer.refresh()
     if not options.timing:
-        update(target.object for target in targets)  # so that a script reads fresh matrices
+        update(targets)  # so that a script reads fresh matrices
     return Report(tool, everyone.results)

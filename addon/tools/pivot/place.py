@@ -1,8 +1,8 @@
 """Where the pivot is, and which axes directions are given in."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -42,6 +42,12 @@ class Place:
         """The pivot in the own space of the pivot object or bone."""
         bone = self.pivot.bone if isinstance(self.pivot, Target) else None
         return np.array([0, bone.bone.length * self.head_tail if bone else 0, 0], float)
+
+    def simplified_for(self, targets: list[Target]) -> Self:
+        """A lone target that is its own pivot turns about its origin, wherever its keys take that."""
+        if not isinstance(self.pivot, Target) or targets != [self.pivot] or self.offset.any():
+            return self
+        return replace(self, pivot="ORIGIN", space="LOCAL" if self.space == "PIVOT" else self.space)
 
     def axes(self, targets: list[Target], states: States, look: Look) -> Floats:
         """For each target, the world directions of the space's X, Y and Z. A group shares the active target's."""
