@@ -105,6 +105,8 @@ def write(fcurve: FCurve, curve: Curve | None, selected: Floats | None = None) -
     _write_modifiers(fcurve, curve.modifiers if curve else ())
     if curve is None:
         return
+    if curve.extrapolates != (fcurve.extrapolation == "LINEAR"):  # before the keys, as it merges close ones
+        fcurve.extrapolation = "LINEAR" if curve.extrapolates else "CONSTANT"
     keys.add(len(curve))
     points = np.empty((len(curve), 2), np.float32)
     points[:, 0], points[:, 1] = curve.times, curve.values
@@ -119,8 +121,6 @@ def write(fcurve: FCurve, curve: Curve | None, selected: Floats | None = None) -
         flags = np.isin(points[:, 0], selected) if len(selected) else np.zeros(len(curve), bool)
         for name in ("select_control_point", "select_left_handle", "select_right_handle"):
             keys.foreach_set(name, flags)
-    if curve.extrapolates != (fcurve.extrapolation == "LINEAR"):
-        fcurve.extrapolation = "LINEAR" if curve.extrapolates else "CONSTANT"
     keys.handles_recalc()  # unlike update(), this never merges close keys
     if not curve.reshapes:
         _hold_handles(keys, curve)
