@@ -13,8 +13,6 @@ from .forms import TURN
 from .keys import SAFE_GAP, SNAP, Curve, Handle, Interpolation, joined, keyed
 from .sampling import FINEST
 
-_SAME_POSE = 1e-4
-
 
 @dataclass(frozen=True)
 class Splice:
@@ -66,7 +64,7 @@ class Splice:
     def jumps(self, new: list[Curve]) -> list[float]:
         """The ends of the range at which the new pose is not the one that the old keys outside lead to."""
         ends = [(self.first, 0)] * self.has_before + [(self.last, -1)] * (self.next_key < np.inf)
-        return [time for time, key in ends if self._apart(self.values_at(time), _column(new, key)) > self.tolerance]
+        return [time for time, key in ends if not self._same_pose(self.values_at(time), _column(new, key))]
 
     def hold_error(self, new: list[Curve], spliced: list[Curve]) -> float:
         """How far the spliced curves lag behind the new ones where they hold before a step."""
@@ -86,7 +84,7 @@ class Splice:
         meeting = self.values_at(self.first), _column(new, 0)
         if _same(*meeting):
             return [welded(head(old, self.first), curve) if old else curve for old, curve in pairs]
-        if self._apart(*meeting) < min(_SAME_POSE, self.tolerance):
+        if self._same_pose(*meeting):
             resume = self._beside(self._playing(new), self.first, 1)
             return _stepped(self._heads(self.first), [tail(curve, resume) for curve in new])
         return _stepped(self._heads(self._beside(self.old, self.first, -1)), new)
@@ -100,7 +98,7 @@ class Splice:
         if _same(old * scale + offset, end):
             tails = self._tails(self.last, scale, offset)
             return [welded(curve, rest) if len(rest) > 1 else curve for curve, rest in zip(new, tails, strict=True)]
-        if self._apart(old, end) < min(_SAME_POSE, self.tolerance):
+        if self._same_pose(old, end):
             pause = self._beside(self._playing(new), self.last, -1)
             return _stepped([head(curve, pause) for curve in new], self._tails(self.last, scale, offset))
         return _stepped(new, self._tails(self._beside(self.old, self.last, 1), scale, offset))
@@ -152,6 +150,10 @@ class Splice:
 
     def _playing(self, curves: list[Curve]) -> Channels:
         return Channels(self.old.form, tuple(curves), self.old.rest)
+
+    def _same_pose(self, a: Floats, b: Floats) -> bool:
+        """Close to gimbal lock, the fitter's keys may be this far from the poses that they stand for."""
+        return self._apart(a, b) <= self.tolerance / 2
 
     def _apart(self, a: Floats, b: Floats) -> float:
         form = self.old.form

@@ -158,7 +158,7 @@ def test_quaternion_keys_suit_game_engines(turns, tolerance):
 # In a process of its own, because bpy 4.2 crashes on exit once it has exported glTF.
 GLTF_ROUND_TRIP = """
 import os, bpy
-bpy.ops.wm.open_mainfile(filepath="baked.blend")
+bpy.ops.wm.open_mainfile(filepath=os.path.abspath("baked.blend"))
 bpy.ops.export_scene.gltf(filepath=os.path.abspath("turns.glb"), export_force_sampling={sampled})
 bpy.ops.wm.read_homefile(use_empty=True)
 bpy.ops.import_scene.gltf(filepath=os.path.abspath("turns.glb"))

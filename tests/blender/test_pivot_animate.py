@@ -13,6 +13,7 @@ import awkward
 import stage
 from awkward import assert_close, assert_done, assert_refused, assert_unchanged, turn
 from rotation_tools import api
+from rotation_tools.scene.writer import Writer
 
 PIVOT, AXIS, ANGLE = (1, -0.5, 0.3), (1, 2, -1), radians(130)
 QUARTER, ORIGIN = radians(90), (0, 0, 0)
@@ -299,6 +300,28 @@ def test_scaling_over_time(place):
     assert np.abs(played[..., :3, 3] - factors * start[..., :3, 3]).max() < 0.001
     sizes = [np.linalg.norm(each[..., :3, :3], axis=-2) for each in (played, start)]
     assert np.abs(sizes[0] / sizes[1] - factors).max() < 0.001
+
+
+@pytest.mark.parametrize("way", [{"frames": (0, 20)}, {"whole_animation": True}])
+def test_a_failure_midway_puts_everything_back(way, monkeypatch):
+    bones = stage.rig().pose.bones
+    bones["Arm"].bone.use_inherit_rotation = False
+    stage.animate(bones["Root"])
+    stage.animate(bones["Arm"])
+    bpy.context.scene.frame_end = 20
+    bpy.context.view_layer.update()
+    before, put = stage.snapshot(), Writer.put
+
+    def failing(writer, clip, target, *arguments, **options):
+        put(writer, clip, target, *arguments, **options)
+        if target.owner == bones["Arm"]:
+            raise MemoryError
+
+    monkeypatch.setattr(Writer, "put", failing)
+    with pytest.raises(MemoryError):
+        api.rotate(bones, PIVOT, AXIS, ANGLE, **way)
+    bpy.context.view_layer.update()
+    assert stage.snapshot() == before
 
 
 def test_no_turn_makes_no_keys():

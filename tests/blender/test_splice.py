@@ -104,6 +104,13 @@ def test_extrapolation_holds_when_the_next_key_is_the_last():
     assert_turn_keeps_the_rest(obj, 5, 20, next_key=30)
 
 
+def test_close_keys_at_gimbal_lock_survive_a_change_of_extrapolation():
+    obj = stage.animate(stage.empty(), {0: (0, 0, 0), 20: (90, 90, 90), 30: (0, 0, 0), 40: (0, 0, 0)}, "LINEAR")
+    stage.curves(obj)[0].keyframe_points[0].interpolation = "CONSTANT"
+    stage.curves(obj)[0].extrapolation = "LINEAR"
+    assert_bake_keeps_the_rest(obj, 0, 20, turns=2)
+
+
 def test_whole_turns_do_not_unwind_on_the_way_to_the_next_key():
     obj = stage.animate(stage.empty(), {0: (0, 0, 0), 40: (0, 0, 0)})
     api.rotate(obj, "ORIGIN", "Z", radians(720), (0, 20))
