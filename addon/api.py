@@ -118,7 +118,7 @@ def rotate(
     Args:
         targets: Objects and pose bones. They stay rigid together, unless the pivot is ORIGIN.
         pivot: A point in the world; an object or pose bone; CURSOR, ACTIVE, MEDIAN, ORIGIN (each its own) or BOUNDS.
-        axis: A vector of any length, or X, Y, Z, -X, -Y or -Z, in `space`. By default Z, or the edge that `corner` names.
+        axis: A vector of any length, or X, Y, Z, -X, -Y or -Z, in `space`. By default Z, or the `corner` edge.
         angle: Counterclockwise when the axis points at the viewer. It may be many turns.
         frames: (first, last) keys the turn, from the pose that plays at the first frame. None turns the pose now.
         easing: LINEAR, BEZIER, or one of Blender's easings from SINE to ELASTIC.
@@ -281,7 +281,7 @@ def blend(
 
 
 def check(targets: _Targets, *, actions: Iterable[Action] | None = None, progress: _Progress = None) -> Report:
-    """List flips, stretches near gimbal lock, zero quaternions and idle curves in `Report.findings`. Changes nothing."""
+    """List flips, stretches near gimbal lock, zero quaternions and idle curves in `Report.findings`."""
     return _repair.check(_resolve(targets), _checks.actions(actions), progress)
 
 
@@ -316,5 +316,5 @@ def simplify(
 
 
 def rank_orders(target: _Owner) -> list[tuple[str, float]]:
-    """The six Euler orders, the best first, each with the least angle from gimbal lock over all the target's animation."""
+    """The six Euler orders, the best first, each with its least angle from gimbal lock over all animation."""
     return _orders.ranking(_resolve([target])[0])

@@ -1,6 +1,8 @@
 """Settings for all tiers. This file must load without Blender."""
 
+import atexit
 import os
+import sys
 import tempfile
 
 from hypothesis import HealthCheck, settings
@@ -18,3 +20,16 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionfinish(session):
+    """Once Rigify has been enabled, bpy hangs or crashes as Python exits. Leave before it gets the chance."""
+
+    def leave():
+        _profile.cleanup()
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(int(session.exitstatus))
+
+    if "bpy" in sys.modules:
+        atexit.register(leave)

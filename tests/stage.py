@@ -71,9 +71,10 @@ def set_rotation(owner, degrees):
 
 def animate(owner, poses=POSES, interpolation="BEZIER"):
     """Key {frame: degrees}, and return the owner."""
+    group = owner.name if isinstance(owner, bpy.types.PoseBone) else "Object Transforms"
     for frame, degrees in poses.items():
         set_rotation(owner, degrees)
-        owner.keyframe_insert(rotation_property(owner), frame=frame)
+        owner.keyframe_insert(rotation_property(owner), frame=frame, group=group)
     set_interpolation(curves(owner), interpolation)
     return owner
 

@@ -40,7 +40,7 @@ def travel(curve: Curve) -> Floats:
         _, _, first, second = control_points(curve, key)
         distance[key] = np.abs(first) + np.abs(second - first) + np.abs(change[key] - second)
     # Elastic easing swings by its amplitude even between equal keys.
-    return distance + (kind == Interpolation.ELASTIC) * np.abs(curve.dynamics[:-1, 1])
+    return np.asarray(distance + (kind == Interpolation.ELASTIC) * np.abs(curve.dynamics[:-1, 1]))
 
 
 def moves(curve: Curve) -> bool:

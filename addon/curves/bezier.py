@@ -47,15 +47,14 @@ def _solve(x: Floats, first: Floats, second: Floats) -> Floats:
     pending = np.arange(len(x))
     u, low, high = x, np.zeros_like(x), np.ones_like(x)
     for _ in range(60):
-        miss = cubic(u, first, second, 1.0) - x
+        miss: Floats = cubic(u, first, second, 1.0) - x
         solution[pending] = u
         far = np.abs(miss) > 1e-11
         if not far.any():
             break
         if 2 * np.count_nonzero(far) < len(far):
-            pending, x, first, second, u, low, high, miss, far = (
-                array[far] for array in (pending, x, first, second, u, low, high, miss, far)
-            )
+            x, first, second, u, low, high, miss = (array[far] for array in (x, first, second, u, low, high, miss))
+            pending, far = pending[far], far[far]
         low, high = np.where(miss < 0, u, low), np.where(miss > 0, u, high)
         step = u - miss / np.maximum(derivative(u, first, second, 1.0), 1e-12)
         u = np.where(far & ((step <= low) | (step >= high)), (low + high) / 2, np.where(far, step, u))

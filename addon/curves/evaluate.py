@@ -20,6 +20,7 @@ def evaluate(curve: Curve, times: Floats) -> Floats:
 
 
 def _keys_alone(curve: Curve, times: Floats) -> Floats:
+    values: Floats
     if len(curve) < 2 or (curve.interpolation[:-1] == Interpolation.LINEAR).all():
         values = np.interp(times, curve.times, curve.values)
     else:

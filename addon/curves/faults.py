@@ -84,7 +84,7 @@ def repaired(channels: Channels, flips: list[Flip]) -> list[Curve | None]:
 
 def _is_cut(channels: Channels, flip: Flip) -> bool:
     between = np.array([flip.previous, flip.time])
-    return max(activity.profile(curve, between)[0][0] for curve in channels.keyed) <= activity.Activity.JUMP
+    return all(activity.profile(curve, between)[0][0] <= activity.Activity.JUMP for curve in channels.keyed)
 
 
 def _sign_flips(times: Floats, values: Floats) -> list[Flip]:
@@ -119,20 +119,15 @@ def _angle_flips(channels: Channels, times: Floats, values: Floats) -> list[Flip
     else:
         scale, offset = form.respelling(values[1:], values[:-1])
     short = values[1:] * scale + offset - values[:-1]
-    mirrored = (scale < 0).any(axis=1)
+    mirrored = np.asarray((scale < 0).any(axis=1))
     parity = np.cumprod(np.vstack([np.ones_like(scale[:1]), scale[:-1]]), axis=0)
     listed, certain, closes = _judge(times, values[:, angles], raw[:, angles], (short * parity)[:, angles], mirrored)
     if isinstance(form, AxisAngleForm):
         listed, certain = listed | mirrored, certain | mirrored
-    names = ("AXIS_FLIP" if isinstance(form, AxisAngleForm) else "SOLUTION_FLIP", "LOOP", "WRAP")
+    mirror = "AXIS_FLIP" if isinstance(form, AxisAngleForm) else "SOLUTION_FLIP"
+    kinds = np.where(mirrored, mirror, np.where(closes, "LOOP", "WRAP"))
     return [
-        Flip(
-            names[0 if mirrored[key] else 1 if closes[key] else 2],
-            *times[key : key + 2],
-            scale[key],
-            offset[key],
-            bool(certain[key]),
-        )
+        Flip(str(kinds[key]), times[key], times[key + 1], scale[key], offset[key], bool(certain[key]))
         for key in np.flatnonzero(listed)
     ]
 

@@ -101,7 +101,7 @@ class Curve:
     """Linear extrapolation, rather than constant."""
     modifiers: tuple[Modifier, ...] = ()
     played: Callable[[float], float] | None = None
-    """Blender's own evaluation, where a modifier other than plain Cycles is at work. Valid until the F-Curve is written."""
+    """Blender's own evaluation, for modifiers other than plain Cycles. Valid until the F-Curve is written."""
     reshapes: bool = False
     """Whether Blender may recompute automatic handles. Otherwise any that would move are fixed where they are."""
 
@@ -158,5 +158,7 @@ def default_dynamics(count: int) -> Floats:
 
 def joined(first: Curve, *others: Curve) -> Curve:
     """The keys of curves that follow each other in time, with the first one's extrapolation and modifiers."""
-    arrays = {name: np.concatenate([getattr(curve, name) for curve in (first, *others)]) for name in KEY_FIELDS}
+    arrays: dict[str, Any] = {
+        name: np.concatenate([getattr(curve, name) for curve in (first, *others)]) for name in KEY_FIELDS
+    }
     return replace(first, played=None, reshapes=False, **arrays)

@@ -54,7 +54,8 @@ def _played(keys: StoredKeys, shaped: Ints, segment: Ints, times: Floats) -> Flo
     key, shapes = shaped[segment], keys.segments(shaped)
     x = (times - keys.times[key]) / (keys.times[key + 1] - keys.times[key])
     curved = keys.interpolation[key, None] != Interpolation.LINEAR
-    return rows(keys.values, key) + np.where(curved, shapes.rise(segment, x), x[:, None] * rows(shapes.change, segment))
+    rise = np.where(curved, shapes.rise(segment, x), x[:, None] * rows(shapes.change, segment))
+    return np.asarray(rows(keys.values, key) + rise)
 
 
 def _between_samples(times: Floats, start: Ints, end: Ints) -> tuple[Ints, Floats, Floats]:

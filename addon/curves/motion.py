@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -46,6 +47,6 @@ def each(functions: Sequence[Callable[[Floats], Floats]]) -> Motion:
 
     def motion(track: Ints, times: Floats) -> Floats:
         cuts = [0, *(np.flatnonzero(np.diff(track)) + 1), len(track)]
-        return np.concatenate([functions[track[a]](times[a:b]) for a, b in zip(cuts, cuts[1:], strict=False)])
+        return np.concatenate([functions[track[a]](times[a:b]) for a, b in pairwise(cuts)])
 
     return motion

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats, Ints, rows, runs
+from .arrays import Bools, Floats, Ints, rows, runs
 from .forms import QuaternionForm
 from .segments import Shaper
 
@@ -44,7 +44,7 @@ class Placer:
             excess = np.maximum(excess, (2 * np.arccos(np.clip(cosine, -1, 1)) / MAX_QUATERNION_TURN) ** 5)
         return excess
 
-    def _nearest(self, clock: Floats, low: Ints, high: Ints) -> tuple[Ints, np.ndarray]:
+    def _nearest(self, clock: Floats, low: Ints, high: Ints) -> tuple[Ints, Bools]:
         """The row from `low` to `high` nearest each time, a whole frame if there is one, and whether there is."""
         row = np.clip(np.searchsorted(self._clock, clock), low, np.maximum(high, low))
         place = np.searchsorted(self._whole, np.minimum(row, len(self._clock)))
@@ -110,8 +110,7 @@ class Placer:
         at = np.flatnonzero(sliver)
         before, after = before[at], after[at]
         first, last = self._room(before, after)
-        middle = self._nearest((clock[before] + clock[after]) / 2, first, last)[0]
-        at, before, middle, after = (array[first <= last] for array in (at, before, middle, after))
-        fits = np.maximum(self._excess(before, middle), self._excess(middle, after)) <= 1
+        middle = np.where(first <= last, self._nearest((clock[before] + clock[after]) / 2, first, last)[0], added[at])
+        fits = (first <= last) & (np.maximum(self._excess(before, middle), self._excess(middle, after)) <= 1)
         added[at[fits]] = middle[fits]
         return added

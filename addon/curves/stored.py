@@ -32,11 +32,12 @@ class StoredKeys:
         cuts = [*np.flatnonzero(np.diff(samples.track[self.row], prepend=-1)), len(self.row)]
         key_type = samples.key_type[self.row]
         dynamics = default_dynamics(len(self.row))
+        channels = list(zip(self.values.T, self.left, self.right, self.handle_type, strict=True))
         return [
             [
                 Curve(self.times[at], values[at], left[at], right[at], handle[at], handle[at],
                       self.interpolation[at], self.ease[at], key_type[at], dynamics[at])
-                for values, left, right, handle in zip(self.values.T, self.left, self.right, self.handle_type, strict=True)
+                for values, left, right, handle in channels
             ]
             for at in map(slice, cuts, cuts[1:])
         ]  # fmt: skip

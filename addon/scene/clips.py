@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import bpy
 from bpy.types import Action, FCurve
@@ -51,7 +51,6 @@ class Clip:
     def add(self, path: str, channel: int, group: str | None) -> FCurve:
         """A new, empty F-Curve."""
         container = self._container(ensure=True)
-        fcurve: FCurve
         if not SLOTTED:
             fcurve = container.fcurves.new(path, index=channel, action_group=group or "")
         elif bpy.app.version >= (5, 0):
@@ -60,7 +59,7 @@ class Clip:
             fcurve = container.fcurves.new(path, index=channel)
             if group:
                 fcurve.group = container.groups.get(group) or container.groups.new(group)
-        return fcurve
+        return cast("FCurve", fcurve)
 
     def remove(self, fcurve: FCurve) -> None:
         """Delete an F-Curve, and its group if that leaves it empty."""

@@ -22,11 +22,17 @@ class Reading:
     source: Any
     """The variable's target."""
 
+    @property
+    def follows_order(self) -> bool:
+        """Whether it reads an Euler angle in the order of its target."""
+        reads_angle = self.kind == "TRANSFORMS" and self.source.transform_type in ("ROT_X", "ROT_Y", "ROT_Z")
+        return reads_angle and self.source.rotation_mode == "AUTO"
+
     def __str__(self) -> str:
         return f"the driver on '{self.block.name}' ({self.fcurve.data_path})"
 
 
-def live_drivers(block: Any) -> list[FCurve]:
+def live_drivers(block: Any) -> list[Any]:
     """A data-block's drivers that are not muted."""
     data = getattr(block, "animation_data", None)
     return [fcurve for fcurve in data.drivers if not fcurve.mute] if data else []
@@ -80,7 +86,6 @@ def property_read(reading: Reading) -> tuple[Any, str] | None:
 def expressions_naming(target: Target, name: str) -> Iterator[FCurve]:
     """The target's own drivers whose expression reads one of its properties through `self`."""
     for fcurve in live_drivers(target.object):
-        driver = fcurve.driver
-        if driver.use_self and f"self.{name}" in driver.expression:
-            if fcurve.data_path.startswith(target.path("")) if target.bone else "pose.bones" not in fcurve.data_path:
-                yield fcurve
+        is_own = fcurve.data_path.startswith(target.path("")) if target.bone else "pose.bones" not in fcurve.data_path
+        if is_own and fcurve.driver.use_self and f"self.{name}" in fcurve.driver.expression:
+            yield fcurve

@@ -13,9 +13,9 @@ def all_strips(data: AnimData) -> Iterator[NlaStrip]:
         yield from _flattened(track.strips, muted_too=True)
 
 
-def live_strips(data: AnimData) -> Iterator[NlaStrip]:
+def live_strips(data: AnimData | None) -> Iterator[NlaStrip]:
     """The strips that take part in playback, from the bottom track up."""
-    if data.use_nla:
+    if data is not None and data.use_nla:
         solo = [track for track in data.nla_tracks if track.is_solo]
         for track in solo or [track for track in data.nla_tracks if not track.mute]:
             yield from _flattened(track.strips, muted_too=False)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import bpy
 import numpy as np
@@ -25,6 +25,15 @@ LOCATION_FORM = VectorForm()
 SCALE_FORM = VectorForm((1.0, 1.0, 1.0))
 
 
+def label(name: str) -> str:
+    """A rotation mode or a rotation property, as a report names it."""
+    if name in MODE_NUMBERS:
+        return {"QUATERNION": "Quaternion", "AXIS_ANGLE": "Axis Angle"}.get(name, f"{name} Euler")
+    kinds = {"euler": "Euler", "quaternion": "quaternion", "axis_angle": "axis-angle"}
+    prefix, _, kind = name.partition("rotation_")
+    return f"{kinds[kind]} {prefix.replace('_', ' ')}rotation" if kind in kinds else name.replace("_", " ")
+
+
 def rotation_property(mode: str) -> str:
     """The property that holds the rotation in a mode."""
     return {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}.get(mode, "rotation_euler")
@@ -44,8 +53,7 @@ class Target:
     @cached_property
     def object(self) -> Object:
         """The object itself, or the armature object of a bone."""
-        holder: Any = self.owner.id_data
-        return holder  # type: ignore[no-any-return]
+        return cast("Object", self.owner.id_data)
 
     @cached_property
     def bone(self) -> PoseBone | None:
@@ -130,13 +138,13 @@ def resolve(owners: Owner | Iterable[Owner]) -> list[Target]:
         owners = [owners]
     if isinstance(owners, str) or not isinstance(owners, Iterable):
         raise RotationToolsError(f"Targets must be objects or pose bones, not {type(owners).__name__}.")
-    targets = {}
+    targets: dict[Target, None] = {}
     for owner in owners:
         if not isinstance(owner, Object | PoseBone):
             hint = " Use object.pose.bones." if isinstance(owner, bpy.types.Bone | bpy.types.EditBone) else ""
             raise RotationToolsError(f"Targets must be objects or pose bones, not {type(owner).__name__}.{hint}")
         try:
-            evaluated = owner.id_data.is_evaluated
+            evaluated = Target(owner).object.is_evaluated
         except ReferenceError:
             raise RotationToolsError("A target has been deleted. Look it up again by name.") from None
         if evaluated:
@@ -170,7 +178,7 @@ def select_only(target: Target, view_layer: bpy.types.ViewLayer) -> None:
         obj.select_set(False)
     target.object.select_set(True)
     view_layer.objects.active = target.object
-    if target.bone:
+    if target.bone and target.object.pose:
         armature: Any = target.object.data
         for bone in target.object.pose.bones:
             holder: Any = bone if bpy.app.version >= (5, 0) else bone.bone

@@ -126,7 +126,7 @@ class Writer(Transaction):
             # Samples cannot be written back, so that curve steps aside until the end.
             self.set(sampled, "data_path", f"{path}_replaced")
             self._delete(clip, sampled)
-        fcurve = clip.add(path, channel, _default_group(target) if like is None else like.group and like.group.name)
+        fcurve = clip.add(path, channel, _default_group(target) if like is None else getattr(like.group, "name", None))
         self.on_undo(lambda: clip.remove(fcurve))
         fcurve.color_mode = "AUTO_RGB" if not path.endswith(("quaternion", "axis_angle")) else "AUTO_YRGB"
         if like is not None:
@@ -138,7 +138,8 @@ class Writer(Transaction):
         if obj.animation_data is None:
             obj.animation_data_create()
             self.on_undo(obj.animation_data_clear)
-        data, action = obj.animation_data, bpy.data.actions.new(f"{obj.name}Action")
+        data: Any = obj.animation_data
+        action = bpy.data.actions.new(f"{obj.name}Action")
         before = data.action  # an action without a slot, which plays nothing
         self.on_undo(lambda: bpy.data.actions.remove(action))
         self.on_undo(lambda: setattr(data, "action", before))
@@ -168,7 +169,7 @@ def _assigning(obj: Object, holders: Sequence[Any], clip: Clip) -> Callable[[], 
 @contextmanager
 def _outside_tweak_mode(obj: Object) -> Iterator[None]:
     """Actions cannot be swapped while a strip is being tweaked."""
-    data = obj.animation_data
+    data: Any = obj.animation_data
     tweaking = data is not None and data.use_tweak_mode
     if tweaking:
         data.use_tweak_mode = False

@@ -3,7 +3,9 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -44,12 +46,18 @@ class Animation:
 
     def __init__(self, targets: list[Target]) -> None:
         self.index = ActionIndex()
+        self._targets = targets
         self.objects = list(dict.fromkeys(target.object for target in targets))
 
     @cached_property
     def loose(self) -> LooseClips:
         """The unused clips."""
-        return find_loose(self.index, self.objects)
+        return find_loose(self.index, self._targets)
+
+    @cached_property
+    def dependents(self) -> dict[Any, set[Any]]:
+        """The data-blocks that refer to each of the objects."""
+        return dict(bpy.data.user_map(subset=self.objects))
 
     def clips(self, obj: Object) -> list[Clip]:
         """All clips of an object."""
@@ -66,7 +74,7 @@ class Animation:
 
     def bounds(self, obj: Object, clip: Clip) -> tuple[float, float]:
         """The frames of a clip that can be seen: its own, the scene's, and those that strips and constraints pick."""
-        ends = [*scene_range(), *clip.action.frame_range]
+        ends = [*scene_range(), *clip.action.frame_range[:]]
         for use in self.uses(obj, clip):
             if use.kind == "STRIP":
                 ends += [use.holder.action_frame_start, use.holder.action_frame_end]

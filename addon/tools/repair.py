@@ -15,7 +15,7 @@ from ..report import Finding, Report, Result
 from ..scene import fcurves, nla
 from ..scene.clips import Clip
 from ..scene.playback import current_frame
-from ..scene.targets import ROTATION_PROPERTIES, Target, rotation_property
+from ..scene.targets import ROTATION_PROPERTIES, Target, label, rotation_property
 from ..scene.writer import Writer
 from .animation import Animation, Rotation
 from .checks import Progress
@@ -185,8 +185,8 @@ def _gimbal_stretches(site: _Site, rotation: Rotation) -> Iterator[Finding]:
         worst = start + margin[start:end].argmin()
         more = f", and {len(edges) - number} more times" if number == _MOST_STRETCHES < len(edges) else ""
         message = (
-            f"Within {np.degrees(margin[worst]):.0f}° of gimbal lock, frames {times[start]:.0f} to {times[end - 1]:.0f}{more}. "
-            "Convert to the best Euler order, or to Quaternion."
+            f"It comes within {np.degrees(margin[worst]):.0f}° of gimbal lock between frames {times[start]:.0f} and "
+            f"{times[end - 1]:.0f}{more}. Convert to the best Euler order, or to Quaternion."
         )
         yield site.finding("GIMBAL", round(times[worst]), message)
 
@@ -196,5 +196,5 @@ def _idle_curves(site: _Site, rotations: list[Rotation]) -> Iterator[Finding]:
     playing = {rotation_property(target.mode), *(name for rotation in rotations for name in rotation.properties)}
     for name in sorted(set(ROTATION_PROPERTIES) - playing):
         if len(times := fcurves.key_times(site.animation.index.fcurves(site.clip, target.path(name)))):
-            message = f"The {name} curves do nothing in the mode {target.mode}. Set the mode that they were keyed in, or delete them."
+            message = f"Its {label(name)} curves do nothing in {label(target.mode)}. Set their mode, or delete them."
             yield site.finding("IDLE_CURVES", times[0], message)

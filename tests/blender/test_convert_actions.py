@@ -103,7 +103,7 @@ def test_meta_strips():
 @pytest.mark.parametrize("shared", [False, True])
 def test_tweak_mode(shared):
     obj, other = stage.empty(), stage.empty("Other")
-    first, second = two_strips(obj)
+    _, second = two_strips(obj)
     top = stage.animate(obj, {70: (0, 0, 10), 80: (30, 20, 10)}).animation_data.action
     obj.animation_data.action_extrapolation = "NOTHING"
     if shared:
@@ -232,6 +232,22 @@ def test_a_doubtful_action_is_named_and_left_alone():
         action.slots[0].name_display = "Gone"
     assert "'Wave'" in notes(api.convert(list(rig.pose.bones), "QUATERNION"))
     assert paths(action) == {"rotation_euler"}
+
+
+def test_an_action_of_either_of_two_like_rigs_converts_with_both():
+    rigs = [stage.rig(name=name, mode="XYZ") for name in ("One", "Two")]
+    action = unassigned(rigs[0].pose.bones["Arm"], SHORT, "Wave")
+    if stage.SLOTTED:
+        action.slots[0].name_display = "Gone"
+    assert not api.convert(rigs, "QUATERNION", whole_armatures=True).notes
+    assert paths(action) == {"rotation_quaternion"}
+
+
+def test_euler_locks_keep_their_meaning_in_axis_angle():
+    obj = stage.empty()
+    obj.lock_rotation, obj.lock_rotations_4d = (False, True, True), True
+    api.convert(obj, "AXIS_ANGLE")
+    assert (obj.lock_rotation[:], obj.lock_rotations_4d) == ((False, True, True), False)
 
 
 @pytest.mark.parametrize("mode", ["QUATERNION", "ZXY"])

@@ -234,16 +234,18 @@ def test_a_muted_group():
     assert stage.curves(obj)[0].group.mute
 
 
-def test_ungrouped_and_locked_curves_stay_so():
-    obj = stage.empty()
-    for frame, pose in stage.POSES.items():
-        obj.rotation_euler = np.radians(pose)
-        obj.keyframe_insert("rotation_euler", frame=frame, group="")
-    grouped = stage.curves(obj)[0].group is not None
+def test_groups_or_their_lack_and_locks_are_kept():
+    obj = stage.animate(stage.empty())
+    stage.curves(obj)[0].group.name = "Mine"
+    converts(obj, "QUATERNION", (1, 55))
+    assert {fcurve.group.name for fcurve in stage.curves(obj)} == {"Mine"}
+    action = obj.animation_data.action
+    groups = (action.layers[0].strips[0].channelbags[0] if stage.SLOTTED else action).groups
+    groups.remove(groups["Mine"])
     for fcurve in stage.curves(obj):
         fcurve.lock = True
-    converts(obj, "QUATERNION", (1, 55))
-    assert all(fcurve.lock and (fcurve.group is not None) == grouped for fcurve in stage.curves(obj))
+    converts(obj, "XYZ", (1, 55))
+    assert all(fcurve.lock and fcurve.group is None for fcurve in stage.curves(obj))
 
 
 @pytest.mark.parametrize("mode", ["QUATERNION", "ZXY"])

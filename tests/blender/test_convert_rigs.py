@@ -90,7 +90,7 @@ def test_a_driver_that_counts_turns():
         ("COPY_ROTATION", {"invert_x": True}),
         ("COPY_ROTATION", {"mix_mode": "ADD"}),
         ("COPY_ROTATION", {"mix_mode": "AFTER"}),
-        ("TRANSFORM", {"map_from": "ROTATION", "map_to": "ROTATION", "from_max_x_rot": 1, "to_max_x_rot": 1, "to_min_y_rot": 0.4}),
+        ("TRANSFORM", {"map_from": "ROTATION", "map_to": "ROTATION", "from_max_x_rot": 1, "to_max_x_rot": 1}),
         ("CHILD_OF", {}),
         ("DAMPED_TRACK", {}),
     ],

@@ -8,9 +8,11 @@ from ..checks import Progress
 from ..edits import note_copies
 from ..outcome import skipping
 from .blending import check_blending
-from .dependents import Dependents
+from .constraints import ConstraintGuard
+from .drivers import DriverGuard
 from .fitting import fit_plans
-from .plan import Options, Plan, Planner
+from .plan import Options, Plan
+from .planner import Planner
 from .writing import edits_of, write_plans
 
 __all__ = ["Options", "convert"]
@@ -19,13 +21,14 @@ __all__ = ["Options", "convert"]
 def convert(targets: list[Target], options: Options, progress: Progress = None) -> Report:
     """Plan every target, fit all curves at once, and only then write."""
     animation = Animation(targets)
-    planner, dependents = Planner(animation, options), Dependents(animation)
+    planner, guards = Planner(animation, options), (DriverGuard(animation), ConstraintGuard(animation))
     report = Report("Convert", [target.result() for target in targets], dry_run=options.dry_run)
     plans: list[Plan] = []
     for target, result in zip(targets, report.results, strict=True):
         with skipping(result):
             if plan := planner.plan(target, result):
-                dependents.protect(plan)
+                for guard in guards:
+                    guard.protect(plan)
                 plans.append(plan)
     fit_plans(plans, options, progress and (lambda share: progress(0.05 + 0.8 * share)))
     check_blending(animation, _going_ahead(plans), options)

@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
+from bpy.types import NlaStrip
 
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...scene import nla
 from ...scene.playback import Playback, spread
-from ...scene.targets import Target
+from ...scene.targets import Target, label
 from ...scene.writer import Writer
 from ..animation import Animation
 from ..outcome import skipping
@@ -37,7 +38,8 @@ def check_blending(animation: Animation, plans: list[Plan], options: Options) ->
             if errors.max() > allowed:
                 plan.refuse(
                     f"Its NLA strips use {cause}, which plays {math.degrees(errors.max()):.3g}° differently in "
-                    f"{plan.mode} at frame {times[errors.argmax()]:.0f}. Bake the strips into one action first."
+                    f"{label(plan.mode)} at frame {times[errors.argmax()]:.0f}. "
+                    "Bake the strips into one action first."
                 )
             plan.result.error = max(plan.result.error, float(errors.max()))
 
@@ -55,7 +57,7 @@ def _blending(animation: Animation, plan: Plan) -> str | None:
     return next(filter(None, causes), None)
 
 
-def _telling_times(strips: list[nla.NlaStrip], keyed: list[Floats]) -> Floats:
+def _telling_times(strips: list[NlaStrip], keyed: list[Floats]) -> Floats:
     """All of the strips and the active action, and every fade closely, however long the whole is."""
     ends = [end for strip in strips for end in (strip.frame_start, strip.frame_end)]
     ends += [end for times in keyed for end in times[[0, -1]]]

@@ -1,24 +1,15 @@
 """What converting one target involves, worked out before anything changes."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from ... import rotmath
-from ...curves import exact
 from ...curves.arrays import Floats
-from ...curves.forms import reference_in, rotation_form
-from ...curves.keys import keyed
 from ...curves.refit import Refit
 from ...errors import Obstacle
 from ...report import Result
-from ...scene.clips import is_muted
-from ...scene.drivers import driven_channels
-from ...scene.targets import MODE_NUMBERS, Target, delta_property, rotation_property
-from ..animation import Animation, Rotation
+from ...scene.targets import Target
+from ..animation import Rotation
 from ..edits import Edit
-from ..orders import rank_orders
 from ..outcome import note
 
 
@@ -62,155 +53,11 @@ class Plan:
     """Changes to curves that need no fitting."""
     still: dict[str, Floats] = field(default_factory=dict)
     """The values of properties, for when no curve sets them."""
-    pins: list[tuple[Any, str, str]] = field(default_factory=list)
-    """Automatic Euler orders to fix, as (owner, property, order)."""
+    settings: list[tuple[Any, str, Any]] = field(default_factory=list)
+    """Other properties to set so that things act as before, as (owner, property, value)."""
 
     def refuse(self, reason: str) -> None:
         """Skip the target, or when forced go on and say what changes."""
         if not self.force:
             raise Obstacle(reason, can_force=True)
         note(self.result, f"Converted anyway: {reason}")
-
-
-class Planner:
-    """Makes the plans of one job."""
-
-    def __init__(self, animation: Animation, options: Options) -> None:
-        self._animation, self._options = animation, options
-        self._tasks: dict[object, Task] = {}
-
-    def plan(self, target: Target, result: Result) -> Plan | None:
-        """The plan for a target, or None if it is in the mode already."""
-        animation, mode = self._animation, self._options.mode
-        switches = {clip: animation.mode_channels(target, clip) for clip in animation.clips(target.object)}
-        keyed_modes = {clip: switch.keyed[0] for clip, switch in switches.items() if switch.keyed}
-        rotations = None
-        if mode == "BEST_EULER":
-            rotations = list(animation.rotations(target))
-            mode = rank_orders(animation, target, rotations)[0][0]
-        number = MODE_NUMBERS[mode]
-        if mode == target.mode and all((curve.values == number).all() for curve in keyed_modes.values()):
-            result.status, result.reason = "UNCHANGED", f"It is in {mode} already."
-            return None
-        target.require_editable()
-        if self._options.mode == "BEST_EULER":
-            note(result, f"The best Euler order is {mode}.")
-
-        rotations = list(animation.rotations(target)) if rotations is None else rotations
-        deltas = [] if target.bone else list(animation.rotations(target, delta=True))
-        result.keys_before = result.keys_after = sum(len(each.channels.keyed_times) for each in rotations + deltas)
-        plan = Plan(target, result, mode, self._options.force, rotations)
-        for clip, curve in keyed_modes.items():
-            plan.edits.append(Edit(target, result, clip, "rotation_mode", [curve.mapped(0, number)], identity=mode))
-        plan.keeps_numbers = not keyed_modes and self._keeps_numbers(plan, deltas)
-        if plan.keeps_numbers and (self._options.method != "EVERY_FRAME" or not rotations):
-            return plan
-        self._plan_constraint_actions(plan, deltas)
-        delta = self._plan_delta(plan, deltas)
-        self._plan_property(plan, rotation_property(mode), target.rotation_property, rotations, delta)
-        return plan
-
-    def doubtful_actions(self, plans: list[Plan]) -> list[str]:
-        """Notes on unused actions that may belong to these targets, and are left alone."""
-        names = {
-            clip.name: None
-            for plan in plans
-            for clip in self._animation.loose.doubtful[plan.target.object]
-            if not plan.keeps_numbers
-            and self._animation.index.fcurves(clip, plan.target.path(plan.target.rotation_property))
-        }
-        advice = "is linked, or its owner is unclear, so it was not converted. If it belongs here, undo, stash it in the NLA and convert again."
-        return [f"The unassigned action '{name}' {advice}" for name in names]
-
-    def _keeps_numbers(self, plan: Plan, deltas: list[Rotation]) -> bool:
-        target, old, new = plan.target, rotation_form(plan.target.mode), rotation_form(plan.mode)
-        if not exact.same_numbers(old, new, ()):
-            return False
-        groups = [("rotation_euler", plan.rotations)] + [("delta_rotation_euler", deltas)] * (not target.bone)
-        for name, rotations in groups:
-            axes = {*np.flatnonzero(target.values(name)), *driven_channels(target, name)}
-            if not exact.same_numbers(old, new, axes.union(*(exact.axes_in_use(each.channels) for each in rotations))):
-                return False
-        return True
-
-    def _plan_constraint_actions(self, plan: Plan, deltas: list[Rotation]) -> None:
-        """An Action constraint plays an object's quaternion a half turn off, unless the action keys the delta too."""
-        target = plan.target
-        if target.bone or "QUATERNION" not in (target.mode, plan.mode):
-            return
-        for rotation in plan.rotations:
-            clip, kinds = rotation.clip, {use.kind for use in self._animation.uses(target.object, rotation.clip)}
-            if "CONSTRAINT" not in kinds or any(delta.clip == clip for delta in deltas):
-                continue
-            if target.mode == "QUATERNION" or (len(kinds) > 1 and abs(target.delta_rotation()[0]) < 1):
-                plan.refuse(
-                    f"Blender's Action constraint plays '{clip.name}' a half turn off in Quaternion. "
-                    "Key the delta rotation in that action first."
-                )
-                continue
-            rest = [keyed(rotation.channels.keyed_times[:1], np.array([value])) for value in rotmath.identity()]
-            plan.edits.append(Edit(target, plan.result, clip, "delta_rotation_quaternion", rest, "rest"))
-            note(
-                plan.result,
-                f"'{clip.name}' gets a delta rotation key, which its Action constraint needs in Quaternion.",
-            )
-
-    def _plan_delta(self, plan: Plan, deltas: list[Rotation]) -> Floats | None:
-        """Convert the delta rotation. Axis-angle has none, so there it is returned, to become part of the rotation."""
-        target = plan.target
-        if target.bone:
-            return None
-        if name := delta_property(plan.mode):
-            self._plan_property(plan, name, delta_property(target.mode), deltas, None)
-            return None
-        if deltas:
-            plan.refuse("Its delta rotation is animated, and axis-angle has no delta. Choose another mode.")
-        delta = target.delta_rotation()
-        if rotmath.angle_between(delta, rotmath.identity()) < 1e-7:
-            return None
-        note(plan.result, "Axis-angle has no delta rotation, so the delta is now part of the rotation.")
-        return delta
-
-    def _plan_property(
-        self, plan: Plan, name: str, old_name: str | None, rotations: list[Rotation], turn: Floats | None
-    ) -> None:
-        target, animation = plan.target, self._animation
-        old_form, form = rotation_form(target.mode), rotation_form(plan.mode)
-        values = target.values(old_name) if old_name else np.array(old_form.identity)
-        if not np.isfinite(values).all():
-            raise Obstacle("Its rotation is not a finite number. Correct or clear it.")
-        pose = old_form.poses(values) if turn is None else rotmath.multiply(turn, old_form.poses(values))
-        plan.still[name] = form.nearest(pose, reference_in(form, old_form, values))
-        plan.tasks += [self._task(plan, name, rotation, turn) for rotation in rotations]
-
-        converted = {rotation.clip: rotation for rotation in rotations}
-        for clip in animation.clips(target.object):
-            present, rotation = animation.index.fcurves(clip, target.path(name)), converted.get(clip)
-            if rotation and name not in rotation.properties and present:
-                note(plan.result, f"Idle {name} curves in '{clip.name}' are replaced.")
-            elif rotation and not rotation.muted and any(map(is_muted, present.values())):
-                note(plan.result, f"A muted {name} curve in '{clip.name}' is replaced.")
-            elif not rotation and not all(map(is_muted, present.values())):
-                if any(use.plays for use in animation.uses(target.object, clip)):
-                    plan.edits.append(
-                        Edit(target, plan.result, clip, name, [None] * len(form.identity), "idle", muted=True)
-                    )
-                    note(plan.result, f"Idle {name} curves in '{clip.name}' are muted, as they would start to play.")
-
-    def _task(self, plan: Plan, name: str, rotation: Rotation, turn: Floats | None) -> Task:
-        source, form = rotation.channels, rotation_form(plan.mode)
-        key = (rotation.identity(plan.target), plan.mode, None if turn is None else turn.tobytes())
-        bounds = self._animation.bounds(plan.target.object, rotation.clip)
-        if task := self._tasks.get(key):
-            task.job.bounds = min(bounds[0], task.job.bounds[0]), max(bounds[1], task.job.bounds[1])
-            return task
-        start = np.array(form.identity)
-        if source.plain:
-            start = reference_in(form, source.form, source.values(source.keyed_times[:1])[0])
-        if turn is not None:
-            source = replace(source, change=lambda _, poses: rotmath.multiply(turn, poses))
-        job = Refit(source, form, start, bounds)
-        if self._options.method != "EVERY_FRAME":
-            job.curves = exact.carried_over(source, form, start) or []
-        self._tasks[key] = Task(rotation, name, job)
-        return self._tasks[key]

@@ -24,5 +24,5 @@ def write_plans(animation: Animation, plans: list[Plan], writer: Writer) -> None
         plan.target.set_mode(plan.mode, writer)
         for name, values in plan.still.items():
             writer.set(plan.target.owner, name, values)
-        for owner, name, order in plan.pins:
-            writer.set(owner, name, order)
+        for owner, name, value in plan.settings:
+            writer.set(owner, name, value)

@@ -1,0 +1,96 @@
+"""Constraints that depend on an Euler order: pin it where they allow that, else refuse."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ... import rotmath
+from ...scene.actions import constraints_of
+from ...scene.spaces import orientation
+from ...scene.targets import Owner
+from ..animation import Animation
+from ..outcome import note
+from .implied import blender_euler, implied_order, played_in_world, subtarget
+from .plan import Plan
+
+_UNNOTICEABLE = 1e-4
+
+
+class ConstraintGuard:
+    """Finds the constraints of, and following, one job's targets."""
+
+    def __init__(self, animation: Animation) -> None:
+        self._animation = animation
+
+    def protect(self, plan: Plan) -> None:
+        """Add the pins that a plan needs, or refuse it."""
+        old, new = implied_order(plan.target.mode), implied_order(plan.mode)
+        if old == new:
+            return
+        for constraint in plan.target.owner.constraints:
+            for name in _automatic_orders(constraint):
+                plan.settings.append((constraint, name, old))
+                note(plan.result, f"The constraint '{constraint.name}' is set to the order {old}, which it was using.")
+        self._check_child_of(plan, old, new)
+
+    @cached_property
+    def _children_by_constraint(self) -> dict[Owner, list[Any]]:
+        children = defaultdict(list)
+        users = {
+            user
+            for users in self._animation.dependents.values()
+            for user in users
+            if isinstance(user, bpy.types.Object)
+        }
+        for obj in users.union(self._animation.objects):
+            for _, constraint in constraints_of(obj):
+                if _is_partial_child_of(constraint):
+                    children[subtarget(constraint.target, constraint.subtarget)].append(constraint)
+        return children
+
+    def _check_child_of(self, plan: Plan, old: str, new: str) -> None:
+        """With an axis off, Child Of splits its target in the target's order, and its inverse in the owner's."""
+        own: list[Any] = list(filter(_is_partial_child_of, plan.target.owner.constraints))
+        split = [(constraint, orientation(np.array(constraint.inverse_matrix))) for constraint in own]
+        if following := self._children_by_constraint.get(plan.target.owner):
+            poses = played_in_world(plan.target)[0]
+            split += [(constraint, poses) for constraint in following]
+        for constraint, poses in split:
+            kept = [
+                rotmath.quaternion_from_euler(blender_euler(poses, order) * _axes_on(constraint), order)
+                for order in (old, new)
+            ]
+            if np.max(rotmath.angle_between(*kept)) > _UNNOTICEABLE:
+                plan.refuse(
+                    f"The Child Of constraint '{constraint.name}' on '{constraint.id_data.name}' has a rotation "
+                    "axis off, so it depends on this Euler order. Turn the axis on, or bake the constraint."
+                )
+
+
+def _automatic_orders(constraint: Any) -> Iterator[str]:
+    """The settings on Auto through which the owner's Euler order shapes a constraint's result."""
+    matters = {}
+    if constraint.type == "LIMIT_ROTATION":
+        matters["euler_order"] = constraint.use_limit_x or constraint.use_limit_y or constraint.use_limit_z
+    elif constraint.type == "COPY_ROTATION":
+        partial = not (constraint.use_x and constraint.use_y and constraint.use_z)
+        inverted = constraint.invert_x or constraint.invert_y or constraint.invert_z
+        matters["euler_order"] = partial or inverted or constraint.mix_mode in ("ADD", "OFFSET")
+    elif constraint.type == "TRANSFORM":
+        matters = {
+            "from_rotation_mode": constraint.map_from == "ROTATION",
+            "to_euler_order": constraint.map_to == "ROTATION",
+        }
+    return (name for name, used in matters.items() if used and getattr(constraint, name) == "AUTO")
+
+
+def _axes_on(constraint: Any) -> list[bool]:
+    return [constraint.use_rotation_x, constraint.use_rotation_y, constraint.use_rotation_z]
+
+
+def _is_partial_child_of(constraint: Any) -> bool:
+    return constraint.type == "CHILD_OF" and constraint.target is not None and len(set(_axes_on(constraint))) > 1

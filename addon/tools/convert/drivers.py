@@ -1,0 +1,104 @@
+"""Drivers that depend on a rotation mode: pin their order where that keeps the result, else refuse."""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from ... import rotmath
+from ...curves.arrays import Floats
+from ...scene import drivers
+from ...scene.targets import Owner, delta_property, label, rotation_property
+from ..animation import Animation
+from ..orders import poses_over_time
+from ..outcome import note
+from .implied import blender_euler, implied_order, played_in_world, subtarget
+from .plan import Plan
+
+
+class DriverGuard:
+    """Finds the drivers on, and reading, one job's targets."""
+
+    def __init__(self, animation: Animation) -> None:
+        self._animation = animation
+
+    def protect(self, plan: Plan) -> None:
+        """Add the pins that a plan needs, or refuse it."""
+        self._check_drivers_on(plan)
+        for reading in self._readings.get(plan.target.owner, ()):
+            if reading.kind == "TRANSFORMS":
+                self._pin_variable(plan, reading)
+            else:
+                self._check_raw_reading(plan, reading)
+
+    @cached_property
+    def _readings(self) -> dict[Owner, list[drivers.Reading]]:
+        """Driver inputs that depend on a rotation mode, by the object or bone that they read."""
+        by_owner = defaultdict(list)
+        for obj, readings in drivers.readings_of(self._animation.objects, self._animation.dependents).items():
+            for reading in readings:
+                source = reading.source
+                if read := drivers.property_read(reading):
+                    by_owner[read[0]].append(reading)
+                elif reading.follows_order:
+                    by_owner[subtarget(obj, source.bone_target)].append(reading)
+        return by_owner
+
+    def _check_drivers_on(self, plan: Plan) -> None:
+        for name in _changing_properties(plan):
+            if drivers.driven_channels(plan.target, name):
+                plan.refuse(
+                    f"A driver sets its {label(name)}, and would act differently in {label(plan.mode)}. "
+                    "Bake or remove the driver."
+                )
+            for fcurve in drivers.expressions_naming(plan.target, name):
+                plan.refuse(
+                    f"The expression that drives {fcurve.data_path} reads its {label(name)}. "
+                    "Use a Transform Channel variable."
+                )
+
+    def _check_raw_reading(self, plan: Plan, reading: drivers.Reading) -> None:
+        read = drivers.property_read(reading)
+        if read and read[1] in _changing_properties(plan):
+            plan.refuse(f"Its {label(read[1])} is read by {reading}. Use a Transform Channel variable there.")
+
+    def _pin_variable(self, plan: Plan, reading: drivers.Reading) -> None:
+        """On Auto, a variable uses the target's Euler order and follows its whole turns; a set order drops those."""
+        target, old = plan.target, implied_order(plan.target.mode)
+        if target.mode not in rotmath.EULER_ORDERS and plan.mode not in rotmath.EULER_ORDERS:
+            return
+        in_world = reading.source.transform_space == "WORLD_SPACE"
+        if target.mode in rotmath.EULER_ORDERS:
+            axis = "XYZ".index(reading.source.transform_type[-1])
+            poses, angles = played_in_world(target) if in_world else self._played(plan)
+            if (np.abs(blender_euler(poses, old) - angles)[:, axis] > np.pi).any():
+                if in_world or not plan.keeps_numbers:
+                    plan.refuse(
+                        f"Its whole turns are read by {reading}, which would lose them. Bake that driver first."
+                    )
+                return
+        if reading.block.library or reading.block.override_library:
+            plan.refuse(
+                f"Its Euler order is used by {reading}, which is linked. Set the variable's order in that file."
+            )
+            return
+        plan.settings.append((reading.source, "rotation_mode", old))
+        note(plan.result, f"The order read by {reading} is set to {old}, as it was in effect.")
+
+    def _played(self, plan: Plan) -> tuple[Floats, Floats]:
+        """Poses, and the Euler values then, over all clips."""
+        poses, angles = [plan.target.rotation()[None]], [plan.target.values("rotation_euler")[None]]
+        for rotation in plan.rotations:
+            if rotation.channels.plain:
+                times, played = poses_over_time(self._animation, plan.target, rotation)
+                poses.append(played)
+                angles.append(rotation.channels.values(times)[:, -3:])
+        return np.concatenate(poses), np.concatenate(angles)
+
+
+def _changing_properties(plan: Plan) -> list[str]:
+    modes = () if plan.keeps_numbers else (plan.target.mode, plan.mode)
+    names = [rotation_property(mode) for mode in modes] + [
+        delta_property(mode) for mode in modes if not plan.target.bone
+    ]
+    return [*dict.fromkeys(name for name in names if name), "rotation_mode"]

@@ -1,0 +1,40 @@
+"""The Euler angles that Blender derives by itself, for constraints and drivers that are set to Auto."""
+
+from typing import Any
+
+import numpy as np
+
+from ... import rotmath
+from ...curves.arrays import Floats
+from ...scene.playback import Playback, scene_range, spread
+from ...scene.spaces import orientation, world_matrix
+from ...scene.targets import Owner, Target
+
+
+def implied_order(mode: str) -> str:
+    """The Euler order that Blender uses on behalf of a mode."""
+    return mode if mode in rotmath.EULER_ORDERS else "XYZ"
+
+
+def played_in_world(target: Target) -> tuple[Floats, Floats]:
+    """World rotations, and the Euler values then, over the scene."""
+
+    def read(played: Target) -> Floats:
+        return np.append(orientation(world_matrix(played)), played.values("rotation_euler"))
+
+    with Playback([target.object]) as playback:
+        (played,) = playback.sample([target], spread(*scene_range()), read)
+    return played[:, :4], played[:, 4:]
+
+
+def subtarget(obj: Any, bone_name: str) -> Owner:
+    """The bone of this name, or else the object."""
+    owner: Owner = (obj.pose and obj.pose.bones.get(bone_name)) or obj
+    return owner
+
+
+def blender_euler(poses: Floats, order: str) -> Floats:
+    """Of the two Euler solutions, the one with the smaller angles, as Blender picks it."""
+    one = rotmath.euler_from_quaternion(poses, order)
+    other = rotmath.wrap_angle(rotmath.alternate_euler(one, order))
+    return np.where(np.abs(other).sum(axis=-1, keepdims=True) < np.abs(one).sum(axis=-1, keepdims=True), other, one)
