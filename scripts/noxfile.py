@@ -39,8 +39,19 @@ def matrix(session: nox.Session, bpy: str) -> None:
 def no_blender(session: nox.Session) -> None:
     """Test the math against PyPI's mathutils, and the types against the bpy stubs."""
     session.chdir(ROOT)
-    session.install("--editable", ".", "--group", "test", "--group", "lint", "--group", "mathutils")
+    # Without this flag, mathutils 3.3 compiles to a module that rejects every Euler order.
+    groups = ("--group", "test", "--group", "lint", "--group", "mathutils")
+    session.install("--editable", ".", *groups, env={"CFLAGS": "-D__LITTLE_ENDIAN__"})
     session.run("pytest", "tests/pure", *session.posargs)
+
+
+@nox.session(python=find_python("3.13"), default=False)
+@nox.parametrize("script", [nox.param(name, id=name) for name in ("benchmark", "pictures")])
+def measure(session: nox.Session, script: str) -> None:
+    """Run a script that needs Blender 5.3's converter as its peer. Arguments after -- go to the script."""
+    session.chdir(ROOT)
+    session.install("--editable", ".", "--group", "measure", "bpy==5.3.*")
+    session.run("python", f"scripts/{script}.py", *session.posargs)
 
 
 @nox.session

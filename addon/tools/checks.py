@@ -112,7 +112,7 @@ def turns(count: float, over: Timing | None) -> None:
         )
     if over and abs(count) > limits.MAX_TURNS_PER_FRAME * (over.last - over.first):
         raise LimitError(
-            f"{abs(count):,.0f} turns in {over.last - over.first:g} frames are more than the limit of "
+            f"{abs(count):.4g} turns in {over.last - over.first:g} frames are more than the limit of "
             f"{limits.MAX_TURNS_PER_FRAME} a frame. Use fewer turns or more frames."
         )
 

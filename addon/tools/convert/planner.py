@@ -55,7 +55,7 @@ class Planner:
         plan.keeps_numbers = not keyed_modes and self._keeps_numbers(plan, deltas)
         if plan.keeps_numbers and (self._options.method != "EVERY_FRAME" or not rotations):
             return plan
-        if mode == "AXIS_ANGLE" and target.mode in rotmath.EULER_ORDERS and any(target.owner.lock_rotation[:]):
+        if mode == "AXIS_ANGLE" and target.mode in rotmath.EULER_ORDERS and target.values("lock_rotation").any():
             plan.settings.append((target.owner, "lock_rotations_4d", False))  # or they would lock the axis, not angles
         self._plan_constraint_actions(plan, deltas)
         delta = self._plan_delta(plan, deltas)
