@@ -8,7 +8,7 @@ from . import easing
 from .arrays import Floats, Ints
 from .cycles import cycles_of, repeated_times
 from .evaluate import control_points, end_slopes, evaluate
-from .keys import Curve, Interpolation, Modifier
+from .keys import SNAP, Curve, Interpolation, Modifier
 
 TIME_MODIFIERS = ("CYCLES", "STEPPED")
 """These change when a curve is read, not its values, so they act alike on any spelling of a rotation."""
@@ -86,6 +86,7 @@ def profile(curve: Curve, knots: Floats) -> tuple[Ints, Floats, Floats]:
         distance > 1e-9, Activity.JUMP, Activity.STILL_CONSTANT
     )
     speed = distance / duration * np.array([0, 1, 1.5, 5])[np.minimum(kind, Interpolation.BEZIER + 1)]
+    speed[duration < 2 * SNAP] = 0  # keys on one frame make a jump
     period = np.abs(curve.dynamics[:-1, 2])
     step = np.where(kind == Interpolation.ELASTIC, np.where(period > 0, period, 0.3 * duration) / 8, np.inf)
 

@@ -20,7 +20,11 @@ def endless(mode: str) -> Modifier:
 def cycles_of(curve: Curve) -> Modifier | None:
     """The curve's Cycles modifier, if one is at work. Blender heeds it only at the top of the stack."""
     live = curve.live_modifiers
-    return live[0] if len(curve) > 1 and live and live[0].type == "CYCLES" and live[0] is curve.modifiers[0] else None
+    return (
+        live[0]
+        if curve.times[-1] > curve.times[0] and live and live[0].type == "CYCLES" and live[0] is curve.modifiers[0]
+        else None
+    )
 
 
 def only_cycles(curve: Curve) -> bool:

@@ -4,6 +4,7 @@ Numbers alone cannot prove intent, so each flip says whether the evidence is str
 """
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from .arrays import Bools, Floats, lengths
 from .channels import Channels
 from .cutting import with_key_at
 from .forms import TURN, AxisAngleForm, QuaternionForm, whole_turns
-from .keys import SNAP, Curve, Interpolation, keyed
+from .keys import SNAP, Curve, Interpolation, KeyType, keyed
 
 _DENSE = 1.5
 """Keys at most this many frames apart come from a bake or a capture."""
+_SLIGHT = np.radians(0.2)
 _QUARTER = np.pi / 2 + 1e-4
 
 
@@ -30,6 +32,8 @@ class Flip:
     scale: Floats
     offset: Floats
     certain: bool
+    is_clear: bool = True
+    """False where other keys lie within the flip, which no repair can keep."""
 
 
 def has_flips(channels: Channels) -> bool:
@@ -39,6 +43,7 @@ def has_flips(channels: Channels) -> bool:
 
 def find_flips(channels: Channels) -> list[Flip]:
     """The flips of a rotation, in order of time."""
+    has_offset = any(map(cycles.offset, channels.keyed))
     channels = channels.without_modifiers() if any(curve.modifiers for curve in channels.keyed) else channels
     times = channels.keyed_times
     if len(times) < 2:
@@ -50,14 +55,16 @@ def find_flips(channels: Channels) -> list[Flip]:
     else:
         flips = _angle_flips(channels, times, values)
         if not aligned:
-            flips = _with_staggered_wraps(channels, flips)
-    return [flip for flip in flips if not _is_cut(channels, flip)]
+            flips = _with_staggered_wraps(channels, flips + _across_other_keys(channels))
+    return [
+        _weighed(channels, flip, has_offset) for flip in flips if not _is_cut(channels, flip) and _shows(channels, flip)
+    ]
 
 
 def can_repair(channels: Channels, flip: Flip) -> bool:
     """Whether the keyed poses would survive the repair."""
     mappings = zip(channels.curves, flip.scale, flip.offset, strict=True)
-    return all(exact.can_map(curve, scale, offset) for curve, scale, offset in mappings if curve)
+    return flip.is_clear and all(exact.can_map(curve, scale, offset) for curve, scale, offset in mappings if curve)
 
 
 def repaired(channels: Channels, flips: list[Flip]) -> list[Curve | None]:
@@ -87,6 +94,31 @@ def _is_cut(channels: Channels, flip: Flip) -> bool:
     return all(activity.profile(curve, between)[0][0] <= activity.Activity.JUMP for curve in channels.keyed)
 
 
+def _shows(channels: Channels, flip: Flip) -> bool:
+    """Close to gimbal lock or to no rotation, the numbers can swing right round while the pose goes straight on."""
+    if flip.kind not in ("SOLUTION_FLIP", "AXIS_FLIP"):
+        return True
+    poses = channels.poses(np.linspace(flip.previous, flip.time, 34))
+    steps, direct = channels.form.distance(poses[1:], poses[:-1]), channels.form.distance(poses[0], poses[-1])
+    return bool(steps.sum() > 1.15 * direct + _SLIGHT or steps.max() > 0.3 * direct + _SLIGHT)
+
+
+def _weighed(channels: Channels, flip: Flip, has_offset: bool) -> Flip:
+    """Generated keys follow a motion on purpose; a cycle with offset would repeat another way after a mirrored key."""
+    generated = (channels.key_types(np.array([flip.previous, flip.time])) == KeyType.GENERATED).any()
+    mirrors = (flip.scale < 0).any()
+    doubtful = mirrors and (generated or has_offset)
+    return replace(flip, certain=False) if doubtful else flip
+
+
+def _across_other_keys(channels: Channels) -> list[Flip]:
+    """Solution flips between times at which all channels are keyed, with keys of only some in between."""
+    shared = reduce(np.intersect1d, (curve.times for curve in channels.keyed))
+    flips = _angle_flips(channels, shared, channels.values(shared)) if len(shared) > 1 else []
+    between = (np.searchsorted(channels.keyed_times, [flip.previous, flip.time]) for flip in flips)
+    return [replace(flip, is_clear=False) for flip, (start, end) in zip(flips, between, strict=True) if end - start > 1]
+
+
 def _sign_flips(times: Floats, values: Floats) -> list[Flip]:
     usable = lengths(values) > 1e-6
     times, values = times[usable], values[usable]
@@ -97,7 +129,7 @@ def _sign_flips(times: Floats, values: Floats) -> list[Flip]:
     duration = np.diff(times)
     short_way, long_way = (axis * (turn / duration)[:, None] for turn in (angle, angle - TURN))
     carries_on = _agrees(long_way, short_way, 0.25, where=~flipped)
-    certain = (duration <= _DENSE) | ((angle < np.radians(150)) & ~np.logical_or(*carries_on))
+    certain = (angle < np.radians(150)) & ~np.logical_or(*carries_on)
     return [
         Flip("SIGN_FLIP", times[key], times[key + 1], -np.ones(4), np.zeros(4), bool(certain[key]))
         for key in np.flatnonzero(flipped)
@@ -141,7 +173,7 @@ def _with_staggered_wraps(channels: Channels, flips: list[Flip]) -> list[Flip]:
         return all(np.isin([flip.previous, flip.time], curve.times).all() for curve in curves)
 
     flips = [flip for flip in flips if flip.kind in ("SOLUTION_FLIP", "AXIS_FLIP") and on_own_keys(flip)]
-    taken = {flip.time for flip in flips}
+    taken = {time for flip in flips for time in all_times[(all_times > flip.previous) & (all_times <= flip.time)]}
     for channel in channels.form.angles:
         if (curve := channels.curves[channel]) is None or len(curve) < 2:
             continue
@@ -170,7 +202,7 @@ def _with_staggered_wraps(channels: Channels, flips: list[Flip]) -> list[Flip]:
 
 def _judge(times: Floats, angles: Floats, raw: Floats, short: Floats, mirrored: Bools) -> tuple[Bools, Bools, Bools]:
     """For each step: whether to list it, whether it is surely a fault, and whether it closes a loop."""
-    duration = np.diff(times)[:, None]
+    duration = np.maximum(np.diff(times), SNAP)[:, None]
     size, raw_size = np.abs(short).max(axis=1), np.abs(raw).max(axis=1)
     shorter = lengths(short) < lengths(raw) - 1e-3
     # Angles taken from matrices stay within a half turn, or from zero to a whole turn; typed ones need not.

@@ -10,7 +10,7 @@ from . import activity, cycles
 from .arrays import as_stored
 from .channels import Channels
 from .evaluate import end_slopes, evaluate
-from .forms import TURN, Form
+from .forms import TURN, Form, whole_turns
 from .keys import Curve, Modifier
 
 _MOST_REPEATS_OF_SEVERAL = 8
@@ -115,7 +115,11 @@ def _common_period(channels: Channels, closing_angle: float) -> float | None:
         if curve is not None and activity.moves(curve):
             spinning = bool(cycles.offset(curve)) or not curve.live_modifiers
             period = _period(curve, closing_angle)
-            if period is None or (spinning and channel not in channels.form.angles):
+            if (
+                period is None
+                or _jumps_at_seam(curve, channel in channels.form.angles)
+                or (spinning and channel not in channels.form.angles)
+            ):
                 return None
             periods.append(period)
             spins += spinning
@@ -129,6 +133,12 @@ def _common_period(channels: Channels, closing_angle: float) -> float | None:
         if np.allclose(counts, np.round(counts), rtol=1e-6, atol=0):
             return float(round(period)) if abs(period - round(period)) < 1e-6 * period else period
     return None
+
+
+def _jumps_at_seam(curve: Curve, is_angle: bool) -> bool:
+    """Blender plays such a seam with the first key's value once and the last's ever after, which no cycle repeats."""
+    rise = curve.values[-1:] - curve.values[0]
+    return cycles.endless_mode(curve) == "REPEAT" and bool(np.abs(rise - is_angle * whole_turns(rise)) > 1e-5)
 
 
 def _period(curve: Curve, closing_angle: float) -> float | None:

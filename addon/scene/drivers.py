@@ -1,32 +1,34 @@
 """Drivers on a target's channels, and drivers elsewhere that read them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 from bpy.types import FCurve, Object
 
-from .targets import Target
+from .targets import Owner, Target, subtarget
+
+_STEP = r"""(?:\.\w+|\[(?:"(?:[^"\\]|\\.)*"|'[^']*'|\d+)\])"""
+_ROTATION = r"\.((?:delta_)?rotation_(?:euler|quaternion|axis_angle|mode))\b"
+_IN_PATH = re.compile(rf"({_STEP}*?){_ROTATION}")
+_IN_EXPRESSION = re.compile(rf"\b(self|bpy\.data|bpy\.context\.scene)({_STEP}*?){_ROTATION}")
+_LAST_STEP = re.compile(rf"({_STEP}*?)(?:\.\w+|{_STEP})(?:\[\d+\])?$")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """One input of a driver."""
+    """One input of a driver that depends on a rotation mode."""
 
     block: Any
     """The data-block that the driver is on."""
     fcurve: FCurve
-    kind: str
-    """The variable's type."""
-    source: Any
-    """The variable's target."""
-
-    @property
-    def follows_order(self) -> bool:
-        """Whether it reads an Euler angle in the order of its target."""
-        reads_angle = self.kind == "TRANSFORMS" and self.source.transform_type in ("ROT_X", "ROT_Y", "ROT_Z")
-        return reads_angle and self.source.rotation_mode == "AUTO"
+    name: str | None
+    """The property that is read as it stands; None for a Transform Channel variable whose order is on Auto."""
+    source: Any = None
+    """That variable's target."""
 
     def __str__(self) -> str:
         return f"the driver on '{self.block.name}' ({self.fcurve.data_path})"
@@ -47,45 +49,53 @@ def driven_channels(target: Target, name: str) -> set[int]:
     return {channel for channel, fcurve in found.items() if fcurve and not fcurve.mute}
 
 
-def readings_of(objects: list[Object], users: dict[Any, set[Any]]) -> dict[Object, list[Reading]]:
-    """The driver inputs that read each of these objects, given `bpy.data.user_map` for them."""
+def find_readings() -> dict[Owner, list[Reading]]:
+    """All readings in the file, by the object or bone that they read."""
     readings = defaultdict(list)
-    for block in _with_embedded({*objects, *(user for obj in objects for user in users[obj])}):
+    for block in _blocks():
         for fcurve in live_drivers(block):
             for variable in fcurve.driver.variables:
-                for source in variable.targets:
-                    if isinstance(source.id, Object):
-                        readings[source.id].append(Reading(block, fcurve, variable.type, source))
-    return readings
+                source = variable.targets[0]
+                if variable.type == "TRANSFORMS" and _follows_order(source):
+                    readings[subtarget(source.id, source.bone_target)].append(Reading(block, fcurve, None, source))
+            for root, path, name in _raw_reads(block, fcurve):
+                if isinstance(owner := _resolved(root, path), Object | bpy.types.PoseBone):
+                    readings[owner].append(Reading(block, fcurve, name))
+    return dict(readings)
 
 
-def _with_embedded(blocks: set[Any]) -> Iterator[Any]:
-    for block in blocks:
-        yield block
-        tree = getattr(block, "node_tree", None)
-        if tree is not None and tree.is_embedded_data:
-            yield tree
+def _blocks() -> Iterator[Any]:
+    data: Any = bpy.data
+    for collection in (each.identifier for each in data.bl_rna.properties if each.type == "COLLECTION"):
+        for block in getattr(data, collection) if collection != "all_ids" else ():
+            yield block
+            tree = getattr(block, "node_tree", None)
+            if tree is not None and tree.is_embedded_data:
+                yield tree
 
 
-def property_read(reading: Reading) -> tuple[Any, str] | None:
-    """The object or bone, and the name of its property, that a Single Property variable reads."""
-    path = reading.source.data_path
-    start = path.rfind("rotation_")
-    if reading.kind != "SINGLE_PROP" or start < 0:
-        return None
-    head, dot, tail = path.rpartition(".") if "." in path[:start] else ("", "", path)
-    if dot and "rotation_" not in tail:  # a component, as in rotation_euler.x
-        head, _, tail = head.rpartition(".")
+def _follows_order(source: Any) -> bool:
+    reads_angle = isinstance(source.id, Object) and source.transform_type in ("ROT_X", "ROT_Y", "ROT_Z")
+    return reads_angle and source.rotation_mode == "AUTO"
+
+
+def _raw_reads(block: Any, fcurve: Any) -> Iterator[tuple[Any, str, str]]:
+    """Where a driver's paths and expression name a rotation property: (start, the way to its owner, property)."""
+    context = {"ACTIVE_SCENE": bpy.context.scene, "ACTIVE_VIEW_LAYER": bpy.context.view_layer}
+    for variable in fcurve.driver.variables:
+        source = variable.targets[0]
+        if variable.type in ("SINGLE_PROP", "CONTEXT_PROP") and (match := _IN_PATH.match(f".{source.data_path}")):
+            yield source.id if variable.type == "SINGLE_PROP" else context[source.context_property], match[1], match[2]
+    if fcurve.driver.type == "SCRIPTED":
+        for start, path, name in _IN_EXPRESSION.findall(fcurve.driver.expression):
+            driven = _LAST_STEP.match(f".{fcurve.data_path}".replace(".[", "[", 1))
+            roots = {"self": _resolved(block, driven[1] if driven else ""), "bpy.data": bpy.data}
+            yield roots.get(start, bpy.context.scene), path.replace("'", '"'), name
+
+
+def _resolved(root: Any, path: str) -> Any:
+    """What a data path leads to. Blender follows it as a path; nothing is evaluated."""
     try:
-        owner = reading.source.id.path_resolve(head) if head else reading.source.id
+        return root.path_resolve(path.lstrip(".")) if root is not None and path else root
     except ValueError:
         return None
-    return owner, tail.partition("[")[0].partition(".")[0]
-
-
-def expressions_naming(target: Target, name: str) -> Iterator[FCurve]:
-    """The target's own drivers whose expression reads one of its properties through `self`."""
-    for fcurve in live_drivers(target.object):
-        is_own = fcurve.data_path.startswith(target.path("")) if target.bone else "pose.bones" not in fcurve.data_path
-        if is_own and fcurve.driver.use_self and f"self.{name}" in fcurve.driver.expression:
-            yield fcurve

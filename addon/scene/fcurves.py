@@ -89,9 +89,10 @@ def read_channels(fcurves: Mapping[int, FCurve], form: Form, rest: Floats, *, mu
     for curve in channels.keyed:
         if not all(np.isfinite(numbers).all() for numbers in (curve.times, curve.values, curve.left, curve.right)):
             raise Obstacle("One of its keys is not a finite number. Correct or delete that key in the Graph Editor.")
-        if (curve.times[1:] < curve.times[:-1]).any():
+        gaps = np.diff(curve.times)
+        if len(gaps) and (gaps.min() < 0 or min(gaps[0], gaps[-1]) == 0):
             raise Obstacle(
-                "Its keys are out of order, as after a script has moved them. Call update() on the F-Curves."
+                "Its keys are out of order or doubled, as after a script has moved them. Call update() on the F-Curves."
             )
     if not np.isfinite(rest).all():
         raise Obstacle("Its transform is not a finite number. Correct or clear it.")

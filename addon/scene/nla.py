@@ -1,6 +1,7 @@
 """The NLA stack: which strips play, how they blend, and how their time maps to the scene's."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,11 +15,36 @@ def all_strips(data: AnimData) -> Iterator[NlaStrip]:
 
 
 def live_strips(data: AnimData | None) -> Iterator[NlaStrip]:
-    """The strips that take part in playback, from the bottom track up."""
+    """The strips that take part in playback, or will once no track is soloed, from the bottom track up."""
     if data is not None and data.use_nla:
-        solo = [track for track in data.nla_tracks if track.is_solo]
-        for track in solo or [track for track in data.nla_tracks if not track.mute]:
-            yield from _flattened(track.strips, muted_too=False)
+        for track in data.nla_tracks:
+            if track.is_solo or not track.mute:
+                yield from _flattened(track.strips, muted_too=False)
+
+
+def hides_tracks(data: Any) -> bool:
+    """Whether tweak mode or a soloed track keeps part of the stack from playing."""
+    return bool(data.use_tweak_mode or any(track.is_solo for track in data.nla_tracks))
+
+
+@contextmanager
+def all_tracks_shown(data: Any) -> Iterator[None]:
+    """Leave tweak mode and solo meanwhile."""
+    with outside_tweak_mode(data), ExitStack() as restore:
+        for track in [track for track in data.nla_tracks if track.is_solo]:
+            track.is_solo = False
+            restore.callback(setattr, track, "is_solo", True)
+        yield
+
+
+@contextmanager
+def outside_tweak_mode(data: Any) -> Iterator[None]:
+    """Leave tweak mode meanwhile, in which actions cannot be swapped."""
+    with ExitStack() as restore:
+        if data is not None and data.use_tweak_mode:
+            data.use_tweak_mode = False
+            restore.callback(setattr, data, "use_tweak_mode", True)
+        yield
 
 
 def _flattened(strips: Iterable[NlaStrip], *, muted_too: bool) -> Iterator[NlaStrip]:
@@ -28,28 +54,33 @@ def _flattened(strips: Iterable[NlaStrip], *, muted_too: bool) -> Iterator[NlaSt
             yield from _flattened(strip.strips, muted_too=muted_too)
 
 
-def blending(holder: Any) -> str | None:
-    """How a strip, or the active action on top of strips, mixes with what is below, if it does not just replace it."""
+def blend_type(holder: Any) -> str:
+    """The blend mode of a strip, or of the active action on top of strips."""
+    return str(holder.action_blend_type if isinstance(holder, AnimData) else holder.blend_type)
+
+
+def mixing(holder: Any) -> list[str]:
+    """The ways in which a strip or the active action does more than replace what is below it."""
     if isinstance(holder, AnimData):
-        kind, partial = holder.action_blend_type, holder.action_influence < 1
-    elif holder.type == "TRANSITION":
-        return "a transition"
-    elif holder.modifiers:
-        return "a strip modifier"
+        ways = {"partial influence": holder.action_influence < 1}
     else:
-        kind, partial = holder.blend_type, holder.blend_in or holder.blend_out or _weakened(holder)
-    if kind != "REPLACE":
-        return f"{kind.title()} blending"
-    return "partial influence" if partial else None
+        ways = {
+            "a transition": holder.type == "TRANSITION",
+            "a strip modifier": bool(holder.modifiers),
+            "partial influence": bool(holder.blend_in or holder.blend_out or _weakened(holder)),
+        }
+    ways[f"{blend_type(holder).title()} blending"] = blend_type(holder) != "REPLACE"
+    return [way for way, applies in ways.items() if applies]
 
 
 def _weakened(strip: Any) -> bool:
     if not strip.use_animated_influence:
         return False
     fcurve = strip.fcurves.find("influence")
-    return (
-        any(key.co.y < 1 for key in fcurve.keyframe_points) if fcurve and not fcurve.is_empty else strip.influence < 1
-    )
+    if fcurve is None or fcurve.is_empty:
+        return bool(strip.influence < 1)
+    heights = (point.y for key in fcurve.keyframe_points for point in (key.co, key.handle_left, key.handle_right))
+    return bool(fcurve.modifiers) or min(heights, default=0) < 1
 
 
 @dataclass(frozen=True)

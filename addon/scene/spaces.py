@@ -1,6 +1,6 @@
 """How a target's channels map to the world, for every kind of parent and every bone inheritance setting."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -170,6 +170,12 @@ def update(targets: list[Target]) -> None:
             if getattr(owner, name)[:] != values:
                 setattr(owner, name, values)
         view_layer.update()
+
+
+def keep_poses(objects: Iterable[Object]) -> None:
+    """After a change of keys, leave objects and their bones as they are posed, keyed or not."""
+    if targets := [Target(owner) for obj in objects for owner in (obj, *(obj.pose.bones if obj.pose else ()))]:
+        update(targets)
 
 
 @contextmanager

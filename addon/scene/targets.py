@@ -172,6 +172,12 @@ def find(object_name: str, bone_name: str | None) -> Target | None:
     return Target(bone) if bone else None
 
 
+def subtarget(obj: Any, bone_name: str) -> Owner:
+    """The bone of this name, or else the object."""
+    owner: Owner = (obj.pose and obj.pose.bones.get(bone_name)) or obj
+    return owner
+
+
 def select_only(target: Target, view_layer: bpy.types.ViewLayer) -> None:
     """Make a target the active one, and the only one selected. Its object must be in the view layer."""
     for obj in list(view_layer.objects.selected):

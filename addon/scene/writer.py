@@ -12,7 +12,9 @@ from ..curves.keys import Curve
 from . import fcurves
 from .actions import ActionIndex
 from .clips import Clip, clip_of, new_clip
+from .nla import outside_tweak_mode
 from .playback import current_frame
+from .spaces import keep_poses
 from .targets import Target
 from .transaction import Transaction
 
@@ -116,6 +118,12 @@ class Writer(Transaction):
         owner: Any = target.owner
         owner.keyframe_insert(name, frame=current_frame(), group=_default_group(target), keytype=key_type)
 
+    def keep_range(self, clip: Clip) -> None:
+        """Fix an action's frame range where it is, before keys are added beyond it."""
+        first, last = clip.action.frame_range[:]
+        for name, value in (("use_frame_range", True), ("frame_end", last), ("frame_start", first)):
+            self.set(clip.action, name, value)
+
     def _delete(self, clip: Clip, fcurve: FCurve) -> None:
         self.on_success(lambda: clip.remove(fcurve))
 
@@ -159,7 +167,7 @@ def _restoring(fcurve: FCurve, *, with_selection: bool) -> Callable[[], None]:
 
 def _assigning(obj: Object, holders: Sequence[Any], clip: Clip) -> Callable[[], None]:
     def assign() -> None:
-        with _outside_tweak_mode(obj):
+        with outside_tweak_mode(obj.animation_data):
             for holder in holders:
                 clip.assign_to(holder)
 
@@ -167,14 +175,12 @@ def _assigning(obj: Object, holders: Sequence[Any], clip: Clip) -> Callable[[], 
 
 
 @contextmanager
-def _outside_tweak_mode(obj: Object) -> Iterator[None]:
-    """Actions cannot be swapped while a strip is being tweaked."""
-    data: Any = obj.animation_data
-    tweaking = data is not None and data.use_tweak_mode
-    if tweaking:
-        data.use_tweak_mode = False
-    try:
+def trying_out(write: Callable[[Writer], None]) -> Iterator[None]:
+    """Make changes for the length of the block, then take them back."""
+    with Writer() as writer:
+        write(writer)
         yield
-    finally:
-        if tweaking:
-            data.use_tweak_mode = True
+        writer.roll_back()
+    # Blender takes even a change that was taken back as a cue to play the keys again.
+    view_layer: Any = bpy.context.view_layer
+    keep_poses(obj for obj in view_layer.objects if obj.animation_data and not obj.hide_viewport)

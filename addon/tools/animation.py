@@ -3,9 +3,7 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -15,9 +13,10 @@ from ..curves.forms import VectorForm, rotation_form
 from ..scene import fcurves
 from ..scene.actions import ActionIndex, Use
 from ..scene.clips import Clip, is_muted
+from ..scene.drivers import Reading, find_readings
 from ..scene.loose import LooseClips, find_loose
 from ..scene.playback import scene_range
-from ..scene.targets import MODE_NUMBERS, Target, delta_property, rotation_property
+from ..scene.targets import MODE_NUMBERS, Owner, Target, delta_property, rotation_property
 
 _MODES_BY_NUMBER = {number: mode for mode, number in MODE_NUMBERS.items()}
 
@@ -55,9 +54,13 @@ class Animation:
         return find_loose(self.index, self._targets)
 
     @cached_property
-    def dependents(self) -> dict[Any, set[Any]]:
-        """The data-blocks that refer to each of the objects."""
-        return dict(bpy.data.user_map(subset=self.objects))
+    def readings(self) -> dict[Owner, list[Reading]]:
+        """The driver inputs that depend on a rotation mode."""
+        return find_readings()
+
+    def raw_reader(self, target: Target, name: str) -> Reading | None:
+        """A driver input that reads the very numbers of a property."""
+        return next((reading for reading in self.readings.get(target.owner, ()) if reading.name == name), None)
 
     def clips(self, obj: Object) -> list[Clip]:
         """All clips of an object."""
@@ -74,13 +77,18 @@ class Animation:
 
     def bounds(self, obj: Object, clip: Clip) -> tuple[float, float]:
         """The frames of a clip that can be seen: its own, the scene's, and those that strips and constraints pick."""
-        ends = [*scene_range(), *clip.action.frame_range[:]]
+        ends, seen = list(clip.action.frame_range[:]), list(scene_range())
         for use in self.uses(obj, clip):
-            if use.kind == "STRIP":
+            if use.kind == "ACTIVE" and self.layers(obj) and not self._has_modifiers(clip):
+                # Over strips it ends with its keys, unless modifiers make it endless. More keys would cover more.
+                seen = {"NOTHING": [], "HOLD_FORWARD": [max(seen[1], ends[1])]}.get(
+                    use.holder.action_extrapolation, seen
+                )
+            elif use.kind == "STRIP":
                 ends += [use.holder.action_frame_start, use.holder.action_frame_end]
             elif use.kind == "CONSTRAINT":
                 ends += [use.holder.frame_start, use.holder.frame_end]
-        return min(ends), max(ends)
+        return min(ends + seen), max(ends + seen)
 
     def rotations(self, target: Target, *, delta: bool = False) -> Iterator[Rotation]:
         """The target's rotation in each clip that animates it."""
@@ -115,6 +123,9 @@ class Animation:
         found = self.index.fcurves(clip, target.path("rotation_mode"))
         return fcurves.read_channels(found, VectorForm((0.0,)), np.array([float(MODE_NUMBERS[target.mode])]))
 
+    def _has_modifiers(self, clip: Clip) -> bool:
+        return any(fcurve.modifiers for curves in self.index.paths(clip).values() for fcurve in curves.values())
+
     def _deltas(self, target: Target, names: tuple[str, ...]) -> Iterator[Floats]:
         return (target.values(name)[-3:] for name in names)
 
@@ -129,11 +140,12 @@ class Animation:
         if uses and all(use.kind == "CONSTRAINT" for use in uses):
             return default
         layers = self.layers(target.object)
-        if any(use.clip == clip for use in layers):
-            # The NLA resets every channel that any layer keys, and quaternions as a whole.
-            if name.endswith("quaternion"):
-                return default
-            for use in layers:
+        # The NLA resets quaternions as a whole, and every channel that any layer keys.
+        if name.endswith("quaternion") and any(use.clip == clip for use in layers):
+            return default
+        # To a clip that is not playing, what another has left in a channel at this frame means nothing either.
+        for use in self.index.uses(target.object):
+            if use.plays and use.kind != "CONSTRAINT" and use.clip != clip:
                 keyed = [channel for channel in self.index.fcurves(use.clip, target.path(name)) if channel < len(rest)]
                 rest[keyed] = default[keyed]
         return rest

@@ -1,7 +1,7 @@
 """Changes to existing clips. Objects that share a clip go on sharing it if they all need the same changes."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from bpy.types import Object
@@ -48,9 +48,28 @@ def write_edits(index: ActionIndex, edits: list[Edit], writer: Writer) -> None:
     sharing = list(_sharing(index, edits))
     # All copies are made first, while the originals are still untouched.
     clips = [writer.private_copy(clip, list(users)) if copied else clip for clip, users, copied in sharing]
-    for clip, (_, users, _) in zip(clips, sharing, strict=True):
-        for edit in next(iter(users.values())):
+    for clip, (original, users, _) in zip(clips, sharing, strict=True):
+        own = next(iter(users.values()))
+        if _range_matters(index, original, users) and (outgrowing := _outgrowing(own)):
+            writer.keep_range(clip)
+            note(
+                outgrowing.result, f"'{original.name}' gets a manual frame range, so that its strips keep their length."
+            )
+        for edit in own:
             writer.put(clip, edit.target, edit.name, edit.curves, replaces=edit.replaces, muted=edit.muted)
+
+
+def _range_matters(index: ActionIndex, clip: Clip, objects: Iterable[Object]) -> bool:
+    """Whether a strip takes its length from where the clip's keys start and end."""
+    strips = [use.holder for obj in objects for use in index.uses(obj) if use.clip == clip and use.kind == "STRIP"]
+    return not clip.action.use_frame_range and any(strip.use_sync_length for strip in strips)
+
+
+def _outgrowing(edits: list[Edit]) -> Edit | None:
+    """An edit with keys beyond those of its action."""
+    first, last = edits[0].clip.action.frame_range[:]
+    keyed = ((edit, curve.times) for edit in edits for curve in edit.curves if curve)
+    return next((edit for edit, times in keyed if times[0] < first - 0.01 or times[-1] > last + 0.01), None)
 
 
 def _sharing(index: ActionIndex, edits: list[Edit]) -> Iterator[tuple[Clip, dict[Object, list[Edit]], bool]]:

@@ -17,7 +17,7 @@ from ..scene.hierarchy import is_constrained, is_simulated
 from ..scene.playback import Playback, scene_range, spread
 from ..scene.spaces import States, live_constraints, state_of, unit_columns
 from ..scene.targets import Part, Target
-from ..scene.writer import Writer
+from ..scene.writer import Writer, trying_out
 from .keying import Keying, Precision, going_ahead, splice_in, write_keys
 from .outcome import skipping
 
@@ -49,11 +49,8 @@ def write_proven(
     if doubtful:
         times = _trial_times(doubtful)
         before = _play(doubtful, times)
-        with Writer() as trial:
-            write(trial)
-            trial.refresh()
+        with trying_out(write):
             after = _play(doubtful, times)
-            trial.roll_back()
         for number, change in enumerate(doubtful):
             with skipping(change.result):
                 _compare(change, times, before[number], after[number], precision)

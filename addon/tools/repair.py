@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from bpy.types import Action
@@ -14,17 +15,21 @@ from ..curves.forms import EulerForm, QuaternionForm
 from ..report import Finding, Report, Result
 from ..scene import fcurves, nla
 from ..scene.clips import Clip
+from ..scene.drivers import driven_channels
 from ..scene.playback import current_frame
 from ..scene.targets import ROTATION_PROPERTIES, Target, label, rotation_property
 from ..scene.writer import Writer
 from .animation import Animation, Rotation
 from .checks import Progress
 from .edits import Edit, note_copies, write_edits
+from .layers import blending_of
 from .orders import poses_over_time
 from .outcome import skipping
 
 NEAR_GIMBAL_LOCK = np.radians(10)
 _MOST_STRETCHES = 10
+_WHOLE_TURNS_SURVIVE = {"Add blending", "Subtract blending", "Combine blending", "partly keyed rotations"}
+_HARMLESS_BLENDING = {"WRAP": _WHOLE_TURNS_SURVIVE, "LOOP": _WHOLE_TURNS_SURVIVE, "SIGN_FLIP": {"Combine blending"}}
 _MESSAGES = {
     "WRAP": "An angle wraps by a whole turn, so the motion goes the long way round.",
     "LOOP": "The loop unwinds on the way to its last key.",
@@ -44,7 +49,8 @@ class _Site:
 
     def finding(self, kind: str, frame: float, message: str) -> Finding:
         uses = self.animation.uses(self.target.object, self.clip)
-        clock = nla.strip_time(uses[0].holder) if uses and uses[0].kind == "STRIP" else nla.TimeMap()
+        use = next((use for use in uses if use.plays), uses[0] if uses else None)
+        clock = nla.strip_time(use.holder) if use and use.kind == "STRIP" else nla.TimeMap()
         names = self.target.result()
         return Finding(
             kind, names.object, names.bone, self.clip.name, float(frame), float(clock.to_scene(frame)), message
@@ -53,12 +59,44 @@ class _Site:
     def flips(self, rotation: Rotation) -> Iterator[tuple[Finding, faults.Flip]]:
         for flip in faults.find_flips(rotation.channels) if rotation.channels.plain else ():
             finding = self.finding(flip.kind, flip.time, _MESSAGES[flip.kind])
-            if faults.can_repair(rotation.channels, flip):
-                finding.fix = "AUTOMATIC" if flip.certain else "ON_REQUEST"
-                finding.message += "" if flip.certain else " If that is not meant, fix this one."
+            if hindrance := self._hindrance(rotation, flip):
+                finding.message += f" {hindrance}"
+            elif doubt := self._doubt(rotation, flip):
+                finding.fix, finding.message = "ON_REQUEST", f"{finding.message} {doubt}"
             else:
-                finding.message += " A modifier or elastic easing is in the way of a repair."
+                finding.fix = "AUTOMATIC"
             yield finding, flip
+
+    def _hindrance(self, rotation: Rotation, flip: faults.Flip) -> str | None:
+        """Why a repair would change the keyed poses."""
+        name = rotation.properties[0]
+        existing = self.animation.index.fcurves(self.clip, self.target.path(name))
+        fixed = driven_channels(self.target, name) | {
+            at for at in existing if not any(rotation.channels.curves[at : at + 1])
+        }
+        if fixed & set(np.flatnonzero((flip.scale != 1) | (flip.offset != 0))):
+            return "A driven or muted channel is in the way of a repair."
+        if not flip.is_clear:
+            return "To repair it, first delete the keys that only some channels have within it."
+        return (
+            None
+            if faults.can_repair(rotation.channels, flip)
+            else "A modifier or elastic easing is in the way of a repair."
+        )
+
+    def _doubt(self, rotation: Rotation, flip: faults.Flip) -> str | None:
+        """Why the artist should decide."""
+        if reading := self.animation.raw_reader(self.target, rotation.properties[0]):
+            return f"A repair changes the numbers that {reading} reads. If it may, fix this one."
+        if self._blending - _HARMLESS_BLENDING.get(flip.kind, set()):
+            return "A repair may change how its NLA strips blend. If it may, fix this one."
+        return None if flip.certain else "If that is not meant, fix this one."
+
+    @cached_property
+    def _blending(self) -> set[str]:
+        if all(use.clip != self.clip for use in self.animation.layers(self.target.object)):
+            return set()
+        return set(blending_of(self.animation, self.target, list(self.animation.rotations(self.target))))
 
 
 def check(targets: list[Target], actions: set[Action] | None, progress: Progress = None) -> Report:

@@ -12,11 +12,13 @@ from ..curves.keys import Curve
 from ..curves.refit import Refit, refit
 from ..errors import Obstacle
 from ..report import Report, Result
-from ..scene.targets import Target
+from ..scene.drivers import driven_channels
+from ..scene.targets import Target, label
 from ..scene.writer import Writer
 from .animation import Animation, Rotation
 from .checks import Progress
 from .edits import Edit, note_copies, write_edits
+from .layers import blending_of, differences
 from .outcome import note, skipping
 
 
@@ -32,7 +34,7 @@ def simplify(
             for rotation in list(animation.rotations(target)):
                 chosen = actions is None or rotation.clip.action in actions
                 if chosen and rotation.channels.plain and len(rotation.channels.keyed_times) > 2:
-                    target.require_editable()
+                    _require_free(animation, target, rotation.properties[0])
                     job = jobs.setdefault(rotation.identity(target), _job(animation, target, rotation))
                     work.append((target, result, rotation, job))
     refit(list(jobs.values()), tolerance, "FEWEST", progress=progress)
@@ -45,12 +47,14 @@ def simplify(
             existing = animation.index.fcurves(rotation.clip, target.path(name)).keys()
             curves, error = _outcome(rotation.channels, job, set(existing), tolerance)
             if len(job.curves[0]) < before:
-                edits.append(Edit(target, result, rotation.clip, name, curves, job))
+                edits.append(Edit(target, result, rotation.clip, name, curves, job, muted=rotation.muted or None))
                 after, result.error = len(job.curves[0]), max(result.error, error)
         except Obstacle as obstacle:
             note(result, f"'{rotation.clip.name}' is left as it is. {obstacle}")
         result.keys_before += before
         result.keys_after += after
+    _check_blending(animation, edits, tolerance)
+    edits = [edit for edit in edits if edit.result.status == "DONE"]
     for result in report.done:
         if result.keys_after == result.keys_before:
             result.status, result.reason = "UNCHANGED", "It has no keys to spare."
@@ -59,6 +63,31 @@ def simplify(
         with Writer() as writer:
             write_edits(animation.index, edits, writer)
     return report
+
+
+def _require_free(animation: Animation, target: Target, name: str) -> None:
+    """New keys keep the rotation, but not the number in each channel, which is what drivers deal in."""
+    target.require_editable()
+    if driven_channels(target, name):
+        raise Obstacle("A driver sets part of its rotation, so the keys alone do not tell its motion. Bake the driver.")
+    if reading := animation.raw_reader(target, name):
+        raise Obstacle(f"Its {label(name)} is read by {reading}. Use a Transform Channel variable there.")
+
+
+def _check_blending(animation: Animation, edits: list[Edit], tolerance: float) -> None:
+    results = {edit.target: edit.result for edit in edits if animation.layers(edit.target.object)}
+    blended = [target for target in results if blending_of(animation, target, list(animation.rotations(target)))]
+    if not blended:
+        return
+    found = differences(animation, blended, lambda writer: write_edits(animation.index, edits, writer))
+    for target, difference in zip(blended, found, strict=True):
+        with skipping(results[target]):
+            if difference.angle > tolerance:
+                raise Obstacle(
+                    f"With fewer keys its NLA strips would blend {np.degrees(difference.angle):.3g}° differently at "
+                    f"frame {difference.frame:.0f}. Bake the strips into one action first."
+                )
+            results[target].error = max(results[target].error, difference.angle)
 
 
 def _job(animation: Animation, target: Target, rotation: Rotation) -> Refit:

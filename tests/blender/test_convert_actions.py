@@ -387,3 +387,71 @@ def test_keys_past_the_limits_or_not_finite():
     obj = stage.animate(stage.empty())
     stage.curves(obj)[0].keyframe_points.foreach_set("co", [1, 0, 11, np.inf, 24, 0, 38, 0, 55, 0])
     is_refused(obj, "QUATERNION", "finite", can_force=False)
+
+
+@pytest.mark.parametrize("hidden_by", ["tweak", "solo"])
+def test_blending_that_is_hidden_for_now_is_still_an_obstacle(hidden_by):
+    obj = stage.empty()
+    first, second = two_strips(obj, 5)
+    second.blend_type, track = "ADD", obj.animation_data.nla_tracks[0]
+    if hidden_by == "tweak":
+        stage.tweak(obj, first)
+    track.is_solo = hidden_by == "solo"
+    is_refused(obj, "QUATERNION", "Add")
+    assert (obj.animation_data.use_tweak_mode, track.is_solo) == (hidden_by == "tweak", hidden_by == "solo")
+
+
+def test_a_partly_keyed_spare_action_does_not_take_in_the_present_pose():
+    arm = stage.key(stage.rig(mode="XYZ").pose.bones["Arm"], "rotation_euler", {1: 0, 20: 1}, index=2)
+    rig, times = arm.id_data, stage.subframes(1, 20)
+    spare, before = rig.animation_data.action, stage.play(arm, times)
+    rig.animation_data.action = None
+    stage.play(stage.animate(arm), [38])
+    api.convert(arm, "QUATERNION")
+    stage.assign(rig, spare)
+    assert stage.degrees_apart(before, stage.play(arm, times)) <= 0.1
+
+
+def extrapolated(obj, poses):
+    for fcurve in stage.curves(stage.animate(obj, poses, "LINEAR")):
+        fcurve.extrapolation = "LINEAR"
+    return obj
+
+
+def noisy(obj, poses):
+    stage.curves(stage.animate(obj, poses))[0].modifiers.new("NOISE").scale = 8
+    return obj
+
+
+@pytest.mark.parametrize("extrapolation", ["NOTHING", "HOLD_FORWARD", "HOLD"])
+@pytest.mark.parametrize("build", [noisy, extrapolated])
+def test_an_active_action_covers_no_more_of_the_strips_than_before(build, extrapolation):
+    bpy.context.scene.frame_end = 60
+    obj = stage.animate(stage.empty())
+    stage.push_down(obj)
+    build(obj, {20: (0, 10, 0), 40: (30, 0, 50)}).animation_data.action_extrapolation = extrapolation
+    converts(obj, "QUATERNION", (1, 60))
+
+
+def test_a_strip_that_syncs_its_length_keeps_it():
+    obj = noisy(stage.empty(), SHORT)
+    strip = stage.push_down(obj)
+    strip.use_sync_length = True
+    converts(obj, "QUATERNION", (1, 30))
+    stage.tweak(obj, strip)
+    obj.animation_data.use_tweak_mode = False
+    assert (strip.frame_start, strip.frame_end) == (1, 25)
+
+
+@pytest.mark.parametrize("blend_type", ["REPLACE", "ADD"])
+def test_an_unkeyed_pose_stays(blend_type):
+    obj = stage.key(stage.empty(), "location", {1: (0, 0, 0)})
+    two_strips(obj, 5)[1].blend_type = blend_type
+    bpy.context.scene.frame_set(9)
+    obj.location = (7, 7, 7)
+    stage.set_rotation(obj, (10, 20, 30))
+    bpy.context.view_layer.update()
+    before = obj.matrix_world.copy()
+    api.convert(obj, "QUATERNION")
+    bpy.context.view_layer.update()
+    assert np.array(obj.matrix_world) == pytest.approx(np.array(before), abs=1e-5)

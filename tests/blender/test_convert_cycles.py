@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import stage
-from converting import converts, notes
+from converting import converts, is_refused, notes
 from rotation_tools import api
 
 LOOP = {1: (0, 10, 0), 8: (45, -25, 30), 16: (-35, 30, -20), 23: (0, 10, 0)}
@@ -141,3 +141,17 @@ def test_keep_keys_owns_up_to_a_lost_spin():
     report = api.convert(extrapolated({1: (0, 0, 0), 11: (90, 0, 0)}), "QUATERNION", "KEEP_KEYS")
     assert np.degrees(report.error) > 170
     assert "Match Motion" in notes(report)
+
+
+def test_staggered_cycles_that_jump_at_their_seams():
+    bpy.context.scene.frame_end = 60
+    obj = stage.key(stage.empty(), "rotation_euler", {4: 0, 16: 1}, index=0)
+    stage.key(obj, "rotation_euler", {1: 0, 7: 0.6, 13: 0}, index=2)
+    converts(modified(obj, "CYCLES"), "QUATERNION", (1, 60))
+
+
+def test_a_cycle_of_no_length():
+    obj = cycled({1: (10, 20, 30), 2: (40, 50, 60)})
+    for fcurve in stage.curves(obj):
+        fcurve.keyframe_points[1].co.x = 1
+    is_refused(obj, "QUATERNION", "doubled", can_force=False)

@@ -48,6 +48,28 @@ def test_a_driver_that_reads_a_raw_channel(path):
     converts(root, "QUATERNION", (1, 20))
 
 
+def test_drivers_that_reach_a_rotation_by_way_of_something_else():
+    camera = bpy.context.scene.camera = stage.animate(stage.empty("Camera"), SMALL)
+    variable = stage.empty("Reader").driver_add("location", 0).driver.variables.new()
+    variable.type, variable.targets[0].data_path = "CONTEXT_PROP", "camera.rotation_euler[2]"
+    is_refused(camera, "QUATERNION", "Reader")
+    root, arm, hand = stage.rig(mode="XYZ").pose.bones
+    for owner, expression in ((arm, "self.parent.rotation_euler.x"), (hand, "2 * self.rotation_euler[1]")):
+        driver = owner.driver_add("scale", 0).driver
+        driver.use_self, driver.expression = True, expression
+    is_refused(root, "QUATERNION", "Arm")
+    is_refused(hand, "QUATERNION", "Hand")
+    assert api.convert(arm, "QUATERNION").done
+
+
+def test_a_pivot_constraint_with_a_rotation_range():
+    obj = stage.animate(stage.empty())
+    constraint = constrain(obj, "PIVOT", offset=(2, 0, 0), rotation_range="Y")
+    is_refused(obj, "ZYX", "Pivot")
+    constraint.rotation_range = "ALWAYS_ACTIVE"
+    converts(obj, "ZYX", (1, 55), world=True)
+
+
 def test_drivers_in_shape_keys_and_materials_are_found():
     obj = stage.animate(stage.empty(), SMALL)
     material = bpy.data.materials.new("Paint")

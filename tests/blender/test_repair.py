@@ -233,3 +233,48 @@ def test_idle_curves_are_found():
     obj = stage.animate(stage.empty())
     obj.rotation_mode = "QUATERNION"
     assert kinds(obj) == ["IDLE_CURVES"]
+
+
+def solution_flip(frames=(1, 2)):
+    return stage.animate(stage.empty(), dict(zip(frames, [(0, 80, 0), (180, 80, 180)], strict=True)))
+
+
+def layered(obj):
+    stage.push_down(obj)
+    stage.animate(obj, {1: (10, 20, 30)}).animation_data.action_blend_type = "COMBINE"
+    return obj
+
+
+@pytest.mark.parametrize(
+    ("hinder", "fix"),
+    [
+        (lambda obj: setattr(stage.curves(obj)[1], "mute", True), "NONE"),
+        (lambda obj: obj.driver_add("rotation_euler", 1), "NONE"),
+        (lambda obj: stage.curves(obj)[0].keyframe_points.insert(1.5, 1.6), "NONE"),
+        (layered, "ON_REQUEST"),
+    ],
+)
+def test_a_repair_that_would_change_poses_is_not_made_unasked(hinder, fix):
+    obj = solution_flip()
+    hinder(obj)
+    before = stage.snapshot()
+    assert [finding.fix for finding in api.repair(obj).findings] == [fix]
+    assert stage.snapshot() == before
+
+
+def test_whole_turns_are_repaired_under_a_combine_layer():
+    assert api.repair(layered(about_z({1: 179, 2: -179}))).done
+
+
+@pytest.mark.parametrize(
+    ("poses", "mode", "method"),
+    [
+        ({1: (5, 0, 0), 20: (10, 180, 0), 40: (5, 360, 0)}, "ZYX", "MATCH_MOTION"),
+        ({1: (20, 1, 0), 9: (-20, 1, 0)}, "AXIS_ANGLE", "MATCH_MOTION"),
+        ({0: (0, 0, 0), 10: (0, 0, 2500)}, "QUATERNION", "EVERY_FRAME"),
+    ],
+)
+def test_what_convert_wrote_is_not_repaired(poses, mode, method):
+    obj = stage.animate(stage.empty(), poses, "LINEAR")
+    api.convert(obj, mode, method)
+    assert not api.repair(obj).done

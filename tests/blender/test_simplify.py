@@ -79,3 +79,26 @@ def test_motion_capture():
     report = simplifies(bones, [*stage.subframes(1, 10), *np.linspace(10, 2752, 4000)])
     assert len(report.done) == len(bones)
     assert report.keys_after <= 0.12 * report.keys_before
+
+
+def test_a_driven_channel_is_an_obstacle():
+    obj = dense()
+    obj.driver_add("rotation_euler", 1)
+    assert "driver" in api.simplify(obj, np.radians(0.5)).skipped[0].reason
+
+
+@pytest.mark.parametrize("mode", ["XYZ", "AXIS_ANGLE"])
+def test_blended_layers_play_the_same_or_are_left_alone(mode):
+    obj = dense(mode)
+    stage.push_down(obj)
+    stage.animate(obj, {1: (10, 75, 30)}).animation_data.action_blend_type = "ADD"
+    (result,) = simplifies(obj, stage.subframes(0, 120)).results
+    assert result.status == "DONE" or "blend" in result.reason
+
+
+def test_muted_curves_stay_muted():
+    obj = dense("QUATERNION")
+    for fcurve in stage.curves(obj):
+        fcurve.mute = True
+    assert simplifies(obj, [1, 30]).done
+    assert all(fcurve.mute for fcurve in stage.curves(obj))

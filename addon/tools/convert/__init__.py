@@ -1,6 +1,7 @@
 """Convert: another rotation mode, the same motion."""
 
 from ...report import Report
+from ...scene.spaces import keep_poses
 from ...scene.targets import Target
 from ...scene.writer import Writer
 from ..animation import Animation
@@ -21,7 +22,7 @@ __all__ = ["Options", "convert"]
 def convert(targets: list[Target], options: Options, progress: Progress = None) -> Report:
     """Plan every target, fit all curves at once, and only then write."""
     animation = Animation(targets)
-    planner, guards = Planner(animation, options), (DriverGuard(animation), ConstraintGuard(animation))
+    planner, guards = Planner(animation, options), (DriverGuard(animation), ConstraintGuard())
     report = Report("Convert", [target.result() for target in targets], dry_run=options.dry_run)
     plans: list[Plan] = []
     for target, result in zip(targets, report.results, strict=True):
@@ -37,6 +38,7 @@ def convert(targets: list[Target], options: Options, progress: Progress = None) 
     if not options.dry_run:
         with Writer() as writer:
             write_plans(animation, _going_ahead(plans), writer)
+        keep_poses({plan.target.object for plan in _going_ahead(plans) if plan.tasks})
     if progress:
         progress(1.0)
     return report

@@ -11,10 +11,9 @@ import numpy as np
 from ... import rotmath
 from ...scene.actions import constraints_of
 from ...scene.spaces import orientation
-from ...scene.targets import Owner
-from ..animation import Animation
+from ...scene.targets import Owner, subtarget
 from ..outcome import note
-from .implied import blender_euler, implied_order, played_in_world, subtarget
+from .implied import blender_euler, implied_order, played_in_world
 from .plan import Plan
 
 _UNNOTICEABLE = 1e-4
@@ -23,30 +22,24 @@ _UNNOTICEABLE = 1e-4
 class ConstraintGuard:
     """Finds the constraints of, and following, one job's targets."""
 
-    def __init__(self, animation: Animation) -> None:
-        self._animation = animation
-
     def protect(self, plan: Plan) -> None:
         """Add the pins that a plan needs, or refuse it."""
         old, new = implied_order(plan.target.mode), implied_order(plan.mode)
         if old == new:
             return
+        constraint: Any
         for constraint in plan.target.owner.constraints:
             for name in _automatic_orders(constraint):
                 plan.settings.append((constraint, name, old))
                 note(plan.result, f"The constraint '{constraint.name}' is set to the order {old}, which it was using.")
+            if constraint.type == "PIVOT" and constraint.rotation_range != "ALWAYS_ACTIVE":
+                _check_pivot(plan, constraint, old, new)
         self._check_child_of(plan, old, new)
 
     @cached_property
     def _children_by_constraint(self) -> dict[Owner, list[Any]]:
         children = defaultdict(list)
-        users = {
-            user
-            for users in self._animation.dependents.values()
-            for user in users
-            if isinstance(user, bpy.types.Object)
-        }
-        for obj in users.union(self._animation.objects):
+        for obj in bpy.data.objects:
             for _, constraint in constraints_of(obj):
                 if _is_partial_child_of(constraint):
                     children[subtarget(constraint.target, constraint.subtarget)].append(constraint)
@@ -69,6 +62,17 @@ class ConstraintGuard:
                     f"The Child Of constraint '{constraint.name}' on '{constraint.id_data.name}' has a rotation "
                     "axis off, so it depends on this Euler order. Turn the axis on, or bake the constraint."
                 )
+
+
+def _check_pivot(plan: Plan, constraint: Any, old: str, new: str) -> None:
+    """A Pivot constraint with a rotation range acts on the sign of one of the owner's Euler angles."""
+    poses, axis = played_in_world(plan.target)[0], "XYZ".index(constraint.rotation_range[-1])
+    before, after = (np.sign(blender_euler(poses, order)[:, axis].round(5)) for order in (old, new))
+    if constraint.owner_space != "WORLD" or (before != after).any():
+        plan.refuse(
+            f"The rotation range of its Pivot constraint '{constraint.name}' depends on the Euler order. "
+            "Set the range to Always, or bake the constraint."
+        )
 
 
 def _automatic_orders(constraint: Any) -> Iterator[str]:

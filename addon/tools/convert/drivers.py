@@ -1,18 +1,15 @@
 """Drivers that depend on a rotation mode: pin their order where that keeps the result, else refuse."""
 
-from collections import defaultdict
-from functools import cached_property
-
 import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...scene import drivers
-from ...scene.targets import Owner, delta_property, label, rotation_property
+from ...scene.targets import delta_property, label, rotation_property
 from ..animation import Animation
 from ..orders import poses_over_time
 from ..outcome import note
-from .implied import blender_euler, implied_order, played_in_world, subtarget
+from .implied import blender_euler, implied_order, played_in_world
 from .plan import Plan
 
 
@@ -25,24 +22,11 @@ class DriverGuard:
     def protect(self, plan: Plan) -> None:
         """Add the pins that a plan needs, or refuse it."""
         self._check_drivers_on(plan)
-        for reading in self._readings.get(plan.target.owner, ()):
-            if reading.kind == "TRANSFORMS":
+        for reading in self._animation.readings.get(plan.target.owner, ()):
+            if reading.name is None:
                 self._pin_variable(plan, reading)
-            else:
-                self._check_raw_reading(plan, reading)
-
-    @cached_property
-    def _readings(self) -> dict[Owner, list[drivers.Reading]]:
-        """Driver inputs that depend on a rotation mode, by the object or bone that they read."""
-        by_owner = defaultdict(list)
-        for obj, readings in drivers.readings_of(self._animation.objects, self._animation.dependents).items():
-            for reading in readings:
-                source = reading.source
-                if read := drivers.property_read(reading):
-                    by_owner[read[0]].append(reading)
-                elif reading.follows_order:
-                    by_owner[subtarget(obj, source.bone_target)].append(reading)
-        return by_owner
+            elif reading.name in _changing_properties(plan):
+                plan.refuse(f"Its {label(reading.name)} is read by {reading}. Use a Transform Channel variable there.")
 
     def _check_drivers_on(self, plan: Plan) -> None:
         for name in _changing_properties(plan):
@@ -51,16 +35,6 @@ class DriverGuard:
                     f"A driver sets its {label(name)}, and would act differently in {label(plan.mode)}. "
                     "Bake or remove the driver."
                 )
-            for fcurve in drivers.expressions_naming(plan.target, name):
-                plan.refuse(
-                    f"The expression that drives {fcurve.data_path} reads its {label(name)}. "
-                    "Use a Transform Channel variable."
-                )
-
-    def _check_raw_reading(self, plan: Plan, reading: drivers.Reading) -> None:
-        read = drivers.property_read(reading)
-        if read and read[1] in _changing_properties(plan):
-            plan.refuse(f"Its {label(read[1])} is read by {reading}. Use a Transform Channel variable there.")
 
     def _pin_variable(self, plan: Plan, reading: drivers.Reading) -> None:
         """On Auto, a variable uses the target's Euler order and follows its whole turns; a set order drops those."""

@@ -1,14 +1,12 @@
 """The Euler angles that Blender derives by itself, for constraints and drivers that are set to Auto."""
 
-from typing import Any
-
 import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...scene.playback import Playback, scene_range, spread
 from ...scene.spaces import orientation, world_matrix
-from ...scene.targets import Owner, Target
+from ...scene.targets import Target
 
 
 def implied_order(mode: str) -> str:
@@ -25,12 +23,6 @@ def played_in_world(target: Target) -> tuple[Floats, Floats]:
     with Playback([target.object]) as playback:
         (played,) = playback.sample([target], spread(*scene_range()), read)
     return played[:, :4], played[:, 4:]
-
-
-def subtarget(obj: Any, bone_name: str) -> Owner:
-    """The bone of this name, or else the object."""
-    owner: Owner = (obj.pose and obj.pose.bones.get(bone_name)) or obj
-    return owner
 
 
 def blender_euler(poses: Floats, order: str) -> Floats:

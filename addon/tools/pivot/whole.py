@@ -108,7 +108,7 @@ def _clips_with_poses(animation: Animation, obj: Object) -> list[Clip]:
     """Clips that add to a layer below hold offsets instead, which ride on the moved poses."""
     layers = animation.layers(obj)
     bottom = next((use for use in layers if use.kind == "STRIP"), None)
-    offsets = [use for use in layers if use is not bottom and (nla.blending(use.holder) or "").endswith("blending")]
+    offsets = [use for use in layers if use is not bottom and nla.blend_type(use.holder) != "REPLACE"]
     uses = [use for use in animation.index.uses(obj) if use.kind != "CONSTRAINT" and use not in offsets]
     return list(dict.fromkeys(use.clip for use in uses))
 
