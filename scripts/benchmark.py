@@ -13,7 +13,7 @@ import scipy
 
 from benchmarks import bake_speed, convert_speed, math_speed, pivot_speed, shots, simplify_speed
 
-PARTS = ("accuracy", "convert", "simplify", "pivot", "bake", "math")
+PARTS = ("math", "accuracy", "convert", "simplify", "pivot", "bake")
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -78,11 +78,12 @@ def common_shape(*shapes: tuple[int, ...]) -> tuple[int, ...]:
         raise ValueError(f"Expected leading shapes that broadcast together, got {got}") from None
 
 
-def map_rows(formula: Callable[..., Rows], width: int, *arrays: Array) -> Array:
+def map_rows(formula: Callable[..., Rows], width: int, *arrays: Array, weights: Array | None = None) -> Array:
     """Run `formula` on arrays of shape (..., components), and give its results as (..., width).
 
     The formula gets each array a block at a time, as contiguous (components, length) rows that it must not modify.
     An array that holds a single value comes with length 1, so work on it alone is not repeated for every row.
+    With `weights`, the results are weighted sums of the formula's rows, which one matrix product forms and lays out.
     """
     shape = common_shape(*[array.shape[:-1] for array in arrays])
     length = prod(shape)
@@ -91,6 +92,9 @@ def map_rows(formula: Callable[..., Rows], width: int, *arrays: Array) -> Array:
     for start in range(0, length, BLOCK_LENGTH):
         block = slice(start, start + BLOCK_LENGTH)
         rows = formula(*[table.T if len(table) == 1 else np.ascontiguousarray(table[block].T) for table in tables])
+        if weights is not None:
+            np.matmul(np.transpose(rows), weights, out=result[block])
+            continue
         for index, row in enumerate(rows):
             result[block, index] = row
     return result.reshape(*shape, width)

@@ -11,25 +11,36 @@ _ROUNDING = 1e-14
 _PRODUCT_ROWS = np.array([[0, 4, 5, 6], [6, 8, 9, 1], [4, 2, 7, 8], [5, 7, 3, 9]]).T
 
 
+def _entry_weights() -> Array:
+    """How much of each of `_doubled_products` goes into each entry of the matrix."""
+    wx, wy, wz, xx, xy, xz, yy, yz, zz, one = np.eye(10)
+    return np.column_stack([
+        one - yy - zz, xy - wz, xz + wy,
+        xy + wz, one - xx - zz, yz - wx,
+        xz - wy, yz + wx, one - xx - yy,
+    ])  # fmt: skip
+
+
+_ENTRY_WEIGHTS = _entry_weights()
+
+
 def matrix_from_quaternion(q: ArrayLike) -> Array:
     """Rotation matrices, shape (..., 3, 3). The length of `q` does not scale them."""
-    entries = map_rows(_matrix_from_quaternion, 9, as_quaternions(q))
+    entries = map_rows(_doubled_products, 9, as_quaternions(q), weights=_ENTRY_WEIGHTS)
     return entries.reshape(*entries.shape[:-1], 3, 3)
 
 
-def _matrix_from_quaternion(q: Array) -> Rows:
+def _doubled_products(q: Array) -> Rows:
     squared_norm = _rows.squared_length(q)
     require_nonzero(squared_norm)
     scaled = q[1:] * (2.0 / squared_norm)
-    wx, wy, wz = q[0] * scaled
-    xx, xy, xz = q[1] * scaled
-    yy, yz = q[2] * scaled[1:]
-    zz = q[3] * scaled[2]
-    return (
-        *(1.0 - yy - zz, xy - wz, xz + wy),
-        *(xy + wz, 1.0 - xx - zz, yz - wx),
-        *(xz - wy, yz + wx, 1.0 - xx - yy),
-    )
+    products = np.empty((10, q.shape[1]))
+    np.multiply(q[0], scaled, out=products[:3])
+    np.multiply(q[1], scaled, out=products[3:6])
+    np.multiply(q[2], scaled[1:], out=products[6:8])
+    np.multiply(q[3], scaled[2], out=products[8])
+    products[9] = 1.0
+    return products
 
 
 def quaternion_from_matrix(m: ArrayLike) -> Array:
