@@ -1,6 +1,6 @@
 """How a target's channels map to the world, for every kind of parent and every bone inheritance setting."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -157,25 +157,31 @@ def world_matrix(target: Target) -> Floats:
     return np.array(_world(target), float)
 
 
-def update(targets: list[Target]) -> None:
-    """Bring the targets' matrices up to date with their channels."""
+def update(targets: list[Target], slack: Mapping[Target, float] | None = None) -> None:
+    """Bring the targets' matrices up to date with their channels.
+
+    A rotation that is within its `slack` of what the keys play takes that value, so that it does not look unkeyed.
+    """
     view_layer: Any = bpy.context.view_layer
-    properties = [
-        (target.owner, name) for target in targets for name in ("location", target.rotation_property, "scale")
-    ]
-    shown = [getattr(owner, name)[:] for owner, name in properties]
+    properties = [(target, name) for target in targets for name in ("location", target.rotation_property, "scale")]
+    shown = [getattr(target.owner, name)[:] for target, name in properties]
     with _evaluated({target.object for target in targets}):
         # After a change of keys Blender plays them again, over any pose that has been set since.
-        for (owner, name), values in zip(properties, shown, strict=True):
-            if getattr(owner, name)[:] != values:
-                setattr(owner, name, values)
+        for (target, name), values in zip(properties, shown, strict=True):
+            if getattr(target.owner, name)[:] == values:
+                continue
+            if slack and name == target.rotation_property:
+                form = target.form("rotation")
+                if form.distance(form.poses(np.array(values)), target.rotation()) <= slack.get(target, -1):
+                    continue
+            setattr(target.owner, name, values)
         view_layer.update()
 
 
-def keep_poses(objects: Iterable[Object]) -> None:
-    """After a change of keys, leave objects and their bones as they are posed, keyed or not."""
+def keep_poses(objects: Iterable[Object], slack: Mapping[Target, float] | None = None) -> None:
+    """After a change of keys, leave objects and their bones as they are posed, keyed or not. See `update`."""
     if targets := [Target(owner) for obj in objects for owner in (obj, *(obj.pose.bones if obj.pose else ()))]:
-        update(targets)
+        update(targets, slack)
 
 
 @contextmanager

@@ -455,3 +455,10 @@ def test_an_unkeyed_pose_stays(blend_type):
     api.convert(obj, "QUATERNION")
     bpy.context.view_layer.update()
     assert np.array(obj.matrix_world) == pytest.approx(np.array(before), abs=1e-5)
+
+
+def test_a_keyed_pose_shows_what_the_new_keys_play():
+    obj = stage.animate(stage.empty())
+    bpy.context.scene.frame_set(17)
+    api.convert(obj, "QUATERNION")
+    assert obj.rotation_quaternion[:] == tuple(fcurve.evaluate(17) for fcurve in stage.curves(obj))

@@ -38,7 +38,8 @@ def convert(targets: list[Target], options: Options, progress: Progress = None) 
     if not options.dry_run:
         with Writer() as writer:
             write_plans(animation, _going_ahead(plans), writer)
-        keep_poses({plan.target.object for plan in _going_ahead(plans) if plan.tasks})
+        slack = {plan.target: plan.result.error + options.tolerance for plan in _going_ahead(plans) if plan.tasks}
+        keep_poses({target.object for target in slack}, slack)
     if progress:
         progress(1.0)
     return report
