@@ -126,7 +126,10 @@ class Channels:
             busiest, speed, step = np.maximum(busiest, doing), speed + gain * curve_speed, np.minimum(step, curve_step)
         duration = np.diff(knots)
         pace = np.minimum(step, STRIDE / np.maximum(speed, 1e-12))
-        _refuse_past_limits(len(knots), float(speed @ duration) / TURN, float(np.sum(duration / pace)))
+        turns = 0.0
+        if self.form.angles and speed @ duration > TURN * limits.MAX_TURNS:  # top speeds overstate it, so count
+            turns = np.abs(np.diff(self.values(knots)[:, list(self.form.angles)], axis=0)).sum(axis=0).max() / TURN
+        _refuse_past_limits(len(knots), turns, float(np.sum(duration / pace)))
         return activity.STYLE_OF_ACTIVITY[busiest], pace
 
 
@@ -187,6 +190,5 @@ def _paced(track: Track, longest_step: float = np.inf) -> Floats:
 def _refuse_past_limits(keys: int, turns: float, samples: float) -> None:
     if keys > limits.MAX_KEYS:
         raise Obstacle(f"It has more than {limits.MAX_KEYS:,} keyed times in one action. Split the action.")
-    # The estimate of the turns errs on the high side, by up to five times for the steepest easings.
-    if not turns <= 5 * limits.MAX_TURNS or samples > 2 * limits.MAX_KEYS:
+    if not turns <= 1.0001 * limits.MAX_TURNS or not samples <= limits.MAX_KEYS:
         raise Obstacle(f"It turns or swings more than {limits.MAX_TURNS:,} times in one action. Split the action.")

@@ -32,6 +32,8 @@ def measure(keys: StoredKeys, samples: Samples, motion: Motion, form: Form, tole
         starts = run_starts(np.bincount(segment))
         error[shaped] = np.maximum(error[shaped], np.maximum.reduceat(missed, starts))
         overrun[shaped] += np.add.reduceat(duration * (missed > tolerance), starts)
+    broken = np.isnan(error)
+    error[broken] = overrun[broken] = np.inf
     return error, overrun
 
 

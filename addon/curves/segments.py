@@ -66,7 +66,7 @@ class Shaper:
     form: Form
     goal: float
     stretch: bool
-    """Whether handles may be lengthened and shortened, which saves about a third of the keys."""
+    """Whether handles may be lengthened and shortened, which saves about half the keys."""
     noisy: bool
 
     def best(self, start: Ints, end: Ints, *, give_up: float = 300) -> tuple[Segments, Floats]:
@@ -76,7 +76,7 @@ class Shaper:
         """
         segments = self._plain(start, end)
         # Blender would lengthen the handles of a very short segment, which only a straight one survives.
-        roomy = self.samples.times[end] - self.samples.times[start] > 4 * MIN_HANDLE
+        roomy = self._durations(start, end) > 4 * MIN_HANDLE
         if not roomy.all():
             segments.put(np.flatnonzero(~roomy), self.straight(start[~roomy], end[~roomy]))
         error = self.error(segments, start, end)
@@ -109,16 +109,19 @@ class Shaper:
             return np.empty(0)
         segment, place = runs(counts)
         row, times = start[segment] + place, self.samples.times
-        x = (times[row] - times[start][segment]) / (times[end] - times[start])[segment]
+        x = (times[row] - times[start][segment]) / self._durations(start, end)[segment]
         played = self.form.poses(rows(self.values, start[segment]) + segments.rise(segment, x))
         worst = np.maximum.reduceat(self.form.distance(played, rows(self.samples.poses, row)), run_starts(counts))
         # With few samples, the true peak may well lie between them.
         error: Floats = worst * (1 + np.minimum(4 / counts**2, 0.3))
         return error
 
+    def _durations(self, start: Ints, end: Ints) -> Floats:
+        return self.samples.times[end] - self.samples.times[start]
+
     def _plain(self, start: Ints, end: Ints) -> Segments:
         segments = self.straight(start, end)
-        third = (self.samples.times[end] - self.samples.times[start])[:, None] / 3
+        third = self._durations(start, end)[:, None] / 3
         segments.first = third * rows(self.slopes.leaving, start)
         segments.second = segments.change - third * rows(self.slopes.arriving, end)
         return segments
@@ -127,7 +130,7 @@ class Shaper:
         """Fractions and wanted rises at a few samples spread over each segment: (probe, segment, channel)."""
         spread = (np.arange(_PROBES)[:, None] + 0.5) / _PROBES
         row, times = start + 1 + (spread * (end - start - 1)).astype(int), self.samples.times
-        x = (times[row] - times[start]) / (times[end] - times[start])
+        x = (times[row] - times[start]) / self._durations(start, end)
         wanted = rows(self.values, row) - rows(self.values, start)
         return np.repeat(x[..., None], wanted.shape[-1], axis=-1), wanted
 
@@ -136,9 +139,7 @@ class Shaper:
         x, wanted = self._probes(start, end)
         change, out_slope, in_slope = plain.change, 3 * plain.first, 3 * (plain.change - plain.second)
         leaving, arriving = best_leaving, best_arriving = plain.leaving, plain.arriving
-        shortest = np.maximum(
-            1.1 * MIN_HANDLE / (self.samples.times[end] - self.samples.times[start]), _HANDLE_RANGE[0]
-        )[:, None]
+        shortest = np.maximum(1.1 * MIN_HANDLE / self._durations(start, end), _HANDLE_RANGE[0])[:, None]
         least, u = np.full_like(change, np.inf), x
         for _ in range(7):
             first, second = leaving * out_slope, change - arriving * in_slope
@@ -160,13 +161,9 @@ class Shaper:
 
     def _steep_ends(self, plain: Segments, start: Ints, end: Ints) -> tuple[Bools, Bools]:
         """Corners that the motion leaves or reaches almost vertically, as circular easing does."""
-        size = 3 * lengths(plain.change)
-        corner = self.slopes.corner
-        if self.noisy:
-            return np.zeros(len(start), bool), np.zeros(len(start), bool)
-        return corner[start] & (lengths(plain.first) > size), corner[end] & (
-            lengths(plain.change - plain.second) > size
-        )
+        size, corner = 3 * lengths(plain.change), self.slopes.corner
+        leaves, arrives = lengths(plain.first) > size, lengths(plain.change - plain.second) > size
+        return corner[start] & leaves & (not self.noisy), corner[end] & arrives & (not self.noisy)
 
     def _circular(self, plain: Segments, start: Ints, end: Ints) -> Segments:
         """Handles cannot stand quite upright, but Blender's circular easing does."""
@@ -176,11 +173,9 @@ class Shaper:
     def _freed(self, plain: Segments, start: Ints, end: Ints) -> Segments:
         """At corners, let least squares choose the slopes."""
         x, wanted = self._probes(start, end)
-        upright = MIN_HANDLE / (self.samples.times[end] - self.samples.times[start])
-        for lengths_at_end, steep in zip(
-            (plain.leaving, plain.arriving), self._steep_ends(plain, start, end), strict=True
-        ):
-            lengths_at_end[steep] = upright[steep, None]
+        upright = MIN_HANDLE / self._durations(start, end)[:, None]
+        leaves, arrives = self._steep_ends(plain, start, end)
+        plain.leaving[leaves], plain.arriving[arrives] = upright[leaves], upright[arrives]
         u = bezier.parameter(x, plain.leaving, plain.arriving)
         hump, corner = 3 * u * (1 - u), self.slopes.corner[:, None]
         miss = wanted - bezier.cubic(u, plain.first, plain.second, plain.change)

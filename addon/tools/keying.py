@@ -35,7 +35,7 @@ from .outcome import note, note_close_keys, out_of_tolerance, skipping
 PARTS: tuple[Part, ...] = ("location", "rotation", "scale")
 _LOOP = Modifier("CYCLES", {**cycles.endless("REPEAT").settings, "mode_before": "NONE"})
 _MANY = 100
-"""With more targets than this, a third more keys is a fair price for fitting several times faster."""
+"""With more targets than this, more keys are a fair price for fitting several times faster."""
 
 
 @dataclass(frozen=True)
