@@ -195,9 +195,7 @@ def align(
     options = _pivot_arguments.options(
         frames, easing, ease, whole_animation, False, follow_parent, tolerance, location_tolerance
     )
-    return _pivot.move(
-        "Align", _resolve(targets), place, _pivot_arguments.alignment(direction, to, up_axis, up), options
-    )
+    return _pivot.align(_resolve(targets), place, _pivot_arguments.alignment(direction, to, up_axis, up), options)
 
 
 def bake(

@@ -7,10 +7,12 @@ Format 1: {"version": 1, "A": pose, "B": pose}, either pose optional. A pose is 
 quaternion and scale of the channels, then location and rotation quaternion in the world.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from .. import rotmath
 from ..curves.arrays import Floats
 from ..errors import Obstacle
 from .playback import current_scene
@@ -55,6 +57,15 @@ def store(target: Target, poses: dict[str, Floats], transaction: Transaction) ->
     if stored:
         entries.append({"object": target.object, "bone": target.bone.name if target.bone else "", "poses": stored})
     _set(current_scene(), _OVERRIDES_KEY, entries or None, transaction)
+
+
+def turn(target: Target, rotation: Floats, transaction: Transaction) -> None:
+    """Turn the channels of any captured poses, for when the target's own channels have been turned likewise."""
+    with suppress(Obstacle):  # poses that cannot be read stay as they are
+        if poses := load(target):
+            for pose in poses.values():
+                pose[3:7] = rotmath.multiply(rotation, pose[3:7])
+            store(target, poses, transaction)
 
 
 def _override_entries() -> Any:

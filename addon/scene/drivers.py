@@ -99,3 +99,14 @@ def _resolved(root: Any, path: str) -> Any:
         return root.path_resolve(path.lstrip(".")) if root is not None and path else root
     except ValueError:
         return None
+
+
+def follow_the_scene() -> bool:
+    """Whether some object's driver reads something of a scene that may change with the frame."""
+    variables = (each for obj in bpy.data.objects for fcurve in live_drivers(obj) for each in fcurve.driver.variables)
+    return any(
+        variable.type == "CONTEXT_PROP"
+        or (isinstance(source.id, bpy.types.Scene) and (source.id.animation_data or "frame_" in source.data_path))
+        for variable in variables
+        for source in variable.targets
+    )

@@ -11,7 +11,7 @@ from ..curves import cycles
 from ..curves.arrays import Floats
 from ..curves.channels import Channels, distinct
 from ..curves.forms import Form
-from ..curves.keys import Curve, Handle, Interpolation, Modifier, default_dynamics, keyed
+from ..curves.keys import Curve, Handle, Interpolation, KeyType, Modifier, default_dynamics, keyed
 from ..errors import Obstacle
 from .clips import is_muted
 
@@ -33,6 +33,13 @@ def key_times(fcurves: Mapping[int, FCurve]) -> Floats:
     """The times at which any of these F-Curves has a key."""
     points = (fcurve.keyframe_points or fcurve.sampled_points for fcurve in fcurves.values())
     return distinct(*(_get(each, "co", np.float32, 2)[:, 0].astype(float) for each in points))
+
+
+def posed_times(fcurve: FCurve) -> Floats:
+    """The times of the keys that are not generated."""
+    keys = fcurve.keyframe_points
+    times: Floats = _get(keys, "co", np.float32, 2)[_get(keys, "type", np.uint8) != KeyType.GENERATED, 0].astype(float)
+    return times
 
 
 def selected_times(fcurve: FCurve) -> Floats:

@@ -1,16 +1,16 @@
 """What carries a target along: its parents, and whether any of them can move."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from ..curves.arrays import Floats
 from ..curves.channels import distinct
+from ..errors import Obstacle
 from . import fcurves, nla
 from .actions import ActionIndex
 from .clips import clip_of
 from .drivers import live_drivers
 from .spaces import live_constraints, parenting_constraints
-from .targets import ROTATION_PROPERTIES, Target
+from .targets import ROTATION_PROPERTIES, Target, subtarget
 
 _TRANSFORM = ("location", *ROTATION_PROPERTIES, "scale")
 _DELTAS = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion")
@@ -28,7 +28,7 @@ def parent_of(target: Target) -> Target | None:
         holder = _holder(target)
         return holder if holder and holder.object == obj else Target(obj)
     if obj.parent:
-        return _bone_or_object(obj.parent, obj.parent_bone if obj.parent_type == "BONE" else "")
+        return Target(subtarget(obj.parent, obj.parent_bone if obj.parent_type == "BONE" else ""))
     return _holder(target)
 
 
@@ -62,6 +62,13 @@ def is_simulated(index: ActionIndex, target: Target) -> bool:
     return body is not None and not body.kinematic and not _is_animated(index, target, ("rigid_body.kinematic",))
 
 
+def require_unsimulated(index: ActionIndex, carriers: Iterable[Target]) -> None:
+    """Refuse a target that depends on one of these being a rigid body that falls."""
+    for carrier in carriers:
+        if is_simulated(index, carrier) and getattr(carrier.object.rigid_body, "type", None) == "ACTIVE":
+            raise Obstacle(f"It depends on the rigid body '{carrier.owner.name}'. Bake that to keyframes first.")
+
+
 def can_move(index: ActionIndex, target: Target) -> bool:
     """Whether a target may be elsewhere in the world at another frame. Errs on the side of yes."""
     return any(_moves_by_itself(index, each) for each in (target, *ancestors(target)))
@@ -93,11 +100,7 @@ def _holder(target: Target) -> Target | None:
         for source in (constraint.targets if constraint.type == "ARMATURE" else [constraint])
         if source.target
     ]
-    return _bone_or_object(sources[0].target, sources[0].subtarget) if len(sources) == 1 else None
-
-
-def _bone_or_object(obj: Any, bone_name: str) -> Target:
-    return Target((obj.pose and obj.pose.bones.get(bone_name)) or obj)
+    return Target(subtarget(sources[0].target, sources[0].subtarget)) if len(sources) == 1 else None
 
 
 def _moves_by_itself(index: ActionIndex, target: Target) -> bool:

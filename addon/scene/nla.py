@@ -5,7 +5,10 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from bpy.types import AnimData, NlaStrip
+import numpy as np
+from bpy.types import AnimData, NlaStrip, Object
+
+from ..curves.arrays import Floats
 
 
 def all_strips(data: AnimData) -> Iterator[NlaStrip]:
@@ -20,6 +23,16 @@ def live_strips(data: AnimData | None) -> Iterator[NlaStrip]:
         for track in data.nla_tracks:
             if track.is_solo or not track.mute:
                 yield from _flattened(track.strips, muted_too=False)
+
+
+def telling_times(objects: Iterable[Object]) -> Floats:
+    """Times across every strip that plays, and across each of its fades, however long the whole is."""
+    times = [np.empty(0)]
+    for strip in (strip for obj in set(objects) for strip in live_strips(obj.animation_data)):
+        start, end = strip.frame_start, strip.frame_end
+        ranges = ((start, end), (start, start + strip.blend_in), (end - strip.blend_out, end))
+        times += [np.linspace(first, last, 11) for first, last in ranges]
+    return np.unique(np.concatenate(times))
 
 
 def hides_tracks(data: Any) -> bool:

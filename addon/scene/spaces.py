@@ -13,7 +13,7 @@ from mathutils import Matrix
 from .. import rotmath
 from ..curves.arrays import Bools, Floats
 from ..errors import Obstacle
-from .targets import Target
+from .targets import Part, Target
 
 _AT_REST = np.concatenate([np.eye(3), np.eye(3, 4), np.eye(3, 4), (0, 0, 0), (1, 0, 0, 0), (1, 1, 1)], axis=None)
 
@@ -157,31 +157,34 @@ def world_matrix(target: Target) -> Floats:
     return np.array(_world(target), float)
 
 
-def update(targets: list[Target], slack: Mapping[Target, float] | None = None) -> None:
+def update(targets: list[Target], slack: Mapping[tuple[Target, str], float] | None = None) -> None:
     """Bring the targets' matrices up to date with their channels.
 
-    A rotation that is within its `slack` of what the keys play takes that value, so that it does not look unkeyed.
+    A property with `slack` takes the value that its keys play, if that is no further from the one it has.
     """
     view_layer: Any = bpy.context.view_layer
-    properties = [(target, name) for target in targets for name in ("location", target.rotation_property, "scale")]
-    shown = [getattr(target.owner, name)[:] for target, name in properties]
+    parts: tuple[Part, ...] = ("location", "rotation", "scale")
+    properties = [(target, part, target.property_of(part)) for target in targets for part in parts]
+    shown = [getattr(target.owner, name)[:] for target, _, name in properties]
     with _evaluated({target.object for target in targets}):
         # After a change of keys Blender plays them again, over any pose that has been set since.
-        for (target, name), values in zip(properties, shown, strict=True):
-            if getattr(target.owner, name)[:] == values:
-                continue
-            if slack and name == target.rotation_property:
-                form = target.form("rotation")
-                if form.distance(form.poses(np.array(values)), target.rotation()) <= slack.get(target, -1):
-                    continue
-            setattr(target.owner, name, values)
+        for (target, part, name), values in zip(properties, shown, strict=True):
+            if getattr(target.owner, name)[:] != values:
+                form, allowed = target.form(part), slack.get((target, name), -1) if slack else -1
+                if not form.distance(form.poses(np.array(values)), form.poses(target.values(name))) <= allowed:
+                    setattr(target.owner, name, values)
         view_layer.update()
 
 
-def keep_poses(objects: Iterable[Object], slack: Mapping[Target, float] | None = None) -> None:
-    """After a change of keys, leave objects and their bones as they are posed, keyed or not. See `update`."""
-    if targets := [Target(owner) for obj in objects for owner in (obj, *(obj.pose.bones if obj.pose else ()))]:
-        update(targets, slack)
+def with_bones(objects: Iterable[Object]) -> list[Target]:
+    """Objects and all their bones."""
+    return [Target(owner) for obj in objects for owner in (obj, *(obj.pose.bones if obj.pose else ()))]
+
+
+def animated_in_view() -> list[Target]:
+    """All that Blender poses anew when the frame changes."""
+    view_layer: Any = bpy.context.view_layer
+    return with_bones(obj for obj in view_layer.objects if obj.animation_data and not obj.hide_viewport)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from .actions import ActionIndex
 from .clips import Clip, clip_of, new_clip
 from .nla import outside_tweak_mode
 from .playback import current_frame
-from .spaces import keep_poses
+from .spaces import animated_in_view, update, with_bones
 from .targets import Target
 from .transaction import Transaction
 
@@ -30,10 +30,20 @@ class Writer(Transaction):
         self._index = ActionIndex()
         self._keying_clips: dict[Object, Clip] = {}
         self._touched: dict[Any, None] = {}
+        self._new_clips: set[Clip] = set()
+        self.slack: dict[tuple[Target, str], float] = {}
+        """How far new keys may move each written property from the pose that shows. All others keep theirs."""
 
     def __exit__(self, *details: Any) -> None:
         super().__exit__(*details)
         self.refresh()
+        if self.slack:
+            update(with_bones({target.object for target, _ in self.slack}), self.slack)
+
+    def roll_back(self) -> None:
+        """Take back every change so far."""
+        self.slack.clear()
+        super().roll_back()
 
     def refresh(self) -> None:
         """Tell Blender what has changed: bulk writes go unnoticed."""
@@ -79,6 +89,8 @@ class Writer(Transaction):
         The curves of the properties in `replaces` are deleted, and pass on their group and their look.
         """
         self._touched.update({clip.action: None, target.object: None})
+        if clip not in self._new_clips:  # which has no other keys to be played again
+            self.slack[target, name] = np.inf
         path = target.path(name)
         existing = self._index.fcurves(clip, path)
         replaced = [
@@ -153,6 +165,7 @@ class Writer(Transaction):
         self.on_undo(lambda: setattr(data, "action", before))
         clip = new_clip(action, obj.name)
         clip.assign_to(data)
+        self._new_clips.add(clip)
         return clip
 
 
@@ -182,5 +195,4 @@ def trying_out(write: Callable[[Writer], None]) -> Iterator[None]:
         yield
         writer.roll_back()
     # Blender takes even a change that was taken back as a cue to play the keys again.
-    view_layer: Any = bpy.context.view_layer
-    keep_poses(obj for obj in view_layer.objects if obj.animation_data and not obj.hide_viewport)
+    update(animated_in_view())

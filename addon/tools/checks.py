@@ -17,6 +17,8 @@ from ..report import Finding
 from .keying import Precision
 
 Progress = Callable[[float], None] | None
+_LARGEST = 1e18
+"""The square of a larger number is past what float32 holds."""
 _AXES = ("X", "Y", "Z", "-X", "-Y", "-Z")
 
 
@@ -29,18 +31,21 @@ def choice(name: str, value: Any, options: Sequence[str]) -> str:
 
 def number(name: str, value: Any) -> float:
     """A finite number."""
-    if isinstance(value, Real) and not isinstance(value, bool):
-        try:
-            if math.isfinite(value):
-                return float(value)
-        except OverflowError:
-            raise LimitError(f"The {name} is far too large.") from None
-    raise RotationToolsError(f"The {name} must be a finite number, not {value!r}.")
+    if not isinstance(value, Real) or isinstance(value, bool) or not abs(value) < math.inf:
+        raise RotationToolsError(f"The {name} must be a finite number, not {value!r}.")
+    if not abs(value) < _LARGEST:
+        raise LimitError(f"The {name} is too large for Blender. Keep it under {_LARGEST:g}.")
+    return float(value)
+
+
+def is_sequence(value: Any) -> bool:
+    """Whether a value is several of something, as opposed to one number or a text."""
+    return hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
 
 
 def vector(name: str, value: Any, size: int = 3) -> Floats:
     """So many finite numbers."""
-    if isinstance(value, str) or not hasattr(value, "__len__") or len(value) != size:
+    if not is_sequence(value) or len(value) != size:
         raise RotationToolsError(f"The {name} must be {size} numbers, not {value!r}.")
     return np.array([number(name, component) for component in value])
 

@@ -51,6 +51,12 @@ class Precision:
         """The tolerance for one part of a transform."""
         return self.angle if part == "rotation" else self.distance
 
+    def in_channels(self, part: Part, reach: float) -> float:
+        """The same for the channels, of which a unit of location is `reach` units in the world."""
+        # Powers of two keep the different tolerances few, and so the calls to the fitter.
+        finer = 2.0 ** ceil(log2(max(reach, 1)) - 1e-3) if part == "location" else 1
+        return max(self.tolerance(part) / finer, limits.MIN_LOCATION_TOLERANCE)
+
 
 @dataclass(eq=False)
 class Keying:
@@ -165,10 +171,7 @@ def fit_part(keyings: Sequence[Keying], part: Part, motion: Motion, precision: P
     groups: dict[tuple[Form, float], list[Keying]] = defaultdict(list)
     for keying in going_ahead(keyings):
         if part in keying.parts:
-            # Powers of two keep the groups few.
-            finer = 2 ** ceil(log2(max(keying.reach, 1)) - 1e-3) if part == "location" else 1
-            tolerance = max(precision.tolerance(part) / finer, limits.MIN_LOCATION_TOLERANCE)
-            groups[keying.target.form(part), tolerance].append(keying)
+            groups[keying.target.form(part), precision.in_channels(part, keying.reach)].append(keying)
     for (form, tolerance), group in groups.items():
         tracks = [_track(keying, part, precision.step) for keying in group]
         fitter = partial(fit, form=form, tolerance=tolerance, add_keys=not precision.step, stretch=len(group) <= _MANY)
@@ -196,7 +199,7 @@ def splice_in(keying: Keying) -> None:
             keying.curves[part] = cycles.adding_up(looped) if splice.old.form.angles else looped
         elif splice.old.keyed or keying.rejoins_at < np.inf:
             keying.curves[part] = _spliced(keying, part)
-            _record_error(keying, part, splice.hold_error(new, keying.curves[part]))
+            record_error(result, part, splice.hold_error(new, keying.curves[part]), keying.reach)
         note_close_keys(result, keying.curves[part][0])
     columns = {id(curve.times): curve.times for curves in keying.curves.values() for curve in curves}
     result.keys_after = len(distinct(*columns.values()))
@@ -256,19 +259,18 @@ def _key_types(old: Channels, knots: Floats, posed: Floats) -> Ints:
 
 
 def _accept(keying: Keying, part: Part, fitted: Fit, precision: Precision) -> None:
-    error = _record_error(keying, part, fitted.error)
+    error = record_error(keying.result, part, fitted.error, keying.reach)
     if not precision.step and not error <= precision.tolerance(part):
         raise out_of_tolerance(error, keying.clock.to_scene(fitted.worst_time), is_angle=part == "rotation")
     keying.curves[part] = fitted.curves
 
 
-def _record_error(keying: Keying, part: Part, error: float) -> float:
+def record_error(result: Result, part: Part, error: float, reach: float) -> float:
     """Put an error of the channels into the report, and return it as the report has it."""
-    result = keying.result
     if part == "rotation":
         result.error = max(result.error, error)
     elif part == "location":
-        error *= max(keying.reach, 1)
+        error *= max(reach, 1)
         result.location_error = max(result.location_error, error)
     return error
 

@@ -61,18 +61,12 @@ def differences(animation: Animation, targets: list[Target], write: Callable[[Wr
 
 
 def _telling_times(animation: Animation, targets: list[Target]) -> Floats:
-    """All of the strips and the active action, and every fade closely, however long the whole is."""
+    """Times across the strips, the active actions and the scene."""
     objects = {target.object for target in targets}
-    strips = [strip for obj in objects for strip in nla.live_strips(obj.animation_data)]
-    ends = [end for strip in strips for end in (strip.frame_start, strip.frame_end)]
+    strips = nla.telling_times(objects)
     active = [use.clip.action for obj in objects for use in animation.layers(obj) if use.kind == "ACTIVE"]
-    ends += [end for action in active for end in action.frame_range[:]]
-    parts = [spread(min(ends), max(ends)), spread(*scene_range(), 100)]
-    for strip in strips:
-        start, end = strip.frame_start, strip.frame_end
-        ranges = ((start, end), (start, start + strip.blend_in), (end - strip.blend_out, end))
-        parts += [np.linspace(first, last, 11)[1:-1] for first, last in ranges]
-    return np.unique(np.concatenate(parts))
+    ends = [*strips, *(end for action in active for end in action.frame_range[:])]
+    return np.unique(np.concatenate([strips, spread(min(ends), max(ends)), spread(*scene_range(), 100)]))
 
 
 def _play(targets: list[Target], times: Floats) -> Floats:

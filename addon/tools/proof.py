@@ -99,11 +99,12 @@ def _expected_of(keying: Keying, motion: Motion, times: Floats, before: Floats) 
     inside = (times >= first) & (times <= last)
     poses[inside] = motion(np.full(np.count_nonzero(inside), keying.number), times[inside])
     rejoins = last if keying.after == "RESUME" else keying.clock.to_scene(keying.rejoins_at)
-    poses[(times > last) & (times < rejoins)] = np.nan
     # What stood still before may now wait in the first pose, or stay in the last.
-    for side in (times < first, times > last):
+    for side, end in ((times < first, first), (times > last, last)):
         if side.any() and np.ptp(before[side], axis=0).max() < 1e-6:
-            poses[side] = np.nan
+            poses[side] = motion(np.array([keying.number]), np.array([end]))
+    if rejoins < np.inf or keying.after != "EASE_BACK" or np.ptp(before[times >= last], axis=0).max() >= 1e-6:
+        poses[(times > last) & (times < rejoins)] = np.nan
     return poses
 
 
@@ -118,7 +119,8 @@ def _trial_times(changes: list[Change]) -> Floats:
     ranges = {change.frames for change in changes}
     ends = [*scene_range(), *(frame for frames in ranges for frame in frames)]
     within = [spread(first, last, 120) for first, last in ranges]
-    return np.unique(np.concatenate([*within, spread(min(ends), max(ends), 80)]))
+    strips = nla.telling_times(change.target.object for change in changes)
+    return np.unique(np.concatenate([*within, strips, spread(min(ends), max(ends), 80)]))
 
 
 def _play(changes: list[Change], times: Floats) -> States:
@@ -126,18 +128,21 @@ def _play(changes: list[Change], times: Floats) -> States:
         return States(playback.sample([change.target for change in changes], times, state_of))
 
 
+def _apart(part: Part, a: Floats, b: Floats) -> Floats:
+    return rotmath.angle_between(a, b) if part == "rotation" else lengths(a - b)
+
+
 def _compare(change: Change, times: Floats, before: States, after: States, precision: Precision) -> None:
     data = change.target.object.animation_data
+    within = (times >= change.frames[0]) & (times <= change.frames[1])
     for part, expected in change.expected.items() if data and any(nla.live_strips(data)) else ():
         wanted, played = expected(times, getattr(before, part)), getattr(after, part)
-        known = ~np.isnan(wanted).any(axis=1)
-        wanted, played = wanted[known], played[known]
-        errors = rotmath.angle_between(wanted, played) if part == "rotation" else lengths(wanted - played)
+        errors = _apart(part, np.where(np.isnan(wanted), played, wanted), played)
+        errors[~within] = np.minimum(errors, _apart(part, getattr(before, part), played))[~within]
         fitted = change.result.error if part == "rotation" else change.result.location_error
         if errors.max(initial=0) > max(1.05 * precision.tolerance(part), 1.2 * fitted):
             raise Obstacle(
-                f"Its NLA strips would change how the {part} plays at frame {times[known][errors.argmax()]:.0f}. "
+                f"Its NLA strips would change how the {part} plays at frame {times[errors.argmax()]:.0f}. "
                 "Tweak the strip that animates it, or bake the strips into one action first."
             )
-    within = (times >= change.frames[0]) & (times <= change.frames[1])
     require_unconstrained(change.target, after[within], change.unconstrained, precision)

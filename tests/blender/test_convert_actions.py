@@ -382,7 +382,10 @@ def test_bad_arguments(arguments):
 
 def test_keys_past_the_limits_or_not_finite():
     is_refused(
-        stage.key(stage.empty(), "rotation_euler", {1: (1, 0, 0), 9000: (1, 1, 2 * np.pi * 10_100)}), "QUATERNION", "10,000", False
+        stage.key(stage.empty(), "rotation_euler", {1: (1, 0, 0), 9000: (1, 1, 2 * np.pi * 10_100)}),
+        "QUATERNION",
+        "10,000",
+        False,
     )
     obj = stage.animate(stage.empty())
     stage.curves(obj)[0].keyframe_points.foreach_set("co", [1, 0, 11, np.inf, 24, 0, 38, 0, 55, 0])

@@ -10,7 +10,7 @@ from ...curves.motion import Motion
 from ...curves.timing import Timing
 from ...report import Report
 from ...scene.actions import ActionIndex
-from ...scene.hierarchy import generations
+from ...scene.hierarchy import ancestors, generations, require_unsimulated
 from ...scene.playback import Playback
 from ...scene.spaces import States, state_of
 from ...scene.targets import Part, Target
@@ -45,6 +45,8 @@ def bake(targets: list[Target], options: Options) -> Report:
     for keying in keyings:
         with skipping(keying.result):
             prepare(index, keying, options.precision)
+            if blending.in_world:
+                require_unsimulated(index, ancestors(keying.target))
     if blending.method == "SMOOTH":
         motions = through_keys(keyings, in_world=blending.in_world)
     else:

@@ -1,7 +1,6 @@
 """Convert: another rotation mode, the same motion."""
 
 from ...report import Report
-from ...scene.spaces import keep_poses
 from ...scene.targets import Target
 from ...scene.writer import Writer
 from ..animation import Animation
@@ -38,8 +37,8 @@ def convert(targets: list[Target], options: Options, progress: Progress = None) 
     if not options.dry_run:
         with Writer() as writer:
             write_plans(animation, _going_ahead(plans), writer)
-        slack = {plan.target: plan.result.error + options.tolerance for plan in _going_ahead(plans) if plan.tasks}
-        keep_poses({target.object for target in slack}, slack)
+            for plan in (plan for plan in _going_ahead(plans) if plan.tasks):  # an unkeyed rotation stays too
+                writer.slack[plan.target, plan.target.rotation_property] = plan.result.error + options.tolerance
     if progress:
         progress(1.0)
     return report

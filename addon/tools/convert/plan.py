@@ -53,6 +53,8 @@ class Plan:
     """Changes to curves that need no fitting."""
     still: dict[str, Floats] = field(default_factory=dict)
     """The values of properties, for when no curve sets them."""
+    folded_delta: Floats | None = None
+    """A delta rotation that becomes part of the rotation."""
     settings: list[tuple[Any, str, Any]] = field(default_factory=list)
     """Other properties to set so that things act as before, as (owner, property, value)."""
 

@@ -58,8 +58,8 @@ class Planner:
         if mode == "AXIS_ANGLE" and target.mode in rotmath.EULER_ORDERS and target.values("lock_rotation").any():
             plan.settings.append((target.owner, "lock_rotations_4d", False))  # or they would lock the axis, not angles
         self._plan_constraint_actions(plan, deltas)
-        delta = self._plan_delta(plan, deltas)
-        self._plan_property(plan, rotation_property(mode), target.rotation_property, rotations, delta)
+        plan.folded_delta = self._plan_delta(plan, deltas)
+        self._plan_property(plan, rotation_property(mode), target.rotation_property, rotations, plan.folded_delta)
         return plan
 
     def doubtful_actions(self, plans: list[Plan]) -> list[str]:

@@ -1,5 +1,6 @@
 """Carry plans out."""
 
+from ...scene import captures
 from ...scene.writer import Writer
 from ..animation import Animation
 from ..edits import Edit, write_edits
@@ -24,5 +25,7 @@ def write_plans(animation: Animation, plans: list[Plan], writer: Writer) -> None
         plan.target.set_mode(plan.mode, writer)
         for name, values in plan.still.items():
             writer.set(plan.target.owner, name, values)
+        if plan.folded_delta is not None:
+            captures.turn(plan.target, plan.folded_delta, writer)
         for owner, name, value in plan.settings:
             writer.set(owner, name, value)

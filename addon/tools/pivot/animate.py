@@ -35,6 +35,7 @@ def _prepared(job: Job, timing: Timing, path: Path, *, loop: bool) -> list[Keyin
         keying = Keying(number, target, result, job.parts, knots, "EASE_BACK", pace, reach=float(reach[number]))
         keyings.append(keying)
         with skipping(result):
+            job.require_playable(number)
             job.require_unsheared(shear[number])
             if loop:
                 prepare_loop(job, keying, timing)

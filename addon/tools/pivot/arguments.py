@@ -67,7 +67,7 @@ def turn(about: Place, axis: Any, through: Any, angle: Any, applied: Options) ->
 
 def factors(factor: Any) -> Floats:
     """Three factors from one or three."""
-    three = checks.vector("factor", factor if hasattr(factor, "__len__") else [factor] * 3)
+    three = checks.vector("factor", factor if checks.is_sequence(factor) else [factor] * 3)
     if not ((np.abs(three) > 1e-9) & (np.abs(three) < 1e9)).all():
         raise RotationToolsError("A factor must not be zero or vast, as the size would be lost. Use 0.001, say.")
     return three

@@ -1,15 +1,15 @@
 """How the pivot and the axes travel as time passes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
-from ...scene.hierarchy import ancestors
+from ...scene.hierarchy import ancestors, generations, parent_of
 from ...scene.playback import Playback
-from ...scene.spaces import States, orientation, state_of, transformed
+from ...scene.spaces import States, inverse, orientation, state_of, transformed
 from ...scene.targets import Target
 from .place import Place
 from .setting import Setting
@@ -31,14 +31,33 @@ class Carrier:
     """Its axes at the start."""
 
     @classmethod
-    def of(cls, place: Place, setting: Setting, replaced: list[Target], *, follow_parent: bool) -> Self:
-        """The carrier for a place. `replaced` are the targets whose own motion the move takes the place of."""
+    def of(cls, place: Place, setting: Setting, targets: list[Target], *, replaces: bool, follow_parent: bool) -> Self:
+        """The carrier for a place. `replaces` says whether the move takes the place of the targets' own motion."""
         rides, pivot = follow_parent or place.is_own or place.space in ("LOCAL", "PARENT"), place.pivot
         if not isinstance(pivot, Target):
-            return cls(rides)
-        if not set(replaced).isdisjoint([pivot, *ancestors(pivot)]):
-            return cls(rides_parent=True)  # the pivot is part of what moves, so it has no motion of its own to follow
-        return cls(rides, pivot, place.offset, pivot if place.space == "PIVOT" else None, setting.axes[0])
+            carrier = cls(rides)
+        elif replaces and not set(targets).isdisjoint([pivot, *ancestors(pivot)]):
+            carrier = cls(
+                rides_parent=True
+            )  # the pivot is part of what moves, so it has no motion of its own to follow
+        else:
+            carrier = cls(rides, pivot, place.offset, pivot if place.space == "PIVOT" else None, setting.axes[0])
+        return carrier._shared_by(targets, setting) if carrier.rides_parent and not place.is_own else carrier
+
+    def _shared_by(self, targets: list[Target], setting: Setting) -> Self:
+        """Targets with different parents stay rigid together only if all ride with one: the active target's."""
+        parent, *others = (parent_of(targets[number]) for number in generations(targets)[0])
+        if all(other == parent for other in others):
+            return self
+        shared = replace(self, rides_parent=False)
+        if parent is None:
+            return shared
+        world = setting.look([parent]).world[0]
+        if self.guide is None:
+            shared = replace(shared, guide=parent, guide_axes=_rotations(world))
+        if self.anchor is None:
+            shared = replace(shared, anchor=parent, offset=inverse(world[:, :3]) @ (setting.pivots[0] - world[:, 3]))
+        return shared
 
     @property
     def sources(self) -> list[Target]:

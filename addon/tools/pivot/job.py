@@ -13,7 +13,7 @@ from ...curves.timing import Timing
 from ...errors import Obstacle
 from ...report import Result
 from ...scene.actions import ActionIndex
-from ...scene.hierarchy import ancestors, can_move, key_times_of, space_can_move
+from ...scene.hierarchy import ancestors, can_move, key_times_of, require_unsimulated, space_can_move
 from ...scene.playback import Playback
 from ...scene.spaces import States, inverse, require_posed, shear, state_of
 from ...scene.targets import Part, Target
@@ -61,8 +61,8 @@ class Job:
                 require_posed(target)
                 if unusable:
                     raise Obstacle("Its transform is not finite, or a parent's scale is zero. Correct that first.")
-        replaced = [] if options.whole_animation else targets
-        carrier = Carrier.of(place, setting, replaced, follow_parent=options.follow_parent)
+        replaces = not options.whole_animation
+        carrier = Carrier.of(place, setting, targets, replaces=replaces, follow_parent=options.follow_parent)
         own_axes = place.is_own and place.space == "LOCAL"
         states, pivots = setting.states, setting.pivots
         return cls(targets, results, states, pivots, move, carrier, place.is_own, own_axes, options.precision)
@@ -135,6 +135,11 @@ class Job:
         rides_along = self.carrier.rides_parent and not sources
         return np.array([not rides_along and space_can_move(self.index, target) for target in self.targets])
 
+    def require_playable(self, number: int) -> None:
+        """Refuse a target whose move depends on a simulation, which cannot be asked for frames out of order."""
+        if self.follows_time[number]:
+            require_unsimulated(self.index, self._upstream(number))
+
     def playback(self) -> Playback:
         """A playback of all that the move depends on."""
         return Playback(target.object for target in self.targets + self.carrier.sources)
@@ -146,5 +151,8 @@ class Job:
 
     def upstream_times(self, number: int) -> Floats:
         """The keyed times of what carries a target or the pivot."""
+        return key_times_of(self.index, self._upstream(number))
+
+    def _upstream(self, number: int) -> list[Target]:
         pivots = [each for source in self.carrier.sources for each in (source, *ancestors(source))]
-        return key_times_of(self.index, [*ancestors(self.targets[number]), *pivots])
+        return [*ancestors(self.targets[number]), *pivots]

@@ -10,7 +10,7 @@ from ... import rotmath
 from ...curves.arrays import Floats
 from ...errors import RotationToolsError
 from ...scene.hierarchy import parent_of
-from ...scene.playback import current_scene
+from ...scene.playback import Playback, current_scene
 from ...scene.spaces import States, inverse, orientation, transformed, unit_columns
 from ...scene.targets import Target
 
@@ -67,8 +67,10 @@ class Place:
             axes = np.array(current_scene().cursor.matrix)[:3, :3] if self.space == "CURSOR" else np.eye(3)
         return np.broadcast_to(axes, (count, 3, 3))
 
-    def points(self, targets: list[Target], states: States, axes: Floats, look: Look) -> Floats:
-        """For each target, the pivot in the world."""
+    def points(
+        self, targets: list[Target], states: States, axes: Floats, look: Look, frame: float | None = None
+    ) -> Floats:
+        """For each target, the pivot in the world, at a frame or now."""
         origins = states.world[..., 3]
         if isinstance(self.pivot, Target):
             point = transformed(look([self.pivot]).world[0], self.offset)
@@ -77,22 +79,29 @@ class Place:
         elif self.pivot == "ORIGIN":
             return states.frame[..., 3]
         elif self.pivot == "BOUNDS":
-            point = self._on_bounds(targets, states, axes[0])
+            point = self._on_bounds(_boxes(targets, frame), states, axes[0])
         elif self.pivot == "CURSOR":
             point = np.array(current_scene().cursor.location)
         else:
             point = origins[0] if self.pivot == "ACTIVE" else origins.mean(axis=0)
         return np.broadcast_to(point, origins.shape)
 
-    def _on_bounds(self, targets: list[Target], states: States, axes: Floats) -> Floats:
-        boxes = [transformed(world, _box(target)) for target, world in zip(targets, states.world, strict=True)]
+    def _on_bounds(self, corners: Floats, states: States, axes: Floats) -> Floats:
+        boxes = [transformed(world, box) for box, world in zip(corners, states.world, strict=True)]
         along = np.concatenate(boxes) @ inverse(axes).T
         low, high = along.min(axis=0), along.max(axis=0)
         return np.asarray(axes @ (low + (high - low) * (self.corner + 1) / 2))
 
 
+def _boxes(targets: list[Target], frame: float | None) -> Floats:
+    if frame is None:
+        return np.array([_box(target) for target in targets])
+    with Playback(target.object for target in targets) as playback:  # shape keys and modifiers may be animated
+        return playback.sample(targets, np.array([frame]), _box)[:, 0]
+
+
 def _box(target: Target) -> Floats:
     if target.bone:
-        return np.array([(0, 0, 0), (0, target.bone.bone.length, 0)], float)
+        return np.array([(0, 0, 0), (0, target.bone.bone.length, 0)] * 4, float)
     corners: Any = target.object.bound_box
     return np.array([corner[:] for corner in corners], float)

@@ -35,7 +35,7 @@ class Setting:
         unusable = states.unusable
         states.reset(unusable)
         axes = place.axes(targets, states, look)
-        pivots = place.points(targets, states, axes, look)
+        pivots = place.points(targets, states, axes, look, frame)
         if not (np.isfinite(axes).all() and np.isfinite(pivots).all()):
             raise RotationToolsError("The pivot's transform is not finite. Correct or clear it.")
         return cls(states, pivots, axes, look, place.is_own, unusable)

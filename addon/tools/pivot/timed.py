@@ -48,9 +48,10 @@ class TimedChange:
         return bool(form.distance(moved, moved[0]).max() < self.job.precision.tolerance(self.part) / 10)
 
     def refit_of(self, old: Channels) -> Refit:
-        """The moved animation of the active action, fitted over its keys and the scene's frames."""
+        """The moved animation of the active action, fitted over its keys, its carriers' and the scene's frames."""
         clock = nla.keying_time(self.job.targets[self.number].object.animation_data)
-        ends = np.append(clock.to_action(np.array(scene_range(), float)), old.keyed_times)
+        upstream = clock.to_action(self.job.upstream_times(self.number))
+        ends = np.concatenate([clock.to_action(np.array(scene_range(), float)), upstream, old.keyed_times])
         first, last = ends.min(), ends.max()
         if last - first > limits.MAX_FRAMES:
             raise Obstacle(f"It would need keys over more than {limits.MAX_FRAMES:,} frames. Shorten the scene.")
@@ -61,9 +62,10 @@ class TimedChange:
             track,
             pace=np.minimum(track.pace, 0.5),
             style=np.maximum(track.style, Interpolation.LINEAR),  # a held pose no longer means held channels
-            landmarks=with_times(clock.to_action(self.job.upstream_times(self.number)), track.knots),
+            landmarks=with_times(upstream, track.knots),
         )
-        (fitted,) = fit(each([moved.poses]), [track], old.form, self.job.precision.tolerance(self.part))
+        tolerance = self.job.precision.in_channels(self.part, float(self.job.states[self.number].reach))
+        (fitted,) = fit(each([moved.poses]), [track], old.form, tolerance)
         frames = f"{clock.to_scene(first):g} to {clock.to_scene(last):g}"
         notes = [f"Its parent or the pivot moves, so it is fitted from frame {frames}."]
         return Refit(old, old.form, track.start, (first, last), fitted.curves, fitted.error, fitted.worst_time, notes)

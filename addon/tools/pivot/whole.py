@@ -1,5 +1,6 @@
 """Apply a move to all existing animation."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,7 +18,7 @@ from ...scene.targets import Part, Target
 from ...scene.writer import Writer
 from ..animation import Animation
 from ..edits import Edit, note_copies, write_edits
-from ..keying import Precision, require_one_mode, require_undriven
+from ..keying import Precision, record_error, require_one_mode, require_undriven
 from ..outcome import note, out_of_tolerance, skipping
 from ..posing import require_unlocked
 from ..proof import Change, Expected, write_proven
@@ -32,6 +33,8 @@ class _Plan:
 
     target: Target
     result: Result
+    reach: float
+    """See `Keying`."""
     changes: dict[Part, Expected] = field(default_factory=dict)
     refits: dict[tuple[Part, Clip | None], Refit] = field(default_factory=dict)
     """The new curves of each part in each clip. Without a clip, they go into an action that is yet to be made."""
@@ -47,22 +50,27 @@ def whole_animation(job: Job, writer: Writer) -> None:
         for number, _, result in job.going_ahead():
             with skipping(result):
                 plans.append(_plan(job, number, animation, playback))
-        for part in job.parts:
-            refits = [each for plan in plans for (own, _), each in plan.refits.items() if own == part]
-            refit(refits, job.precision.tolerance(part))
+        by_tolerance = defaultdict(list)
+        for plan in plans:
+            for (part, _), each in plan.refits.items():
+                by_tolerance[job.precision.in_channels(part, plan.reach)].append(each)
+        for tolerance, refits in by_tolerance.items():
+            refit(refits, tolerance)
         for plan in plans:
             with skipping(plan.result):
                 _record(plan, job.precision)
         note_copies(animation.index, _edits(plans))
-        parts, frames = job.unconstrained_parts, scene_range()
+        seen = np.append(scene_range(), nla.telling_times(target.object for target in job.targets))
+        parts, frames = job.unconstrained_parts, (seen.min(), seen.max())
         changes = [Change(plan.target, plan.result, plan.changes, parts, frames) for plan in plans]
         write_proven(job.index, changes, lambda into: _write(plans, animation, into), job.precision, writer)
 
 
 def _plan(job: Job, number: int, animation: Animation, playback: Playback) -> _Plan:
-    plan = _Plan(target := job.targets[number], job.results[number])
+    plan = _Plan(target := job.targets[number], job.results[number], float(job.states[number].reach))
     target.require_editable()
     require_one_mode(job.index, target)
+    job.require_playable(number)
     for part in job.parts:
         timed = job.follows_time[number] and part != "scale"
         change = TimedChange(job, number, part, playback) if timed else SteadyChange.of(job, number, part)
@@ -118,12 +126,8 @@ def _record(plan: _Plan, precision: Precision) -> None:
     for (part, _), fitted in plan.refits.items():
         if fitted.obstacle:
             raise fitted.obstacle
-        if fitted.error > precision.tolerance(part):
-            raise out_of_tolerance(fitted.error, fitted.worst_time, is_angle=part == "rotation")
-        if part == "rotation":
-            result.error = max(result.error, fitted.error)
-        elif part == "location":
-            result.location_error = max(result.location_error, fitted.error)
+        if (error := record_error(result, part, fitted.error, plan.reach)) > precision.tolerance(part):
+            raise out_of_tolerance(error, fitted.worst_time, is_angle=part == "rotation")
         for text in fitted.notes:
             note(result, text)
     for clip in {clip for _, clip in plan.refits}:

@@ -16,10 +16,16 @@ _SAME_FRAME = 0.01
 
 
 def around_playhead(owners: list[Owner], parts: list[Part]) -> tuple[float, float]:
-    """The keys either side of the playhead. On a key, that is the stretch after it, or before the very last."""
-    times = _in_order([clock.to_scene(fcurves.key_times({0: fcurve})) for fcurve, clock in _curves(owners, parts)])
+    """The keys either side of the playhead. On a key, that is the stretch after it, or before the very last.
+
+    Generated keys count only where there are no others, so that baking again takes the same range.
+    """
     now = current_frame()
-    if len(times) < 2 or not times[0] - _SAME_FRAME <= now <= times[-1] + _SAME_FRAME:
+    for read in (fcurves.posed_times, lambda fcurve: fcurves.key_times({0: fcurve})):
+        times = _in_order([clock.to_scene(read(fcurve)) for fcurve, clock in _curves(owners, parts)])
+        if len(times) > 1 and times[0] - _SAME_FRAME <= now <= times[-1] + _SAME_FRAME:
+            break
+    else:
         raise RotationToolsError(
             "There is no rotation key on each side of the playhead. Move it between two keys, or set Range to Frames."
         )
