@@ -31,7 +31,8 @@ def choice(name: str, value: Any, options: Sequence[str]) -> str:
 
 def number(name: str, value: Any) -> float:
     """A finite number."""
-    if not isinstance(value, Real) or isinstance(value, bool) or not abs(value) < math.inf:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or not abs(value) < math.inf:
         raise RotationToolsError(f"The {name} must be a finite number, not {value!r}.")
     if not abs(value) < _LARGEST:
         raise LimitError(f"The {name} is too large for Blender. Keep it under {_LARGEST:g}.")
