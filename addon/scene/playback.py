@@ -11,7 +11,7 @@ from bpy.types import Object, Scene
 
 from ..curves.arrays import Floats, Ints
 from .drivers import follow_the_scene
-from .spaces import States, animated_in_view, state_of, update
+from .spaces import States, animated_in_scene, state_of, update
 from .targets import ROTATION_PROPERTIES, Target
 
 Reader = Callable[[Target], Floats]
@@ -125,7 +125,7 @@ class Playback:
 @contextmanager
 def _put_back(scene: Scene) -> Iterator[None]:
     """Return to the present frame, and to every pose that shows, keyed or not."""
-    frame, subframe, targets = scene.frame_current, scene.frame_subframe, animated_in_view()
+    frame, subframe, targets = scene.frame_current, scene.frame_subframe, animated_in_scene()
     names = ("location", *ROTATION_PROPERTIES, "scale")
     shown = [(target.owner, name, getattr(target.owner, name)[:]) for target in targets for name in names]
     try:

@@ -181,10 +181,10 @@ def with_bones(objects: Iterable[Object]) -> list[Target]:
     return [Target(owner) for obj in objects for owner in (obj, *(obj.pose.bones if obj.pose else ()))]
 
 
-def animated_in_view() -> list[Target]:
-    """All that Blender poses anew when the frame changes."""
-    view_layer: Any = bpy.context.view_layer
-    return with_bones(obj for obj in view_layer.objects if obj.animation_data and not obj.hide_viewport)
+def animated_in_scene() -> list[Target]:
+    """All that Blender may pose anew when the frame changes."""
+    scene: Any = bpy.context.scene  # not the view layer, whose list lags behind up to Blender 5.0
+    return with_bones(obj for obj in scene.objects if obj.animation_data and not obj.hide_viewport)
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from .actions import ActionIndex
 from .clips import Clip, clip_of, new_clip
 from .nla import outside_tweak_mode
 from .playback import current_frame
-from .spaces import animated_in_view, update, with_bones
+from .spaces import animated_in_scene, update, with_bones
 from .targets import Target
 from .transaction import Transaction
 
@@ -195,4 +195,4 @@ def trying_out(write: Callable[[Writer], None]) -> Iterator[None]:
         yield
         writer.roll_back()
     # Blender takes even a change that was taken back as a cue to play the keys again.
-    update(animated_in_view())
+    update(animated_in_scene())
