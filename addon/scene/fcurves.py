@@ -189,9 +189,13 @@ def _write_modifiers(fcurve: Any, modifiers: tuple[Modifier, ...]) -> None:
         if (new := fcurve.modifiers.new(modifier.type)) is None:
             continue  # a Cycles modifier below another, which does nothing
         settings = dict(modifier.settings)
-        for frame, low, high in settings.pop("control_points", ()):
-            point = new.control_points.add(frame)
-            point.min, point.max = low, high
+        if points := settings.pop("control_points", ()):
+            frames, lows, highs = zip(*points, strict=True)
+            for frame in frames:
+                new.control_points.add(frame)
+            # Setting one envelope point's property can crash Blender; setting them in bulk does not.
+            new.control_points.foreach_set("min", lows)
+            new.control_points.foreach_set("max", highs)
         coefficients = settings.pop("coefficients", None)
         for _ in range(2):  # some settings limit others, as the end of a range does its start
             for name, value in settings.items():

@@ -69,7 +69,8 @@ def test_a_curve_with_a_modifier_is_written_back_as_it_was_read(kind):
     modifier = fcurve.modifiers.new(kind)
     modifier.use_restricted_range, modifier.frame_end, modifier.frame_start = True, 20, -12
     if kind == "ENVELOPE":
-        modifier.control_points.add(3).max = 4
+        modifier.control_points.add(3)
+        modifier.control_points.foreach_set("max", [4])
     if kind == "GENERATOR":
         modifier.poly_order = 2
         modifier.coefficients = (0.5, 0.1, 0.02)
