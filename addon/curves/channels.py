@@ -66,9 +66,9 @@ class Channels:
         knots = with_times(
             with_times(keyed, np.array([first, last])), corners[(corners > first) & (corners < last)], SAFE_GAP
         )
-        style, pace = self._profile(knots)
         if only_keys and len(knots) > len(keyed):
             return self.track_through(keyed, start)
+        style, pace = self._profile(knots)
         return Track(knots, start, pace, style, self.key_types(knots))
 
     def track_through(self, knots: Floats, start: Floats) -> Track:

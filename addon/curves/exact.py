@@ -51,22 +51,18 @@ def linear_image(channels: Channels, matrix: Floats, offset: Floats) -> list[Cur
         return None
     still = channels.values(like.times[:1])[0]
 
-    def mixed(pick: str) -> Floats:
-        columns = [
-            np.full(len(like), rest)
-            if curve not in moving
-            else curve.values
-            if pick == "values"
-            else getattr(curve, pick)[:, 1]
-            for curve, rest in zip(channels.curves, still, strict=True)
-        ]
-        image: Floats = matrix @ np.array(columns, float) + offset[:, None]
-        return image
-
+    # For each channel, the heights of its keys, its left handles and its right handles.
+    heights = [
+        (curve.values, curve.left[:, 1], curve.right[:, 1])
+        if curve and curve in moving
+        else np.full((3, len(like)), rest)
+        for curve, rest in zip(channels.curves, still, strict=True)
+    ]
+    image = np.tensordot(matrix, np.array(heights, float), 1) + offset[:, None, None]
     return [
         replace(like, values=values, left=np.column_stack([like.left[:, 0], left]),
                 right=np.column_stack([like.right[:, 0], right]), played=None)
-        for values, left, right in zip(mixed("values"), mixed("left"), mixed("right"), strict=True)
+        for values, left, right in image
     ]  # fmt: skip
 
 

@@ -87,8 +87,10 @@ class ActionIndex:
         """The objects that use a clip."""
         return self._users.get(clip, [])
 
-    def is_shared(self, clip: Clip, obj: Object) -> bool:
-        """Whether any other object uses a clip."""
+    def needs_copy(self, clip: Clip, obj: Object) -> bool:
+        """Whether an object cannot be keyed in a clip, because that is linked or another object uses it."""
+        if not clip.editable:
+            return True
         if clip.action.users - clip.action.use_fake_user <= 1:
             return False  # spares a look at every object in the file
         return any(user != obj for user in self.users(clip))

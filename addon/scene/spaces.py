@@ -1,6 +1,6 @@
 """How a target's channels map to the world, for every kind of parent and every bone inheritance setting."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +13,7 @@ from mathutils import Matrix
 from .. import rotmath
 from ..curves.arrays import Bools, Floats
 from ..errors import Obstacle
-from .targets import Part, Target
+from .targets import PARTS, Target, with_bones
 
 _AT_REST = np.concatenate([np.eye(3), np.eye(3, 4), np.eye(3, 4), (0, 0, 0), (1, 0, 0, 0), (1, 1, 1)], axis=None)
 
@@ -163,8 +163,7 @@ def update(targets: list[Target], slack: Mapping[tuple[Target, str], float] | No
     A property with `slack` takes the value that its keys play, if that is no further from the one it has.
     """
     view_layer: Any = bpy.context.view_layer
-    parts: tuple[Part, ...] = ("location", "rotation", "scale")
-    properties = [(target, part, target.property_of(part)) for target in targets for part in parts]
+    properties = [(target, part, target.property_of(part)) for target in targets for part in PARTS]
     shown = [getattr(target.owner, name)[:] for target, _, name in properties]
     with _evaluated({target.object for target in targets}):
         # After a change of keys Blender plays them again, over any pose that has been set since.
@@ -174,11 +173,6 @@ def update(targets: list[Target], slack: Mapping[tuple[Target, str], float] | No
                 if not form.distance(form.poses(np.array(values)), form.poses(target.values(name))) <= allowed:
                     setattr(target.owner, name, values)
         view_layer.update()
-
-
-def with_bones(objects: Iterable[Object]) -> list[Target]:
-    """Objects and all their bones."""
-    return [Target(owner) for obj in objects for owner in (obj, *(obj.pose.bones if obj.pose else ()))]
 
 
 def animated_in_scene() -> list[Target]:

@@ -17,6 +17,7 @@ from .transaction import Transaction
 
 Owner = Object | PoseBone
 Part = Literal["location", "rotation", "scale"]
+PARTS: tuple[Part, ...] = ("location", "rotation", "scale")
 
 ROTATION_PROPERTIES = ("rotation_euler", "rotation_quaternion", "rotation_axis_angle")
 MODE_NUMBERS = {"AXIS_ANGLE": -1, "QUATERNION": 0, "XYZ": 1, "XZY": 2, "YXZ": 3, "YZX": 4, "ZXY": 5, "ZYX": 6}
@@ -153,6 +154,11 @@ def resolve(owners: Owner | Iterable[Owner]) -> list[Target]:
     if not targets:
         raise RotationToolsError("There are no targets. Select or pass at least one object or pose bone.")
     return list(targets)
+
+
+def with_bones(objects: Iterable[Object]) -> list[Target]:
+    """Objects and all their bones."""
+    return [Target(owner) for obj in objects for owner in (obj, *(obj.pose.bones if obj.pose else ()))]
 
 
 def whole_armatures(targets: list[Target]) -> list[Target]:

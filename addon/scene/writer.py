@@ -14,8 +14,8 @@ from .actions import ActionIndex
 from .clips import Clip, clip_of, new_clip
 from .nla import outside_tweak_mode
 from .playback import current_frame
-from .spaces import animated_in_scene, update, with_bones
-from .targets import Target
+from .spaces import animated_in_scene, update
+from .targets import Target, with_bones
 from .transaction import Transaction
 
 _DENSE = 500
@@ -59,7 +59,7 @@ class Writer(Transaction):
             clip = clip_of(obj.animation_data)
             if clip is None:
                 clip = self._new_clip(obj)
-            elif not clip.editable or self._index.is_shared(clip, obj):
+            elif self._index.needs_copy(clip, obj):
                 clip = self.private_copy(clip, [obj])
             self._keying_clips[obj] = clip
         return self._keying_clips[obj]

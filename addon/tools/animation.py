@@ -46,7 +46,6 @@ class Animation:
     def __init__(self, targets: list[Target]) -> None:
         self.index = ActionIndex()
         self._targets = targets
-        self.objects = list(dict.fromkeys(target.object for target in targets))
 
     @cached_property
     def loose(self) -> LooseClips:

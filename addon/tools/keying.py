@@ -32,7 +32,6 @@ from ..scene.writer import Writer
 from .edits import note_copy
 from .outcome import note, note_close_keys, out_of_tolerance, skipping
 
-PARTS: tuple[Part, ...] = ("location", "rotation", "scale")
 _LOOP = Modifier("CYCLES", {**cycles.endless("REPEAT").settings, "mode_before": "NONE"})
 _MANY = 100
 """With more targets than this, more keys are a fair price for fitting several times faster."""
@@ -162,7 +161,7 @@ def prepare(index: ActionIndex, keying: Keying, precision: Precision) -> None:
         keying.splices[part] = Splice.of(old, first, last, precision.tolerance(part))
         old_times += [curve.times for curve in old.keyed]
     keying.result.keys_before = len(distinct(*old_times)) if old_times else 0
-    if clip and (not clip.editable or index.is_shared(clip, target.object)):
+    if clip and index.needs_copy(clip, target.object):
         note_copy(keying.result, clip)
 
 

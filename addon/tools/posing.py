@@ -104,7 +104,7 @@ def plan_keys(index: ActionIndex, target: Target, result: Result, parts: list[Pa
     times = fcurves.key_times(dict(enumerate(existing)))
     is_new = not (np.abs(times - nla.keying_time(data).to_action(current_frame())) < 0.01).any()
     result.keys_before, result.keys_after = len(times), len(times) + is_new
-    if clip and (not clip.editable or index.is_shared(clip, target.object)):
+    if clip and index.needs_copy(clip, target.object):
         note_copy(result, clip)
 
 

@@ -13,9 +13,9 @@ from ...scene.actions import ActionIndex
 from ...scene.hierarchy import ancestors, generations, require_unsimulated
 from ...scene.playback import Playback
 from ...scene.spaces import States, state_of
-from ...scene.targets import Part, Target
+from ...scene.targets import PARTS, Part, Target
 from ...scene.writer import Writer
-from ..keying import PARTS, Keying, Precision, fit_part, going_ahead, prepare
+from ..keying import Keying, Precision, fit_part, going_ahead, prepare
 from ..outcome import skipping
 from ..proof import write_keyings
 from .blend import Blend, Blending

@@ -7,10 +7,9 @@ from ...report import Report, Result
 from ...scene.actions import ActionIndex
 from ...scene.hierarchy import generations
 from ...scene.spaces import require_posed, states_now, update
-from ...scene.targets import Part, Target
+from ...scene.targets import PARTS, Part, Target
 from ...scene.writer import Writer
 from .. import posing
-from ..keying import PARTS
 from ..outcome import skipping
 from .blend import Blend, Blending, from_world
 from .poses import Poses, captured

@@ -13,8 +13,8 @@ from ...curves.motion import Motion, each
 from ...errors import Obstacle, RotationToolsError
 from ...scene.playback import Playback
 from ...scene.spaces import States, state_of
-from ...scene.targets import Part
-from ..keying import PARTS, Keying, going_ahead
+from ...scene.targets import PARTS, Part
+from ..keying import Keying, going_ahead
 from ..outcome import skipping
 from .poses import Poses, pose_numbers
 
