@@ -93,7 +93,7 @@ def pose_for_picture(crop: Path) -> Iterator[None]:
 
 if __name__ == "__main__":
     if "--" in sys.argv:
-        sys.path.insert(0, str(ROOT / "tests" / "window"))
+        sys.path.insert(0, str(ROOT / "tests" / "ui" / "window"))
         import user
 
         user.install(sys.argv[-2])

@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # Set before bpy is imported, so that no test reads or writes the developer's own Blender profile.
@@ -20,6 +21,18 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+_WITHOUT_A_FILE = {"cli", "rotmath", "text", "window", "test_types.py"}
+
+
+@pytest.fixture(autouse=True)
+def empty_file(request):
+    """Every test that works on Blender's open file starts with an empty one."""
+    if _WITHOUT_A_FILE.isdisjoint((request.path.parent.name, request.path.name)):
+        import bpy
+
+        bpy.ops.wm.read_homefile(use_empty=True)
 
 
 def pytest_sessionfinish(session):

@@ -1,1 +1,1 @@
-"""Keyed curves as arrays: evaluation, easing and the fitter. Needs no Blender."""
+"""What a curve is, and how Blender plays it. Needs no Blender."""

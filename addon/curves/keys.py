@@ -60,6 +60,8 @@ class KeyType(IntEnum):
 
 SNAP = 1e-4
 """Blender plays a key's own value this many frames either side of it."""
+FINEST = 2.0**-12
+"""The shortest step in frames: just clear of the zone in which Blender snaps to a key."""
 MIN_HANDLE = 1e-3
 """Blender lengthens a handle that spans fewer frames."""
 SAFE_GAP = 1 / 64

@@ -1,1 +1,1 @@
-"""One module or package for each tool. Each builds a motion, has it fitted and written, and reports."""
+"""One module or package for each tool. A tool says what the motion is and where it goes; `jobs` does the rest."""

@@ -3,6 +3,10 @@
 from .. import rotmath
 from ..curves.arrays import Floats
 from ..curves.forms import reference_in, rotation_form
+from ..jobs import posing
+from ..jobs.keying import Precision
+from ..jobs.reporting import skipping
+from ..jobs.spot_check import require_unconstrained
 from ..report import Report
 from ..scene.actions import ActionIndex
 from ..scene.hierarchy import is_constrained
@@ -10,10 +14,6 @@ from ..scene.spaces import States, orientation, state_of, states_now
 from ..scene.targets import Part, Target
 from ..scene.transaction import Transaction
 from ..scene.writer import Writer
-from . import posing
-from .keying import Precision
-from .outcome import skipping
-from .proof import require_unconstrained
 
 _PRECISION = Precision(angle=2e-3, distance=1e-3)
 

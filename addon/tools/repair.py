@@ -8,10 +8,15 @@ import numpy as np
 from bpy.types import Action
 
 from .. import rotmath
-from ..curves import faults
 from ..curves.arrays import lengths
 from ..curves.channels import distinct
 from ..curves.forms import EulerForm, QuaternionForm
+from ..jobs.animation import Animation, Rotation
+from ..jobs.edits import Edit, note_copies, write_edits
+from ..jobs.nla_blending import blending_of
+from ..jobs.reporting import skipping
+from ..jobs.validate import Progress
+from ..rekey.flips import Flip, can_repair, find_flips, repaired
 from ..report import Finding, Report, Result
 from ..scene import fcurves, nla
 from ..scene.clips import Clip
@@ -19,12 +24,7 @@ from ..scene.drivers import driven_channels
 from ..scene.playback import current_frame
 from ..scene.targets import ROTATION_PROPERTIES, Target, label, rotation_property
 from ..scene.writer import Writer
-from .animation import Animation, Rotation
-from .checks import Progress
-from .edits import Edit, note_copies, write_edits
-from .layers import blending_of
-from .orders import poses_over_time
-from .outcome import skipping
+from .euler_orders import poses_over_time
 
 NEAR_GIMBAL_LOCK = np.radians(10)
 _MOST_STRETCHES = 10
@@ -56,8 +56,8 @@ class _Site:
             kind, names.object, names.bone, self.clip.name, float(frame), float(clock.to_scene(frame)), message
         )
 
-    def flips(self, rotation: Rotation) -> Iterator[tuple[Finding, faults.Flip]]:
-        for flip in faults.find_flips(rotation.channels) if rotation.channels.plain else ():
+    def flips(self, rotation: Rotation) -> Iterator[tuple[Finding, Flip]]:
+        for flip in find_flips(rotation.channels) if rotation.channels.plain else ():
             finding = self.finding(flip.kind, flip.time, _MESSAGES[flip.kind])
             if hindrance := self._hindrance(rotation, flip):
                 finding.message += f" {hindrance}"
@@ -67,7 +67,7 @@ class _Site:
                 finding.fix = "AUTOMATIC"
             yield finding, flip
 
-    def _hindrance(self, rotation: Rotation, flip: faults.Flip) -> str | None:
+    def _hindrance(self, rotation: Rotation, flip: Flip) -> str | None:
         """Why a repair would change the keyed poses."""
         name = rotation.properties[0]
         existing = self.animation.index.fcurves(self.clip, self.target.path(name))
@@ -79,12 +79,10 @@ class _Site:
         if not flip.is_clear:
             return "To repair it, first delete the keys that only some channels have within it."
         return (
-            None
-            if faults.can_repair(rotation.channels, flip)
-            else "A modifier or elastic easing is in the way of a repair."
+            None if can_repair(rotation.channels, flip) else "A modifier or elastic easing is in the way of a repair."
         )
 
-    def _doubt(self, rotation: Rotation, flip: faults.Flip) -> str | None:
+    def _doubt(self, rotation: Rotation, flip: Flip) -> str | None:
         """Why the artist should decide."""
         if reading := self.animation.raw_reader(self.target, rotation.properties[0]):
             return f"A repair changes the numbers that {reading} reads. If it may, fix this one."
@@ -184,9 +182,9 @@ def _is_picked(finding: Finding, chosen: set[tuple[object, ...]] | None) -> bool
     return finding.fix == "AUTOMATIC" if chosen is None else finding.fix != "NONE" and _identity(finding) in chosen
 
 
-def _edit(target: Target, result: Result, rotation: Rotation, flips: list[faults.Flip]) -> Edit:
+def _edit(target: Target, result: Result, rotation: Rotation, flips: list[Flip]) -> Edit:
     old = rotation.channels
-    curves = faults.repaired(old, flips)
+    curves = repaired(old, flips)
     new = type(old)(old.form, tuple(curve or was for curve, was in zip(curves, old.curves, strict=True)), old.rest)
     times = old.keyed_times
     errors = old.form.distance(old.without_modifiers().poses(times), new.without_modifiers().poses(times))

@@ -9,17 +9,17 @@ from bpy.types import Action
 from ..curves import activity
 from ..curves.channels import Channels
 from ..curves.keys import Curve
-from ..curves.refit import Refit, refit
 from ..errors import Obstacle
+from ..jobs.animation import Animation, Rotation
+from ..jobs.edits import Edit, note_copies, write_edits
+from ..jobs.nla_blending import blending_of, differences
+from ..jobs.reporting import note, skipping
+from ..jobs.validate import Progress
+from ..rekey.refit import Refit, refit
 from ..report import Report, Result
 from ..scene.drivers import driven_channels
 from ..scene.targets import Target, label
 from ..scene.writer import Writer
-from .animation import Animation, Rotation
-from .checks import Progress
-from .edits import Edit, note_copies, write_edits
-from .layers import blending_of, differences
-from .outcome import note, skipping
 
 
 def simplify(

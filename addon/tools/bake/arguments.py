@@ -5,9 +5,9 @@ from typing import Any
 from ... import limits
 from ...curves.timing import Timing
 from ...errors import LimitError, RotationToolsError
+from ...jobs import validate
+from ...jobs.keying import Precision
 from ...scene.captures import SLOTS
-from .. import checks
-from ..keying import Precision
 from .blend import Blending
 from .keys import Options
 
@@ -16,28 +16,28 @@ METHODS = ("SLERP", "NLERP", "SCREW", "SMOOTH")
 
 def slot(value: Any) -> str:
     """A or B."""
-    return checks.choice("pose", value, SLOTS)
+    return validate.choice("pose", value, SLOTS)
 
 
 def blending(
     method: Any, turns: Any, axis: Any, space: Any, location: bool, scale: bool, methods: tuple[str, ...] = METHODS
 ) -> Blending:
     """The way from pose to pose."""
-    method, count = checks.choice("method", method, methods), checks.number("number of turns", turns)
-    checks.turns(count, None)
+    method, count = validate.choice("method", method, methods), validate.number("number of turns", turns)
+    validate.turns(count, None)
     if count != round(count):
         raise RotationToolsError(f"Extra turns must be whole, not {count:g}, or the second pose would be missed.")
     if method == "NLERP" and count not in (0, -1):
         raise RotationToolsError("Nlerp cannot make whole turns. Use Slerp.")
-    in_world = checks.choice("space", space, ("LOCAL", "WORLD")) == "WORLD"
-    hint = None if axis is None else checks.direction("axis", axis)
+    in_world = validate.choice("space", space, ("LOCAL", "WORLD")) == "WORLD"
+    hint = None if axis is None else validate.direction("axis", axis)
     return Blending(method, round(count), hint, in_world, location, scale)
 
 
 def options(timing: Timing, way: Blending, poses: Any, precision: Precision) -> Options:
     """All options of a bake."""
-    from_captures = checks.choice("source of poses", poses, ("FRAMES", "CAPTURED")) == "CAPTURED"
-    checks.turns(way.turns, timing)
+    from_captures = validate.choice("source of poses", poses, ("FRAMES", "CAPTURED")) == "CAPTURED"
+    validate.turns(way.turns, timing)
     if way.method == "SMOOTH" and (from_captures or way.turns or not timing.steady):
         raise RotationToolsError("Smooth follows the keys and their timing, so it has no captures, turns or easing.")
     if precision.step and (timing.last - timing.first) / precision.step > limits.MAX_KEYS:

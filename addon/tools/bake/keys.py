@@ -8,6 +8,9 @@ import numpy as np
 from ...curves.arrays import Floats, Ints
 from ...curves.motion import Motion
 from ...curves.timing import Timing
+from ...jobs.keying import Keying, Precision, fit_part, going_ahead, prepare
+from ...jobs.reporting import skipping
+from ...jobs.spot_check import write_keyings
 from ...report import Report
 from ...scene.actions import ActionIndex
 from ...scene.hierarchy import ancestors, generations, require_unsimulated
@@ -15,9 +18,6 @@ from ...scene.playback import Playback
 from ...scene.spaces import States, state_of
 from ...scene.targets import PARTS, Part, Target
 from ...scene.writer import Writer
-from ..keying import Keying, Precision, fit_part, going_ahead, prepare
-from ..outcome import skipping
-from ..proof import write_keyings
 from .blend import Blend, Blending
 from .poses import captured, pose_numbers
 from .smooth import through_keys

@@ -7,12 +7,12 @@ import numpy as np
 
 from ...curves.arrays import Floats
 from ...errors import Obstacle, RotationToolsError
+from ...jobs.reporting import skipping
 from ...report import Report, Result
 from ...scene import captures
 from ...scene.spaces import States, orientation, states_now
 from ...scene.targets import Target
 from ...scene.transaction import Transaction
-from ..outcome import skipping
 
 _AT_REST = np.array([0.0, 0, 0, 1, 0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 0, 0, 0])
 

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ...curves.arrays import Floats
+from ...jobs import posing
+from ...jobs.reporting import skipping
 from ...report import Report, Result
 from ...scene.actions import ActionIndex
 from ...scene.hierarchy import generations
 from ...scene.spaces import require_posed, states_now, update
 from ...scene.targets import PARTS, Part, Target
 from ...scene.writer import Writer
-from .. import posing
-from ..outcome import skipping
 from .blend import Blend, Blending, from_world
 from .poses import Poses, captured
 

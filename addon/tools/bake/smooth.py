@@ -11,11 +11,11 @@ from ...curves.channels import distinct, with_times
 from ...curves.keys import KeyType
 from ...curves.motion import Motion, each
 from ...errors import Obstacle, RotationToolsError
+from ...jobs.keying import Keying, going_ahead
+from ...jobs.reporting import skipping
 from ...scene.playback import Playback
 from ...scene.spaces import States, state_of
 from ...scene.targets import PARTS, Part
-from ..keying import Keying, going_ahead
-from ..outcome import skipping
 from .poses import Poses, pose_numbers
 
 _TOO_FEW = "Smooth needs three or more keyed poses in the range. Key another pose, or use Slerp."

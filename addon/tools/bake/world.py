@@ -6,13 +6,13 @@ import numpy as np
 
 from ...curves.arrays import Floats, Ints
 from ...curves.motion import Motion
+from ...jobs.keying import Keying, Precision
+from ...jobs.reporting import skipping
 from ...scene.actions import ActionIndex
 from ...scene.hierarchy import ancestors, key_times_of, space_can_move
 from ...scene.playback import Playback, spread
 from ...scene.spaces import States, require_posed, state_of
 from ...scene.targets import Part
-from ..keying import Keying, Precision
-from ..outcome import skipping
 from .blend import from_world
 
 _SPOT_CHECKS = 12

@@ -1,12 +1,12 @@
 """Convert: another rotation mode, the same motion."""
 
+from ...jobs.animation import Animation
+from ...jobs.edits import note_copies
+from ...jobs.reporting import skipping
+from ...jobs.validate import Progress
 from ...report import Report
 from ...scene.targets import Target
 from ...scene.writer import Writer
-from ..animation import Animation
-from ..checks import Progress
-from ..edits import note_copies
-from ..outcome import skipping
 from .blending import check_blending
 from .constraints import ConstraintGuard
 from .drivers import DriverGuard

@@ -2,10 +2,10 @@
 
 import math
 
+from ...jobs.animation import Animation
+from ...jobs.nla_blending import blending_of, differences
+from ...jobs.reporting import skipping
 from ...scene.targets import label
-from ..animation import Animation
-from ..layers import blending_of, differences
-from ..outcome import skipping
 from .plan import Options, Plan
 from .writing import write_plans
 

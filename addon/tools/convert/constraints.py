@@ -9,10 +9,10 @@ import bpy
 import numpy as np
 
 from ... import rotmath
+from ...jobs.reporting import note
 from ...scene.actions import constraints_of
 from ...scene.spaces import orientation
 from ...scene.targets import Owner, subtarget
-from ..outcome import note
 from .implied import blender_euler, implied_order, played_in_world
 from .plan import Plan
 

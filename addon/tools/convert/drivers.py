@@ -4,11 +4,11 @@ import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
+from ...jobs.animation import Animation
+from ...jobs.reporting import note
 from ...scene import drivers
 from ...scene.targets import delta_property, label, rotation_property
-from ..animation import Animation
-from ..orders import poses_over_time
-from ..outcome import note
+from ..euler_orders import poses_over_time
 from .implied import blender_euler, implied_order, played_in_world
 from .plan import Plan
 

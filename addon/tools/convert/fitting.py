@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ...curves import exact
 from ...curves.arrays import Floats, lengths
 from ...curves.channels import distinct
 from ...curves.evaluate import evaluate
-from ...curves.faults import has_flips
-from ...curves.refit import Refit, refit
+from ...jobs.reporting import note, note_close_keys, out_of_tolerance, skipping
+from ...jobs.validate import Progress
+from ...rekey import exact
+from ...rekey.flips import has_flips
+from ...rekey.refit import Refit, refit
 from ...scene.playback import current_frame
-from ..checks import Progress
-from ..outcome import note, note_close_keys, out_of_tolerance, skipping
 from .plan import Options, Plan, Task
 
 _INSTANT = 0.01

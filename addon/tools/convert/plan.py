@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...curves.arrays import Floats
-from ...curves.refit import Refit
 from ...errors import Obstacle
+from ...jobs.animation import Rotation
+from ...jobs.edits import Edit
+from ...jobs.reporting import note
+from ...rekey.refit import Refit
 from ...report import Result
 from ...scene.targets import Target
-from ..animation import Rotation
-from ..edits import Edit
-from ..outcome import note
 
 
 @dataclass(frozen=True)

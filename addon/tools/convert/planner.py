@@ -5,20 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from ... import rotmath
-from ...curves import exact
 from ...curves.arrays import Floats
 from ...curves.forms import reference_in, rotation_form
 from ...curves.keys import keyed
-from ...curves.refit import Refit
 from ...errors import Obstacle
+from ...jobs.animation import Animation, Rotation
+from ...jobs.edits import Edit
+from ...jobs.reporting import note
+from ...rekey import exact
+from ...rekey.refit import Refit
 from ...report import Result
 from ...scene.clips import is_muted
 from ...scene.drivers import driven_channels
 from ...scene.targets import MODE_NUMBERS, Target, delta_property, label, rotation_property
-from ..animation import Animation, Rotation
-from ..edits import Edit
-from ..orders import rank_orders
-from ..outcome import note
+from ..euler_orders import rank_orders
 from .plan import Options, Plan, Task
 
 

@@ -1,9 +1,9 @@
 """Carry plans out."""
 
+from ...jobs.animation import Animation
+from ...jobs.edits import Edit, write_edits
 from ...scene import captures
 from ...scene.writer import Writer
-from ..animation import Animation
-from ..edits import Edit, write_edits
 from .plan import Plan
 
 

@@ -1,19 +1,19 @@
 """Pivot: turn, scale or align about any point, now, over time, or all through an animation."""
 
 from ...errors import Obstacle
+from ...jobs.reporting import skipping
 from ...report import Report, Result
 from ...scene.hierarchy import generations
 from ...scene.spaces import update
 from ...scene.targets import Target
 from ...scene.writer import Writer
-from ..outcome import skipping
 from .animate import animate
 from .family import split_by_family
 from .job import Job, Options
 from .moves import MoveMaker
 from .place import Place
 from .pose import pose
-from .setting import Setting
+from .start import Setting
 from .whole import whole_animation
 
 

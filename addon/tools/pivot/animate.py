@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...curves.timing import Timing
+from ...jobs.keying import Keying, fit_part, going_ahead, prepare
+from ...jobs.posing import require_unlocked
+from ...jobs.reporting import skipping
+from ...jobs.spot_check import write_keyings
 from ...scene.targets import Part
 from ...scene.writer import Writer
-from ..keying import Keying, fit_part, going_ahead, prepare
-from ..outcome import skipping
-from ..posing import require_unlocked
-from ..proof import write_keyings
 from .job import Job
 from .loop import prepare_loop
 from .path import Path

@@ -9,8 +9,8 @@ from bpy.types import Object, PoseBone
 from ...curves.arrays import Floats
 from ...curves.forms import TURN
 from ...errors import RotationToolsError
+from ...jobs import validate
 from ...scene.targets import resolve
-from .. import checks
 from . import moves
 from .job import Options
 from .moves import MoveMaker
@@ -22,12 +22,12 @@ def place(pivot: Any, space: Any, head_tail: Any, corner: Any) -> Place:
     if isinstance(pivot, Object | PoseBone):
         (pivot,) = resolve(pivot)
     else:
-        pivot = checks.choice("pivot", pivot, PIVOTS) if isinstance(pivot, str) else checks.vector("pivot", pivot)
+        pivot = validate.choice("pivot", pivot, PIVOTS) if isinstance(pivot, str) else validate.vector("pivot", pivot)
     return Place(
         pivot,
-        checks.choice("space", space, SPACES),
-        checks.number("head_tail", head_tail),
-        checks.vector("corner", corner),
+        validate.choice("space", space, SPACES),
+        validate.number("head_tail", head_tail),
+        validate.vector("corner", corner),
     )
 
 
@@ -42,32 +42,32 @@ def options(
     location_tolerance: Any,
 ) -> Options:
     """How the move is applied."""
-    timing = checks.timing((0, 1) if frames is None else frames, easing, ease)
+    timing = validate.timing((0, 1) if frames is None else frames, easing, ease)
     if whole and frames is not None:
         raise RotationToolsError("A move is either animated over frames or for the whole animation. Choose one.")
     if loop and frames is None:
         raise RotationToolsError("A loop needs frames, over which its first turn is made.")
-    precision = checks.precision(tolerance, location_tolerance)
+    precision = validate.precision(tolerance, location_tolerance)
     return Options(None if frames is None else timing, whole, loop, follow_parent, precision)
 
 
 def turn(about: Place, axis: Any, through: Any, angle: Any, applied: Options) -> MoveMaker:
     """A turn about an axis, or about the line through a second point."""
-    angle = checks.number("angle", angle)
-    checks.turns(angle / TURN, applied.timing)
+    angle = validate.number("angle", angle)
+    validate.turns(angle / TURN, applied.timing)
     if through is not None:
         if axis is not None:
             raise RotationToolsError("The axis is given twice. Pass either `axis` or `through`.")
-        return partial(moves.turn_through, point=checks.vector("second point", through), angle=angle)
+        return partial(moves.turn_through, point=validate.vector("second point", through), angle=angle)
     if axis is None:
         on_edge = isinstance(about.pivot, str) and about.pivot == "BOUNDS" and np.count_nonzero(about.corner) == 2
         axis = (about.corner == 0).astype(float) if on_edge else "Z"
-    return partial(moves.turn, axis=checks.direction("axis", axis), angle=angle)
+    return partial(moves.turn, axis=validate.direction("axis", axis), angle=angle)
 
 
 def factors(factor: Any) -> Floats:
     """Three factors from one or three."""
-    three = checks.vector("factor", factor if checks.is_sequence(factor) else [factor] * 3)
+    three = validate.vector("factor", factor if validate.is_sequence(factor) else [factor] * 3)
     if not ((np.abs(three) > 1e-9) & (np.abs(three) < 1e9)).all():
         raise RotationToolsError("A factor must not be zero or vast, as the size would be lost. Use 0.001, say.")
     return three
@@ -77,8 +77,10 @@ def alignment(direction: Any, to: Any, up_axis: Any, up: Any) -> MoveMaker:
     """The turn from one direction to another."""
     return partial(
         moves.alignment,
-        source=checks.direction("direction", direction),
+        source=validate.direction("direction", direction),
         local=isinstance(direction, str),
-        goal=resolve(to)[0] if isinstance(to, Object | PoseBone) else checks.direction("goal direction", to),
-        up=None if up_axis is None else (checks.direction("up axis", up_axis), checks.direction("up direction", up)),
+        goal=resolve(to)[0] if isinstance(to, Object | PoseBone) else validate.direction("goal direction", to),
+        up=None
+        if up_axis is None
+        else (validate.direction("up axis", up_axis), validate.direction("up direction", up)),
     )

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...curves.arrays import Floats
+from ...jobs.reporting import note
 from ...scene.hierarchy import ancestors, generations, is_constrained
 from ...scene.spaces import States, parenting_constraints, transformed
 from ...scene.targets import Target
-from ..outcome import note
-from .carrier import Carrier
 from .job import Job
+from .pivot_travel import Carrier
 from .place import Look
 
 

@@ -11,18 +11,18 @@ from ... import rotmath
 from ...curves.arrays import Bools, Floats, Ints, lengths
 from ...curves.timing import Timing
 from ...errors import Obstacle
+from ...jobs.keying import Precision
+from ...jobs.reporting import skipping
 from ...report import Result
 from ...scene.actions import ActionIndex
 from ...scene.hierarchy import ancestors, can_move, key_times_of, require_unsimulated, space_can_move
 from ...scene.playback import Playback
 from ...scene.spaces import States, inverse, require_posed, shear, state_of
 from ...scene.targets import Part, Target
-from ..keying import Precision
-from ..outcome import skipping
-from .carrier import Carrier
 from .moves import Move
+from .pivot_travel import Carrier
 from .place import Place
-from .setting import Setting
+from .start import Setting
 
 
 @dataclass(frozen=True)

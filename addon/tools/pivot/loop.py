@@ -7,9 +7,9 @@ from ...curves import activity, cycles
 from ...curves.forms import TURN
 from ...curves.timing import Timing
 from ...errors import Obstacle
+from ...jobs.keying import Keying, prepare
+from ...jobs.reporting import note
 from ...scene.playback import scene_range
-from ..keying import Keying, prepare
-from ..outcome import note
 from .job import Job
 
 

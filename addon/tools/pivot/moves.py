@@ -10,7 +10,7 @@ from ...curves.arrays import Floats, Ints, lengths
 from ...errors import RotationToolsError
 from ...scene.spaces import inverse, unit_columns
 from ...scene.targets import Target
-from .setting import Setting
+from .start import Setting
 
 
 @dataclass(frozen=True)

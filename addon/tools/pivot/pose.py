@@ -4,14 +4,14 @@ import numpy as np
 
 from ...curves.arrays import Floats
 from ...curves.motion import STRIDE
+from ...jobs import posing
+from ...jobs.reporting import skipping
+from ...jobs.spot_check import require_unconstrained
 from ...scene.hierarchy import is_constrained
 from ...scene.spaces import orientation, states_now
 from ...scene.targets import Part
 from ...scene.transaction import Transaction
 from ...scene.writer import Writer
-from .. import posing
-from ..outcome import skipping
-from ..proof import require_unconstrained
 from .job import Job
 
 _Changes = dict[Part, Floats]

@@ -6,13 +6,13 @@ from typing import Self
 import numpy as np
 
 from ... import rotmath
-from ...curves import exact
 from ...curves.arrays import Floats
 from ...curves.channels import Channels
 from ...curves.forms import EulerForm, QuaternionForm
 from ...curves.keys import Curve
-from ...curves.refit import Refit
 from ...errors import Obstacle
+from ...rekey import exact
+from ...rekey.refit import Refit
 from ...scene.spaces import inverse, orientation
 from ...scene.targets import Part
 from .job import Job

@@ -7,11 +7,11 @@ import numpy as np
 from ... import limits, rotmath
 from ...curves.arrays import Floats
 from ...curves.channels import Channels, with_times
-from ...curves.fit import fit
 from ...curves.keys import Interpolation, keyed
 from ...curves.motion import each
-from ...curves.refit import Refit
 from ...errors import Obstacle
+from ...fitter import fit
+from ...rekey.refit import Refit
 from ...scene import nla
 from ...scene.playback import Playback, scene_range, spread
 from ...scene.spaces import inverse, orientation, transformed

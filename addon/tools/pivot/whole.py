@@ -8,20 +8,20 @@ from bpy.types import Object
 
 from ...curves.arrays import Floats
 from ...curves.channels import Channels, distinct
-from ...curves.refit import Refit, refit
 from ...errors import Obstacle
+from ...jobs.animation import Animation
+from ...jobs.edits import Edit, note_copies, write_edits
+from ...jobs.keying import Precision, record_error, require_one_mode, require_undriven
+from ...jobs.posing import require_unlocked
+from ...jobs.reporting import note, out_of_tolerance, skipping
+from ...jobs.spot_check import Change, Expected, write_proven
+from ...rekey.refit import Refit, refit
 from ...report import Result
 from ...scene import fcurves, nla
 from ...scene.clips import Clip, clip_of
 from ...scene.playback import Playback, current_frame, scene_range, spread
 from ...scene.targets import Part, Target
 from ...scene.writer import Writer
-from ..animation import Animation
-from ..edits import Edit, note_copies, write_edits
-from ..keying import Precision, record_error, require_one_mode, require_undriven
-from ..outcome import note, out_of_tolerance, skipping
-from ..posing import require_unlocked
-from ..proof import Change, Expected, write_proven
 from .job import Job
 from .steady import SteadyChange
 from .timed import TimedChange

@@ -1,0 +1,37 @@
+"""The public functions of Rotation Tools.
+
+`targets` is any mix of objects and pose bones; the first counts as the active one. Angles are radians. No function
+needs a selection, a mode or a window, and each leaves the frame, the mode and the selection as they are. A bad argument
+raises `RotationToolsError`, a `ValueError`, before anything changes. A target that cannot be done right is left
+untouched, and the returned `Report` says why.
+"""
+
+from ..errors import LimitError, RotationToolsError
+from ..report import Finding, Report, Result
+from ._bake import bake, blend, capture, clear_captures, recall, swap_captures
+from ._convert import convert, rank_orders
+from ._pivot import align, rotate, scale
+from ._repair import check, repair
+from ._simplify import simplify
+
+__all__ = [
+    "Finding",
+    "LimitError",
+    "Report",
+    "Result",
+    "RotationToolsError",
+    "align",
+    "bake",
+    "blend",
+    "capture",
+    "check",
+    "clear_captures",
+    "convert",
+    "rank_orders",
+    "recall",
+    "repair",
+    "rotate",
+    "scale",
+    "simplify",
+    "swap_captures",
+]

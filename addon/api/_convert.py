@@ -1,0 +1,53 @@
+"""Convert."""
+
+from .. import limits
+from ..curves.forms import MODES
+from ..jobs import validate
+from ..report import Report
+from ..scene.targets import resolve
+from ..scene.targets import whole_armatures as _whole_armatures
+from ..tools import convert as _convert
+from ..tools import euler_orders as _orders
+from ._types import Owner, Progress, Targets
+
+
+def convert(
+    targets: Targets,
+    mode: str,
+    method: str = "MATCH_MOTION",
+    tolerance: float = limits.TOLERANCE,
+    *,
+    step: float = 1,
+    whole_armatures: bool = False,
+    force: bool = False,
+    dry_run: bool = False,
+    progress: Progress = None,
+) -> Report:
+    """Change the rotation mode, and rewrite every action of the targets so that they play as before.
+
+    Args:
+        targets: Objects and pose bones. An armature object stands for itself, unless `whole_armatures` is set.
+        mode: QUATERNION, AXIS_ANGLE, an Euler order such as XYZ, or BEST_EULER.
+        method: MATCH_MOTION adds the keys that the tolerance needs; KEEP_KEYS adds none; EVERY_FRAME keys every `step`.
+        tolerance: The largest angle by which playback may differ.
+        step: Frames from key to key, for EVERY_FRAME.
+        whole_armatures: Convert all bones of any armature that is among the targets, or has a bone among them.
+        force: Convert even where a driver, a constraint or NLA blending will then act differently.
+        dry_run: Report without changing anything.
+        progress: Called with the share of the work that is done.
+    """
+    options = _convert.Options(
+        validate.choice("mode", mode, (*MODES, "BEST_EULER")),
+        validate.choice("method", method, ("MATCH_MOTION", "KEEP_KEYS", "EVERY_FRAME")),
+        validate.tolerance(tolerance),
+        validate.step(step),
+        force,
+        dry_run,
+    )
+    chosen = resolve(targets)
+    return _convert.convert(_whole_armatures(chosen) if whole_armatures else chosen, options, progress)
+
+
+def rank_orders(target: Owner) -> list[tuple[str, float]]:
+    """The six Euler orders, the best first, each with its least angle from gimbal lock over all animation."""
+    return _orders.ranking(resolve([target])[0])

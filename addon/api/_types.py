@@ -1,0 +1,11 @@
+"""The kinds of argument that the public functions share."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from bpy.types import Object, PoseBone
+
+Owner = Object | PoseBone
+Targets = Owner | Iterable[Owner]
+Vector = Sequence[float]
+Pivot = Vector | Owner | str
+Progress = Callable[[float], None] | None

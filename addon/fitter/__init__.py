@@ -1,0 +1,5 @@
+"""The one fitter: few keys that Blender plays back within a tolerance of a motion."""
+
+from .attempts import Fit, fit
+
+__all__ = ["Fit", "fit"]

@@ -1,0 +1,202 @@
+"""The fitter's first step: sample each track until straight lines between the samples follow it closely."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ..curves.arrays import Bools, Floats, Ints, as_stored, rows, runs
+from ..curves.forms import Form
+from ..curves.keys import FINEST, SAFE_GAP, Interpolation, KeyType
+from ..curves.motion import Motion, Track
+
+_MAX_SAMPLES = 6_000_000
+_MAX_ROUNDS = 12
+
+
+@dataclass
+class Samples:
+    """Samples of many tracks, ordered by track and then time. An *interval* runs from a row to the next."""
+
+    track: Ints
+    times: Floats
+    poses: Floats
+    knot: Bools
+    key_type: Ints
+    style: Ints
+    """The `Track.style` of the interval after each row."""
+    settled: Bools
+    """Whether that interval needs no samples: a hold, a proven straight line, or the end of a track."""
+
+    def take(self, index: Ints) -> "Samples":
+        """Only these rows."""
+        return Samples(*(rows(getattr(self, column.name), index) for column in fields(self)))
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Samples one motion for one form and tolerance."""
+
+    motion: Motion
+    form: Form
+    tolerance: float
+    density: float = 1.0
+
+    def sample(self, tracks: Sequence[Track], numbers: Ints, *, key_jumps: bool) -> tuple[Samples, Floats]:
+        """Samples of the tracks with these numbers, and their channel values."""
+        samples, pace = self._at_knots(tracks, numbers)
+        self._settle_lines(samples, pace)
+        samples = self._fill(samples, pace)
+        samples, values = self._refine(samples)
+        if key_jumps and (stepped := self._step_at_jumps(samples)) is not samples:
+            samples, values = stepped, self._unwrap(stepped)
+        first = np.flatnonzero(np.diff(samples.track, prepend=-1))
+        scale, offset = self.form.respelling(values[first], np.array([tracks[number].start for number in numbers]))
+        counts = np.diff(first, append=len(values))
+        return samples, values * np.repeat(scale, counts, axis=0) + np.repeat(offset, counts, axis=0)
+
+    def _unwrap(self, samples: Samples) -> Floats:
+        return self.form.unwrap(samples.poses, samples.times, samples.track, self.tolerance / 4)
+
+    def _at_knots(self, tracks: Sequence[Track], numbers: Ints) -> tuple[Samples, Floats]:
+        columns = zip(*(_first_rows(tracks[number]) for number in numbers), strict=True)
+        parts = [list(column) for column in columns]
+        track = np.repeat(numbers, [len(times) for times in parts[0]])
+        times, knot, key_type, style, pace = map(np.concatenate, parts)
+        settled = (style == Interpolation.CONSTANT) | (np.diff(track, append=-1) != 0)
+        samples = Samples(track, times, self.motion(track, times), knot, key_type, style, settled)
+        return samples, pace / self.density
+
+    def _settle_lines(self, samples: Samples, pace: Floats) -> None:
+        """Dense keys mostly need no more than straight lines, which two probes can tell."""
+        duration = np.diff(samples.times, append=np.inf)
+        between_knots = samples.knot & np.roll(samples.knot, -1)
+        at = np.flatnonzero(
+            (samples.style == Interpolation.LINEAR) & ~samples.settled & between_knots & (duration <= pace)
+        )
+        if not len(at):
+            return
+        values = self._unwrap(samples)
+        start = rows(values, at)
+        change = rows(values, at + 1) - start
+        straight = np.ones(len(at), bool)
+        for x in (0.25, 0.75):
+            wanted = self.motion(samples.track[at], samples.times[at] + x * duration[at])
+            straight &= self.form.distance(self.form.poses(start + x * change), wanted) < 0.6 * self.tolerance
+        samples.settled[at[straight]] = True
+
+    def _fill(self, samples: Samples, pace: Floats) -> Samples:
+        """Even samples across each span, and one close to either end, from which the slope there is read."""
+        at = np.flatnonzero(~samples.settled)
+        parts = np.where(samples.knot[at] & samples.knot[at + 1], 4, 1) * self.density
+        samples = self._subdivide(samples, at, np.minimum(pace[at], np.diff(samples.times)[at] / parts))
+        at = np.flatnonzero(~samples.settled)
+        inset = np.maximum(np.diff(samples.times)[at] / 16, _finest(samples.times[at]))
+        times = as_stored(np.column_stack([samples.times[at] + inset, samples.times[at + 1] - inset]))
+        wanted = np.column_stack([samples.knot[at], samples.knot[at + 1]]) & (times[:, :1] < times[:, 1:])
+        return self._insert(samples, np.repeat(at, 2)[wanted.ravel()], times[wanted])
+
+    def _refine(self, samples: Samples) -> tuple[Samples, Floats]:
+        """Add samples wherever one strays from the line between its neighbors."""
+        allowed = self.tolerance / self.density**2
+        for _ in range(_MAX_ROUNDS):
+            values = self._unwrap(samples)
+            at = np.flatnonzero(~samples.knot & ~samples.settled)
+            duration = np.diff(samples.times, append=np.inf)
+            before, after = duration[at - 1], duration[at]
+            start = rows(values, at - 1)
+            chord = start + (before / (before + after))[:, None] * (rows(values, at + 1) - start)
+            stray = self.form.distance(self.form.poses(chord), rows(samples.poses, at))
+            curved = stray > max(allowed / 8, self.tolerance / 32)
+            at, step = at[curved], np.sqrt(2 * allowed * (before * after)[curved] / stray[curved])
+            steps = np.full(len(duration), np.inf)
+            steps[at] = step
+            steps[at - 1] = np.minimum(steps[at - 1], step)
+            at = np.flatnonzero(steps < duration)
+            finer = self._subdivide(samples, at, np.maximum(steps[at], duration[at] / 16))
+            if finer is samples:
+                return samples, values
+            samples = finer
+        return samples, self._unwrap(samples)
+
+    def _subdivide(self, samples: Samples, at: Ints, step: Floats) -> Samples:
+        """Sample these intervals on a power-of-two grid, which holds the whole frames and is exact in float32."""
+        start, end = samples.times[at], samples.times[at + 1]
+        finest = _finest(np.maximum(np.abs(start), np.abs(end)))
+        step = np.maximum(2 ** np.floor(np.log2(np.maximum(step, FINEST))), finest)
+        clearance = np.maximum(np.minimum(step / 4, SAFE_GAP), 0.9 * finest)
+        first = np.ceil((start + clearance) / step)
+        counts = np.maximum(np.floor((end - clearance) / step) - first + 1, 0).astype(int)
+        if len(samples.times) + counts.sum() > _MAX_SAMPLES:
+            return samples  # the final measurement will find the fit wanting
+        run, place = runs(counts)
+        return self._insert(samples, at[run], (first[run] + place) * step[run])
+
+    def _insert(self, samples: Samples, after: Ints, times: Floats) -> Samples:
+        if not len(times):
+            return samples
+        grown = samples.take(
+            np.repeat(np.arange(len(samples.times)), np.bincount(after, minlength=len(samples.times)) + 1)
+        )
+        new = after + 1 + np.arange(len(after))
+        grown.times[new] = times
+        grown.poses[new] = self.motion(samples.track[after], times)
+        grown.knot[new] = False
+        grown.key_type[new] = KeyType.GENERATED
+        return grown
+
+    def _step_at_jumps(self, samples: Samples) -> Samples:
+        """Where the finest step still shows a jump, hold the pose from just before it."""
+        duration = np.diff(samples.times, append=np.inf)
+        tiny = ~samples.settled & (duration < 2.5 * _finest(samples.times))
+        if not tiny.any():
+            return samples
+        moved = np.append(self.form.distance(samples.poses[1:], samples.poses[:-1]), 0)
+        speed = np.where(samples.settled, 0, moved / np.maximum(duration, FINEST))
+        nearby = np.maximum(np.roll(speed, 1) * ~samples.knot, np.roll(speed * ~samples.knot, -1))
+        jumps = np.flatnonzero(tiny & (moved > self.tolerance / 4) & (speed > 5 * nearby))
+        if not len(jumps):
+            return samples
+        samples.knot[jumps + 1] = True
+        knots = np.flatnonzero(samples.knot)
+        keep = np.ones(len(duration), bool)
+        for jump, knot in zip(jumps, knots[np.searchsorted(knots, jumps, side="right") - 1], strict=True):
+            drift = self.form.distance(samples.poses[knot : jump + 1], samples.poses[jump])
+            if drift.max() < self.tolerance / 100:
+                hold = knot
+            else:
+                still = knot + np.flatnonzero(drift > 0.85 * self.tolerance).max(initial=-1) + 1
+                safe = knot + np.searchsorted(samples.times[knot:jump], samples.times[jump + 1] - SAFE_GAP, "right") - 1
+                hold = max(still, safe, knot)
+            keep[hold + 1 : jump + 1] = False
+            samples.knot[hold] = samples.settled[hold] = True
+            samples.style[hold] = Interpolation.CONSTANT
+        return samples.take(np.flatnonzero(keep))
+
+
+def _finest(times: Floats) -> Floats:
+    """The shortest step that float32 frames can take at these times."""
+    step: Floats = np.maximum(np.spacing(np.abs(times).astype(np.float32)).astype(float), FINEST)
+    return step
+
+
+def _first_rows(track: Track) -> tuple[Floats, Bools, Ints, Ints, Floats]:
+    """Time, knot flag, key type, style and pace of a track's knots and landmarks."""
+    count = len(track.knots)
+    times, knot = as_stored(np.asarray(track.knots)), np.ones(count, bool)
+    key_type, style, pace = np.empty(count, np.uint8), np.ones(count, np.uint8), np.ones(count)
+    key_type[:], style[:-1], pace[:-1] = track.key_types, track.style, track.pace
+    if track.landmarks is None or count < 2:
+        return times, knot, key_type, style, pace
+    marks = np.unique(as_stored(track.landmarks))
+    span = np.clip(np.searchsorted(times, marks) - 1, 0, count - 2)
+    clear = np.minimum(marks - times[span], times[span + 1] - marks) > FINEST
+    clear &= (np.diff(marks, prepend=-np.inf) > FINEST) & (style[span] != Interpolation.CONSTANT)
+    marks, span = marks[clear], span[clear]
+    return (
+        np.insert(times, span + 1, marks),
+        np.insert(knot, span + 1, False),
+        np.insert(key_type, span + 1, KeyType.GENERATED),
+        np.insert(style, span + 1, style[span]),
+        np.insert(pace, span + 1, pace[span]),
+    )

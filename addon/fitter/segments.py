@@ -1,0 +1,196 @@
+"""The fitter's second step: the best single segment between two samples, and its error."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ..curves import bezier
+from ..curves.arrays import Bools, Floats, Ints, lengths, rows, run_starts, runs
+from ..curves.easing import eased
+from ..curves.forms import Form
+from ..curves.keys import MIN_HANDLE, Ease, Interpolation
+from .sampling import Samples
+from .slopes import Slopes
+
+_PROBES = 14
+_HANDLE_RANGE = (0.05, 0.9)
+
+
+@dataclass
+class Segments:
+    """Bézier segments, each with a row of channels for its handles. Values count from the segment's start."""
+
+    leaving: Floats
+    """The fraction of the duration that the first key's right handle spans."""
+    arriving: Floats
+    """Likewise for the second key's left handle."""
+    first: Floats
+    """The value of that right handle."""
+    second: Floats
+    change: Floats
+    circular: Ints
+    """For each segment, the end at which circular easing takes the place of the handles; AUTO for none."""
+
+    def take(self, index: Ints) -> "Segments":
+        """Only these segments."""
+        return Segments(*(rows(getattr(self, column.name), index) for column in fields(self)))
+
+    def put(self, index: Ints, others: "Segments") -> None:
+        """Replace these segments."""
+        for column in fields(self):
+            getattr(self, column.name)[index] = getattr(others, column.name)
+
+    def rise(self, segment: Ints, x: Floats) -> Floats:
+        """The change of each channel at the fraction `x` of these segments."""
+        u = x[:, None]
+        if max(np.abs(ends - bezier.THIRD).max(initial=0) for ends in (self.leaving, self.arriving)) > 1e-12:
+            u = bezier.parameter(u, rows(self.leaving, segment), rows(self.arriving, segment))
+        change = rows(self.change, segment)
+        rise = bezier.cubic(u, rows(self.first, segment), rows(self.second, segment), change)
+        for ease in np.unique(self.circular[self.circular != Ease.AUTO]):
+            at = self.circular[segment] == ease
+            rise[at] = eased(Interpolation.CIRC, ease, x[at, None], change[at])
+        return rise
+
+
+@dataclass(frozen=True)
+class Shaper:
+    """Shapes segments between rows of one set of samples.
+
+    Keys stay on the motion and keep its slope, so each segment is shaped on its own and tangents stay smooth.
+    """
+
+    samples: Samples
+    values: Floats
+    slopes: Slopes
+    form: Form
+    goal: float
+    stretch: bool
+    """Whether handles may be lengthened and shortened, which saves about half the keys."""
+    noisy: bool
+
+    def best(self, start: Ints, end: Ints, *, give_up: float = 300) -> tuple[Segments, Floats]:
+        """The plainest segments that meet the goal, or else the closest, and their errors.
+
+        A segment that misses the goal by the factor `give_up` is not worth improving.
+        """
+        segments = self._plain(start, end)
+        # Blender would lengthen the handles of a very short segment, which only a straight one survives.
+        roomy = self._durations(start, end) > 4 * MIN_HANDLE
+        if not roomy.all():
+            segments.put(np.flatnonzero(~roomy), self.straight(start[~roomy], end[~roomy]))
+        error = self.error(segments, start, end)
+        cornered = self.slopes.corner[start] | self.slopes.corner[end]
+        steep = np.logical_or(*self._steep_ends(segments, start, end))
+        for improve, applies in (
+            (self._stretched, (end - start > 5) & (error < give_up * self.goal) & self.stretch),
+            (self._freed, cornered & (end - start > 2 - self.noisy) & (self.stretch | steep)),
+            (self._circular, steep & (end - start > 2)),
+        ):
+            at = np.flatnonzero(applies & roomy & (error > self.goal))
+            if len(at):
+                tried = improve(self._plain(start[at], end[at]), start[at], end[at])
+                tried_error = self.error(tried, start[at], end[at])
+                better = np.flatnonzero(tried_error < error[at])
+                segments.put(at[better], tried.take(better))
+                error[at[better]] = tried_error[better]
+        return segments, error
+
+    def straight(self, start: Ints, end: Ints) -> Segments:
+        """Straight lines."""
+        change = rows(self.values, end) - rows(self.values, start)
+        third = np.full_like(change, bezier.THIRD)
+        return Segments(third, third.copy(), change / 3, 2 * change / 3, change, np.zeros(len(change), np.uint8))
+
+    def error(self, segments: Segments, start: Ints, end: Ints) -> Floats:
+        """The worst distance from each segment to the samples that it spans."""
+        counts = end - start
+        if not len(counts):
+            return np.empty(0)
+        segment, place = runs(counts)
+        row, times = start[segment] + place, self.samples.times
+        x = (times[row] - times[start][segment]) / self._durations(start, end)[segment]
+        played = self.form.poses(rows(self.values, start[segment]) + segments.rise(segment, x))
+        worst = np.maximum.reduceat(self.form.distance(played, rows(self.samples.poses, row)), run_starts(counts))
+        # With few samples, the true peak may well lie between them.
+        error: Floats = worst * (1 + np.minimum(4 / counts**2, 0.3))
+        return error
+
+    def _durations(self, start: Ints, end: Ints) -> Floats:
+        return self.samples.times[end] - self.samples.times[start]
+
+    def _plain(self, start: Ints, end: Ints) -> Segments:
+        segments = self.straight(start, end)
+        third = self._durations(start, end)[:, None] / 3
+        segments.first = third * rows(self.slopes.leaving, start)
+        segments.second = segments.change - third * rows(self.slopes.arriving, end)
+        return segments
+
+    def _probes(self, start: Ints, end: Ints) -> tuple[Floats, Floats]:
+        """Fractions and wanted rises at a few samples spread over each segment: (probe, segment, channel)."""
+        spread = (np.arange(_PROBES)[:, None] + 0.5) / _PROBES
+        row, times = start + 1 + (spread * (end - start - 1)).astype(int), self.samples.times
+        x = (times[row] - times[start]) / self._durations(start, end)
+        wanted = rows(self.values, row) - rows(self.values, start)
+        return np.repeat(x[..., None], wanted.shape[-1], axis=-1), wanted
+
+    def _stretched(self, plain: Segments, start: Ints, end: Ints) -> Segments:
+        """Keep the slopes and find each channel's handle lengths, by damped Gauss-Newton steps."""
+        x, wanted = self._probes(start, end)
+        change, out_slope, in_slope = plain.change, 3 * plain.first, 3 * (plain.change - plain.second)
+        leaving, arriving = best_leaving, best_arriving = plain.leaving, plain.arriving
+        shortest = np.maximum(1.1 * MIN_HANDLE / self._durations(start, end), _HANDLE_RANGE[0])[:, None]
+        least, u = np.full_like(change, np.inf), x
+        for _ in range(7):
+            first, second = leaving * out_slope, change - arriving * in_slope
+            for _ in range(2):
+                rate = np.maximum(bezier.derivative(u, leaving, 1 - arriving, 1.0), 0.05)
+                u = np.clip(u - (bezier.cubic(u, leaving, 1 - arriving, 1.0) - x) / rate, 0, 1)
+            miss = wanted - bezier.cubic(u, first, second, change)
+            worst = np.abs(miss).max(axis=0)
+            better = (worst < least) & (least > self.goal / 10)  # a channel that is close enough keeps even handles
+            least = np.where(better, worst, least)
+            best_leaving, best_arriving = np.where(better, (leaving, arriving), (best_leaving, best_arriving))
+            slope = bezier.derivative(u, first, second, change) / rate
+            hump = 3 * u * (1 - u)
+            steps = _least_squares(hump * (1 - u) * (out_slope - slope), hump * u * (slope - in_slope), miss, 3e-4)
+            shrink = 0.15 / np.maximum(np.abs(steps).max(axis=0), 0.15)
+            leaving, arriving = np.clip((leaving, arriving) + steps * shrink, shortest, _HANDLE_RANGE[1])
+        first, second = best_leaving * out_slope, change - best_arriving * in_slope
+        return Segments(best_leaving, best_arriving, first, second, change, plain.circular)
+
+    def _steep_ends(self, plain: Segments, start: Ints, end: Ints) -> tuple[Bools, Bools]:
+        """Corners that the motion leaves or reaches almost vertically, as circular easing does."""
+        size, corner = 3 * lengths(plain.change), self.slopes.corner
+        leaves, arrives = lengths(plain.first) > size, lengths(plain.change - plain.second) > size
+        return corner[start] & leaves & (not self.noisy), corner[end] & arrives & (not self.noisy)
+
+    def _circular(self, plain: Segments, start: Ints, end: Ints) -> Segments:
+        """Handles cannot stand quite upright, but Blender's circular easing does."""
+        plain.circular[:] = np.where(self._steep_ends(plain, start, end)[0], Ease.OUT, Ease.IN)
+        return plain
+
+    def _freed(self, plain: Segments, start: Ints, end: Ints) -> Segments:
+        """At corners, let least squares choose the slopes."""
+        x, wanted = self._probes(start, end)
+        upright = MIN_HANDLE / self._durations(start, end)[:, None]
+        leaves, arrives = self._steep_ends(plain, start, end)
+        plain.leaving[leaves], plain.arriving[arrives] = upright[leaves], upright[arrives]
+        u = bezier.parameter(x, plain.leaving, plain.arriving)
+        hump, corner = 3 * u * (1 - u), self.slopes.corner[:, None]
+        miss = wanted - bezier.cubic(u, plain.first, plain.second, plain.change)
+        steps = _least_squares(hump * (1 - u) * corner[start], hump * u * corner[end], miss, 1e-6)
+        plain.first += steps[0]
+        plain.second += steps[1]
+        return plain
+
+
+def _least_squares(a: Floats, b: Floats, wanted: Floats, damping: float) -> Floats:
+    """The two weights with which `a` and `b` best sum to `wanted` along the first axis."""
+    aa, ab, bb, aw, bw = (
+        np.einsum("i...,i...->...", *pair) for pair in ((a, a), (a, b), (b, b), (a, wanted), (b, wanted))
+    )
+    ridge = damping * (aa + bb) + 1e-30
+    aa, bb = aa + ridge, bb + ridge
+    weights: Floats = np.stack([bb * aw - ab * bw, aa * bw - ab * aw]) / (aa * bb - ab * ab)
+    return weights

@@ -1,0 +1,80 @@
+"""The slopes with which a sampled motion arrives at and leaves each sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..curves.arrays import Bools, Floats, lengths, rows
+from .sampling import Samples
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """Change per frame of every channel, a row for each sample."""
+
+    arriving: Floats
+    leaving: Floats
+    corner: Bools
+    """Where the two are independent, so that a segment may choose its own."""
+
+
+def chords_of(samples: Samples, values: Floats) -> Slopes:
+    """Slopes of the straight lines from sample to sample, each sample being a corner."""
+    duration = np.diff(samples.times, append=np.inf)
+    leaving = np.diff(values, axis=0, append=values[-1:]) / np.where(duration > 0, duration, np.inf)[:, None]
+    return Slopes(np.roll(leaving, 1, axis=0), leaving, np.ones(len(values), bool))
+
+
+def trends_of(samples: Samples, values: Floats, tolerance: float) -> Slopes:
+    """Slopes for noisy data: those of the least-squares parabola through the most neighbors that one can follow.
+
+    Where even the nearest neighbors are too wild for that, the sample is a corner.
+    """
+    slopes, times = chords_of(samples, values), samples.times
+    span = np.cumsum(samples.knot)
+    for reach in (2, 3, 6):
+        at = np.arange(reach, len(times) - reach)
+        at = at[span[at - reach] == span[at + reach - 1]]
+        window = at[:, None] + np.arange(-reach, reach + 1)
+        width = (times[at + reach] - times[at - reach])[:, None]
+        x = (times[window] - times[at, None]) / width
+        powers, near = np.stack([np.ones_like(x), x, x * x], axis=1), rows(values, window) - rows(values, at)[:, None]
+        parabola = np.linalg.solve(powers @ powers.transpose(0, 2, 1), powers @ near)
+        follows = lengths(powers.transpose(0, 2, 1) @ parabola - near).max(axis=1) < 0.45 * tolerance
+        at = at[follows]
+        slopes.arriving[at] = slopes.leaving[at] = (parabola[:, 1] / width)[follows]
+        slopes.corner[at] = False
+    return slopes
+
+
+def slopes_of(samples: Samples, values: Floats, tolerance: float) -> Slopes:
+    """Slopes of the parabola through each sample and its neighbors; at a knot, through those on one side."""
+    duration, chords = np.diff(samples.times), chords_of(samples, values)
+    arriving, leaving = chords.arriving, chords.leaving
+
+    inner = np.flatnonzero(~samples.knot)
+    before, after = duration[inner - 1, None], duration[inner, None]
+    chord = rows(arriving, inner)
+    bend = (rows(leaving, inner) - chord) / (before + after)
+    opens, closes = samples.knot[inner - 1], samples.knot[inner + 1]
+    leaving[inner[opens] - 1] -= (bend * before)[opens]
+    arriving[inner[closes] + 1] += (bend * after)[closes]
+    arriving[inner] = leaving[inner] = chord + bend * before
+
+    knots = np.flatnonzero(samples.knot)
+    span = np.diff(samples.times[knots], append=np.inf)
+    curved = ~samples.settled[knots]
+    # A slope too slight to matter is meant to be flat: that keeps holds still and eased keys level.
+    for side, at in ((leaving, knots[curved]), (arriving, knots[1:][curved[:-1]])):
+        side[at] *= np.abs(side[at]) * np.minimum(span[curved, None], 32) > tolerance / 20
+
+    joins = np.flatnonzero(curved[1:] & curved[:-1]) + 1
+    at, before, after = knots[joins], span[joins - 1, None], span[joins, None]
+    incoming, outgoing = arriving[at], leaving[at]
+    kink = lengths(outgoing - incoming)
+    smooth = (kink * (before * after / (before + after))[:, 0] < tolerance) | (kink < 0.005 * lengths(outgoing))
+    shared = (incoming * before + outgoing * after) / (before + after) * ((incoming != 0) & (outgoing != 0))
+    arriving[at[smooth]] = leaving[at[smooth]] = shared[smooth]
+    corner = samples.knot.copy()
+    corner[at[smooth]] = False
+    return Slopes(arriving, leaving, corner)

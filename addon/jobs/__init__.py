@@ -1,0 +1,1 @@
+"""What every tool shares: gather, fit, judge, write with a spot check, and report."""

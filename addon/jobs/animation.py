@@ -1,0 +1,150 @@
+"""Reading all the rotation animation of a target, clip by clip."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from bpy.types import Object
+
+from ..curves.arrays import Floats
+from ..curves.channels import Channels, SwitchedChannels
+from ..curves.forms import VectorForm, rotation_form
+from ..scene import fcurves
+from ..scene.actions import ActionIndex, Use
+from ..scene.clip_owners import LooseClips, find_loose
+from ..scene.clips import Clip, is_muted
+from ..scene.drivers import Reading, find_readings
+from ..scene.playback import scene_range
+from ..scene.targets import MODE_NUMBERS, Owner, Target, delta_property, rotation_property
+
+_MODES_BY_NUMBER = {number: mode for mode, number in MODE_NUMBERS.items()}
+
+
+@dataclass(frozen=True)
+class Rotation:
+    """A target's rotation, or its delta rotation, in one clip."""
+
+    clip: Clip
+    channels: Channels
+    modes: tuple[str, ...]
+    """More than one where the mode is keyed."""
+    properties: tuple[str, ...]
+    muted: bool
+    """All its curves are muted; `channels` is what they would play."""
+
+    def identity(self, target: Target) -> Hashable:
+        """Equal for objects that share the clip and play this rotation alike."""
+        pairs = zip(self.channels.curves, self.channels.rest, strict=False)
+        unkeyed = tuple(rest for curve, rest in pairs if curve is None)
+        return self.clip, target.path(self.properties[0]), self.modes, unkeyed, None if self.channels.plain else target
+
+
+class Animation:
+    """The clips of some objects, unused ones that clearly belong to them included."""
+
+    def __init__(self, targets: list[Target]) -> None:
+        self.index = ActionIndex()
+        self._targets = targets
+
+    @cached_property
+    def loose(self) -> LooseClips:
+        """The unused clips."""
+        return find_loose(self.index, self._targets)
+
+    @cached_property
+    def readings(self) -> dict[Owner, list[Reading]]:
+        """The driver inputs that depend on a rotation mode."""
+        return find_readings()
+
+    def raw_reader(self, target: Target, name: str) -> Reading | None:
+        """A driver input that reads the very numbers of a property."""
+        return next((reading for reading in self.readings.get(target.owner, ()) if reading.name == name), None)
+
+    def clips(self, obj: Object) -> list[Clip]:
+        """All clips of an object."""
+        return self.index.clips(obj) + self.loose.clear[obj]
+
+    def uses(self, obj: Object, clip: Clip) -> list[Use]:
+        """Where an object uses a clip."""
+        return [use for use in self.index.uses(obj) if use.clip == clip]
+
+    def layers(self, obj: Object) -> list[Use]:
+        """The uses that the NLA mixes; none if no strip plays."""
+        layers = [use for use in self.index.uses(obj) if use.plays and use.kind != "CONSTRAINT"]
+        return layers if any(use.kind == "STRIP" for use in layers) else []
+
+    def bounds(self, obj: Object, clip: Clip) -> tuple[float, float]:
+        """The frames of a clip that can be seen: its own, the scene's, and those that strips and constraints pick."""
+        ends, seen = list(clip.action.frame_range[:]), list(scene_range())
+        for use in self.uses(obj, clip):
+            if use.kind == "ACTIVE" and self.layers(obj) and not self._has_modifiers(clip):
+                # Over strips it ends with its keys, unless modifiers make it endless. More keys would cover more.
+                seen = {"NOTHING": [], "HOLD_FORWARD": [max(seen[1], ends[1])]}.get(
+                    use.holder.action_extrapolation, seen
+                )
+            elif use.kind == "STRIP":
+                ends += [use.holder.action_frame_start, use.holder.action_frame_end]
+            elif use.kind == "CONSTRAINT":
+                ends += [use.holder.frame_start, use.holder.frame_end]
+        return min(ends + seen), max(ends + seen)
+
+    def rotations(self, target: Target, *, delta: bool = False) -> Iterator[Rotation]:
+        """The target's rotation in each clip that animates it."""
+        for clip in self.clips(target.object):
+            if rotation := self.rotation(target, clip, delta=delta):
+                yield rotation
+
+    def rotation(self, target: Target, clip: Clip, *, delta: bool = False) -> Rotation | None:
+        """The target's rotation in one clip, if that animates it."""
+        switch = self.mode_channels(target, clip)
+        numbers = np.unique(np.round(switch.keyed[0].values)) if switch.keyed else ()
+        modes = tuple(_MODES_BY_NUMBER[number] for number in numbers if number in _MODES_BY_NUMBER) or (target.mode,)
+        names = {mode: delta_property(mode) if delta else rotation_property(mode) for mode in modes}
+        properties = tuple(dict.fromkeys(name for name in names.values() if name))
+        found = [each for name in properties for each in self.index.fcurves(clip, target.path(name)).values()]
+        found = [fcurve for fcurve in found if not fcurve.is_empty]
+        muted = bool(found) and all(map(is_muted, found))
+        if not found and (len(modes) == 1 or (delta and not any(map(np.any, self._deltas(target, properties))))):
+            return None
+        parts = {
+            MODE_NUMBERS[mode]: self._read(target, clip, mode, name, muted) for mode, name in names.items() if name
+        }
+        if len(modes) == 1:
+            (channels,) = parts.values()
+        else:
+            curves = (*switch.curves, *(curve for part in parts.values() for curve in part.curves))
+            channels = SwitchedChannels(switch.form, curves, switch.rest, parts=parts)
+        return Rotation(clip, channels, modes, properties, muted) if channels.keyed else None
+
+    def mode_channels(self, target: Target, clip: Clip) -> Channels:
+        """The target's rotation mode in one clip, as a number."""
+        found = self.index.fcurves(clip, target.path("rotation_mode"))
+        return fcurves.read_channels(found, VectorForm((0.0,)), np.array([float(MODE_NUMBERS[target.mode])]))
+
+    def _has_modifiers(self, clip: Clip) -> bool:
+        return any(fcurve.modifiers for curves in self.index.paths(clip).values() for fcurve in curves.values())
+
+    def _deltas(self, target: Target, names: tuple[str, ...]) -> Iterator[Floats]:
+        return (target.values(name)[-3:] for name in names)
+
+    def _read(self, target: Target, clip: Clip, mode: str, name: str, muted: bool) -> Channels:
+        form = rotation_form(mode)
+        rest = self.rest(target, clip, name, np.array(form.identity))
+        return fcurves.read_channels(self.index.fcurves(clip, target.path(name)), form, rest, muted_too=muted)
+
+    def rest(self, target: Target, clip: Clip, name: str, default: Floats) -> Floats:
+        """The values that a clip leaves to the channels that it does not key."""
+        rest, uses = target.values(name), self.uses(target.object, clip)
+        if uses and all(use.kind == "CONSTRAINT" for use in uses):
+            return default
+        layers = self.layers(target.object)
+        # The NLA resets quaternions as a whole, and every channel that any layer keys.
+        if name.endswith("quaternion") and any(use.clip == clip for use in layers):
+            return default
+        # To a clip that is not playing, what another has left in a channel at this frame means nothing either.
+        for use in self.index.uses(target.object):
+            if use.plays and use.kind != "CONSTRAINT" and use.clip != clip:
+                keyed = [channel for channel in self.index.fcurves(use.clip, target.path(name)) if channel < len(rest)]
+                rest[keyed] = default[keyed]
+        return rest

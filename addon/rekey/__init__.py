@@ -1,0 +1,1 @@
+"""Changes to existing curves: refitting, splicing, cutting, the exact cases and flips. Needs no Blender."""
