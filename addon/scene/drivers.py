@@ -34,6 +34,11 @@ class Reading:
         return f"the driver on '{self.block.name}' ({self.fcurve.data_path})"
 
 
+def has_frame_handlers() -> bool:
+    """Whether some script runs at every change of frame. It may set anything."""
+    return bool(bpy.app.handlers.frame_change_pre or bpy.app.handlers.frame_change_post)
+
+
 def live_drivers(block: Any) -> list[Any]:
     """A data-block's drivers that are not muted."""
     data = getattr(block, "animation_data", None)
@@ -52,7 +57,7 @@ def driven_channels(target: Target, name: str) -> set[int]:
 def find_readings() -> dict[Owner, list[Reading]]:
     """All readings in the file, by the object or bone that they read."""
     readings = defaultdict(list)
-    for block in _blocks():
+    for block in all_blocks():
         for fcurve in live_drivers(block):
             for variable in fcurve.driver.variables:
                 source = variable.targets[0]
@@ -64,7 +69,8 @@ def find_readings() -> dict[Owner, list[Reading]]:
     return dict(readings)
 
 
-def _blocks() -> Iterator[Any]:
+def all_blocks() -> Iterator[Any]:
+    """Every data-block of the file, with the node trees that are part of others."""
     data: Any = bpy.data
     for collection in (each.identifier for each in data.bl_rna.properties if each.type == "COLLECTION"):
         for block in getattr(data, collection) if collection != "all_ids" else ():

@@ -8,12 +8,13 @@ from ..errors import Obstacle
 from . import fcurves, nla
 from .actions import ActionIndex
 from .clips import clip_of
-from .drivers import live_drivers
+from .drivers import driven_channels, has_frame_handlers
 from .spaces import live_constraints, parenting_constraints
 from .targets import ROTATION_PROPERTIES, Target, subtarget
 
 _TRANSFORM = ("location", *ROTATION_PROPERTIES, "scale")
 _DELTAS = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion")
+_CHANNELS = (*_TRANSFORM, *_DELTAS, "delta_scale", "rotation_mode")
 
 
 def parent_of(target: Target) -> Target | None:
@@ -69,6 +70,18 @@ def require_unsimulated(index: ActionIndex, carriers: Iterable[Target]) -> None:
             raise Obstacle(f"It depends on the rigid body '{carrier.owner.name}'. Bake that to keyframes first.")
 
 
+def plays_plain_curves(index: ActionIndex, target: Target) -> bool:
+    """Whether nothing but the active action's curves, at the scene's own frames, has a say in a target's channels.
+
+    Constraints and parents act after the channels: see `is_constrained` and `space_can_move`.
+    """
+    obj = target.object
+    if has_frame_handlers() or nla.scene_time() != nla.TimeMap() or (target.bone is None and obj.rigid_body):
+        return False
+    data = obj.animation_data
+    return data is None or not (data.use_tweak_mode or nla.is_blending(data) or _is_driven(target, _CHANNELS))
+
+
 def can_move(index: ActionIndex, target: Target) -> bool:
     """Whether a target may be elsewhere in the world at another frame. Errs on the side of yes."""
     return any(_moves_by_itself(index, each) for each in (target, *ancestors(target)))
@@ -104,7 +117,7 @@ def _holder(target: Target) -> Target | None:
 
 
 def _moves_by_itself(index: ActionIndex, target: Target) -> bool:
-    if _is_animated(index, target, (*_TRANSFORM, *_DELTAS, "delta_scale", "rotation_mode")):
+    if _is_animated(index, target, _CHANNELS):
         return True
     is_body = target.bone is None and target.object.rigid_body is not None
     return is_body or is_constrained(index, target) or _rides_geometry(target)
@@ -120,7 +133,9 @@ def _rides_geometry(target: Target) -> bool:
 def _is_animated(index: ActionIndex, target: Target, names: tuple[str, ...]) -> bool:
     if target.object.animation_data is None:
         return False
-    paths = {target.path(name) for name in names}
-    if any(fcurve.data_path in paths for fcurve in live_drivers(target.object)):
-        return True
-    return any(path in index.paths(use.clip) for use in index.uses(target.object) if use.plays for path in paths)
+    clips = [use.clip for use in index.uses(target.object) if use.plays]
+    return any(target.path(name) in index.paths(clip) for clip in clips for name in names) or _is_driven(target, names)
+
+
+def _is_driven(target: Target, names: tuple[str, ...]) -> bool:
+    return any(driven_channels(target, name) for name in names)

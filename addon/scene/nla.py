@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import AnimData, NlaStrip, Object
 
@@ -25,14 +26,24 @@ def live_strips(data: AnimData | None) -> Iterator[NlaStrip]:
                 yield from _flattened(track.strips, muted_too=False)
 
 
+def is_blending(data: AnimData | None) -> bool:
+    """Whether the active action plays through the NLA, with its influence, blend mode and extrapolation.
+
+    Any strip on a track that plays brings that about, even a muted one.
+    """
+    if data is None or not data.use_nla:
+        return False
+    return any(track.strips and (track.is_solo or not track.mute) for track in data.nla_tracks)
+
+
 def telling_times(objects: Iterable[Object]) -> Floats:
-    """Times across every strip that plays, and across each of its fades, however long the whole is."""
+    """Scene frames across every strip that plays, and across each of its fades, however long the whole is."""
     times = [np.empty(0)]
     for strip in (strip for obj in set(objects) for strip in live_strips(obj.animation_data)):
         start, end = strip.frame_start, strip.frame_end
         ranges = ((start, end), (start, start + strip.blend_in), (end - strip.blend_out, end))
         times += [np.linspace(first, last, 11) for first, last in ranges]
-    return np.unique(np.concatenate(times))
+    return np.unique(scene_time().to_scene(np.concatenate(times)))
 
 
 def hides_tracks(data: Any) -> bool:
@@ -112,11 +123,19 @@ class TimeMap:
         return (time - self.offset) / self.scale
 
 
+def scene_time() -> TimeMap:
+    """The timing of an active action and of the NLA's tracks, which Time Stretching scales."""
+    scene: Any = bpy.context.scene
+    return TimeMap(scene.render.frame_map_new / scene.render.frame_map_old)
+
+
 def strip_time(strip: NlaStrip) -> TimeMap:
     """The timing of a strip's first repeat."""
-    if strip.use_reverse:
-        return TimeMap(-strip.scale, strip.frame_start + strip.scale * strip.action_frame_end)
-    return TimeMap(strip.scale, strip.frame_start - strip.scale * strip.action_frame_start)
+    scale, first = (
+        (-strip.scale, strip.action_frame_end) if strip.use_reverse else (strip.scale, strip.action_frame_start)
+    )
+    stretch = scene_time().scale
+    return TimeMap(stretch * scale, stretch * (strip.frame_start - scale * first))
 
 
 def tweaked_strip(data: AnimData | None) -> NlaStrip | None:
@@ -130,4 +149,4 @@ def tweaked_strip(data: AnimData | None) -> NlaStrip | None:
 def keying_time(data: AnimData | None) -> TimeMap:
     """The timing of the action that new keys go into."""
     strip = tweaked_strip(data)
-    return TimeMap() if strip is None or data is None or data.use_pin else strip_time(strip)
+    return scene_time() if strip is None or data is None or data.use_pin else strip_time(strip)
