@@ -19,6 +19,8 @@ from .stored import store
 
 _BATCH = 24_000
 """About this many first samples are worked on at once, which keeps the arrays in the processor's cache."""
+_TRACK_COST = 64
+"""The samples that even a short track comes to, for the size of a batch."""
 _HEADROOM = 0.985
 """Blender plays in float32, and the worst error may lie between two probes."""
 
@@ -33,6 +35,7 @@ class _Effort:
 
 
 _EFFORTS = (_Effort(1, 0.95, SAFE_GAP), _Effort(2.5, 0.88, SAFE_GAP), _Effort(4, 0.75, FINEST))
+"""The first serves nearly every track. The others buy certainty with keys, and the last with keys that crowd."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ def fit(
 def _batches(tracks: Sequence[Track]) -> Iterator[Ints]:
     first, size = 0, 0.0
     for number, track in enumerate(tracks):
-        size += len(track.knots) + 64 + ((track.knots[1:] - track.knots[:-1]) / track.pace).sum()
+        size += len(track.knots) + _TRACK_COST + ((track.knots[1:] - track.knots[:-1]) / track.pace).sum()
         if size >= _BATCH or number == len(tracks) - 1:
             yield np.arange(first, number + 1)
             first, size = number + 1, 0.0

@@ -11,6 +11,13 @@ from .stored import StoredKeys
 
 _LINE_PROBES = (0.21, 0.5, 0.79)  # where the errors of a straight line peak
 _PROBES_PER_SEGMENT = 24
+"""The error of a segment has up to four humps, and six probes come close to the top of each."""
+_OFF_GRID = 0.47
+"""Where a probe lies in its step: near the middle, but never on the power-of-two grid that the fit has seen."""
+_JUMP = 3 * FINEST
+"""A hold shorter than this is the step at a jump, and has no inside to measure."""
+_SNAP_ZONE = 1.5 * SNAP
+"""Blender holds every key for an instant either side of it, which no choice of keys can help."""
 
 
 def measure(keys: StoredKeys, samples: Samples, motion: Motion, form: Form, tolerance: float) -> tuple[Floats, Floats]:
@@ -18,7 +25,7 @@ def measure(keys: StoredKeys, samples: Samples, motion: Motion, form: Form, tole
     error = form.distance(form.poses(keys.values), rows(samples.poses, keys.row))
     track = samples.track[keys.row]
     is_settled = samples.settled[keys.row[:-1]]
-    is_jump = (keys.interpolation[:-1] == Interpolation.CONSTANT) & (np.diff(keys.times) < 3 * FINEST)
+    is_jump = (keys.interpolation[:-1] == Interpolation.CONSTANT) & (np.diff(keys.times) < _JUMP)
     plain = np.flatnonzero(is_settled & (np.diff(track) == 0) & ~is_jump)
     if len(plain):
         error[plain] = np.maximum(error[plain], _holds_and_lines(keys, plain, track, motion, form))
@@ -27,8 +34,7 @@ def measure(keys: StoredKeys, samples: Samples, motion: Motion, form: Form, tole
         segment, duration, times = _between_samples(samples.times, keys.row[shaped], keys.row[shaped + 1])
         key = shaped[segment]
         missed = form.distance(form.poses(_played(keys, shaped, segment, times)), motion(track[key], times))
-        # Blender holds every key for an instant either side of it, which no choice of keys can help.
-        missed[np.minimum(times - keys.times[key], keys.times[key + 1] - times) < 1.5 * SNAP] = 0
+        missed[np.minimum(times - keys.times[key], keys.times[key + 1] - times) < _SNAP_ZONE] = 0
         starts = run_starts(np.bincount(segment))
         error[shaped] = np.maximum(error[shaped], np.maximum.reduceat(missed, starts))
         overrun[shaped] += np.add.reduceat(duration * (missed > tolerance), starts)
@@ -68,5 +74,5 @@ def _between_samples(times: Floats, start: Ints, end: Ints) -> tuple[Ints, Float
     share = duration / (times[end] - times[start])[segment]
     counts = np.ceil(share * _PROBES_PER_SEGMENT).astype(int)
     interval, place = runs(counts)
-    probes = times[row][interval] + (place + 0.47) * (duration / counts)[interval]
+    probes = times[row][interval] + (place + _OFF_GRID) * (duration / counts)[interval]
     return segment[interval], (duration / counts)[interval], as_stored(probes)

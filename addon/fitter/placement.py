@@ -9,6 +9,23 @@ from .segments import Shaper
 MAX_QUATERNION_TURN = np.radians(120.5)
 """Game engines take the short way between quaternion keys, so these stay well under a half turn apart."""
 _LONG_SPAN = 1024
+"""Samples. A round costs much the same for one span as for many, so longer spans are cut, at the price of a key."""
+_CUT_LEEWAY = _LONG_SPAN // 8
+"""How many samples a cut may move to find a whole frame."""
+_ERROR_POWER = 5
+"""The error of a cubic with free handle lengths grows with about this power of its length."""
+_LENGTH_CHANGE = (0.1, 2)
+"""How far that law is trusted from one trial to the next, as factors of the length."""
+_GUIDED_TRIES = 3
+"""Where it has not found the end of a segment in this many trials, it misleads, and bisection takes over."""
+_CLOSE_ENOUGH = 0.06
+"""The search ends once a segment could grow by less than this share: more rounds would seldom save a key."""
+_REACH_FOR_END = 0.3
+"""The end of a span is tried at once if it lies within this share of a step past the next one."""
+_SLIVER = 0.45
+"""A segment shorter than this share of the one before looks like a mistake in the Dope Sheet."""
+_GAP_SLACK = 0.99
+"""Keys that are exactly the least gap apart must not fail by the rounding of the clock."""
 
 
 class Placer:
@@ -33,7 +50,7 @@ class Placer:
         pieces = (end - start) // _LONG_SPAN + 1
         span, place = runs(pieces - 1)
         row = start[span] + (end - start)[span] * (place + 1) // pieces[span]
-        return self._nearest(self._clock[row], row - _LONG_SPAN // 8, row + _LONG_SPAN // 8)[0]
+        return self._nearest(self._clock[row], row - _CUT_LEEWAY, row + _CUT_LEEWAY)[0]
 
     def _excess(self, start: Ints, end: Ints) -> Floats:
         """Each segment's error as a multiple of the goal."""
@@ -41,7 +58,8 @@ class Placer:
         excess = shaper.best(start, end)[1] / shaper.goal
         if isinstance(shaper.form, QuaternionForm):
             cosine = np.sum(rows(shaper.values, start) * rows(shaper.values, end), axis=1)
-            excess = np.maximum(excess, (2 * np.arccos(np.clip(cosine, -1, 1)) / MAX_QUATERNION_TURN) ** 5)
+            turn = 2 * np.arccos(np.clip(cosine, -1, 1))
+            excess = np.maximum(excess, (turn / MAX_QUATERNION_TURN) ** _ERROR_POWER)
         return excess
 
     def _nearest(self, clock: Floats, low: Ints, high: Ints) -> tuple[Ints, Bools]:
@@ -56,8 +74,8 @@ class Placer:
 
     def _room(self, start: Ints, end: Ints) -> tuple[Ints, Ints]:
         """The first and the last row that keep their distance from two keys."""
-        first = np.searchsorted(self._clock, self._clock[start] + self._gap * 0.99)
-        last = np.searchsorted(self._clock, self._clock[end] - self._gap * 0.99, side="right") - 1
+        first = np.searchsorted(self._clock, self._clock[start] + self._gap * _GAP_SLACK)
+        last = np.searchsorted(self._clock, self._clock[end] - self._gap * _GAP_SLACK, side="right") - 1
         return np.maximum(first, start + 1), np.minimum(last, end - 1)
 
     def _walk(self, start: Ints, end: Ints) -> Ints:
@@ -69,16 +87,16 @@ class Placer:
             fits = excess <= 1
             good, bad, tries = np.where(fits, trial, good), np.where(fits, bad, trial), tries + 1
 
-            # The error grows with about the fifth power of the length; where that misleads, bisect.
-            length = (clock[trial] - clock[start]) * np.clip(np.maximum(excess, 1e-9) ** -0.2, 0.1, 2)
+            growth = np.clip(np.maximum(excess, 1e-9) ** (-1 / _ERROR_POWER), *_LENGTH_CHANGE)
+            length = (clock[trial] - clock[start]) * growth
             bracketed = bad <= end
             limit = clock[np.minimum(bad, end)]
-            aim = np.where(bracketed & (tries > 3), (clock[good] + limit) / 2, clock[start] + length)
+            aim = np.where(bracketed & (tries > _GUIDED_TRIES), (clock[good] + limit) / 2, clock[start] + length)
             first, last = self._room(start, end)
             low, high = np.maximum(good + 1, first), np.minimum(bad - 1, last)
             trial, whole = self._nearest(aim, low, high)
 
-            close = limit - clock[good] < 0.06 * (clock[good] - clock[start])
+            close = limit - clock[good] < _CLOSE_ENOUGH * (clock[good] - clock[start])
             stays_whole = (good > start) & self._is_whole[good] & ~whole
             exhausted = (low > high) | close | stays_whole
             trial = np.where(~bracketed & (exhausted | (aim > clock[last])), end, trial)
@@ -90,7 +108,7 @@ class Placer:
 
             again = 2 * clock[key] - clock[start]
             first, last = self._room(key, end)
-            to_end = (first > last) | (again + 0.3 * (again - clock[key]) >= clock[end])
+            to_end = (first > last) | (again + _REACH_FOR_END * (again - clock[key]) >= clock[end])
             trial = np.where(advances, np.where(to_end, end, self._nearest(again, first, last)[0]), trial)
             start, good = np.where(advances, key, start), np.where(advances, key, good)
             bad, tries = np.where(advances, end + 1, bad), np.where(advances, 0, tries)
@@ -105,7 +123,7 @@ class Placer:
         keys = np.flatnonzero(is_key)
         place = np.searchsorted(keys, added)
         before, after, clock = keys[place - 1], keys[place + 1], self._clock
-        sliver = clock[after] - clock[added] < 0.45 * (clock[added] - clock[before])
+        sliver = clock[after] - clock[added] < _SLIVER * (clock[added] - clock[before])
         sliver[:-1] &= ~(sliver[1:] & (after[:-1] == added[1:]))  # neighbors must not both move
         at = np.flatnonzero(sliver)
         before, after = before[at], after[at]

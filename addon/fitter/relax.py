@@ -9,6 +9,9 @@ from .segments import Shaper
 from .slopes import Slopes
 
 _SWEEPS = 40
+"""Each sweep takes at least a quarter off what is left to solve, so these leave nothing that shows."""
+_PULL = 1e-9
+"""A slight pull toward the old slope settles the ends that no sample has a say in."""
 
 
 def _relaxed(shaper: Shaper, start: Ints, end: Ints, pinned: Bools) -> Shaper:
@@ -35,8 +38,7 @@ def _relaxed(shaper: Shaper, start: Ints, end: Ints, pinned: Bools) -> Shaper:
     pull = total(leaves, wanted), total(arrives, wanted)
     slopes = before = np.array([old.leaving[keys], old.arriving[keys]])
     for _ in range(_SWEEPS):
-        # A slight pull toward the old slope settles the ends that no sample has a say in.
-        stiffness, force = np.full((2, len(keys), 1), 1e-9), 1e-9 * before
+        stiffness, force = np.full((2, len(keys), 1), _PULL), _PULL * before
         for side in (0, 1):
             stiffness[side, ends[side]] += own[side]
             force[side, ends[side]] += pull[side] - cross * slopes[1 - side, ends[1 - side]]

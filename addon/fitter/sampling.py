@@ -11,7 +11,37 @@ from ..curves.keys import FINEST, SAFE_GAP, Interpolation, KeyType
 from ..curves.motion import Motion, Track
 
 _MAX_SAMPLES = 6_000_000
+"""Of one batch: about a gigabyte of working arrays."""
 _MAX_ROUNDS = 12
+"""Of refining. A few reach the finest step; the rest follow what the new samples bring to light."""
+_MOST_PARTS = 16
+"""That one round cuts an interval into, so that samples close in on a corner instead of filling all around it."""
+_LEAST_PARTS = 4
+"""That a span is cut into. With fewer, an S-shaped move could pass for a straight line."""
+_SLOPE_INSET = 1 / 16
+"""The share of an interval at which the slope beside a knot is read: close to it, yet clear of rounding."""
+_CLEARANCE = 1 / 4
+"""The share of a step that a new sample keeps from the old ones."""
+_LINE_PROBES = (0.25, 0.75)
+"""Two probes see both a bow and an S."""
+_JUMP_STEPS = 2.5
+"""An interval shorter than this many finest steps cannot be divided further."""
+_JUMP_SPEED = 5
+"""A move in such an interval is a jump if it is this many times as fast as the moves beside it."""
+
+# Shares of the tolerance.
+_GIMBAL_SLACK = 1 / 4
+"""What a pose may give up to keep its numbers calm at gimbal lock. The rest is left for the segments."""
+_SURELY_STRAIGHT = 0.6
+"""A line this close at its probes is within the tolerance between them too."""
+_NO_BEND = 1 / 32
+"""A sample this close to the line between its neighbors asks for no more, at any density."""
+_LEAST_JUMP = 1 / 4
+"""A curve can run through a smaller jump."""
+_STILL = 1 / 100
+"""Motion that drifts less than this before a jump is a hold."""
+_HOLD_DRIFT = 0.85
+"""How far the motion may drift while the key before a jump holds."""
 
 
 @dataclass
@@ -56,7 +86,7 @@ class Sampler:
         return samples, values * np.repeat(scale, counts, axis=0) + np.repeat(offset, counts, axis=0)
 
     def _unwrap(self, samples: Samples) -> Floats:
-        return self.form.unwrap(samples.poses, samples.times, samples.track, self.tolerance / 4)
+        return self.form.unwrap(samples.poses, samples.times, samples.track, _GIMBAL_SLACK * self.tolerance)
 
     def _at_knots(self, tracks: Sequence[Track], numbers: Ints) -> tuple[Samples, Floats]:
         columns = zip(*(_first_rows(tracks[number]) for number in numbers), strict=True)
@@ -80,18 +110,19 @@ class Sampler:
         start = rows(values, at)
         change = rows(values, at + 1) - start
         straight = np.ones(len(at), bool)
-        for x in (0.25, 0.75):
+        for x in _LINE_PROBES:
             wanted = self.motion(samples.track[at], samples.times[at] + x * duration[at])
-            straight &= self.form.distance(self.form.poses(start + x * change), wanted) < 0.6 * self.tolerance
+            missed = self.form.distance(self.form.poses(start + x * change), wanted)
+            straight &= missed < _SURELY_STRAIGHT * self.tolerance
         samples.settled[at[straight]] = True
 
     def _fill(self, samples: Samples, pace: Floats) -> Samples:
         """Even samples across each span, and one close to either end, from which the slope there is read."""
         at = np.flatnonzero(~samples.settled)
-        parts = np.where(samples.knot[at] & samples.knot[at + 1], 4, 1) * self.density
+        parts = np.where(samples.knot[at] & samples.knot[at + 1], _LEAST_PARTS, 1) * self.density
         samples = self._subdivide(samples, at, np.minimum(pace[at], np.diff(samples.times)[at] / parts))
         at = np.flatnonzero(~samples.settled)
-        inset = np.maximum(np.diff(samples.times)[at] / 16, _finest(samples.times[at]))
+        inset = np.maximum(np.diff(samples.times)[at] * _SLOPE_INSET, _finest(samples.times[at]))
         times = as_stored(np.column_stack([samples.times[at] + inset, samples.times[at + 1] - inset]))
         wanted = np.column_stack([samples.knot[at], samples.knot[at + 1]]) & (times[:, :1] < times[:, 1:])
         return self._insert(samples, np.repeat(at, 2)[wanted.ravel()], times[wanted])
@@ -107,13 +138,14 @@ class Sampler:
             start = rows(values, at - 1)
             chord = start + (before / (before + after))[:, None] * (rows(values, at + 1) - start)
             stray = self.form.distance(self.form.poses(chord), rows(samples.poses, at))
-            curved = stray > max(allowed / 8, self.tolerance / 32)
+            # On a parabola, these steps keep the lines within half of what is allowed.
+            curved = stray > max(allowed / 8, _NO_BEND * self.tolerance)
             at, step = at[curved], np.sqrt(2 * allowed * (before * after)[curved] / stray[curved])
             steps = np.full(len(duration), np.inf)
             steps[at] = step
             steps[at - 1] = np.minimum(steps[at - 1], step)
             at = np.flatnonzero(steps < duration)
-            finer = self._subdivide(samples, at, np.maximum(steps[at], duration[at] / 16))
+            finer = self._subdivide(samples, at, np.maximum(steps[at], duration[at] / _MOST_PARTS))
             if finer is samples:
                 return samples, values
             samples = finer
@@ -124,7 +156,7 @@ class Sampler:
         start, end = samples.times[at], samples.times[at + 1]
         finest = _finest(np.maximum(np.abs(start), np.abs(end)))
         step = np.maximum(2 ** np.floor(np.log2(np.maximum(step, FINEST))), finest)
-        clearance = np.maximum(np.minimum(step / 4, SAFE_GAP), 0.9 * finest)
+        clearance = np.maximum(np.minimum(_CLEARANCE * step, SAFE_GAP), 0.9 * finest)  # a finest step, less rounding
         first = np.ceil((start + clearance) / step)
         counts = np.maximum(np.floor((end - clearance) / step) - first + 1, 0).astype(int)
         if len(samples.times) + counts.sum() > _MAX_SAMPLES:
@@ -148,13 +180,13 @@ class Sampler:
     def _step_at_jumps(self, samples: Samples) -> Samples:
         """Where the finest step still shows a jump, hold the pose from just before it."""
         duration = np.diff(samples.times, append=np.inf)
-        tiny = ~samples.settled & (duration < 2.5 * _finest(samples.times))
+        tiny = ~samples.settled & (duration < _JUMP_STEPS * _finest(samples.times))
         if not tiny.any():
             return samples
         moved = np.append(self.form.distance(samples.poses[1:], samples.poses[:-1]), 0)
         speed = np.where(samples.settled, 0, moved / np.maximum(duration, FINEST))
         nearby = np.maximum(np.roll(speed, 1) * ~samples.knot, np.roll(speed * ~samples.knot, -1))
-        jumps = np.flatnonzero(tiny & (moved > self.tolerance / 4) & (speed > 5 * nearby))
+        jumps = np.flatnonzero(tiny & (moved > _LEAST_JUMP * self.tolerance) & (speed > _JUMP_SPEED * nearby))
         if not len(jumps):
             return samples
         samples.knot[jumps + 1] = True
@@ -162,10 +194,10 @@ class Sampler:
         keep = np.ones(len(duration), bool)
         for jump, knot in zip(jumps, knots[np.searchsorted(knots, jumps, side="right") - 1], strict=True):
             drift = self.form.distance(samples.poses[knot : jump + 1], samples.poses[jump])
-            if drift.max() < self.tolerance / 100:
+            if drift.max() < _STILL * self.tolerance:
                 hold = knot
             else:
-                still = knot + np.flatnonzero(drift > 0.85 * self.tolerance).max(initial=-1) + 1
+                still = knot + np.flatnonzero(drift > _HOLD_DRIFT * self.tolerance).max(initial=-1) + 1
                 safe = knot + np.searchsorted(samples.times[knot:jump], samples.times[jump + 1] - SAFE_GAP, "right") - 1
                 hold = max(still, safe, knot)
             keep[hold + 1 : jump + 1] = False

@@ -13,7 +13,29 @@ from .sampling import Samples
 from .slopes import Slopes
 
 _PROBES = 14
+"""The samples of a segment that its handles are fitted to. All of them judge the result."""
 _HANDLE_RANGE = (0.05, 0.9)
+"""Shares of a segment. Shorter handles are hard to grab, and longer ones make time all but stand still."""
+_HOPELESS = 300
+"""Better handles never make up for an error of this many times the goal."""
+_STRETCH_INTERVALS = 5
+"""A segment needs more intervals than this before handle lengths are fitted, or they would swing between samples."""
+_STRETCH_STEPS = 7
+"""Gauss-Newton steps. Later ones hardly save a key."""
+_STRETCH_DAMPING = 3e-4
+"""Where the two handles have nearly the same effect, this keeps them from running off against each other."""
+_LONGEST_STEP = 0.15
+"""The share of a segment by which a step may change a handle: the linear model holds no further."""
+_SLOWEST_TIME = 0.05
+"""A floor for the rate of time along a segment, by which Newton's method divides."""
+_EVEN_ENOUGH = 1 / 10
+"""A channel within this share of the goal keeps its handles, so that most stay at a third."""
+_ROOMY = 4 * MIN_HANDLE
+"""Blender would lengthen the handles of a shorter segment, which only a straight one survives."""
+_STEEP = 3
+"""A corner is all but vertical if its handle rises this many times as far as the whole segment."""
+_UNSEEN_PEAK, _MOST_UNSEEN = 4, 0.3
+"""The peak of the error lies between samples: higher by this share over their number squared, and at most by that."""
 
 
 @dataclass
@@ -69,21 +91,20 @@ class Shaper:
     """Whether handles may be lengthened and shortened, which saves about half the keys."""
     noisy: bool
 
-    def best(self, start: Ints, end: Ints, *, give_up: float = 300) -> tuple[Segments, Floats]:
+    def best(self, start: Ints, end: Ints, *, give_up: float = _HOPELESS) -> tuple[Segments, Floats]:
         """The plainest segments that meet the goal, or else the closest, and their errors.
 
         A segment that misses the goal by the factor `give_up` is not worth improving.
         """
         segments = self._plain(start, end)
-        # Blender would lengthen the handles of a very short segment, which only a straight one survives.
-        roomy = self._durations(start, end) > 4 * MIN_HANDLE
+        roomy = self._durations(start, end) > _ROOMY
         if not roomy.all():
             segments.put(np.flatnonzero(~roomy), self.straight(start[~roomy], end[~roomy]))
         error = self.error(segments, start, end)
         cornered = self.slopes.corner[start] | self.slopes.corner[end]
         steep = np.logical_or(*self._steep_ends(segments, start, end))
         for improve, applies in (
-            (self._stretched, (end - start > 5) & (error < give_up * self.goal) & self.stretch),
+            (self._stretched, (end - start > _STRETCH_INTERVALS) & (error < give_up * self.goal) & self.stretch),
             (self._freed, cornered & (end - start > 2 - self.noisy) & (self.stretch | steep)),
             (self._circular, steep & (end - start > 2)),
         ):
@@ -112,8 +133,7 @@ class Shaper:
         x = (times[row] - times[start][segment]) / self._durations(start, end)[segment]
         played = self.form.poses(rows(self.values, start[segment]) + segments.rise(segment, x))
         worst = np.maximum.reduceat(self.form.distance(played, rows(self.samples.poses, row)), run_starts(counts))
-        # With few samples, the true peak may well lie between them.
-        error: Floats = worst * (1 + np.minimum(4 / counts**2, 0.3))
+        error: Floats = worst * (1 + np.minimum(_UNSEEN_PEAK / counts**2, _MOST_UNSEEN))
         return error
 
     def _durations(self, start: Ints, end: Ints) -> Floats:
@@ -141,27 +161,28 @@ class Shaper:
         leaving, arriving = best_leaving, best_arriving = plain.leaving, plain.arriving
         shortest = np.maximum(1.1 * MIN_HANDLE / self._durations(start, end), _HANDLE_RANGE[0])[:, None]
         least, u = np.full_like(change, np.inf), x
-        for _ in range(7):
+        for _ in range(_STRETCH_STEPS):
             first, second = leaving * out_slope, change - arriving * in_slope
             for _ in range(2):
-                rate = np.maximum(bezier.derivative(u, leaving, 1 - arriving, 1.0), 0.05)
+                rate = np.maximum(bezier.derivative(u, leaving, 1 - arriving, 1.0), _SLOWEST_TIME)
                 u = np.clip(u - (bezier.cubic(u, leaving, 1 - arriving, 1.0) - x) / rate, 0, 1)
             miss = wanted - bezier.cubic(u, first, second, change)
             worst = np.abs(miss).max(axis=0)
-            better = (worst < least) & (least > self.goal / 10)  # a channel that is close enough keeps even handles
+            better = (worst < least) & (least > _EVEN_ENOUGH * self.goal)
             least = np.where(better, worst, least)
             best_leaving, best_arriving = np.where(better, (leaving, arriving), (best_leaving, best_arriving))
             slope = bezier.derivative(u, first, second, change) / rate
             hump = 3 * u * (1 - u)
-            steps = _least_squares(hump * (1 - u) * (out_slope - slope), hump * u * (slope - in_slope), miss, 3e-4)
-            shrink = 0.15 / np.maximum(np.abs(steps).max(axis=0), 0.15)
+            effects = hump * (1 - u) * (out_slope - slope), hump * u * (slope - in_slope)
+            steps = _least_squares(*effects, miss, _STRETCH_DAMPING)
+            shrink = _LONGEST_STEP / np.maximum(np.abs(steps).max(axis=0), _LONGEST_STEP)
             leaving, arriving = np.clip((leaving, arriving) + steps * shrink, shortest, _HANDLE_RANGE[1])
         first, second = best_leaving * out_slope, change - best_arriving * in_slope
         return Segments(best_leaving, best_arriving, first, second, change, plain.circular)
 
     def _steep_ends(self, plain: Segments, start: Ints, end: Ints) -> tuple[Bools, Bools]:
         """Corners that the motion leaves or reaches almost vertically, as circular easing does."""
-        size, corner = 3 * lengths(plain.change), self.slopes.corner
+        size, corner = _STEEP * lengths(plain.change), self.slopes.corner
         leaves, arrives = lengths(plain.first) > size, lengths(plain.change - plain.second) > size
         return corner[start] & leaves & (not self.noisy), corner[end] & arrives & (not self.noisy)
 
@@ -179,13 +200,13 @@ class Shaper:
         u = bezier.parameter(x, plain.leaving, plain.arriving)
         hump, corner = 3 * u * (1 - u), self.slopes.corner[:, None]
         miss = wanted - bezier.cubic(u, plain.first, plain.second, plain.change)
-        steps = _least_squares(hump * (1 - u) * corner[start], hump * u * corner[end], miss, 1e-6)
+        steps = _least_squares(hump * (1 - u) * corner[start], hump * u * corner[end], miss)
         plain.first += steps[0]
         plain.second += steps[1]
         return plain
 
 
-def _least_squares(a: Floats, b: Floats, wanted: Floats, damping: float) -> Floats:
+def _least_squares(a: Floats, b: Floats, wanted: Floats, damping: float = 1e-6) -> Floats:
     """The two weights with which `a` and `b` best sum to `wanted` along the first axis."""
     aa, ab, bb, aw, bw = (
         np.einsum("i...,i...->...", *pair) for pair in ((a, a), (a, b), (b, b), (a, wanted), (b, wanted))

@@ -7,6 +7,17 @@ import numpy as np
 from ..curves.arrays import Bools, Floats, lengths, rows
 from .sampling import Samples
 
+_TREND_REACHES = (2, 3, 6)
+"""Samples either side that a trend is read from. Wider ones average more noise away, but follow less."""
+_TREND_MISS = 0.45
+"""The share of the tolerance by which a trend may miss a sample. A quaternion's angle is twice its numbers."""
+_FLAT = 1 / 20
+"""A slope that moves less than this share of the tolerance over its span is meant to be flat."""
+_FLAT_FRAMES = 32
+"""The longest span that counts for that, so that rounding does not pass for a slope in a long hold."""
+_SLIGHT_KINK = 0.005
+"""Slopes that differ by less than this share are one slope, read twice from samples."""
+
 
 @dataclass(frozen=True)
 class Slopes:
@@ -32,7 +43,7 @@ def trends_of(samples: Samples, values: Floats, tolerance: float) -> Slopes:
     """
     slopes, times = chords_of(samples, values), samples.times
     span = np.cumsum(samples.knot)
-    for reach in (2, 3, 6):
+    for reach in _TREND_REACHES:
         at = np.arange(reach, len(times) - reach)
         at = at[span[at - reach] == span[at + reach - 1]]
         window = at[:, None] + np.arange(-reach, reach + 1)
@@ -40,7 +51,7 @@ def trends_of(samples: Samples, values: Floats, tolerance: float) -> Slopes:
         x = (times[window] - times[at, None]) / width
         powers, near = np.stack([np.ones_like(x), x, x * x], axis=1), rows(values, window) - rows(values, at)[:, None]
         parabola = np.linalg.solve(powers @ powers.transpose(0, 2, 1), powers @ near)
-        follows = lengths(powers.transpose(0, 2, 1) @ parabola - near).max(axis=1) < 0.45 * tolerance
+        follows = lengths(powers.transpose(0, 2, 1) @ parabola - near).max(axis=1) < _TREND_MISS * tolerance
         at = at[follows]
         slopes.arriving[at] = slopes.leaving[at] = (parabola[:, 1] / width)[follows]
         slopes.corner[at] = False
@@ -64,15 +75,16 @@ def slopes_of(samples: Samples, values: Floats, tolerance: float) -> Slopes:
     knots = np.flatnonzero(samples.knot)
     span = np.diff(samples.times[knots], append=np.inf)
     curved = ~samples.settled[knots]
-    # A slope too slight to matter is meant to be flat: that keeps holds still and eased keys level.
+    # Flat slopes keep holds still and eased keys level.
     for side, at in ((leaving, knots[curved]), (arriving, knots[1:][curved[:-1]])):
-        side[at] *= np.abs(side[at]) * np.minimum(span[curved, None], 32) > tolerance / 20
+        side[at] *= np.abs(side[at]) * np.minimum(span[curved, None], _FLAT_FRAMES) > _FLAT * tolerance
 
     joins = np.flatnonzero(curved[1:] & curved[:-1]) + 1
     at, before, after = knots[joins], span[joins - 1, None], span[joins, None]
     incoming, outgoing = arriving[at], leaving[at]
     kink = lengths(outgoing - incoming)
-    smooth = (kink * (before * after / (before + after))[:, 0] < tolerance) | (kink < 0.005 * lengths(outgoing))
+    harmless = kink * (before * after / (before + after))[:, 0] < tolerance
+    smooth = harmless | (kink < _SLIGHT_KINK * lengths(outgoing))
     shared = (incoming * before + outgoing * after) / (before + after) * ((incoming != 0) & (outgoing != 0))
     arriving[at[smooth]] = leaving[at[smooth]] = shared[smooth]
     corner = samples.knot.copy()

@@ -10,6 +10,9 @@ from ..curves.keys import MIN_HANDLE, Curve, Handle, Interpolation, default_dyna
 from .sampling import Samples
 from .segments import Segments
 
+_MOST_UNEVEN = 100
+"""Blender realigns one handle to the other, which magnifies the rounding of the shorter by their ratio."""
+
 
 @dataclass(frozen=True)
 class StoredKeys:
@@ -84,8 +87,7 @@ def store(
         upright = np.abs(run[side] - MIN_HANDLE) < 1e-9
         handles[:, shaped, 0] = handle_time.T
         handles[:, shaped, 1] = (value + slope[side] * np.where(upright, sign * run[side], handle_time - time)).T
-    # Blender realigns one handle to the other, which would magnify the rounding of a very short one.
-    comparable = (run.max(axis=0) < 100 * run.min(axis=0)) & (run.min(axis=0) > 2 * MIN_HANDLE)
+    comparable = (run.max(axis=0) < _MOST_UNEVEN * run.min(axis=0)) & (run.min(axis=0) > 2 * MIN_HANDLE)
     aligned = np.isclose(slope[0], slope[1], rtol=1e-6, atol=1e-12) & comparable
     handle_type[:, shaped] = np.where(aligned, Handle.ALIGNED, Handle.FREE).T
     ease = np.zeros(len(row), np.uint8)
