@@ -82,7 +82,7 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
     if tool != "check":
         destination = parser.add_mutually_exclusive_group().add_argument
         destination("-o", "--output", type=Path, metavar="PATH", help="a .blend file for one input, or a folder")
-        destination("--in-place", action="store_true", help="overwrite each .blend input")
+        destination("--in-place", action="store_true", help="overwrite each .blend input, keeping a .blend1")
 
     add = parser.add_argument_group("filters", "Names or wildcard patterns. Each may be repeated.").add_argument
     for name, effect in (

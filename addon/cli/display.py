@@ -36,6 +36,8 @@ class Display:
         failed = outcome.status is Status.FAILED
         state = f"failed: {outcome.text}" if failed else WORDING[outcome.status]
         _write(sys.stderr, f"[{self._finished}/{self._total}] {outcome.source}: {state}\n")
+        for warning in outcome.warnings:
+            _write(sys.stderr, f"  warning: {warning}\n")
         if not failed and not self._as_json:
             heading = f"{outcome.source} -> {outcome.output}" if outcome.output else outcome.source
             _write(sys.stdout, f"{heading}\n{outcome.text}\n")
@@ -62,6 +64,7 @@ def _as_data(outcome: Outcome) -> dict[str, Any]:
         "output": outcome.output,
         "status": outcome.status.name,
         "error": outcome.text if outcome.status is Status.FAILED else None,
+        "warnings": outcome.warnings,
         "report": outcome.report,
     }
 

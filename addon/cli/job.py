@@ -1,7 +1,7 @@
 """What the command and its workers hand each other."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from enum import IntEnum
 from pathlib import Path
 from typing import Any, Self
@@ -64,6 +64,8 @@ class Outcome:
     report: dict[str, Any] | None = None
     output: str | None = None
     """The file that was written, if any."""
+    warnings: list[str] = field(default_factory=list)
+    """What was amiss on loading."""
 
     @classmethod
     def failure(cls, source: str | Path, cause: object) -> Self:

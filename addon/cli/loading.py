@@ -1,27 +1,43 @@
 """Open or import a file without running its scripts or changing its motion."""
 
-import re
+import io
+from contextlib import redirect_stdout
 from math import ceil, floor
 from pathlib import Path
 
 import bpy
 
+from . import formats
 from .job import FileError
 
-BLEND_HEADER = re.compile(rb"BLENDER(?:[_-]|\d\d-\d\d)[vV](\d\d?)(\d\d)")
-HEADER_BYTES = 17
-ZSTANDARD_MAGIC = b"\x28\xb5\x2f\xfd"
+FIRST_WITH_FCURVES = (2, 50)
+CONVERTS_OLDER_ANIMATION = bpy.app.version < (5, 0)
 
 
-def load(path: Path) -> None:
-    """Make the file Blender's current one."""
-    try:
-        if path.suffix.lower() == ".blend":
-            _open(path)
-        else:
-            _import(path)
-    except RuntimeError as error:
-        raise FileError(f"cannot read the file, which may be truncated or damaged: {blender_cause(error)}") from error
+def load(path: Path) -> list[str]:
+    """Make the file Blender's current one, and return the warnings that Blender gave."""
+    # An operator that is called from Python prints its reports there, and keeps them nowhere.
+    with redirect_stdout(io.StringIO()) as printed:
+        try:
+            if path.suffix.lower() == ".blend":
+                _open(path)
+            else:
+                _import(path)
+        except RuntimeError as error:
+            cause = blender_cause(error).rstrip(".")
+            raise FileError(f"cannot read the file: {cause}; it may be truncated or damaged") from error
+    lines = printed.getvalue().splitlines()
+    return list(dict.fromkeys(line.removeprefix("Warning: ") for line in lines if line.startswith("Warning: ")))
+
+
+def missing_rigs() -> list[str]:
+    """The local objects whose bones or animation cannot be judged, because what they are made from was not found."""
+
+    def is_missing(obj: bpy.types.Object) -> bool:
+        original = obj.override_library.reference if obj.override_library else None
+        return any(source and source.is_missing for source in (original, obj.data if obj.type == "ARMATURE" else None))
+
+    return [obj.name for obj in bpy.data.objects if not obj.library and is_missing(obj)]
 
 
 def blender_cause(error: RuntimeError) -> str:
@@ -31,61 +47,60 @@ def blender_cause(error: RuntimeError) -> str:
 
 
 def _open(path: Path) -> None:
-    _refuse_newer(_version_in_header(path))
+    _refuse_lossy(formats.blend_version(path))
     bpy.ops.wm.open_mainfile(filepath=str(path), use_scripts=False)
-    _refuse_newer(tuple(bpy.data.version))  # type: ignore[arg-type]  # The stubs make it no sequence.
+    _refuse_lossy(tuple(bpy.data.version))  # type: ignore[arg-type]  # The stubs make it no sequence.
+    _refuse_unread_links()
 
 
-def _refuse_newer(version: tuple[int, ...]) -> None:
-    """Blender opens many newer files, but silently drops what it does not know."""
+def _refuse_lossy(version: tuple[int, ...]) -> None:
+    """Blender opens many files that it reads only in part, and saving would drop the rest."""
     if version[:2] > tuple(bpy.app.version)[:2]:
         raise FileError(
             f"saved by a newer Blender ({version[0]}.{version[1]}) than this one ({bpy.app.version_string}); "
             "run the command with that version or a later one"
         )
+    if version and version < FIRST_WITH_FCURVES and not CONVERTS_OLDER_ANIMATION:
+        raise FileError(
+            f"saved by Blender {version[0]}.{version[1]}, and this one ({bpy.app.version_string}) drops animation "
+            "from before 2.50; open and save the file in Blender 4.5 first"
+        )
 
 
-def _version_in_header(path: Path) -> tuple[int, ...]:
-    """Empty if unknown. Asking Blender is not enough: 4.2 calls a file from 5.0 "not a blend file"."""
-    with path.open("rb") as file:
-        header = file.read(HEADER_BYTES)
-        if header.startswith(ZSTANDARD_MAGIC):
-            try:
-                import zstandard  # Blender bundles it, but builds from Linux distributions may not.
-
-                file.seek(0)
-                header = zstandard.ZstdDecompressor().stream_reader(file).read(HEADER_BYTES)
-            except Exception:
-                return ()
-    match = BLEND_HEADER.match(header)
-    return tuple(map(int, match.groups())) if match else ()
+def _refuse_unread_links() -> None:
+    """Linked animation that is absent now would not fit the result once it is back."""
+    for block in (*bpy.data.actions, *bpy.data.objects):
+        if not (library := block.library):
+            continue
+        is_action = isinstance(block, bpy.types.Action)
+        if block.is_missing:
+            if is_action:
+                raise FileError(
+                    f"the linked action {block.name!r} is missing from {library.filepath}; "
+                    "restore or relocate that library first"
+                )
+        elif library.version[:2] < FIRST_WITH_FCURVES and (is_action or not CONVERTS_OLDER_ANIMATION):
+            raise FileError(
+                f"the library {library.filepath} is from before Blender 2.50, so its animation is not loaded; "
+                "open and save that library in Blender 4.5 first"
+            )
 
 
 def _import(path: Path) -> None:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     match path.suffix.lower():
         case ".bvh":
-            _refuse_truncated_bvh(path)
+            formats.refuse_truncated_bvh(path)
             # One sample a frame, and the scene takes the file's rate, so the timing survives unresampled.
             result = bpy.ops.import_anim.bvh(filepath=str(path), use_fps_scale=False, update_scene_fps=True)
         case ".fbx":
+            formats.refuse_unsupported_fbx(path)
             result = bpy.ops.import_scene.fbx(filepath=str(path))
         case _:
             result = bpy.ops.import_scene.gltf(filepath=str(path), import_pack_images=True)
     if "FINISHED" not in result:
         raise FileError("Blender's importer turned the file down")
     _keep_all_animation()
-
-
-def _refuse_truncated_bvh(path: Path) -> None:
-    """The importer takes a file that is cut off between two frames for a shorter take."""
-    text = path.read_text(encoding="utf-8", errors="replace")
-    motion = re.search(r"Frames:\s*(\d+)\s+Frame Time:.*", text, re.IGNORECASE)
-    if not motion:
-        raise FileError("the file is truncated or not BVH: it has no motion section")
-    present = sum(1 for line in text[motion.end() :].splitlines() if line.strip())
-    if present < int(motion[1]):
-        raise FileError(f"the file is truncated: it holds {present:,} of its {int(motion[1]):,} frames")
 
 
 def _keep_all_animation() -> None:

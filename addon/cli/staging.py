@@ -35,12 +35,15 @@ def commit(job: Job) -> None:
     """Give the saved file its real name."""
     if not (job.output and job.staging):
         return
-    destination, staged = _destination(Path(job.output), job.output == job.source), Path(job.staging)
+    in_place = job.output == job.source
+    destination, staged = _destination(Path(job.output), in_place), Path(job.staging)
     with _explained(f"cannot write {destination}"):
         with staged.open("r+b") as file:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(destination, staged)
+        if in_place:
+            _back_up(destination, scratch=Path(f"{staged}@"))
         staged.replace(destination)
 
 
@@ -51,6 +54,17 @@ def discard(job: Job) -> None:
         for leftover in (job.staging, f"{job.staging}@"):
             with suppress(OSError):
                 Path(leftover).unlink()
+
+
+def _back_up(path: Path, scratch: Path) -> None:
+    """Keep the file as .blend1. Unlike a rename, this leaves no moment in which the file itself is absent."""
+    backup = Path(f"{path}1")
+    with _explained(f"cannot keep the backup {backup}"):
+        try:
+            scratch.hardlink_to(path)
+        except OSError:
+            shutil.copy2(path, scratch)
+        scratch.replace(backup)
 
 
 def _destination(output: Path, in_place: bool) -> Path:

@@ -3,14 +3,14 @@
 import os
 import shutil
 import sys
-import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from .. import api
 from ..errors import RotationToolsError
 from ..report import Report
-from . import loading, saving, selection, staging
+from . import loading, orphans, saving, selection, staging
 from .job import FileError, Job, Mailbox, Outcome, Status
 
 
@@ -18,20 +18,22 @@ def main(mailbox_folder: str) -> None:
     """Do the job in the mailbox, leave its outcome there and end the process."""
     mailbox = Mailbox(mailbox_folder)
     job = Job.from_json(mailbox.job.read_text())
-    threading.Thread(target=_exit_when_orphaned, args=(job, mailbox), daemon=True).start()
+    leave_if_orphaned = orphans.watch(partial(_leave, job, mailbox))
     try:
-        outcome = _work(job, _progress_writer(mailbox))
+        outcome = _work(job, _progress_writer(mailbox, leave_if_orphaned))
     except (FileError, RotationToolsError) as error:
         outcome = Outcome.failure(job.source, error)
     except Exception as error:
         outcome = Outcome.failure(job.source, f"unexpected {type(error).__name__}: {error}")
+    leave_if_orphaned()
     mailbox.outcome.write_text(outcome.to_json())
     # Freeing a large scene takes long, and a crash while doing so would fail a finished file.
     os._exit(0)
 
 
 def _work(job: Job, progress: Callable[[float], None]) -> Outcome:
-    loading.load(Path(job.source))
+    warnings, missing = loading.load(Path(job.source)), loading.missing_rigs()
+    warnings += [f"'{name}' is made from linked data that is missing, so it may be incomplete." for name in missing]
     targets, actions = selection.select(job.task)
     options = job.task.options if job.task.tool == "convert" else {**job.task.options, "actions": actions}
     if targets:
@@ -42,25 +44,25 @@ def _work(job: Job, progress: Callable[[float], None]) -> Outcome:
     output = job.output if report.done or job.output != job.source else None
     if output and job.staging:
         saving.save(Path(job.staging), source=Path(job.source), output=Path(output))
-    status = Status.ATTENTION if report.skipped or report.open_findings else Status.DONE
-    return Outcome(job.source, status, str(report), report.as_dict(), output)
+    status = Status.ATTENTION if report.skipped or report.open_findings or missing else Status.DONE
+    return Outcome(job.source, status, str(report), report.as_dict(), output, warnings)
 
 
-def _progress_writer(mailbox: Mailbox) -> Callable[[float], None]:
+def _progress_writer(mailbox: Mailbox, between_steps: Callable[[], None]) -> Callable[[float], None]:
     written = 0
 
     def write(fraction: float) -> None:
         nonlocal written
         if (percent := int(100 * fraction)) != written:
+            between_steps()
             mailbox.percent.write_text(str(percent))
             written = percent
 
     return write
 
 
-def _exit_when_orphaned(job: Job, mailbox: Mailbox) -> None:
-    """The command holds standard input open and never writes to it, so the read ends only if it was killed."""
-    os.read(0, 1)
+def _leave(job: Job, mailbox: Mailbox) -> None:
+    """Clear away what the command would have, had it not been killed."""
     shutil.rmtree(mailbox.folder, ignore_errors=True)
     staging.discard(job)
     os._exit(Status.FAILED)

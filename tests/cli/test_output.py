@@ -53,9 +53,26 @@ def test_in_place_keeps_links_permissions_and_compression(tmp_path):
     assert link.is_symlink()
     assert path.stat().st_mode & 0o777 == 0o640
     assert not path.read_bytes().startswith(b"BLENDER")
-    assert names_in(tmp_path) == ["link.blend", "store/prop.blend"]
+    assert names_in(tmp_path) == ["link.blend", "store/prop.blend", "store/prop.blend1"]
     open_file(path)
     assert modes() == {"Prop": "QUATERNION"}
+
+
+def test_in_place_keeps_the_last_version_as_blend1(prop, tmp_path):
+    original, backup = prop.read_bytes(), tmp_path / "prop.blend1"
+    backup.write_bytes(b"an older backup")
+    run_json(*CONVERT, prop, "--in-place")
+    assert backup.read_bytes() == original != prop.read_bytes()
+    assert names_in(tmp_path) == ["prop.blend", "prop.blend1"]
+
+
+def test_in_place_changes_nothing_without_its_backup(prop, tmp_path):
+    original = prop.read_bytes()
+    (tmp_path / "prop.blend1").mkdir()
+    (entry,) = run_json(*CONVERT, prop, "--in-place", expect=2)
+    assert "cannot keep the backup" in entry["error"]
+    assert prop.read_bytes() == original
+    assert names_in(tmp_path) == ["prop.blend"]
 
 
 def test_in_place_leaves_unchanged_and_imported_files_alone(prop, tmp_path):
