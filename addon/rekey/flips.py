@@ -21,6 +21,10 @@ _DENSE = 1.5
 """Keys at most this many frames apart come from a bake or a capture."""
 _SLIGHT = np.radians(0.2)
 _QUARTER = np.pi / 2 + 1e-4
+_SMALL_MOVE = np.radians(50)
+"""Nobody reaches a pose this near by going the long way round, which is over six times as far."""
+_TOO_FAST = np.radians(120)
+"""A turn in one frame that no eye can follow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +134,9 @@ def _sign_flips(times: Floats, values: Floats) -> list[Flip]:
     duration = np.diff(times)
     short_way, long_way = (axis * (turn / duration)[:, None] for turn in (angle, angle - TURN))
     carries_on = _agrees(long_way, short_way, 0.25, where=~flipped)
-    certain = (angle < np.radians(150)) & ~np.logical_or(*carries_on)
+    # A limb may well swing 220 or 270 degrees from one hand-set key to the next.
+    implausible = (angle < _SMALL_MOVE) | (TURN - angle > _TOO_FAST * duration) | _is_in_run(short_way)
+    certain = implausible & (angle < np.radians(150)) & ~np.logical_or(*carries_on)
     return [
         Flip("SIGN_FLIP", times[key], times[key + 1], -np.ones(4), np.zeros(4), bool(certain[key]))
         for key in np.flatnonzero(flipped)
@@ -215,18 +221,22 @@ def _judge(times: Floats, angles: Floats, raw: Floats, short: Floats, mirrored: 
     spins_on = np.logical_or(*_agrees(raw / duration, raw / duration, 0.5)) & ~mirrored
     speed = short / duration
     follows_trend = np.logical_or(*_agrees(speed, speed, 0.5))
-    as_before, as_after = _agrees(speed, speed, 0.25)
-    as_run = (as_before & (as_after | np.roll(as_before, 1))) | (as_after & np.roll(as_after, -1))
     dense = (duration[:, 0] <= _DENSE) & (from_matrices | (len(raw) > 1))
     opposes = np.sum(raw * short, axis=1) < 0
 
     certain = dense & ((size <= _QUARTER) | (mirrored & (lengths(short) < 0.8 * lengths(raw))))
     certain |= from_matrices & follows_trend & (size <= _QUARTER)
-    certain |= (from_matrices | closes) & as_run & (opposes | mirrored)
+    certain |= (from_matrices | closes) & _is_in_run(speed) & (opposes | mirrored)
     certain |= from_matrices & mirrored & (size <= _QUARTER) & (3 * lengths(short) < lengths(raw))
     doubtful = (from_matrices & (2 * size <= raw_size + 1e-4)) | (closes & opposes & _agrees(speed, speed, 0.95)[0])
     suspect = shorter & ~spins_on
     return suspect & (certain | doubtful), suspect & certain, closes
+
+
+def _is_in_run(speed: Floats) -> Bools:
+    """Whether each step is one of three in a row with much the same velocity."""
+    as_before, as_after = _agrees(speed, speed, 0.25)
+    return (as_before & (as_after | np.roll(as_before, 1))) | (as_after & np.roll(as_after, -1))
 
 
 def _agrees(own: Floats, others: Floats, slack: float, where: Bools | None = None) -> tuple[Bools, Bools]:

@@ -1,7 +1,7 @@
 """Check and Repair: find what is wrong with rotation keys, and fix the flips."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -102,25 +102,8 @@ def check(targets: list[Target], actions: set[Action] | None, progress: Progress
     report, animation = Report("Check", [target.result() for target in targets]), Animation(targets)
     for target, result in _each(targets, report, progress):
         with skipping(result):
-            found = []
-            for site in _sites(animation, target, actions):
-                rotations = _rotations(site)
-                for rotation in rotations:
-                    found += [finding for finding, _ in site.flips(rotation)]
-                    found += [*_zeros(site, rotation), *_gimbal_stretches(site, rotation)]
-                found += _idle_curves(site, rotations)
-            if (
-                actions is None
-                and not found
-                and target.mode == "QUATERNION"
-                and not target.values("rotation_quaternion").any()
-            ):
-                now, message = (
-                    current_frame(),
-                    "The quaternion is zero, which plays as a half turn about X. Clear the rotation.",
-                )
-                found.append(Finding("ZERO", result.object, result.bone, "", now, now, message))
-            report.findings += sorted(found, key=lambda finding: (finding.action, finding.frame))
+            found = _survey(animation, target, actions)
+            report.findings += _in_order(found)
             result.status, result.reason = "UNCHANGED", f"{len(found)} found." if found else "Nothing found."
     return report
 
@@ -128,33 +111,65 @@ def check(targets: list[Target], actions: set[Action] | None, progress: Progress
 def repair(
     targets: list[Target], actions: set[Action] | None, only: list[Finding] | None, progress: Progress, *, dry_run: bool
 ) -> Report:
-    """Fix the flips that are surely faults, or else just those in `only`."""
+    """Fix the flips that are surely faults, or else just those in `only`, and list all findings that then remain."""
     report, animation = Report("Repair", [target.result() for target in targets], dry_run=dry_run), Animation(targets)
     chosen = None if only is None else set(map(_identity, only))
     edits: list[Edit] = []
     for target, result in _each(targets, report, progress):
         with skipping(result):
-            own, fixed = [], []
-            for site in _sites(animation, target, actions):
-                for rotation in _rotations(site):
-                    found = list(site.flips(rotation))
-                    report.findings += [finding for finding, _ in found]
-                    picked = [(finding, flip) for finding, flip in found if _is_picked(finding, chosen)]
-                    if picked:
-                        own.append(_edit(target, result, rotation, [flip for _, flip in picked]))
-                        fixed += [finding for finding, _ in picked]
-            if not own:
-                result.status, result.reason = "UNCHANGED", "Nothing to fix."
+            found = _survey(animation, target, actions)
+            first = len(report.findings)
+            report.findings += _in_order(found)
+            if not any(_is_picked(finding, chosen) for finding in found):
+                result.status, result.reason = "UNCHANGED", "Nothing was fixed." if found else "Nothing to fix."
                 continue
             target.require_editable()
+            own, found = _fix(_sites(animation, target, actions), result, chosen)
             edits += own
-            for finding in fixed:
-                finding.fixed = True
+            report.findings[first:] = _in_order(found)
     note_copies(animation.index, edits)
     if not dry_run:
         with Writer() as writer:
             write_edits(animation.index, edits, writer)
     return report
+
+
+def _survey(animation: Animation, target: Target, actions: set[Action] | None) -> list[Finding]:
+    """All findings of one target."""
+    found = [finding for site in _sites(animation, target, actions) for finding in _findings(site, _rotations(site))]
+    if actions is None and not found and target.mode == "QUATERNION" and not target.values("rotation_quaternion").any():
+        names, now = target.result(), current_frame()
+        message = "The quaternion is zero, which plays as a half turn about X. Clear the rotation."
+        found.append(Finding("ZERO", names.object, names.bone, "", now, now, message))
+    return found
+
+
+def _findings(site: _Site, rotations: list[Rotation]) -> Iterator[Finding]:
+    for rotation in rotations:
+        yield from (finding for finding, _ in site.flips(rotation))
+        yield from _zeros(site, rotation)
+        yield from _gimbal_stretches(site, rotation)
+    yield from _idle_curves(site, rotations)
+
+
+def _fix(
+    sites: list[_Site], result: Result, chosen: set[tuple[object, ...]] | None
+) -> tuple[list[Edit], list[Finding]]:
+    """The edits for one target, and its findings: the fixed ones, and those of the repaired curves."""
+    edits, found = [], []
+    for site in sites:
+        rotations = _rotations(site)
+        for number, rotation in enumerate(rotations):
+            if picked := [(finding, flip) for finding, flip in site.flips(rotation) if _is_picked(finding, chosen)]:
+                edit, rotations[number] = _edit(site.target, result, rotation, [flip for _, flip in picked])
+                edits.append(edit)
+                found += [replace(finding, fixed=True) for finding, _ in picked]
+        found += _findings(site, rotations)
+    return edits, found
+
+
+def _in_order(findings: list[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: (finding.action, finding.frame))
 
 
 def _each(targets: list[Target], report: Report, progress: Progress) -> Iterator[tuple[Target, Result]]:
@@ -182,7 +197,8 @@ def _is_picked(finding: Finding, chosen: set[tuple[object, ...]] | None) -> bool
     return finding.fix == "AUTOMATIC" if chosen is None else finding.fix != "NONE" and _identity(finding) in chosen
 
 
-def _edit(target: Target, result: Result, rotation: Rotation, flips: list[Flip]) -> Edit:
+def _edit(target: Target, result: Result, rotation: Rotation, flips: list[Flip]) -> tuple[Edit, Rotation]:
+    """The edit that removes the flips, and the rotation as it will then be."""
     old = rotation.channels
     curves = repaired(old, flips)
     new = type(old)(old.form, tuple(curve or was for curve, was in zip(curves, old.curves, strict=True)), old.rest)
@@ -192,7 +208,9 @@ def _edit(target: Target, result: Result, rotation: Rotation, flips: list[Flip])
     result.keys_before += len(times)
     result.keys_after += len(distinct(*(curve.times for curve in new.keyed)))
     identity = (rotation.modes, tuple(curve and curve.values.tobytes() for curve in curves))
-    return Edit(target, result, rotation.clip, rotation.properties[0], curves, identity)
+    return Edit(target, result, rotation.clip, rotation.properties[0], curves, identity), replace(
+        rotation, channels=new
+    )
 
 
 def _zeros(site: _Site, rotation: Rotation) -> Iterator[Finding]:

@@ -278,3 +278,55 @@ def test_what_convert_wrote_is_not_repaired(poses, mode, method):
     obj = stage.animate(stage.empty(), poses, "LINEAR")
     api.convert(obj, mode, method)
     assert not api.repair(obj).done
+
+
+@pytest.mark.parametrize(
+    "degrees",
+    [
+        {0: 0, 11: 205},
+        {0: 0, 11: 220},
+        {0: 0, 4: 270},
+        {0: 0, 20: 300},
+        {0: 0, 5: -60, 16: 160, 24: 150},  # The wind-up goes the short way, at the short way's speed.
+    ],
+)
+def test_a_swing_that_may_be_meant_is_only_listed(degrees):
+    obj = quaternions({frame: z_quaternion(angle) for frame, angle in degrees.items()}, "BEZIER")
+    before = stage.snapshot()
+    (finding,) = api.repair(obj).open_findings
+    assert (finding.kind, finding.fix) == ("SIGN_FLIP", "ON_REQUEST")
+    assert stage.snapshot() == before
+    repairs(obj, "SIGN_FLIP", findings=[finding])
+
+
+@pytest.mark.parametrize(
+    ("degrees", "short_way"), [({0: 0, 30: 320}, 40), ({0: 0, 1: 220}, 140), ({0: 0, 8: 120, 16: 240, 24: 0}, 360)]
+)
+def test_an_implausible_long_way_is_fixed(degrees, short_way):
+    obj = quaternions({frame: z_quaternion(angle) for frame, angle in degrees.items()})
+    repairs(obj, "SIGN_FLIP")
+    assert travel(obj, 0, max(degrees)) == pytest.approx(short_way, abs=0.1)
+
+
+def test_the_swings_of_a_backflip_stay():
+    if bpy.app.version < (5, 3):
+        pytest.skip("the sample is from Blender 5.3")
+    bpy.ops.wm.open_mainfile(filepath=stage.sample("backflip/human/backflip.blend"))
+    before = stage.snapshot()
+    report = api.repair(list(bpy.data.objects["Armature", None].pose.bones))
+    assert "CTRL_ILLEG_R" in [finding.bone for finding in report.open_findings]
+    assert stage.snapshot() == before
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_repair_lists_what_a_check_finds_afterwards(dry_run):
+    locked = stage.animate(stage.empty("Locked"), {1: (0, 0, 179), 2: (0, 0, -179), 15: (30, 87, -170)})
+    stage.key(locked, "rotation_quaternion", {1: (1, 0, 0, 0)})
+    zero = quaternions({1: (1, 0, 0, 0), 5: (0, 0, 0, 0), 9: (1, 0, 0, 0)})
+    everyone = [locked, zero, solution_flip()]
+    report = api.repair(everyone, dry_run=dry_run)
+    if dry_run:
+        api.repair(everyone)
+    assert [finding.kind for finding in report.findings if finding.fixed] == ["WRAP", "SOLUTION_FLIP"]
+    assert {finding.kind for finding in report.open_findings} == {"GIMBAL", "IDLE_CURVES", "ZERO"}
+    assert report.open_findings == api.check(everyone).findings
