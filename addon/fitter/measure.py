@@ -6,6 +6,7 @@ from ..curves.arrays import Floats, Ints, as_stored, rows, run_starts, runs
 from ..curves.forms import Form
 from ..curves.keys import FINEST, SNAP, Interpolation
 from ..curves.motion import Motion
+from .lines import Lines
 from .sampling import Samples
 from .stored import StoredKeys
 
@@ -20,7 +21,9 @@ _SNAP_ZONE = 1.5 * SNAP
 """Blender holds every key for an instant either side of it, which no choice of keys can help."""
 
 
-def measure(keys: StoredKeys, samples: Samples, motion: Motion, form: Form, tolerance: float) -> tuple[Floats, Floats]:
+def measure(
+    keys: StoredKeys, samples: Samples, motion: Motion, form: Form, tolerance: float, *, in_engines: bool
+) -> tuple[Floats, Floats]:
     """The worst error from each key to the next; and for how many frames it exceeds the tolerance."""
     error = form.distance(form.poses(keys.values), rows(samples.poses, keys.row))
     track = samples.track[keys.row]
@@ -28,12 +31,17 @@ def measure(keys: StoredKeys, samples: Samples, motion: Motion, form: Form, tole
     is_jump = (keys.interpolation[:-1] == Interpolation.CONSTANT) & (np.diff(keys.times) < _JUMP)
     plain = np.flatnonzero(is_settled & (np.diff(track) == 0) & ~is_jump)
     if len(plain):
-        error[plain] = np.maximum(error[plain], _holds_and_lines(keys, plain, track, motion, form))
+        error[plain] = np.maximum(error[plain], _holds_and_lines(keys, plain, track, motion, form, in_engines))
     overrun = np.where(error > tolerance, np.inf, 0)
     if len(shaped := np.flatnonzero(~is_settled)):
         segment, duration, times = _between_samples(samples.times, keys.row[shaped], keys.row[shaped + 1])
         key = shaped[segment]
-        missed = form.distance(form.poses(_played(keys, shaped, segment, times)), motion(track[key], times))
+        wanted = motion(track[key], times)
+        if in_engines:
+            x = (times - keys.times[key]) / (keys.times[key + 1] - keys.times[key])
+            missed = Lines(form, keys.values[shaped], keys.values[shaped + 1], in_engines).error(segment, x, wanted)
+        else:
+            missed = form.distance(form.poses(_played(keys, shaped, segment, times)), wanted)
         missed[np.minimum(times - keys.times[key], keys.times[key + 1] - times) < _SNAP_ZONE] = 0
         starts = run_starts(np.bincount(segment))
         error[shaped] = np.maximum(error[shaped], np.maximum.reduceat(missed, starts))
@@ -43,16 +51,16 @@ def measure(keys: StoredKeys, samples: Samples, motion: Motion, form: Form, tole
     return error, overrun
 
 
-def _holds_and_lines(keys: StoredKeys, key: Ints, track: Ints, motion: Motion, form: Form) -> Floats:
+def _holds_and_lines(keys: StoredKeys, key: Ints, track: Ints, motion: Motion, form: Form, in_engines: bool) -> Floats:
     first, duration = keys.times[key], keys.times[key + 1] - keys.times[key]
     is_line = keys.interpolation[key] == Interpolation.LINEAR
     start = rows(keys.values, key)
-    change = (rows(keys.values, key + 1) - start) * is_line[:, None]
+    lines = Lines(form, start, rows(keys.values, key + is_line), in_engines)
     # A hold is furthest off just before it ends.
     margin = 2 * np.maximum(FINEST, np.spacing(np.abs(first + duration).astype(np.float32)))
     last_probe = np.where(is_line, _LINE_PROBES[-1], np.maximum(1 - margin / duration, 0))
     errors = [
-        form.distance(form.poses(start + np.reshape(x, (-1, 1)) * change), motion(track[key], first + x * duration))
+        lines.error(np.arange(len(key)), x + np.zeros(len(key)), motion(track[key], first + x * duration))
         for x in (*_LINE_PROBES[:-1], last_probe)
     ]
     return np.asarray(np.max(errors, axis=0))

@@ -1,5 +1,7 @@
 """The fitter's third step: choose the samples that become keys."""
 
+from collections.abc import Generator
+
 import numpy as np
 
 from ..curves.arrays import Bools, Floats, Ints, rows, runs
@@ -8,12 +10,18 @@ from .segments import Shaper
 
 MAX_QUATERNION_TURN = np.radians(120.5)
 """Game engines take the short way between quaternion keys, so these stay well under a half turn apart."""
+_MAX_LINE_TURN = np.radians(175)
+"""A slerp between linear keys is measured, but this close to a half turn an engine's rounding might choose the way."""
 _LONG_SPAN = 1024
 """Samples. A round costs much the same for one span as for many, so longer spans are cut, at the price of a key."""
 _CUT_LEEWAY = _LONG_SPAN // 8
 """How many samples a cut may move to find a whole frame."""
 _ERROR_POWER = 5
 """The error of a cubic with free handle lengths grows with about this power of its length."""
+_LINE_ERROR_POWER = 2
+"""Likewise for a line."""
+_WHOLE_LINE = 0.75
+"""Lines are short, so a whole frame can cost much of their length. One ends there if it keeps this share."""
 _LENGTH_CHANGE = (0.1, 2)
 """How far that law is trusted from one trial to the next, as factors of the length."""
 _GUIDED_TRIES = 3
@@ -33,17 +41,19 @@ class Placer:
 
     def __init__(self, shaper: Shaper, gap: float) -> None:
         self._shaper, self._gap = shaper, gap
+        self._power = _LINE_ERROR_POWER if shaper.linear else _ERROR_POWER
+        self._whole_share = _WHOLE_LINE if shaper.linear and not shaper.noisy else 0
         times = shaper.samples.times
         # One ascending clock for all tracks, so that one search serves them all.
         self._clock = np.cumsum(np.where(np.diff(shaper.samples.track, prepend=-1), 1, np.diff(times, prepend=0)))
         self._is_whole = times == np.round(times)
         self._whole = np.concatenate([[-1], np.flatnonzero(self._is_whole), [len(times)]])
 
-    def added_keys(self, start: Ints, end: Ints) -> Ints:
-        """The rows between these pairs of knots that need a key."""
+    def added_keys(self, start: Ints, end: Ints) -> Generator[float, None, Ints]:
+        """The rows between these pairs of knots that need a key. Yields the share done."""
         cuts = self._cuts(start, end)
-        added = np.concatenate([cuts, self._walk(np.sort(np.append(start, cuts)), np.sort(np.append(end, cuts)))])
-        return self._even_out(np.sort(added))
+        added = yield from self._walk(np.sort(np.append(start, cuts)), np.sort(np.append(end, cuts)))
+        return self._even_out(np.sort(np.append(cuts, added)))
 
     def _cuts(self, start: Ints, end: Ints) -> Ints:
         """Very long spans are cut into pieces, to be walked side by side."""
@@ -56,10 +66,13 @@ class Placer:
         """Each segment's error as a multiple of the goal."""
         shaper = self._shaper
         excess = shaper.best(start, end)[1] / shaper.goal
-        if isinstance(shaper.form, QuaternionForm):
+        if shaper.linear and shaper.form.is_rotation:
+            turn = shaper.form.distance(rows(shaper.samples.poses, start), rows(shaper.samples.poses, end))
+            excess = np.maximum(excess, (turn / _MAX_LINE_TURN) ** self._power)
+        elif isinstance(shaper.form, QuaternionForm):
             cosine = np.sum(rows(shaper.values, start) * rows(shaper.values, end), axis=1)
             turn = 2 * np.arccos(np.clip(cosine, -1, 1))
-            excess = np.maximum(excess, (turn / MAX_QUATERNION_TURN) ** _ERROR_POWER)
+            excess = np.maximum(excess, (turn / MAX_QUATERNION_TURN) ** self._power)
         return excess
 
     def _nearest(self, clock: Floats, low: Ints, high: Ints) -> tuple[Ints, Bools]:
@@ -78,16 +91,18 @@ class Placer:
         last = np.searchsorted(self._clock, self._clock[end] - self._gap * _GAP_SLACK, side="right") - 1
         return np.maximum(first, start + 1), np.minimum(last, end - 1)
 
-    def _walk(self, start: Ints, end: Ints) -> Ints:
+    def _walk(self, start: Ints, end: Ints) -> Generator[float, None, Ints]:
         """Each round tries one segment in every span, closing in on the longest between `good` and `bad`."""
         clock, added = self._clock, [np.empty(0, int)]
         good, bad, trial, tries = start, end + 1, end, np.zeros(len(start), int)
+        total = (end - start).sum()
         while len(start):
+            yield float(1 - (end - start).sum() / total)
             excess = self._excess(start, trial)
             fits = excess <= 1
             good, bad, tries = np.where(fits, trial, good), np.where(fits, bad, trial), tries + 1
 
-            growth = np.clip(np.maximum(excess, 1e-9) ** (-1 / _ERROR_POWER), *_LENGTH_CHANGE)
+            growth = np.clip(np.maximum(excess, 1e-9) ** (-1 / self._power), *_LENGTH_CHANGE)
             length = (clock[trial] - clock[start]) * growth
             bracketed = bad <= end
             limit = clock[np.minimum(bad, end)]
@@ -98,6 +113,7 @@ class Placer:
 
             close = limit - clock[good] < _CLOSE_ENOUGH * (clock[good] - clock[start])
             stays_whole = (good > start) & self._is_whole[good] & ~whole
+            stays_whole &= clock[good] - clock[start] >= self._whole_share * length
             exhausted = (low > high) | close | stays_whole
             trial = np.where(~bracketed & (exhausted | (aim > clock[last])), end, trial)
             # Where even the shortest step misses the goal, take it: the final measurement will tell.

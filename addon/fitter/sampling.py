@@ -9,6 +9,7 @@ from ..curves.arrays import Bools, Floats, Ints, as_stored, rows, runs
 from ..curves.forms import Form
 from ..curves.keys import FINEST, SAFE_GAP, Interpolation, KeyType
 from ..curves.motion import Motion, Track
+from .lines import Lines
 
 _MAX_SAMPLES = 6_000_000
 """Of one batch: about a gigabyte of working arrays."""
@@ -70,7 +71,9 @@ class Sampler:
     motion: Motion
     form: Form
     tolerance: float
-    density: float = 1.0
+    density: float
+    in_engines: bool
+    """See `Lines`."""
 
     def sample(self, tracks: Sequence[Track], numbers: Ints, *, key_jumps: bool) -> tuple[Samples, Floats]:
         """Samples of the tracks with these numbers, and their channel values."""
@@ -107,12 +110,11 @@ class Sampler:
         if not len(at):
             return
         values = self._unwrap(samples)
-        start = rows(values, at)
-        change = rows(values, at + 1) - start
+        lines = Lines(self.form, rows(values, at), rows(values, at + 1), self.in_engines)
         straight = np.ones(len(at), bool)
         for x in _LINE_PROBES:
             wanted = self.motion(samples.track[at], samples.times[at] + x * duration[at])
-            missed = self.form.distance(self.form.poses(start + x * change), wanted)
+            missed = lines.error(np.arange(len(at)), np.full(len(at), x), wanted)
             straight &= missed < _SURELY_STRAIGHT * self.tolerance
         samples.settled[at[straight]] = True
 

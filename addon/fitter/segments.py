@@ -1,5 +1,6 @@
 """The fitter's second step: the best single segment between two samples, and its error."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..curves.arrays import Bools, Floats, Ints, lengths, rows, run_starts, runs
 from ..curves.easing import eased
 from ..curves.forms import Form
 from ..curves.keys import MIN_HANDLE, Ease, Interpolation
+from .lines import Lines
 from .sampling import Samples
 from .slopes import Slopes
 
@@ -90,12 +92,16 @@ class Shaper:
     stretch: bool
     """Whether handles may be lengthened and shortened, which saves about half the keys."""
     noisy: bool
+    linear: bool
+    """Whether all segments are lines, which engines must play right too."""
 
     def best(self, start: Ints, end: Ints, *, give_up: float = _HOPELESS) -> tuple[Segments, Floats]:
         """The plainest segments that meet the goal, or else the closest, and their errors.
 
         A segment that misses the goal by the factor `give_up` is not worth improving.
         """
+        if self.linear:
+            return self.straight(start, end), self.line_error(start, end)
         segments = self._plain(start, end)
         roomy = self._durations(start, end) > _ROOMY
         if not roomy.all():
@@ -125,14 +131,26 @@ class Shaper:
 
     def error(self, segments: Segments, start: Ints, end: Ints) -> Floats:
         """The worst distance from each segment to the samples that it spans."""
+
+        def missed(segment: Ints, x: Floats, wanted: Floats) -> Floats:
+            played = self.form.poses(rows(self.values, start[segment]) + segments.rise(segment, x))
+            return self.form.distance(played, wanted)
+
+        return self._worst(missed, start, end)
+
+    def line_error(self, start: Ints, end: Ints) -> Floats:
+        """Likewise for straight lines."""
+        lines = Lines(self.form, rows(self.values, start), rows(self.values, end), self.linear)
+        return self._worst(lines.error, start, end)
+
+    def _worst(self, missed: Callable[[Ints, Floats, Floats], Floats], start: Ints, end: Ints) -> Floats:
         counts = end - start
         if not len(counts):
             return np.empty(0)
         segment, place = runs(counts)
         row, times = start[segment] + place, self.samples.times
         x = (times[row] - times[start][segment]) / self._durations(start, end)[segment]
-        played = self.form.poses(rows(self.values, start[segment]) + segments.rise(segment, x))
-        worst = np.maximum.reduceat(self.form.distance(played, rows(self.samples.poses, row)), run_starts(counts))
+        worst = np.maximum.reduceat(missed(segment, x, rows(self.samples.poses, row)), run_starts(counts))
         error: Floats = worst * (1 + np.minimum(_UNSEEN_PEAK / counts**2, _MOST_UNSEEN))
         return error
 
