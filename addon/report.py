@@ -78,6 +78,8 @@ class Report:
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     dry_run: bool = False
+    bones_left_out: dict[str, list[str]] = field(default_factory=dict)
+    """For each armature object among the targets, its animated bones that were not."""
 
     @property
     def done(self) -> list[Result]:
@@ -93,6 +95,11 @@ class Report:
     def open_findings(self) -> list[Finding]:
         """The findings that are not fixed."""
         return [finding for finding in self.findings if not finding.fixed]
+
+    @property
+    def needs_attention(self) -> bool:
+        """Whether the job falls short of an all-clear."""
+        return bool(self.skipped or self.open_findings or self.bones_left_out)
 
     @property
     def keys_before(self) -> int:
@@ -119,6 +126,8 @@ class Report:
             parts.append(f"{fixed:,} fixed")
         if self.open_findings:
             parts.append(f"{len(self.open_findings):,} found")
+        if bones := sum(map(len, self.bones_left_out.values())):
+            parts.append("1 animated bone left out" if bones == 1 else f"{bones:,} animated bones left out")
         return f"{self.tool}{' (dry run)' if self.dry_run else ''}: {', '.join(parts)}"
 
     def as_dict(self) -> dict[str, Any]:

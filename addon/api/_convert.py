@@ -3,6 +3,7 @@
 from .. import limits
 from ..curves.forms import MODES
 from ..jobs import validate
+from ..jobs.armatures import tell_of_bones_left_out
 from ..report import Report
 from ..scene.targets import resolve
 from ..scene.targets import whole_armatures as _whole_armatures
@@ -45,7 +46,8 @@ def convert(
         dry_run,
     )
     chosen = resolve(targets)
-    return _convert.convert(_whole_armatures(chosen) if whole_armatures else chosen, options, progress)
+    chosen = _whole_armatures(chosen) if whole_armatures else chosen
+    return tell_of_bones_left_out(_convert.convert(chosen, options, progress), chosen)
 
 
 def rank_orders(target: Owner) -> list[tuple[str, float]]:

@@ -6,6 +6,7 @@ from bpy.types import Action
 
 from .. import limits
 from ..jobs import validate
+from ..jobs.armatures import tell_of_bones_left_out, with_all_bones
 from ..report import Report
 from ..scene.targets import resolve
 from ..tools import simplify as _simplify
@@ -16,10 +17,15 @@ def simplify(
     targets: Targets,
     tolerance: float = limits.TOLERANCE,
     *,
+    whole_armatures: bool = False,
     actions: Iterable[Action] | None = None,
     dry_run: bool = False,
     progress: Progress = None,
 ) -> Report:
-    """Replace dense rotation keys with as few as play within `tolerance` of them."""
-    chosen, angle = resolve(targets), validate.tolerance(tolerance)
-    return _simplify.simplify(chosen, angle, validate.actions(actions), progress, dry_run=dry_run)
+    """Replace dense rotation keys with as few as play within `tolerance` of them.
+
+    With `whole_armatures`, an armature or any of its bones brings in all its bones.
+    """
+    chosen, angle, clips = resolve(targets), validate.tolerance(tolerance), validate.actions(actions)
+    chosen = with_all_bones(chosen) if whole_armatures else chosen
+    return tell_of_bones_left_out(_simplify.simplify(chosen, angle, clips, progress, dry_run=dry_run), chosen, clips)

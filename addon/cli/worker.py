@@ -4,6 +4,7 @@ import os
 import shutil
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -44,7 +45,8 @@ def _work(job: Job, progress: Callable[[float], None]) -> Outcome:
     output = job.output if report.done or job.output != job.source else None
     if output and job.staging:
         saving.save(Path(job.staging), source=Path(job.source), output=Path(output))
-    status = Status.ATTENTION if report.skipped or report.open_findings or missing else Status.DONE
+    # Only a filter leaves bones out here, and then on purpose.
+    status = Status.ATTENTION if replace(report, bones_left_out={}).needs_attention or missing else Status.DONE
     return Outcome(job.source, status, str(report), report.as_dict(), output, warnings)
 
 

@@ -50,7 +50,7 @@ class _Site:
     def finding(self, kind: str, frame: float, message: str) -> Finding:
         uses = self.animation.uses(self.target.object, self.clip)
         use = next((use for use in uses if use.plays), uses[0] if uses else None)
-        clock = nla.strip_time(use.holder) if use and use.kind == "STRIP" else nla.TimeMap()
+        clock = nla.strip_time(use.holder) if use and use.kind == "STRIP" else nla.scene_time()
         names = self.target.result()
         return Finding(
             kind, names.object, names.bone, self.clip.name, float(frame), float(clock.to_scene(frame)), message
@@ -208,9 +208,8 @@ def _edit(target: Target, result: Result, rotation: Rotation, flips: list[Flip])
     result.keys_before += len(times)
     result.keys_after += len(distinct(*(curve.times for curve in new.keyed)))
     identity = (rotation.modes, tuple(curve and curve.values.tobytes() for curve in curves))
-    return Edit(target, result, rotation.clip, rotation.properties[0], curves, identity), replace(
-        rotation, channels=new
-    )
+    edit = Edit(target, result, rotation.clip, rotation.properties[0], curves, identity)
+    return edit, replace(rotation, channels=new)
 
 
 def _zeros(site: _Site, rotation: Rotation) -> Iterator[Finding]:

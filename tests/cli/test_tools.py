@@ -79,7 +79,7 @@ def test_check_finds_what_repair_fixes(tmp_path):
     assert run("check", path, "--actions", "Other").returncode == 0
     assert run("repair", path, "--in-place").returncode == 0
     assert run("check", path).returncode == 0
-    assert names_in(tmp_path) == ["flip.blend"]
+    assert names_in(tmp_path) == ["flip.blend", "flip.blend1"]
 
 
 def test_simplify_leaves_fewer_keys(tmp_path):

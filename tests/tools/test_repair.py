@@ -330,3 +330,10 @@ def test_repair_lists_what_a_check_finds_afterwards(dry_run):
     assert [finding.kind for finding in report.findings if finding.fixed] == ["WRAP", "SOLUTION_FLIP"]
     assert {finding.kind for finding in report.open_findings} == {"GIMBAL", "IDLE_CURVES", "ZERO"}
     assert report.open_findings == api.check(everyone).findings
+
+
+def test_a_finding_is_placed_in_stretched_time():
+    obj = about_z({1: 179, 2: -179})
+    bpy.context.scene.render.frame_map_new = 200
+    (finding,) = api.check(obj).findings
+    assert (finding.frame, finding.scene_frame) == (2, 4)
