@@ -10,7 +10,7 @@ from bpy.types import Object
 from ..curves.arrays import Floats
 from ..curves.channels import Channels, SwitchedChannels
 from ..curves.forms import VectorForm, rotation_form
-from ..scene import fcurves
+from ..scene import fcurves, nla
 from ..scene.actions import ActionIndex, Use
 from ..scene.clip_owners import LooseClips, find_loose
 from ..scene.clips import Clip, is_muted
@@ -70,13 +70,13 @@ class Animation:
         return [use for use in self.index.uses(obj) if use.clip == clip]
 
     def layers(self, obj: Object) -> list[Use]:
-        """The uses that the NLA mixes; none if no strip plays."""
+        """The uses that the NLA mixes; none if it is not blending."""
         layers = [use for use in self.index.uses(obj) if use.plays and use.kind != "CONSTRAINT"]
-        return layers if any(use.kind == "STRIP" for use in layers) else []
+        return layers if nla.is_blending(obj.animation_data) else []
 
     def bounds(self, obj: Object, clip: Clip) -> tuple[float, float]:
         """The frames of a clip that can be seen: its own, the scene's, and those that strips and constraints pick."""
-        ends, seen = list(clip.action.frame_range[:]), list(scene_range())
+        ends, seen = list(clip.action.frame_range[:]), [nla.scene_time().to_action(end) for end in scene_range()]
         for use in self.uses(obj, clip):
             if use.kind == "ACTIVE" and self.layers(obj) and not self._has_modifiers(clip):
                 # Over strips it ends with its keys, unless modifiers make it endless. More keys would cover more.

@@ -107,12 +107,7 @@ def _resolved(root: Any, path: str) -> Any:
         return None
 
 
-def follow_the_scene() -> bool:
-    """Whether some object's driver reads something of a scene that may change with the frame."""
-    variables = (each for obj in bpy.data.objects for fcurve in live_drivers(obj) for each in fcurve.driver.variables)
-    return any(
-        variable.type == "CONTEXT_PROP"
-        or (isinstance(source.id, bpy.types.Scene) and (source.id.animation_data or "frame_" in source.data_path))
-        for variable in variables
-        for source in variable.targets
-    )
+def runs_scripts() -> bool:
+    """Whether a change of frame runs Python, in a handler or a driver. That may read what it does not declare."""
+    drivers = (fcurve.driver for block in all_blocks() for fcurve in live_drivers(block))
+    return has_frame_handlers() or any(each.type == "SCRIPTED" and not each.is_simple_expression for each in drivers)

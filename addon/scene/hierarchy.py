@@ -1,6 +1,8 @@
 """What carries a target along: its parents, and whether any of them can move."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
+from weakref import WeakKeyDictionary
 
 from ..curves.arrays import Floats
 from ..curves.channels import distinct
@@ -8,13 +10,20 @@ from ..errors import Obstacle
 from . import fcurves, nla
 from .actions import ActionIndex
 from .clips import clip_of
+from .dependencies import rides_geometry
 from .drivers import driven_channels, has_frame_handlers
-from .spaces import live_constraints, parenting_constraints
+from .playback import seen_moving
+from .spaces import INHERITANCE, parenting_constraints
 from .targets import ROTATION_PROPERTIES, Target, subtarget
 
 _TRANSFORM = ("location", *ROTATION_PROPERTIES, "scale")
 _DELTAS = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion")
 _CHANNELS = (*_TRANSFORM, *_DELTAS, "delta_scale", "rotation_mode")
+_TURNING_ONLY = (
+    *("COPY_ROTATION", "LIMIT_ROTATION", "TRACK_TO", "DAMPED_TRACK", "LOCKED_TRACK"),
+    *("COPY_SCALE", "LIMIT_SCALE", "MAINTAIN_VOLUME", "STRETCH_TO"),
+)
+_SEEN_MOVING: WeakKeyDictionary[ActionIndex, dict[Target, bool]] = WeakKeyDictionary()
 
 
 def parent_of(target: Target) -> Target | None:
@@ -41,18 +50,30 @@ def ancestors(target: Target) -> Iterator[Target]:
         seen.add(target := parent)
 
 
+def carriers(target: Target) -> set[Target]:
+    """The ancestors, and whatever takes a target along only in part or at times, as a keyed Child Of does."""
+    found, waiting = set(), [target]
+    while waiting:
+        link = waiting.pop()
+        for carrier in filter(None, [parent_of(link), *_held_by(_holds(link))]):
+            if carrier not in found and carrier != target:
+                found.add(carrier)
+                waiting.append(carrier)
+    return found
+
+
 def generations(targets: list[Target]) -> list[list[int]]:
     """The numbers of the targets, in groups such that each target comes after those that carry it."""
     chosen = set(targets)
     groups: dict[int, list[int]] = {}
     for number, target in enumerate(targets):
-        groups.setdefault(sum(ancestor in chosen for ancestor in ancestors(target)), []).append(number)
+        groups.setdefault(len(chosen & carriers(target)), []).append(number)
     return [groups[depth] for depth in sorted(groups)]
 
 
 def is_constrained(index: ActionIndex, target: Target) -> bool:
     """Whether constraints, an IK chain or physics can overrule the target's channels."""
-    if live_constraints(target):
+    if _possible_constraints(target):
         return True
     return target.bone in index.solved_bones(target.object) if target.bone else is_simulated(index, target)
 
@@ -79,7 +100,10 @@ def plays_plain_curves(index: ActionIndex, target: Target) -> bool:
     if has_frame_handlers() or nla.scene_time() != nla.TimeMap() or (target.bone is None and obj.rigid_body):
         return False
     data = obj.animation_data
-    return data is None or not (data.use_tweak_mode or nla.is_blending(data) or _is_driven(target, _CHANNELS))
+    if data is None:
+        return True
+    layered = data.use_tweak_mode or nla.is_blending(data)
+    return not (layered or _is_driven(target, _CHANNELS) or _is_animated(index, target, ("rotation_mode",)))
 
 
 def can_move(index: ActionIndex, target: Target) -> bool:
@@ -87,11 +111,23 @@ def can_move(index: ActionIndex, target: Target) -> bool:
     return any(_moves_by_itself(index, each) for each in (target, *ancestors(target)))
 
 
+def origin_can_move(index: ActionIndex, target: Target) -> bool:
+    """As `can_move`, for the origin alone: that of a target which only spins or swells stays in place."""
+    if any(_moves_by_itself(index, each) for each in ancestors(target)) or rides_geometry(target):
+        return True
+    if any(constraint.type not in _TURNING_ONLY for constraint in _possible_constraints(target)):
+        return True
+    if target.bone in index.solved_bones(target.object) if target.bone else target.object.rigid_body:
+        return True
+    paths = [target.path(name) for name in ("location", "delta_location")]
+    return _changes(target.object, paths) or _moved_by_handlers(index).get(target, False)
+
+
 def space_can_move(index: ActionIndex, target: Target) -> bool:
     """Whether the same channel values may put a target elsewhere at another frame. Errs on the side of yes."""
-    if any(constraint.type in ("CHILD_OF", "ARMATURE") for constraint in live_constraints(target)):
+    if _holds(target):
         return True
-    if _rides_geometry(target) or _is_animated(index, target, _DELTAS):
+    if rides_geometry(target) or _is_animated(index, target, _DELTAS) or _inheritance_changes(target):
         return True
     return any(_moves_by_itself(index, each) for each in ancestors(target))
 
@@ -107,27 +143,75 @@ def key_times_of(index: ActionIndex, targets: Iterable[Target]) -> Floats:
 
 
 def _holder(target: Target) -> Target | None:
-    sources = [
-        source
-        for constraint in parenting_constraints(target)
-        for source in (constraint.targets if constraint.type == "ARMATURE" else [constraint])
-        if source.target
-    ]
-    return Target(subtarget(sources[0].target, sources[0].subtarget)) if len(sources) == 1 else None
+    """What a constraint makes the target's parent, wholly and at all frames."""
+    sources = _held_by(parenting_constraints(target))
+    if len(sources) != 1 or any(_switches(constraint) for constraint in target.owner.constraints):
+        return None
+    return sources[0]
+
+
+def _holds(target: Target) -> list[Any]:
+    return [constraint for constraint in _possible_constraints(target) if constraint.type in ("CHILD_OF", "ARMATURE")]
+
+
+def _held_by(constraints: list[Any]) -> list[Target]:
+    sources = (source for each in constraints for source in (each.targets if each.type == "ARMATURE" else [each]))
+    return [Target(subtarget(source.target, source.subtarget)) for source in sources if source.target]
+
+
+def _possible_constraints(target: Target) -> list[Any]:
+    """Those that are switched on now, or may be at another frame."""
+    return [constraint for constraint in target.owner.constraints if constraint.enabled or _switches(constraint)]
+
+
+def _switches(constraint: Any) -> bool:
+    return _changes(constraint.id_data, [constraint.path_from_id(name) for name in ("influence", "enabled", "mute")])
+
+
+def _changes(block: Any, paths: list[str]) -> bool:
+    """Whether any of these properties may have another value at another frame. Keys that all agree change nothing."""
+    data = block.animation_data
+    if data is None:
+        return False
+    if any(data.drivers.find(path, index=channel) for path in paths for channel in range(3)):
+        return True
+    keyed = [clip.by_path() for holder in (data, *nla.live_strips(data)) if (clip := clip_of(holder))]
+    curves = [fcurve for found in keyed for path in paths for fcurve in found.get(path, {}).values()]
+    return bool(curves) and (nla.is_blending(data) or not all(map(_is_flat, curves)))
+
+
+def _is_flat(fcurve: Any) -> bool:
+    if fcurve.sampled_points or any(modifier.type != "CYCLES" for modifier in fcurve.modifiers):
+        return False
+    heights = (point.y for key in fcurve.keyframe_points for point in (key.co, key.handle_left, key.handle_right))
+    first = next(heights, None)
+    return all(height == first for height in heights)
+
+
+def _inheritance_changes(target: Target) -> bool:
+    if target.bone is None or getattr(target.object.data, "animation_data", None) is None:
+        return False
+    bone: Any = target.bone.bone
+    return _changes(bone.id_data, [bone.path_from_id(name) for name in INHERITANCE])
 
 
 def _moves_by_itself(index: ActionIndex, target: Target) -> bool:
-    if _is_animated(index, target, _CHANNELS):
+    if _is_animated(index, target, _CHANNELS) or _inheritance_changes(target):
         return True
     is_body = target.bone is None and target.object.rigid_body is not None
-    return is_body or is_constrained(index, target) or _rides_geometry(target)
+    return is_body or is_constrained(index, target) or rides_geometry(target) or target in _moved_by_handlers(index)
 
 
-def _rides_geometry(target: Target) -> bool:
-    obj = target.object
-    if target.bone or obj.parent is None:
-        return False
-    return obj.parent_type.startswith("VERTEX") or obj.parent.type == "CURVE"
+def _moved_by_handlers(index: ActionIndex) -> dict[Target, bool]:
+    """What is seen to move while frame handlers run, and whether its location does. Looked for once a job.
+
+    To take it that they move everything would have any add-on with a handler turn all cycles into keys.
+    """
+    if not has_frame_handlers():
+        return {}
+    if index not in _SEEN_MOVING:
+        _SEEN_MOVING[index] = seen_moving()
+    return _SEEN_MOVING[index]
 
 
 def _is_animated(index: ActionIndex, target: Target, names: tuple[str, ...]) -> bool:

@@ -1,20 +1,26 @@
 """How a target's channels map to the world, for every kind of parent and every bone inheritance setting."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Object
 from mathutils import Matrix
 
 from .. import rotmath
 from ..curves.arrays import Bools, Floats
+from ..curves.forms import rotation_form
 from ..errors import Obstacle
-from .targets import PARTS, Target, with_bones
+from .targets import MODE_NUMBERS, PARTS, ROTATION_PROPERTIES, Target, rotation_property, with_bones
+from .unkeyed import Shown, keyed_properties
+from .visibility import brought_in
 
+STATE_SIZE = 43
+RAW_SIZE = STATE_SIZE + 1
+INHERITANCE = ("use_local_location", "use_inherit_rotation", "inherit_scale")
+"""The settings of a bone that say how it follows its parent."""
+_POSE = ("location", *ROTATION_PROPERTIES, "rotation_mode", "scale")
 _AT_REST = np.concatenate([np.eye(3), np.eye(3, 4), np.eye(3, 4), (0, 0, 0), (1, 0, 0, 0), (1, 1, 1)], axis=None)
 
 
@@ -136,20 +142,40 @@ def shear(matrices: Floats) -> Floats:
 
 def state_of(target: Target) -> Floats:
     """The numbers for `States`, of an original or an evaluated target."""
+    return np.asarray(finished([raw_state(target)])[0])
+
+
+def raw_state(target: Target) -> list[float]:
+    """A state with four rotation channels in place of the quaternion, and the number of their mode at the end."""
+    owner: Any = target.owner
     axes, placement = _bone_space(target) if target.bone else _object_space(target)
     world = _world(target)
-    if parenting_constraints(target):
+    if owner.constraints and parenting_constraints(target):
         carrier = world @ _unconstrained(target).inverted_safe()
         axes, placement = carrier.to_3x3() @ axes, carrier @ placement
-    location = (0.0, 0.0, 0.0) if target.is_connected else target.owner.location[:]
-    rows = [*axes[:], *placement[:3], *world[:3], location, target.rotation(), target.owner.scale]
-    return np.array([number for row in rows for number in row[:]])
+    mode = owner.rotation_mode
+    location = (0.0, 0.0, 0.0) if target.is_connected else owner.location[:]
+    rotation = (*getattr(owner, rotation_property(mode))[:], 0.0)[:4]
+    numbers: list[float] = []
+    for row in (*axes[:], *placement[:3], *world[:3], location, rotation, owner.scale, (MODE_NUMBERS[mode],)):
+        numbers += row[:]
+    return numbers
+
+
+def finished(raw: Any) -> Floats:
+    """The numbers for `States`, from rows of `raw_state`. Rotations are far cheaper to work out all at once."""
+    rows = np.asarray(raw, float).reshape(-1, RAW_SIZE)
+    for mode, number in MODE_NUMBERS.items():
+        if (at := rows[:, -1] == number).any():
+            form = rotation_form(mode)
+            rows[at, 36:40] = form.poses(rows[at, 36 : 36 + len(form.identity)])
+    return rows[:, :-1]
 
 
 def states_now(targets: list[Target]) -> States:
     """The present states, unkeyed changes included."""
     update(targets)
-    return States(np.array([state_of(target) for target in targets]))
+    return States(finished([raw_state(target) for target in targets]))
 
 
 def world_matrix(target: Target) -> Floats:
@@ -165,8 +191,13 @@ def update(targets: list[Target], slack: Mapping[tuple[Target, str], float] | No
     view_layer: Any = bpy.context.view_layer
     properties = [(target, part, target.property_of(part)) for target in targets for part in PARTS]
     shown = [getattr(target.owner, name)[:] for target, _, name in properties]
-    with _evaluated({target.object for target in targets}):
-        # After a change of keys Blender plays them again, over any pose that has been set since.
+    objects = {target.object for target in targets}
+    others = Shown(each for each in keyed_properties(objects) if each[1].rpartition(".")[2] not in _POSE)
+    # The matrix of an object that depends on nothing can be worked out without Blender.
+    with brought_in([obj for obj in objects if (obj.pose or obj.parent or obj.constraints) and not obj.visible_get()]):
+        view_layer.update()
+        others.put_back()
+        # After a change of keys Blender plays them again, over any value that has been set since.
         for (target, part, name), values in zip(properties, shown, strict=True):
             if getattr(target.owner, name)[:] != values:
                 form, allowed = target.form(part), slack.get((target, name), -1) if slack else -1
@@ -179,24 +210,6 @@ def animated_in_scene() -> list[Target]:
     """All that Blender may pose anew when the frame changes."""
     scene: Any = bpy.context.scene  # not the view layer, whose list lags behind up to Blender 5.0
     return with_bones(obj for obj in scene.objects if obj.animation_data and not obj.hide_viewport)
-
-
-@contextmanager
-def _evaluated(objects: set[Object]) -> Iterator[None]:
-    """Blender skips objects that are disabled or outside the view layer, so bring in those that need it meanwhile."""
-    scene: Any = bpy.context.scene
-    graph = bpy.context.evaluated_depsgraph_get()
-    dependent = (obj for obj in objects if obj.pose or obj.parent or obj.constraints)
-    with ExitStack() as restore:
-        for obj in [obj for obj in dependent if not obj.evaluated_get(graph).is_evaluated]:
-            if obj.hide_viewport:
-                obj.hide_viewport = False
-                restore.callback(setattr, obj, "hide_viewport", True)
-            if obj not in scene.collection.objects.values():
-                scene.collection.objects.link(obj)
-                restore.callback(scene.collection.objects.unlink, obj)
-        bpy.context.evaluated_depsgraph_get()
-        yield
 
 
 def live_constraints(target: Target) -> list[Any]:

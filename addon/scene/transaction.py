@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from types import TracebackType
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 
 class Transaction:
@@ -10,6 +10,9 @@ class Transaction:
 
     Whatever cannot be taken back, such as deleting, waits for the end.
     """
+
+    revision: ClassVar[int] = 0
+    """Counts the changes of all transactions, so that what is remembered of the file can tell that it is stale."""
 
     def __init__(self) -> None:
         self._undo: list[Callable[[], object]] = []
@@ -25,6 +28,7 @@ class Transaction:
             self.roll_back()
         for finish in self._finish:
             finish()
+        Transaction.revision += 1
 
     def set(self, owner: Any, name: str, value: Any) -> None:
         """Set a property."""
@@ -37,6 +41,7 @@ class Transaction:
     def on_undo(self, undo: Callable[[], object]) -> None:
         """Say how to take back the latest change."""
         self._undo.append(undo)
+        Transaction.revision += 1
 
     def on_success(self, finish: Callable[[], object]) -> None:
         """Put off a change until all others have been made."""
@@ -47,3 +52,4 @@ class Transaction:
         self._finish.clear()
         while self._undo:
             self._undo.pop()()
+        Transaction.revision += 1

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...errors import RotationToolsError
+from ...scene.bounds import local_bounds
 from ...scene.hierarchy import parent_of
-from ...scene.playback import Playback, current_scene
+from ...scene.playback import current_scene
 from ...scene.spaces import States, inverse, orientation, transformed, unit_columns
 from ...scene.targets import Target
 
@@ -79,7 +80,7 @@ class Place:
         elif self.pivot == "ORIGIN":
             return states.frame[..., 3]
         elif self.pivot == "BOUNDS":
-            point = self._on_bounds(_boxes(targets, frame), states, axes[0])
+            point = self._on_bounds(local_bounds(targets, frame), states, axes[0])
         elif self.pivot == "CURSOR":
             point = np.array(current_scene().cursor.location)
         else:
@@ -91,17 +92,3 @@ class Place:
         along = np.concatenate(boxes) @ inverse(axes).T
         low, high = along.min(axis=0), along.max(axis=0)
         return np.asarray(axes @ (low + (high - low) * (self.corner + 1) / 2))
-
-
-def _boxes(targets: list[Target], frame: float | None) -> Floats:
-    if frame is None:
-        return np.array([_box(target) for target in targets])
-    with Playback(target.object for target in targets) as playback:  # shape keys and modifiers may be animated
-        return playback.sample(targets, np.array([frame]), _box)[:, 0]
-
-
-def _box(target: Target) -> Floats:
-    if target.bone:
-        return np.array([(0, 0, 0), (0, target.bone.bone.length, 0)] * 4, float)
-    corners: Any = target.object.bound_box
-    return np.array([corner[:] for corner in corners], float)

@@ -1,0 +1,122 @@
+"""All that a target's playback depends on: parents, constraint targets, IK chains, driver sources and physics."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from .drivers import live_drivers
+from .targets import Target, subtarget, with_bones
+
+_BONE = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\]')
+_POINTERS = {
+    "target": "subtarget",
+    "pole_target": "pole_subtarget",
+    "space_object": "space_subtarget",
+    "camera": "",
+    "depth_object": "",
+}
+"""The properties in which a constraint names an object, each with the one that names its bone."""
+
+
+def dependencies(targets: Iterable[Target]) -> list[Target]:
+    """The objects and bones that have a say, however indirectly, in where these targets are.
+
+    One of the targets is among them only if a target depends on it. What scripts read cannot be known.
+    """
+    links, waiting = _Links(), list(targets)
+    visited, found = set(waiting), dict[Target, None]()
+    while waiting:
+        for source in links.sources(waiting.pop()):
+            found[source] = None
+            if source not in visited:
+                visited.add(source)
+                waiting.append(source)
+    return list(found)
+
+
+def rides_geometry(target: Target) -> bool:
+    """Whether a target's parent is a vertex, or a point on a curve."""
+    obj = target.object
+    if target.bone or obj.parent is None:
+        return False
+    return obj.parent_type.startswith("VERTEX") or obj.parent.type == "CURVE"
+
+
+class _Links:
+    """Finds direct sources, and looks through each object's drivers and IK chains only once."""
+
+    def __init__(self) -> None:
+        self._by_object: dict[Object, dict[Target, list[Target]]] = {}
+        self._seen_physics = False
+
+    def sources(self, target: Target) -> Iterator[Target]:
+        obj = target.object
+        if obj not in self._by_object:
+            self._by_object[obj] = _driver_and_chain_links(obj)
+        yield from self._by_object[obj].get(target, ())
+        for constraint in target.owner.constraints:
+            yield from _constraint_sources(constraint)
+        if target.bone:
+            yield Target(target.bone.parent or obj)
+            return
+        if obj.parent:
+            yield Target(subtarget(obj.parent, obj.parent_bone if obj.parent_type == "BONE" else ""))
+            if rides_geometry(target):
+                yield from _shaping(obj.parent)
+        if obj.rigid_body and not self._seen_physics:
+            self._seen_physics = True
+            scene: Any = bpy.context.scene
+            yield from (Target(other) for other in scene.objects if other.rigid_body or other.rigid_body_constraint)
+
+
+def _constraint_sources(constraint: Any) -> Iterator[Target]:
+    for holder in constraint.targets if constraint.type == "ARMATURE" else [constraint]:
+        for pointer, bone in _POINTERS.items():
+            if isinstance(obj := getattr(holder, pointer, None), Object):
+                yield Target(subtarget(obj, getattr(holder, bone, "")))
+                yield from _shaping(obj)
+
+
+def _shaping(obj: Object) -> list[Target]:
+    """What may deform an object."""
+    others = (getattr(modifier, "object", None) for modifier in obj.modifiers)
+    shapers = with_bones(other for other in others if isinstance(other, Object))
+    keys = getattr(obj.data, "shape_keys", None)
+    return shapers + [source for fcurve in live_drivers(keys) for source in _driver_sources(fcurve, {keys})]
+
+
+def _driver_and_chain_links(obj: Object) -> dict[Target, list[Target]]:
+    links = defaultdict(list)
+    for fcurve in live_drivers(obj):
+        links[_owner_of(obj, fcurve.data_path)] += _driver_sources(fcurve, set())
+    for tip in obj.pose.bones if obj.pose else ():
+        solver: Any
+        for solver in (each for each in tip.constraints if each.type in ("IK", "SPLINE_IK")):
+            chain = [tip, *tip.parent_recursive][0 if getattr(solver, "use_tail", True) else 1 :]
+            solved = [Target(bone) for bone in chain[: solver.chain_count or None]]
+            for link in solved:
+                links[link] += [*(other for other in solved if other != link), *_constraint_sources(solver)]
+    return links
+
+
+def _driver_sources(fcurve: Any, seen: set[Any]) -> Iterator[Target]:
+    """The objects and bones that a driver reads, also by way of the drivers of other data-blocks."""
+    for variable in fcurve.driver.variables:
+        for source in variable.targets:
+            block = bpy.context.scene if variable.type == "CONTEXT_PROP" else source.id
+            if isinstance(block, Object):
+                by_path = variable.type == "SINGLE_PROP"
+                yield _owner_of(block, source.data_path) if by_path else Target(subtarget(block, source.bone_target))
+            elif block is not None and block not in seen:
+                seen.add(block)
+                for other in live_drivers(block):
+                    yield from _driver_sources(other, seen)
+
+
+def _owner_of(obj: Object, path: str) -> Target:
+    match = _BONE.match(path)
+    return Target(subtarget(obj, bpy.utils.unescape_identifier(match[1]) if match else ""))

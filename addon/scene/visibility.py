@@ -1,0 +1,54 @@
+"""Have Blender evaluate objects that it would skip, or skip those that nobody asks about."""
+
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+_NAME = ".Rotation Tools"
+
+
+@contextmanager
+def brought_in(objects: Collection[Object]) -> Iterator[None]:
+    """Have objects evaluated meanwhile, even if they are hidden, disabled, excluded or in another scene.
+
+    Blender evaluates whatever something visible depends on, so an empty instances them. Nothing about them changes.
+    """
+    scene: Any = bpy.context.scene
+    with ExitStack() as restore:
+        if objects and scene.is_editable and not scene.override_library:
+            collection = bpy.data.collections.new(_NAME)
+            restore.callback(bpy.data.collections.remove, collection)
+            for obj in objects:
+                collection.objects.link(obj)
+            instancer = bpy.data.objects.new(_NAME, None)
+            restore.callback(bpy.data.objects.remove, instancer)
+            instancer.instance_type, instancer.instance_collection = "COLLECTION", collection
+            scene.collection.objects.link(instancer)
+        yield
+
+
+@contextmanager
+def disabled(objects: Collection[Object]) -> Iterator[None]:
+    """Disable objects meanwhile. Blender still evaluates those that others depend on. It deselects them."""
+    with ExitStack() as restore:
+        for obj in objects:
+            if not obj.hide_viewport:
+                obj.hide_viewport = True
+                restore.callback(setattr, obj, "hide_viewport", False)
+        yield
+
+
+@contextmanager
+def selection_kept() -> Iterator[None]:
+    """Select again what Blender deselects meanwhile, as it does any object that is disabled for a moment."""
+    scene: Any = bpy.context.scene
+    selected = [(layer, {obj for obj in layer.objects.selected if obj}) for layer in scene.view_layers]
+    try:
+        yield
+    finally:
+        for layer, objects in selected:
+            for obj in objects.difference(layer.objects.selected).intersection(layer.objects):
+                obj.select_set(True, view_layer=layer)
