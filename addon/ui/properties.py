@@ -74,7 +74,7 @@ def text(name: str, description: str, **more: Any) -> Any:
     return props.StringProperty(**_common(name, description, **more))
 
 
-def tolerance(default: float = limits.TOLERANCE) -> Any:
+def tolerance(default: float = limits.TOLERANCE, **more: Any) -> Any:
     """The angular tolerance. Its limits are soft, so that a wrong value gets a message rather than being clamped."""
     return number(
         "Tolerance",
@@ -85,10 +85,11 @@ def tolerance(default: float = limits.TOLERANCE) -> Any:
         soft_max=radians(10),
         step=1,
         precision=3,
+        **more,
     )
 
 
-def location_tolerance() -> Any:
+def location_tolerance(**more: Any) -> Any:
     """The tolerance for locations."""
     return number(
         "Location Tolerance",
@@ -99,6 +100,7 @@ def location_tolerance() -> Any:
         soft_max=1,
         step=0.1,
         precision=4,
+        **more,
     )
 
 
@@ -120,6 +122,11 @@ def easing() -> Any:
 def ease() -> Any:
     """Which ends are eased."""
     return choice("Ease", "Which ends of the motion are eased", _EASES)
+
+
+def bones() -> Any:
+    """The panel's Whole Armatures in Object Mode."""
+    return flag("Whole Armatures", "Include all bones of the selected armatures", default=True)
 
 
 def dry_run() -> Any:

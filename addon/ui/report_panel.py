@@ -1,34 +1,74 @@
-"""The Last Report panel."""
+"""The Last Report section."""
 
-from collections.abc import Iterator
-from heapq import nsmallest
+from typing import Any
 
-from ..report import Report, Result
+from bpy.types import UILayout, UIList
+
+from ..report import Result
 from . import memory
 from .hints import Context
+from .pages import PAGES
 from .tool import Command, Outcome
-from .widgets import SectionPanel, button, paragraph
+from .widgets import again_button, button, draw_trouble, paragraph, section
+from .words import translated
 
-_MOST_TARGETS = 8
-_MOST_NOTES = 3
-
-
-def entries(report: Report) -> Iterator[tuple[str, str]]:
-    """Paragraphs with their icons: skipped targets, then those with notes, then the largest errors. Always few."""
-    yield report.summary(), "NONE"
-    worth_a_line = [
-        result for result in report.results if result.status != "UNCHANGED" or result.notes or len(report.results) == 1
-    ]
-    for result in nsmallest(_MOST_TARGETS, worth_a_line, key=_urgency):
-        yield f"{result.target}: {result.describe()}", "ERROR" if result.status == "SKIPPED" else "CHECKMARK"
-        yield from ((note, "BLANK1") for note in result.notes[:_MOST_NOTES])
-    if len(worth_a_line) > _MOST_TARGETS:
-        yield f"And {len(worth_a_line) - _MOST_TARGETS:,} more. Copy the report to read all.", "BLANK1"
-    yield from ((note, "INFO") for note in report.notes[:_MOST_NOTES])
+_MOST_NOTES = 6
+_FEW_ROWS = 3
+"""So many are written out, unless there are several targets to choose from."""
 
 
-def _urgency(result: Result) -> tuple[bool, bool, float]:
-    return result.status != "SKIPPED", not result.notes, -result.error
+def draw_report(layout: UILayout, context: Context) -> None:
+    """The summary, the ways to follow it up, and a list that scrolls, with the chosen row in full."""
+    report, rows = memory.latest.report, memory.latest.rows
+    body = report and section(layout, "report", "Last Report", closed=False, draw_header=_draw_header)
+    if not report or not body:
+        return
+    column = body.column()
+    paragraph(column, context, report.summary())
+    listing = context.window_manager.rotation_tools_results
+    is_listed = len(rows) > _FEW_ROWS or sum(isinstance(row, Result) for row in rows) > 1
+    if is_listed:
+        column.template_list("ROTATION_TOOLS_UL_results", "", listing, "rows", listing, "index", rows=2, maxrows=4)
+    for row in rows[max(listing.index, 0) :][:1] if is_listed else rows:
+        _draw_in_full(column, context, row)
+    draw_trouble(column, context, listing.path_from_id())
+    if report.bones_left_out:
+        again_button(column, {"whole_armatures": True}, "Include All Bones")
+    for page in PAGES:
+        if page.remedy:
+            page.remedy(column, context, report)
+
+
+def _draw_header(header: UILayout) -> None:
+    button(header, "copy_report", text="", icon="COPYDOWN", emboss=False)
+
+
+def _draw_in_full(layout: UILayout, context: Context, row: Result | str) -> None:
+    if isinstance(row, str):
+        paragraph(layout, context, row, "INFO")
+        return
+    paragraph(layout, context, f"{row.target}: {translated(row.describe())}", _icon_of(row), is_name=True)
+    for note in row.notes[:_MOST_NOTES]:
+        paragraph(layout, context, note, "BLANK1")
+    if len(row.notes) > _MOST_NOTES:
+        paragraph(layout, context, f"And {len(row.notes) - _MOST_NOTES:,} more. Copy the report to read all.", "BLANK1")
+
+
+def _icon_of(row: Result | str) -> str:
+    if isinstance(row, str):
+        return "INFO"
+    return "ERROR" if row.status == "SKIPPED" else "INFO" if row.notes else "CHECKMARK"
+
+
+class ROTATION_TOOLS_UL_results(UIList):
+    """A line for each target and each note."""
+
+    def draw_item(  # type: ignore[override]
+        self, context: Context, layout: Any, data: Any, item: Any, icon: int, active: Any, name: str, index: int
+    ) -> None:
+        for row in memory.latest.rows[index : index + 1]:
+            text = translated(row) if isinstance(row, str) else row.bone or row.object
+            layout.label(text=text, icon=_icon_of(row), translate=False)
 
 
 class ROTATION_TOOLS_OT_copy_report(Command):
@@ -45,29 +85,8 @@ class ROTATION_TOOLS_OT_copy_report(Command):
 
     def perform(self, context: Context) -> Outcome:
         context.window_manager.clipboard = str(memory.latest.report)
-        self.report({"INFO"}, "Copied the report")
+        self.tell("INFO", "Copied the report")
         return {"FINISHED"}
 
 
-class ROTATION_TOOLS_PT_report(SectionPanel):
-    """Shows once there is a report."""
-
-    bl_label = "Last Report"
-    icon = "TEXT"
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return memory.latest.report is not None
-
-    def draw_header_preset(self, context: Context) -> None:
-        row = self.layout.row(align=True)
-        button(row, "copy_report", text="", icon="COPYDOWN", emboss=False)
-        row.separator()
-
-    def draw(self, context: Context) -> None:
-        layout = self.layout.column()
-        for text, icon in entries(memory.latest.report) if memory.latest.report else ():
-            paragraph(layout, context, text, icon)
-
-
-CLASSES = (ROTATION_TOOLS_OT_copy_report, ROTATION_TOOLS_PT_report)
+CLASSES = (ROTATION_TOOLS_OT_copy_report, ROTATION_TOOLS_UL_results)

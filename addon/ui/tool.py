@@ -1,7 +1,6 @@
-"""What all operators have in common: polling, progress, errors and the report."""
+"""What all operators have in common: polling, errors and the report."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 from bpy.types import Operator
@@ -10,7 +9,9 @@ from ..errors import Obstacle, RotationToolsError
 from ..report import Report
 from . import memory
 from .hints import Context
+from .results import list_results
 from .selection import why_no_selection
+from .words import translated
 
 Progress = Callable[[float], None]
 Outcome = set[Any]
@@ -29,7 +30,7 @@ class Command(Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         if reason := cls.why_not(context):
-            cls.poll_message_set(reason)
+            cls.poll_message_set(translated(reason))
         return reason is None
 
     def perform(self, context: Context) -> Outcome:
@@ -44,8 +45,12 @@ class Command(Operator):
         try:
             return work()
         except (RotationToolsError, Obstacle) as error:
-            self.report({"ERROR"}, str(error))
+            self.tell("ERROR", str(error))
             return {"CANCELLED"}
+
+    def tell(self, level: Any, message: str) -> None:
+        """Show a message in the status bar, as INFO, WARNING or ERROR."""
+        self.report({level}, translated(message))
 
     def is_given(self, name: str) -> bool:
         """Whether the caller has set a property."""
@@ -58,31 +63,41 @@ class Command(Operator):
 
 
 class Tool(Command):
-    """An operator that calls `api` and shows its report."""
+    """An operator that calls `api` and shows its report. One that may take over a second is a `Job`."""
 
     def run(self, context: Context, progress: Progress) -> Report:
         """Call `api`."""
         raise NotImplementedError
 
+    def finish(self, context: Context, report: Report) -> None:
+        """Bring the panel up to date with a report, or add to that report."""
+
     def perform(self, context: Context) -> Outcome:
-        with _progress(context) as progress:
-            report = self.run(context, progress)
-        memory.remember(report)
-        memory.redraw(context)
+        return self.conclude(context, self.run(context, context.window_manager.progress_update))
+
+    def conclude(self, context: Context, report: Report) -> Outcome:
+        """Show the report."""
+        self.finish(context, report)
         skipped = report.skipped
+        is_cancelled = len(skipped) == len(report.results)
+        memory.remember(context, report, is_undo_step="UNDO" in self.bl_options and not is_cancelled)
+        memory.latest.call = self.short_name, self.given_values()
+        list_results(context, report)
+        memory.redraw(context)
+        summary = translated(report.summary())
         if skipped:
-            self.report({"WARNING"}, f"{report.summary()}. {skipped[0].target}: {skipped[0].reason}")
+            self.report({"WARNING"}, f"{summary}. {skipped[0].target}: {translated(skipped[0].reason)}")
         else:
-            self.report({"INFO"}, report.summary())
-        return {"CANCELLED"} if len(skipped) == len(report.results) else {"FINISHED"}
+            self.report({"WARNING" if report.needs_attention else "INFO"}, summary)
+        return {"CANCELLED"} if is_cancelled else {"FINISHED"}
 
+    @property
+    def short_name(self) -> str:
+        """The name within `bpy.ops.rotation_tools`."""
+        return type(self).bl_idname.partition(".")[2]
 
-@contextmanager
-def _progress(context: Context) -> Iterator[Progress]:
-    manager = context.window_manager
-    manager.progress_begin(0, 1)
-    try:
-        manager.progress_update(0)
-        yield manager.progress_update
-    finally:
-        manager.progress_end()
+    def given_values(self) -> dict[str, Any]:
+        """The properties that are set, as plain values for another call."""
+        fields = (each for each in self.properties.bl_rna.properties if not each.is_readonly)
+        values = {each.identifier: getattr(self, each.identifier) for each in fields if self.is_given(each.identifier)}
+        return {name: value[:] if hasattr(value, "__getitem__") else value for name, value in values.items()}

@@ -1,23 +1,24 @@
 """Building blocks of the panels."""
 
 from math import degrees
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import blf
 from bpy.types import Panel, UILayout
 
-from . import memory
+from . import channels, memory
 from .hints import Context
+from .words import translated
 
-_MARGINS = 62
-"""Unscaled pixels of the sidebar's width that the tabs and a subpanel's padding take."""
+_MARGINS = 54
+"""Unscaled pixels of the sidebar's width that the tabs and the panel's padding take."""
 _ICON_WIDTH = 22
 
 
 class SidebarPanel(Panel):
-    """A panel in the sidebar's Animation tab."""
+    """A panel in the sidebar's Animation tab, or the one that the preferences name."""
 
-    bl_space_type = "VIEW_3D"
+    bl_space_type = cast(Any, "VIEW_3D")
     bl_region_type = "UI"
     bl_category = "Animation"
 
@@ -25,19 +26,29 @@ class SidebarPanel(Panel):
         layout: UILayout  # never None while drawing
 
 
-class SectionPanel(SidebarPanel):
-    """A panel right under the main one. Its icon sets it apart from its own subpanels, which are not indented."""
-
-    bl_parent_id = "ROTATION_TOOLS_PT_main"
-    icon = "NONE"
-
-    def draw_header(self, context: Context) -> None:
-        self.layout.label(icon=self.icon)  # type: ignore[arg-type]
-
-
 def settings_of(context: Context) -> Any:
     """The panel settings, which each scene has."""
     return context.scene.rotation_tools
+
+
+def shown_tool(context: Context) -> str:
+    """The identifier of the page that this editor's panel shows."""
+    settings = settings_of(context)
+    return str(settings.editor_tool if channels.in_editor(context) else settings.tool)
+
+
+def section(layout: Any, name: str, title: str, *, closed: bool = True, draw_header: Any = None) -> UILayout | None:
+    """A part of the panel that folds. Returns its body while it is open. `layout` must be the panel's own."""
+    header, body = layout.panel(f"rotation_tools_{name}", default_closed=closed)
+    label(header, title)
+    if draw_header:
+        draw_header(header)
+    return body  # type: ignore[no-any-return]
+
+
+def label(layout: Any, text: str, icon: Any = "NONE") -> None:
+    """A short line of text."""
+    layout.label(text=translated(text), icon=icon, translate=False)
 
 
 def form(layout: Any) -> UILayout:
@@ -56,22 +67,63 @@ def prominent(layout: Any) -> UILayout:
 
 def button(layout: Any, operator: str, values: dict[str, Any] | None = None, **look: Any) -> None:
     """A button that runs one of the add-on's operators with these property values."""
+    if look.get("text"):
+        look.update(text=translated(look["text"]), translate=False)
     properties = layout.operator(f"rotation_tools.{operator}", **look)
     for name, value in (values or {}).items():
         setattr(properties, name, value)
 
 
+def again_button(layout: Any, changes: dict[str, Any], text: str) -> None:
+    """A button that runs the reported job again, with some properties changed."""
+    if memory.latest.call:
+        operator, values = memory.latest.call
+        button(layout, operator, {**values, **changes}, text=text)
+
+
+def main_button(layout: Any, operator: str, values: dict[str, Any], text: str) -> None:
+    """The button that a page ends in."""
+    layout.separator(factor=0.5)
+    button(prominent(layout), operator, values, text=text)
+
+
 def draw_scope(layout: UILayout, context: Context, settings: Any) -> None:
-    """The Whole Armatures checkbox, where it can matter."""
-    if settings.whole_armatures or (context.object and context.object.type == "ARMATURE"):
-        layout.prop(settings, "whole_armatures")
+    """The checkbox that widens a job to all bones, where it can matter."""
+    has_bones = context.mode == "POSE" or any(obj.type == "ARMATURE" for obj in context.selected_objects or ())
+    if has_bones and not channels.in_editor(context):
+        checkbox(layout, settings, _scope_setting(context))
+
+
+def scope_value(context: Context, settings: Any) -> dict[str, bool]:
+    """The operator's property for that checkbox. An editor's channels say exactly which bones are meant."""
+    return {"whole_armatures": getattr(settings, _scope_setting(context)) and not channels.in_editor(context)}
+
+
+def _scope_setting(context: Context) -> str:
+    """There are two, since a selected armature mostly stands for its bones, but a selected bone for itself."""
+    return "whole_armatures" if context.mode == "POSE" else "bones"
+
+
+def checkbox(layout: UILayout, holder: Any, name: str) -> None:
+    """A checkbox across the whole width, for a label that half of it would cut off."""
+    row = layout.row()
+    row.use_property_split = False
+    row.prop(holder, name)
+
+
+def draw_vector(layout: UILayout, holder: Any, name: str) -> None:
+    """Three numbers in one row."""
+    row = layout.row(align=True)
+    row.use_property_split = False
+    row.prop(holder, name, text="")
 
 
 def draw_frames(layout: UILayout, holder: Any) -> None:
     """The first and the last frame."""
-    column = layout.column(align=True)
-    column.prop(holder, "frames", index=0, text="Start")
-    column.prop(holder, "frames", index=1, text="End")
+    row = layout.row(align=True)
+    row.use_property_split = False
+    row.prop(holder, "frames", index=0, text="Start")
+    row.prop(holder, "frames", index=1, text="End")
 
 
 def draw_easing(layout: UILayout, holder: Any) -> None:
@@ -107,14 +159,14 @@ def angle_text(context: Context, angle: float, decimals: int = 1) -> str:
     return f"{degrees(angle):.{decimals}f}°" if uses_degrees(context) else f"{angle:.{decimals + 2}f} rad"
 
 
-def paragraph(layout: Any, context: Context, text: str, icon: Any = "NONE") -> None:
-    """Text that is wrapped to the sidebar's width."""
+def paragraph(layout: Any, context: Context, text: str, icon: Any = "NONE", *, is_name: bool = False) -> None:
+    """Text that is wrapped to the sidebar's width. A name is not translated."""
     scale = context.preferences.system.ui_scale or 1
     blf.size(0, context.preferences.ui_styles[0].widget.points * scale)
     width = context.region.width - (_MARGINS + _ICON_WIDTH * (icon != "NONE")) * scale
     column = layout.column(align=True)
     column.scale_y = 0.8
-    for number, line in enumerate(wrapped(text, width)):
+    for number, line in enumerate(wrapped(text if is_name else translated(text), width)):
         column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon, translate=False)
 
 

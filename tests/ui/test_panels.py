@@ -141,12 +141,11 @@ def test_settings_are_saved_and_the_report_is_not(tmp_path):
     assert (memory.latest.report, memory.latest.findings) == (None, None)
 
 
-def test_a_long_report_is_bounded_with_skipped_targets_first():
-    from rotation_tools.ui.report_panel import entries
+def test_a_long_report_lists_every_target_with_skipped_ones_first():
+    from rotation_tools.ui.results import rows_of
 
-    results = [api.Result(f"Prop {number}", notes=["A note."] * 20) for number in range(1000)]
+    results = [api.Result(f"Prop {number}", error=number) for number in range(1000)]
     results[700].status, results[700].reason = "SKIPPED", "It is linked."
-    shown = [text for text, _ in entries(api.Report("Convert", results, notes=["Another."] * 500))]
-    assert shown[1] == "Prop 700: skipped: It is linked."
-    assert len(shown) < 40
-    assert any("992 more" in text for text in shown)
+    rows = rows_of(api.Report("Convert", results, notes=["A note."]))
+    assert rows[:3] == [results[700], "A note.", results[999]]
+    assert len(rows) == 1001

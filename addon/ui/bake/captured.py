@@ -20,12 +20,15 @@ def poses_of(owner: Owner) -> dict[str, Floats]:
         return {}
 
 
-def why_not_captured(context: Context, slots: str) -> str | None:
-    """What to do first, if no selected target has all these poses. A large selection gets the benefit of the doubt."""
+def why_not_captured(context: Context, slots: str, *, surely: bool = False) -> str | None:
+    """What to do first, if no selected target has all these poses.
+
+    A large selection gets the benefit of the doubt, unless `surely` is set.
+    """
     if reason := why_no_selection(context):
         return reason
     owners = selected(context)
-    if len(owners) > MOST_LOOKED_AT or any(poses_of(owner).keys() >= set(slots) for owner in owners):
+    if (len(owners) > MOST_LOOKED_AT and not surely) or any(poses_of(owner).keys() >= set(slots) for owner in owners):
         return None
     return f"Capture {' and '.join(slots)} first"
 

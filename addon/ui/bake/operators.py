@@ -1,39 +1,45 @@
 """The operators of Bake."""
 
+from functools import partial
 from typing import Any
+
+from bpy.types import UILayout
 
 from ... import api
 from ...report import Report
 from ...scene.targets import Owner, Part
 from .. import properties
 from ..hints import Context
-from ..selection import selected, why_no_selection
+from ..job import Job
+from ..selection import required, selected, why_no_selection
 from ..tool import Progress, Tool
-from ..widgets import form
+from ..widgets import form, settings_of
 from . import options, ranges
 from .captured import why_not_captured
 from .options import BakeOptions, WayOptions
+from .settings import aim_at_captures
 
 
-class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, Tool):
+class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, Job):
     """Bakes the selection."""
 
     bl_idname = "rotation_tools.bake"
     bl_label = "Bake Pose to Pose"
     bl_description = "Key the true way from one pose to another, in place of the keys in the range"
 
-    def run(self, context: Context, progress: Progress) -> Report:
+    def call(self, context: Context) -> partial[Report]:
         self.imply("frames", "range_type", "TYPED")
         self.imply("axis", "axis_type", "VECTOR")
         self.imply("step", "spacing", "STEP")
-        owners = selected(context)
+        owners = required(context)
         if self.range_type != "TYPED":
             # Both are set, so that a redo neither takes the frames for typed ones nor loses them on a switch.
             self.range_type, self.frames = self.range_type, self._keyed_range(owners)
         arguments = {**options.way_arguments(self), "easing": self.easing, "ease": self.ease, "poses": self.poses}
         if self.method == "SMOOTH":  # which hides these options
             arguments.update(turns=0, axis=None, easing="LINEAR", poses="FRAMES")
-        return api.bake(
+        return partial(
+            api.bake,
             owners,
             self.frames[:],
             self.method,
@@ -43,9 +49,13 @@ class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, Tool):
             location_tolerance=self.location_tolerance,
         )
 
-    def draw(self, context: Context) -> None:
-        layout = form(self.layout)
+    def finish(self, context: Context, report: Report) -> None:
+        if (self.poses != "CAPTURED" or self.method == "SMOOTH") and not why_not_captured(context, "AB", surely=True):
+            report.notes.append("The captured poses were not used. Set Poses to Captured to bake from A to B.")
+
+    def draw_fields(self, layout: UILayout, context: Context) -> None:
         options.draw_range(layout, self)
+        options.draw_method(layout, self)
         options.draw_way(layout, self)
         options.draw_keys(layout, self)
 
@@ -101,6 +111,10 @@ class ROTATION_TOOLS_OT_capture(Tool):
     def run(self, context: Context, progress: Progress) -> Report:
         return api.capture(selected(context), self.slot)
 
+    def finish(self, context: Context, report: Report) -> None:
+        if report.done:
+            aim_at_captures(context, self.slot)
+
 
 class _WithCaptures(Tool):
     @classmethod
@@ -142,6 +156,9 @@ class ROTATION_TOOLS_OT_clear_captures(Tool):
 
     def run(self, context: Context, progress: Progress) -> Report:
         return api.clear_captures(selected(context))
+
+    def finish(self, context: Context, report: Report) -> None:
+        settings_of(context).bake.poses = "FRAMES"
 
 
 CLASSES = (

@@ -76,10 +76,14 @@ def way_arguments(options: Any) -> dict[str, Any]:
 
 
 def draw_range(layout: UILayout, holder: Any) -> None:
-    """The range, the poses, the method and the easing."""
+    """The range."""
     layout.prop(holder, "range_type")
     if holder.range_type == "TYPED":
         draw_frames(layout, holder)
+
+
+def draw_method(layout: UILayout, holder: Any) -> None:
+    """The method, the poses and the easing."""
     layout.prop(holder, "method")
     if holder.method != "SMOOTH":
         layout.prop(holder, "poses")

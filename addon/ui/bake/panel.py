@@ -1,80 +1,121 @@
-"""The Bake panel."""
+"""The Bake page."""
 
 from bpy.types import UILayout
 
+from .. import channels
 from ..hints import Context
+from ..page import Page
 from ..selection import selected
-from ..widgets import SectionPanel, SidebarPanel, angle_text, button, draw_trouble, form, prominent, settings_of
-from . import captured, options
-from .settings import bake_values, breakdown_values
+from ..widgets import angle_text, button, draw_trouble, label, main_button, settings_of
+from . import captured, operators, options
+from .settings import BakeSettings, bake_values, breakdown_values
 
 
-class ROTATION_TOOLS_PT_bake(SectionPanel):
-    """The range, the method and the button."""
-
-    bl_label = "Bake"
-    icon = "ACTION"
-
-    def draw(self, context: Context) -> None:
-        layout = form(self.layout)
-        options.draw_range(layout, settings_of(context).bake)
+def _draw(layout: UILayout, context: Context) -> None:
+    settings, in_editor = settings_of(context).bake, channels.in_editor(context)
+    if not in_editor:
+        _draw_slots(layout, "capture")
         layout.separator(factor=0.5)
-        button(prominent(layout), "bake", bake_values(context), text="Bake")
+        options.draw_range(layout, settings)
+    options.draw_method(layout, settings)
+    main_button(layout, "bake", bake_values(context), "Bake Selected Keys" if in_editor else "Bake")
 
 
-class _BakeSubpanel(SidebarPanel):
-    bl_parent_id = "ROTATION_TOOLS_PT_bake"
-    bl_options = {"DEFAULT_CLOSED"}
+def _draw_options(layout: UILayout, context: Context) -> None:
+    options.draw_way(layout, settings_of(context).bake)
+    options.draw_keys(layout, settings_of(context).bake)
 
 
-class ROTATION_TOOLS_PT_bake_options(_BakeSubpanel):
-    """The way round, the space and the keys."""
+def _draw_menu(layout: UILayout, context: Context) -> None:
+    values = bake_values(context)
+    for method, text in (
+        ("SLERP", "Bake Slerp"),
+        ("NLERP", "Bake Nlerp"),
+        ("SCREW", "Bake Screw"),
+        ("SMOOTH", "Bake Smooth"),
+    ):
+        button(layout, "bake", {**values, "method": method}, text=text)
 
-    bl_label = "Bake Options"
 
-    def draw(self, context: Context) -> None:
-        layout, settings = form(self.layout), settings_of(context).bake
-        options.draw_way(layout, settings)
-        options.draw_keys(layout, settings)
+def _draw_blend(layout: UILayout, context: Context) -> None:
+    layout.use_property_split = False
+    grid = layout.column(align=True)
+    for operator in ("capture", "recall"):
+        _draw_slots(grid, operator)
+    row = grid.row(align=True)
+    button(row, "swap_captures", text="Swap")
+    button(row, "clear_captures", text="Clear")
+    _draw_state(layout.column(align=True), context)
+
+    reason = captured.why_not_captured(context, "AB")
+    row = layout.row()
+    row.enabled = reason is None
+    row.prop(settings_of(context).bake, "factor", slider=True, text=reason or "Preview")
+    main_button(layout, "blend", breakdown_values(context), "Key Breakdown")
+    draw_trouble(layout, context, "Blend")
 
 
-class ROTATION_TOOLS_PT_captures(_BakeSubpanel):
-    """Poses A and B, and the preview between them."""
+def _draw_blend_options(layout: UILayout, context: Context) -> None:
+    layout.prop(settings_of(context).bake, "method")
+    options.draw_way(layout, settings_of(context).bake)
 
-    bl_label = "Captured Poses"
 
-    def draw(self, context: Context) -> None:
-        layout = self.layout.column()
-        grid = layout.column(align=True)
-        for operator in ("capture", "recall"):
-            row = grid.row(align=True)
-            for slot in "AB":
-                button(row, operator, {"slot": slot}, text=f"{operator.title()} {slot}")
-        row = grid.row(align=True)
-        button(row, "swap_captures", text="Swap")
-        button(row, "clear_captures", text="Clear")
-        _draw_state(layout.column(align=True), context)
+def _draw_blend_menu(layout: UILayout, context: Context) -> None:
+    for slot in "AB":
+        button(layout, "capture", {"slot": slot}, text=f"Capture Pose {slot}")
+    for slot in "AB":
+        button(layout, "recall", {"slot": slot}, text=f"Recall Pose {slot}")
+    button(layout, "blend", breakdown_values(context), text="Key Blend as Breakdown")
+    button(layout, "swap_captures")
+    button(layout, "clear_captures")
 
-        reason = captured.why_not_captured(context, "AB")
-        row = layout.row()
-        row.enabled = reason is None
-        row.prop(settings_of(context).bake, "factor", slider=True, text=reason or "Preview")
-        button(layout, "blend", breakdown_values(context), text="Key Breakdown", icon="KEYTYPE_BREAKDOWN_VEC")
-        draw_trouble(layout, context, "Blend")
+
+def _draw_slots(layout: UILayout, operator: str) -> None:
+    row = layout.row(align=True)
+    for slot in "AB":
+        button(row, operator, {"slot": slot}, text=f"Capture {slot}" if operator == "capture" else f"Recall {slot}")
 
 
 def _draw_state(layout: UILayout, context: Context) -> None:
     owners = selected(context)
     stored = [captured.poses_of(owner) for owner in owners[: captured.MOST_LOOKED_AT]]
-    whole = f"the first {len(stored)}" if len(owners) > len(stored) else f"{len(stored)} selected"
     for slot in "AB":
         count = sum(slot in poses for poses in stored)
-        state = "not captured" if not count else "captured" if len(owners) == 1 else f"{count} of {whole}"
-        layout.label(text=f"{slot}: {state}", icon="CHECKMARK" if count else "DOT")
+        if not count or len(owners) == 1:
+            text = f"{slot}: captured" if count else f"{slot}: not captured"
+        elif len(owners) > len(stored):
+            text = f"{slot}: {count} of the first {len(stored)}"
+        else:
+            text = f"{slot}: {count} of {len(stored)} selected"
+        label(layout, text, "CHECKMARK" if count else "DOT")
     angle = captured.widest_angle(stored, in_world=settings_of(context).bake.space == "WORLD")
     if angle is not None:
-        bound = "Up to " if len(stored) > 1 else ""
-        layout.label(text=f"{bound}{angle_text(context, angle)} apart", icon="DRIVER_ROTATIONAL_DIFFERENCE")
+        size = angle_text(context, angle)
+        label(layout, f"Up to {size} apart" if len(stored) > 1 else f"{size} apart", "DRIVER_ROTATIONAL_DIFFERENCE")
 
 
-CLASSES = (ROTATION_TOOLS_PT_bake, ROTATION_TOOLS_PT_bake_options, ROTATION_TOOLS_PT_captures)
+PAGE = Page(
+    identifier="BAKE",
+    number=4,
+    label="Bake Pose to Pose",
+    description="Key a slerp, a screw or a smooth curve between poses",
+    icon="ACTION",
+    manual="bake",
+    draw=_draw,
+    options=_draw_options,
+    menu=_draw_menu,
+    in_editors=True,
+    settings=("bake", BakeSettings),
+    classes=operators.CLASSES,
+)
+BLEND = Page(
+    identifier="BLEND",
+    number=5,
+    label="Blend Captured Poses",
+    description="Store two poses, look at any blend of them, and key it",
+    icon="KEYTYPE_BREAKDOWN_VEC",
+    manual="bake",
+    draw=_draw_blend,
+    options=_draw_blend_options,
+    menu=_draw_blend_menu,
+)

@@ -5,10 +5,12 @@ from typing import Any
 from bpy.types import PropertyGroup
 
 from ... import api
-from .. import memory, properties
+from ...scene.playback import current_frame
+from .. import channels, memory, properties
 from ..hints import Context
 from ..selection import selected
 from ..widgets import settings_of
+from .captured import why_not_captured
 from .options import BakeOptions, WayOptions, way_arguments
 
 
@@ -28,11 +30,30 @@ class BakeSettings(BakeOptions, WayOptions, PropertyGroup):
         step=1,
         update=_preview,
     )
+    captured_at: properties.vector("Captured At", "Frames at which A and B were captured", size=2, subtype="NONE")
 
 
 def bake_values(context: Context) -> dict[str, Any]:
     """The panel's settings, for the Bake operator."""
-    return properties.values_of(settings_of(context).bake, BakeOptions, WayOptions)
+    values = properties.values_of(settings_of(context).bake, BakeOptions, WayOptions)
+    return {**values, "range_type": "SELECTED"} if channels.in_editor(context) else values
+
+
+def aim_at_captures(context: Context, slot: str) -> None:
+    """Once both poses are captured, set the panel so that Bake goes from A to B.
+
+    Poses from two frames are baked between those. Otherwise a typed range stays, or one begins at the playhead.
+    """
+    settings, now = settings_of(context).bake, current_frame()
+    settings.captured_at["AB".index(slot)] = now
+    if why_not_captured(context, "AB"):
+        return
+    settings.poses, settings.method = "CAPTURED", _blend_method(settings)
+    first, last = settings.captured_at
+    if first < last:
+        settings.range_type, settings.frames = "TYPED", (first, last)
+    elif settings.range_type != "TYPED":
+        settings.range_type, settings.frames = "TYPED", (now, now + abs(settings.frames[1] - settings.frames[0]))
 
 
 def breakdown_values(context: Context) -> dict[str, Any]:

@@ -1,19 +1,21 @@
 """The operators of Convert."""
 
+from functools import partial
 from typing import Any
+
+from bpy.types import UILayout
 
 from ... import api
 from ...report import Report, Result
 from ...scene.targets import Owner, find
 from .. import memory, properties
 from ..hints import Context
-from ..selection import required_active, selected, why_wrong_mode
-from ..tool import Progress, Tool
-from ..widgets import form
+from ..job import Job
+from ..selection import required, required_active, why_no_armature_or_selection, why_wrong_mode
 from .options import ConvertOptions, draw_method
 
 
-class ROTATION_TOOLS_OT_convert(ConvertOptions, Tool):
+class ROTATION_TOOLS_OT_convert(ConvertOptions, Job):
     """Converts the selection."""
 
     bl_idname = "rotation_tools.convert"
@@ -32,22 +34,27 @@ class ROTATION_TOOLS_OT_convert(ConvertOptions, Tool):
             return "Convert the active object or bone to this order, keeping its motion"
         return cls.bl_description
 
-    def run(self, context: Context, progress: Progress) -> Report:
-        targets = [required_active(context)] if self.only_active else selected(context)
-        options = properties.values_of(self, ConvertOptions)
-        report = api.convert(targets, **options, force=self.force, dry_run=self.dry_run, progress=progress)
-        memory.latest.conversion = options
-        return report
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        return why_no_armature_or_selection(context)
 
-    def draw(self, context: Context) -> None:
-        layout = form(self.layout)
+    def call(self, context: Context) -> partial[Report]:
+        whole = self.whole_armatures
+        targets = [required_active(context)] if self.only_active else required(context, whole_armatures=whole)
+        options = properties.values_of(self, ConvertOptions)
+        return partial(api.convert, targets, **options, force=self.force, dry_run=self.dry_run)
+
+    def finish(self, context: Context, report: Report) -> None:
+        memory.latest.conversion = properties.values_of(self, ConvertOptions)
+
+    def draw_fields(self, layout: UILayout, context: Context) -> None:
         layout.prop(self, "mode")
         draw_method(layout, self)
         for name in ("whole_armatures", "force", "dry_run"):
             layout.prop(self, name)
 
 
-class ROTATION_TOOLS_OT_convert_anyway(Tool):
+class ROTATION_TOOLS_OT_convert_anyway(Job):
     """Repeats the latest conversion by force, on the targets that it skipped."""
 
     bl_idname = "rotation_tools.convert_anyway"
@@ -64,12 +71,12 @@ class ROTATION_TOOLS_OT_convert_anyway(Tool):
             return "The last conversion skipped nothing that can be converted anyway"
         return why_wrong_mode(context)
 
-    def run(self, context: Context, progress: Progress) -> Report:
+    def call(self, context: Context) -> partial[Report]:
         owners: list[Owner] = [target.owner for each in forcible() if (target := find(each.object, each.bone))]
         if not owners:
             raise api.RotationToolsError("The skipped targets have been renamed or deleted. Convert again.")
         options = {**memory.latest.conversion, "whole_armatures": False}
-        return api.convert(owners, **options, force=True, progress=progress)
+        return partial(api.convert, owners, **options, force=True)
 
 
 def forcible() -> list[Result]:

@@ -1,56 +1,74 @@
-"""The Convert panel."""
+"""The Convert page."""
 
 from typing import Any
 
-from bpy.types import PropertyGroup
+from bpy.types import Menu, PropertyGroup, UILayout
 
+from ...report import Report
+from .. import properties
 from ..hints import Context
+from ..page import Page
 from ..properties import values_of
-from ..widgets import SectionPanel, SidebarPanel, button, draw_scope, form, paragraph, prominent, settings_of
-from .operators import forcible
-from .options import ConvertOptions, draw_method
+from ..widgets import button, draw_scope, main_button, scope_value, settings_of
+from . import operators
+from .options import MODES, ConvertOptions, draw_method
 
 
 class ConvertSettings(ConvertOptions, PropertyGroup):
-    """What the Convert panel is set to."""
+    """What the Convert page is set to."""
+
+    bones: properties.bones()
 
 
 def convert_values(context: Context, **changes: Any) -> dict[str, Any]:
     """The panel's settings, for the operator."""
-    return {**values_of(settings_of(context).convert, ConvertOptions), **changes}
+    settings = settings_of(context).convert
+    return {**values_of(settings, ConvertOptions), **scope_value(context, settings), **changes}
 
 
-class ROTATION_TOOLS_PT_convert(SectionPanel):
-    """The mode and the button."""
+class ROTATION_TOOLS_MT_convert(Menu):
+    """An entry for each mode."""
 
-    bl_label = "Convert"
-    icon = "FILE_REFRESH"
-
-    def draw(self, context: Context) -> None:
-        layout, settings = form(self.layout), settings_of(context).convert
-        layout.prop(settings, "mode")
-        draw_scope(layout, context, settings)
-        layout.separator(factor=0.5)
-        button(prominent(layout), "convert", convert_values(context), text="Convert")
-        if skipped := forcible():
-            layout.separator()
-            others = f" And {len(skipped) - 1:,} more." if len(skipped) > 1 else ""
-            paragraph(layout, context, f"Skipped {skipped[0].target}: {skipped[0].reason}{others}", "ERROR")
-            button(layout, "convert_anyway")
-
-
-class ROTATION_TOOLS_PT_convert_options(SidebarPanel):
-    """The rest of Convert."""
-
-    bl_label = "Convert Options"
-    bl_parent_id = "ROTATION_TOOLS_PT_convert"
-    bl_options = {"DEFAULT_CLOSED"}
+    bl_label = "Convert Rotation Mode"
+    bl_description = "Change the rotation mode of the selection, keeping its motion"
 
     def draw(self, context: Context) -> None:
-        layout = form(self.layout)
-        draw_method(layout, settings_of(context).convert)
-        layout.separator(factor=0.5)
-        button(layout, "convert", convert_values(context, dry_run=True), text="Dry Run")
+        layout: Any = self.layout
+        layout.operator_context = "INVOKE_REGION_WIN"
+        for mode, label, _, _ in MODES:
+            button(layout, "convert", convert_values(context, mode=mode), text=f"Convert to {label}")
 
 
-CLASSES = (ROTATION_TOOLS_PT_convert, ROTATION_TOOLS_PT_convert_options)
+def _draw(layout: UILayout, context: Context) -> None:
+    settings = settings_of(context).convert
+    layout.prop(settings, "mode")
+    draw_scope(layout, context, settings)
+    main_button(layout, "convert", convert_values(context), "Convert")
+
+
+def _draw_options(layout: UILayout, context: Context) -> None:
+    draw_method(layout, settings_of(context).convert)
+    layout.separator(factor=0.5)
+    button(layout, "convert", convert_values(context, dry_run=True), text="Dry Run")
+
+
+def _draw_remedy(layout: UILayout, context: Context, report: Report) -> None:
+    if operators.forcible():
+        button(layout, "convert_anyway")
+
+
+PAGE = Page(
+    identifier="CONVERT",
+    number=0,
+    label="Convert Rotation Mode",
+    description="Change between Euler, quaternion and axis-angle, keeping the motion",
+    icon="FILE_REFRESH",
+    manual="convert",
+    draw=_draw,
+    options=_draw_options,
+    menu=lambda layout, _: layout.menu("ROTATION_TOOLS_MT_convert"),
+    remedy=_draw_remedy,
+    in_editors=True,
+    settings=("convert", ConvertSettings),
+    classes=(*operators.CLASSES, ROTATION_TOOLS_MT_convert),
+)

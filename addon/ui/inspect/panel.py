@@ -7,42 +7,36 @@ from bpy.types import UILayout
 
 from ... import rotmath
 from ...scene.targets import Target
+from ...scene.targets import label as mode_label
 from .. import memory
 from ..convert.panel import convert_values
 from ..hints import Context
+from ..page import Page
 from ..properties import values_of
 from ..selection import active, required_active, why_no_active
-from ..widgets import SectionPanel, SidebarPanel, angle_text, button, draw_trouble, form, paragraph, settings_of
+from ..widgets import SidebarPanel, angle_text, button, draw_trouble, form, paragraph, settings_of, shown_tool
+from ..words import translated
+from . import operators
 from .reading import Reading
-from .settings import ReadingOptions
+from .settings import InspectSettings, ReadingOptions
 
 
-class ROTATION_TOOLS_PT_inspect(SectionPanel):
-    """The active target and the space."""
-
-    bl_label = "Inspect"
-    icon = "VIEWZOOM"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    def draw(self, context: Context) -> None:
-        layout = self.layout.column()
-        if reason := why_no_active(context):
-            paragraph(layout, context, reason, "INFO")
-            return
-        target = Target(required_active(context))
-        mode = f"{target.mode} Euler" if target.mode in rotmath.EULER_ORDERS else target.mode.replace("_", " ").title()
-        paragraph(layout, context, f"{target.owner.name} ({mode})", "BONE_DATA" if target.bone else "OBJECT_DATA")
-        layout.separator(factor=0.5)
-        layout.row().prop(settings_of(context).inspect, "space", expand=True)
-        draw_trouble(layout, context, "Inspect")
+def _draw(layout: UILayout, context: Context) -> None:
+    if why_no_active(context):
+        return
+    target = Target(required_active(context))
+    paragraph(layout, context, f"{target.owner.name} ({translated(mode_label(target.mode))})", "BLANK1", is_name=True)
+    layout.use_property_split = False
+    layout.row().prop(settings_of(context).inspect, "space", expand=True)
+    draw_trouble(layout, context, "Inspect")
 
 
 class _InspectSubpanel(SidebarPanel):
-    bl_parent_id = "ROTATION_TOOLS_PT_inspect"
+    bl_parent_id = "ROTATION_TOOLS_PT_main"
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        owner = active(context)
+        owner = active(context) if shown_tool(context) == "INSPECT" else None
         return bool(owner and not why_no_active(context) and np.isfinite(Target(owner).rotation()).all())
 
 
@@ -141,11 +135,30 @@ def _draw_meter(layout: UILayout, context: Context, order: str, margin: float) -
 
 
 CLASSES = (
-    ROTATION_TOOLS_PT_inspect,
     ROTATION_TOOLS_PT_euler,
     ROTATION_TOOLS_PT_quaternion,
     ROTATION_TOOLS_PT_axis_angle,
     ROTATION_TOOLS_PT_rotation_vector,
     ROTATION_TOOLS_PT_matrix,
     ROTATION_TOOLS_PT_gimbal,
+)
+
+
+def _draw_menu(layout: UILayout, context: Context) -> None:
+    for operator in ("copy_rotation", "paste_rotation"):
+        button(layout, operator, values_of(settings_of(context).inspect, ReadingOptions))
+    button(layout, "rank_orders", text="Rank Euler Orders by Gimbal Lock")
+
+
+PAGE = Page(
+    identifier="INSPECT",
+    number=8,
+    label="Inspect",
+    description="Read, type, copy and paste the active rotation in any form",
+    icon="VIEWZOOM",
+    manual="clean-up",
+    draw=_draw,
+    menu=_draw_menu,
+    settings=("inspect", InspectSettings),
+    classes=(*operators.CLASSES, *CLASSES),
 )

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Operator, UILayout
 
 from ..hints import Context
-from ..widgets import button, draw_easing, draw_frames, draw_tolerances
+from ..widgets import button, draw_easing, draw_frames, draw_tolerances, draw_vector
 from .arguments import object_of
 
 
@@ -13,7 +13,7 @@ def draw_pivot(layout: UILayout, context: Context, holder: Any) -> None:
     """The kind of pivot, and what that kind needs."""
     layout.prop(holder, "pivot_type")
     if holder.pivot_type == "POINT":
-        layout.prop(holder, "pivot")
+        draw_vector(layout, holder, "pivot")
     elif holder.pivot_type == "OBJECT":
         if _draw_owner(layout, context, holder, "pivot_object", "pivot_bone"):
             layout.prop(holder, "head_tail")
@@ -26,11 +26,12 @@ def draw_turn(layout: UILayout, holder: Any) -> None:
     """The axis, its space and the angle."""
     layout.prop(holder, "axis_type")
     if holder.axis_type == "VECTOR":
-        layout.prop(holder, "axis")
+        draw_vector(layout, holder, "axis")
     elif holder.axis_type == "THROUGH":
-        layout.prop(holder, "through")
+        row = layout.row(align=True)
+        draw_vector(row, holder, "through")
         if not isinstance(holder, Operator):
-            button(layout, "pick", {"element": "SECOND_POINT"}, text="Pick Second Point")
+            button(row, "pick", {"element": "SECOND_POINT"}, text="", icon="EYEDROPPER")
     if holder.axis_type != "THROUGH" or holder.pivot_type == "BOUNDS":
         layout.prop(holder, "space")
     layout.prop(holder, "angle")
@@ -39,17 +40,17 @@ def draw_turn(layout: UILayout, holder: Any) -> None:
 def draw_factors(layout: UILayout, holder: Any) -> None:
     """The factors of a scaling."""
     layout.prop(holder, "factor")
-    layout.prop(holder, "axis_factors")
+    draw_vector(layout, holder, "axis_factors")
 
 
 def draw_directions(layout: UILayout, context: Context, holder: Any) -> None:
     """What an alignment turns, and where to."""
     layout.prop(holder, "direction_type")
     if holder.direction_type == "VECTOR":
-        layout.prop(holder, "direction")
+        draw_vector(layout, holder, "direction")
     layout.prop(holder, "to_type")
     if holder.to_type == "VECTOR":
-        layout.prop(holder, "to")
+        draw_vector(layout, holder, "to")
     elif holder.to_type == "OBJECT":
         _draw_owner(layout, context, holder, "to_object", "to_bone")
     layout.prop(holder, "up_axis")
@@ -65,12 +66,15 @@ def draw_timing(layout: UILayout, holder: Any) -> None:
         draw_easing(layout, holder)
 
 
+def draw_turn_keying(layout: UILayout, holder: Any) -> None:
+    """The options that only matter when a turn is keyed over frames."""
+    column = layout.column()
+    column.active = holder.timing == "ANIMATE"
+    column.prop(holder, "loop")
+
+
 def draw_keying(layout: UILayout, holder: Any) -> None:
     """The options that only matter when keys are made."""
-    if hasattr(holder, "loop"):
-        row = layout.row()
-        row.active = holder.timing == "ANIMATE"
-        row.prop(holder, "loop")
     column = layout.column()
     column.active = holder.timing != "POSE"
     column.prop(holder, "follow_parent")

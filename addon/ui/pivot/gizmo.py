@@ -71,3 +71,6 @@ class ROTATION_TOOLS_GGT_pivot(GizmoGroup):
         for name, value in {**colors, **values}.items():
             setattr(gizmo, name, value)
         return gizmo
+
+
+CLASSES = (ROTATION_TOOLS_GGT_pivot,)

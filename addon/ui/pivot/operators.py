@@ -1,5 +1,6 @@
 """The operators of Pivot."""
 
+from functools import partial
 from typing import Any
 
 from bpy.types import Event, UILayout
@@ -9,9 +10,10 @@ from ... import api
 from ...report import Report
 from .. import properties
 from ..hints import Context
-from ..selection import selected
-from ..tool import Outcome, Progress, Tool
-from ..widgets import angle_text, form
+from ..job import Job
+from ..selection import required, selected
+from ..tool import Outcome
+from ..widgets import angle_text
 from . import arguments, fields
 from .drag import Drag
 from .hinge import mount_of
@@ -31,7 +33,7 @@ class _CallOptions:
     )
 
 
-class _Move(Tool):
+class _Move(Job):
     """What Rotate, Scale and Align share."""
 
     def shared_arguments(self, context: Context) -> dict[str, Any]:
@@ -57,12 +59,13 @@ class _Move(Tool):
         """The fields of this kind of move."""
         raise NotImplementedError
 
-    def draw(self, context: Context) -> None:
-        layout = form(self.layout)
+    def draw_fields(self, layout: UILayout, context: Context) -> None:
         fields.draw_pivot(layout, context, self)
         self.draw_own(layout, context)
         fields.draw_timing(layout, self)
         if self.timing != "POSE":  # type: ignore[attr-defined]
+            if hasattr(self, "loop"):
+                fields.draw_turn_keying(layout, self)
             fields.draw_keying(layout, self)
 
 
@@ -79,14 +82,15 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
     def description(cls, context: Context, given: Any) -> str:
         return "Drag to turn. Hold Ctrl to snap, and Shift for precision" if given.drag else cls.bl_description
 
-    def run(self, context: Context, progress: Progress) -> Report:
+    def call(self, context: Context) -> partial[Report]:
         shared = self.shared_arguments(context)
         self.imply("axis", "axis_type", "VECTOR")
         self.imply("through", "axis_type", "THROUGH")
         if arguments.is_on_edge(self):
             self.imply("corner", "axis_type", "EDGE")
-        return api.rotate(
-            selected(context),
+        return partial(
+            api.rotate,
+            required(context),
             **shared,
             **arguments.axis(self, self.first_view(context)),
             angle=self.angle,
@@ -100,7 +104,7 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
 
     def invoke(self, context: Context, event: Event) -> Outcome:
         if not self.drag or context.region_data is None:
-            return self.execute(context)
+            return super().invoke(context, event)
         self.properties.property_unset("drag")
         for name, value in {**move_values(context, TurnOptions), "angle": 0}.items():
             setattr(self, name, value)
@@ -155,8 +159,8 @@ class ROTATION_TOOLS_OT_scale(MoveOptions, ScaleOptions, _CallOptions, _Move):
     bl_label = "Scale About Pivot"
     bl_description = "Scale the selection about the pivot: now, over time, or all through its animation"
 
-    def run(self, context: Context, progress: Progress) -> Report:
-        return api.scale(selected(context), **self.shared_arguments(context), factor=arguments.factors(self))
+    def call(self, context: Context) -> partial[Report]:
+        return partial(api.scale, required(context), **self.shared_arguments(context), factor=arguments.factors(self))
 
     def draw_own(self, layout: UILayout, context: Context) -> None:
         fields.draw_factors(layout, self)
@@ -172,13 +176,13 @@ class ROTATION_TOOLS_OT_align(MoveOptions, AlignOptions, _CallOptions, _Move):
 
     to_object: properties.text("Object", "Object to point toward")
 
-    def run(self, context: Context, progress: Progress) -> Report:
+    def call(self, context: Context) -> partial[Report]:
         shared = self.shared_arguments(context)
         self.imply("direction", "direction_type", "VECTOR")
         self.imply("to", "to_type", "VECTOR")
         self.imply("to_object", "to_type", "OBJECT")
         directions = arguments.alignment(context, self, self.first_view(context))
-        return api.align(selected(context), **shared, **directions, tolerance=self.tolerance)
+        return partial(api.align, required(context), **shared, **directions, tolerance=self.tolerance)
 
     def draw_own(self, layout: UILayout, context: Context) -> None:
         fields.draw_directions(layout, context, self)

@@ -96,6 +96,7 @@ class TurnOptions:
     angle: angle(0)
     tolerance: properties.tolerance()
     loop: properties.flag("Loop Forever", "Go on turning after the last frame, as a wheel or a turntable does")
+    move_on: properties.flag("Move On", "After keying a turn, move the range and the playhead on to where it ends")
 
 
 class ScaleOptions:

@@ -1,73 +1,106 @@
-"""The Pivot panel."""
+"""The pages of Rotate, Scale and Align, which share the pivot and the timing."""
+
+from bpy.types import UILayout
 
 from ..hints import Context
-from ..widgets import SectionPanel, SidebarPanel, button, form, prominent, settings_of
-from . import fields
+from ..page import Page
+from ..widgets import button, main_button, prominent, settings_of
+from . import fields, gizmo, highlight, operators, pick
 from .options import AlignOptions, ScaleOptions, TurnOptions
-from .settings import move_values
+from .settings import PivotSettings, move_values
 
 
-class ROTATION_TOOLS_PT_pivot(SectionPanel):
-    """The pivot, the axis and the Rotate button."""
+def _draw_pivot(layout: UILayout, context: Context, *picks: tuple[str, str]) -> None:
+    row = layout.row(align=True)
+    for element, text in (("VERTEX", "Pick Point"), *picks):
+        button(row, "pick", {"element": element}, text=text)
+    fields.draw_pivot(layout, context, settings_of(context).pivot)
 
-    bl_label = "Pivot"
-    icon = "PIVOT_CURSOR"
 
-    def draw(self, context: Context) -> None:
-        layout, settings = form(self.layout), settings_of(context).pivot
-        row = layout.row(align=True)
-        button(row, "pick", {"element": "VERTEX"}, text="Pick Vertex")
-        button(row, "pick", {"element": "EDGE"}, text="Pick Edge")
-        layout.separator(factor=0.5)
-        fields.draw_pivot(layout, context, settings)
-        fields.draw_turn(layout, settings)
-        fields.draw_timing(layout, settings)
-        layout.separator(factor=0.5)
-        row = prominent(layout)
-        button(row, "rotate", move_values(context, TurnOptions), text="Rotate")
+def _draw_rotate(layout: UILayout, context: Context) -> None:
+    settings = settings_of(context).pivot
+    grid = layout.column(align=True)
+    grid.use_property_split = False
+    row = grid.row(align=True)
+    button(row, "pick", {"element": "VERTEX"}, text="Pick Point")
+    button(row, "pick", {"element": "EDGE"}, text="Pick Edge")
+    row = grid.row(align=True)
+    button(row, "pick", {"element": "TIP_OVER"}, text="Tip Over Edge")
+    row.prop(settings, "show_gizmo", text="Gizmo", icon="GIZMO")
+    fields.draw_pivot(layout, context, settings)
+    fields.draw_turn(layout, settings)
+    fields.draw_timing(layout, settings)
+    layout.separator(factor=0.5)
+    row = prominent(layout)
+    button(row, "rotate", move_values(context, TurnOptions), text="Rotate")
+    if settings.timing == "ANIMATE":
         toggle = row.row(align=True)
         toggle.scale_x = 1.25
-        toggle.prop(settings, "show_gizmo", text="", icon="GIZMO")
+        toggle.prop(settings, "move_on", text="", icon="NEXT_KEYFRAME")
 
 
-class _PivotSubpanel(SidebarPanel):
-    bl_parent_id = "ROTATION_TOOLS_PT_pivot"
-    bl_options = {"DEFAULT_CLOSED"}
+def _draw_scale(layout: UILayout, context: Context) -> None:
+    _draw_pivot(layout, context)
+    fields.draw_factors(layout, settings_of(context).pivot)
+    fields.draw_timing(layout, settings_of(context).pivot)
+    main_button(layout, "scale", move_values(context, ScaleOptions), "Scale")
 
 
-class ROTATION_TOOLS_PT_pivot_options(_PivotSubpanel):
-    """Looping, following the parent and tolerances."""
-
-    bl_label = "Pivot Options"
-
-    def draw(self, context: Context) -> None:
-        fields.draw_keying(form(self.layout), settings_of(context).pivot)
+def _draw_align(layout: UILayout, context: Context) -> None:
+    _draw_pivot(layout, context, ("FACE", "Pick Face"))
+    fields.draw_directions(layout, context, settings_of(context).pivot)
+    fields.draw_timing(layout, settings_of(context).pivot)
+    main_button(layout, "align", move_values(context, AlignOptions), "Align")
 
 
-class ROTATION_TOOLS_PT_scale(_PivotSubpanel):
-    """Scale about the same pivot."""
-
-    bl_label = "Scale About Pivot"
-
-    def draw(self, context: Context) -> None:
-        layout = form(self.layout)
-        fields.draw_factors(layout, settings_of(context).pivot)
-        layout.separator(factor=0.5)
-        button(layout, "scale", move_values(context, ScaleOptions), text="Scale")
+def _draw_options(layout: UILayout, context: Context) -> None:
+    layout.prop(settings_of(context).pivot, "space")
+    fields.draw_keying(layout, settings_of(context).pivot)
 
 
-class ROTATION_TOOLS_PT_align(_PivotSubpanel):
-    """Align about the same pivot."""
-
-    bl_label = "Align About Pivot"
-
-    def draw(self, context: Context) -> None:
-        layout = form(self.layout)
-        button(layout, "pick", {"element": "FACE"}, text="Pick Face")
-        layout.separator(factor=0.5)
-        fields.draw_directions(layout, context, settings_of(context).pivot)
-        layout.separator(factor=0.5)
-        button(layout, "align", move_values(context, AlignOptions), text="Align")
+def _draw_rotate_options(layout: UILayout, context: Context) -> None:
+    fields.draw_turn_keying(layout, settings_of(context).pivot)
+    fields.draw_keying(layout, settings_of(context).pivot)
 
 
-CLASSES = (ROTATION_TOOLS_PT_pivot, ROTATION_TOOLS_PT_pivot_options, ROTATION_TOOLS_PT_scale, ROTATION_TOOLS_PT_align)
+def _draw_rotate_menu(layout: UILayout, context: Context) -> None:
+    button(layout, "rotate", move_values(context, TurnOptions))
+    button(layout, "pick", {"element": "TIP_OVER"}, text="Tip Over Edge")
+
+
+ROTATE = Page(
+    identifier="ROTATE",
+    number=1,
+    label="Rotate About Pivot",
+    description="Turn about any point or edge: now, over time, or all through the animation",
+    icon="PIVOT_CURSOR",
+    manual="pivot",
+    draw=_draw_rotate,
+    options=_draw_rotate_options,
+    menu=_draw_rotate_menu,
+    settings=("pivot", PivotSettings),
+    classes=(*operators.CLASSES, pick.ROTATION_TOOLS_OT_pick, *gizmo.CLASSES),
+    remove_hooks=highlight.clear,
+)
+SCALE = Page(
+    identifier="SCALE",
+    number=2,
+    label="Scale About Pivot",
+    description="Scale about any point: now, over time, or all through the animation",
+    icon="FULLSCREEN_ENTER",
+    manual="pivot",
+    draw=_draw_scale,
+    options=_draw_options,
+    menu=lambda layout, context: button(layout, "scale", move_values(context, ScaleOptions)),
+)
+ALIGN = Page(
+    identifier="ALIGN",
+    number=3,
+    label="Align About Pivot",
+    description="Turn an axis or a face toward a direction or an object",
+    icon="ORIENTATION_NORMAL",
+    manual="pivot",
+    draw=_draw_align,
+    options=_draw_options,
+    menu=lambda layout, context: button(layout, "align", move_values(context, AlignOptions)),
+)

@@ -18,6 +18,7 @@ _ELEMENTS: list[Item] = [
     ("EDGE", "Edge", "Click an edge of any mesh to make it both the pivot and the axis", 1),
     ("SECOND_POINT", "Second Point", "Click a vertex of any mesh for the axis to run through", 2),
     ("FACE", "Face", "Click a face of the selection to make its normal the direction that is turned", 3),
+    ("TIP_OVER", "Tip Over", "Click an edge to key the selection tipping over it, from the playhead on", 4),
 ]
 _TOOLTIPS = {identifier: tooltip for identifier, _, tooltip, _ in _ELEMENTS}
 _NAVIGATION = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "NUMPAD", "MOUSEROTATE")

@@ -3,16 +3,14 @@
 from math import floor
 from typing import Any
 
-import bpy
-from bpy.props import CollectionProperty
-from bpy.types import PropertyGroup, UIList
+from bpy.types import UIList
 
-from ...errors import RotationToolsError
 from ...report import Finding
-from ...scene.targets import Target, find, select_only
-from .. import memory, properties
+from .. import channels, listing, memory
 from ..hints import Context
+from ..selection import go_to, named
 from ..widgets import button
+from ..words import translated
 
 _KINDS = {
     "WRAP": "Wrap",
@@ -26,14 +24,6 @@ _KINDS = {
 }
 
 
-def target_of(finding: Finding) -> Target:
-    """The target that a finding is about."""
-    target = find(finding.object, finding.bone)
-    if target is None:
-        raise RotationToolsError(f"{finding.target} has been renamed or deleted. Check again.")
-    return target
-
-
 def finding_at(index: int) -> Finding | None:
     """The listed finding with this number, if there is one."""
     findings = memory.latest.findings or []
@@ -43,49 +33,22 @@ def finding_at(index: int) -> Finding | None:
 def list_findings(context: Context, findings: list[Finding]) -> None:
     """Show these findings in the panel, with none chosen."""
     memory.latest.findings = findings
-    listing = listing_of(context)
-    listing.rows.clear()
-    for finding in findings:
-        listing.rows.add().name = f"{finding.target} {finding.action} {_KINDS.get(finding.kind, '')}"
-    listing.index = -1
+    names = (f"{finding.target} {finding.action} {_kind_of(finding)}" for finding in findings)
+    listing.fill(context.window_manager.rotation_tools_findings, names, _go_to)
 
 
-def listing_of(context: Context) -> Any:
-    """The rows of the list. They are on the window manager, so they are neither saved nor undone."""
-    return context.window_manager.rotation_tools_findings
+def _kind_of(finding: Finding) -> str:
+    return translated(_KINDS.get(finding.kind, "Fault"))
 
 
-def _go_to(context: Context, finding: Finding) -> None:
-    target, scene = target_of(finding), context.scene
+def _go_to(context: Context, index: int) -> None:
+    if (finding := finding_at(index)) is None:
+        return
+    target, scene = named(finding.object, finding.bone), context.scene
     frame = finding.scene_frame if scene.show_subframe else round(finding.scene_frame)
     scene.frame_set(floor(frame), subframe=frame % 1)
-    if not target.object.visible_get():
-        raise RotationToolsError(f"'{finding.object}' is hidden, so it cannot be selected.")
-    if context.mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
-    select_only(target, context.view_layer)
-    if target.bone and not target.object.library:
-        bpy.ops.object.mode_set(mode="POSE")
-
-
-def _chosen(listing: Any, context: Context) -> None:
-    memory.latest.trouble = {}
-    try:
-        if finding := finding_at(listing.index):
-            _go_to(context, finding)
-    except RotationToolsError as error:
-        memory.latest.trouble = {"Check": str(error)}
-
-
-class FindingRow(PropertyGroup):
-    """Stands for the finding with the same number. Its name is what the list's filter searches."""
-
-
-class FindingListing(PropertyGroup):
-    """The rows, and the chosen one."""
-
-    rows: CollectionProperty(type=FindingRow, name="Findings", description="What the last check or repair found")
-    index: properties.whole("Finding", "Select the target and jump to the frame", default=-1, update=_chosen)
+    go_to(context, target)
+    channels.frame_keys(context, target.owner, finding.action, finding.frame)
 
 
 class ROTATION_TOOLS_UL_findings(UIList):
@@ -97,11 +60,8 @@ class ROTATION_TOOLS_UL_findings(UIList):
         finding = finding_at(index)
         if finding is None:
             return
-        text = f"{finding.scene_frame:.0f}  {_KINDS.get(finding.kind, 'Fault')}: {finding.bone or finding.object}"
+        text = f"{finding.scene_frame:.0f}  {_kind_of(finding)}: {finding.bone or finding.object}"
         state = {"AUTOMATIC": "ERROR", "ON_REQUEST": "QUESTION", "NONE": "INFO"}[finding.fix]
         layout.label(text=text, icon="CHECKMARK" if finding.fixed else state, translate=False)
         if finding.fix != "NONE" and not finding.fixed:
             button(layout, "fix_finding", {"index": index}, text="", icon="MODIFIER", emboss=False)
-
-
-CLASSES = (FindingRow, FindingListing, ROTATION_TOOLS_UL_findings)

@@ -1,17 +1,21 @@
 """The operators of Check, Repair and Simplify."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ... import api
-from ...report import Report
-from ...scene.targets import Owner, resolve, whole_armatures
-from .. import properties
+from ...report import Finding, Report
+from ...scene import fcurves
+from ...scene.targets import Owner
+from .. import channels, properties
 from ..hints import Context
-from ..selection import selected, why_wrong_mode
+from ..job import Job
+from ..selection import named, required, why_no_armature_or_selection, why_wrong_mode
 from ..tool import Progress, Tool
-from ..widgets import form
-from .findings import finding_at, list_findings, target_of
+from .findings import finding_at, list_findings
 
 
 class ScopeOptions:
@@ -20,12 +24,27 @@ class ScopeOptions:
     whole_armatures: properties.flag("Whole Armatures", "Include all bones of the selected armatures")
 
 
-def _targets(context: Context, options: Any) -> list[Owner]:
-    owners = selected(context)
-    return [target.owner for target in whole_armatures(resolve(owners))] if options.whole_armatures else owners
+class SimplifyOptions:
+    """How far the keys are thinned out."""
+
+    tolerance: properties.tolerance()
 
 
-class ROTATION_TOOLS_OT_check(ScopeOptions, Tool):
+class _Scoped(Job):
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        return why_no_armature_or_selection(context)
+
+    def scope(self, context: Context) -> dict[str, Any]:
+        """The targets, and in an animation editor only the actions that it shows."""
+        whole = self.properties.whole_armatures
+        scope = {"targets": required(context, whole_armatures=whole), "whole_armatures": whole}
+        if channels.in_editor(context):
+            scope["actions"] = list(dict.fromkeys(curves[0].id_data for curves in channels.chosen(context).values()))
+        return scope
+
+
+class ROTATION_TOOLS_OT_check(ScopeOptions, _Scoped):
     """Lists findings."""
 
     bl_idname = "rotation_tools.check"
@@ -33,13 +52,14 @@ class ROTATION_TOOLS_OT_check(ScopeOptions, Tool):
     bl_description = "List flips, stretches near gimbal lock and other faults in the selection's rotation keys"
     bl_options = {"REGISTER"}
 
-    def run(self, context: Context, progress: Progress) -> Report:
-        report = api.check(_targets(context, self), progress=progress)
+    def call(self, context: Context) -> partial[Report]:
+        return partial(api.check, **self.scope(context))
+
+    def finish(self, context: Context, report: Report) -> None:
         list_findings(context, report.findings)
-        return report
 
 
-class ROTATION_TOOLS_OT_repair(ScopeOptions, Tool):
+class ROTATION_TOOLS_OT_repair(ScopeOptions, _Scoped):
     """Fixes the sure findings."""
 
     bl_idname = "rotation_tools.repair"
@@ -48,10 +68,30 @@ class ROTATION_TOOLS_OT_repair(ScopeOptions, Tool):
 
     dry_run: properties.dry_run()
 
-    def run(self, context: Context, progress: Progress) -> Report:
-        report = api.repair(_targets(context, self), dry_run=self.dry_run, progress=progress)
+    def call(self, context: Context) -> partial[Report]:
+        scope = self.scope(context)
+        if spans := _selected_spans(context):
+            found = api.check(**scope).findings
+            scope["findings"] = [each for each in found if each.fix == "AUTOMATIC" and _is_within(each, spans)]
+        return partial(api.repair, **scope, dry_run=self.dry_run)
+
+    def finish(self, context: Context, report: Report) -> None:
         list_findings(context, [replace(each, fixed=each.fixed and not self.dry_run) for each in report.findings])
-        return report
+
+
+def _selected_spans(context: Context) -> dict[Owner, tuple[float, float]]:
+    """From each target's first selected key to its last, if an editor's selection leaves keys out."""
+    spans, is_partial = {}, False
+    for owner, curves in channels.chosen(context).items() if channels.in_editor(context) else ():
+        frames, keyed = channels.selected_frames(curves), fcurves.key_times(dict(enumerate(curves)))
+        spans[owner] = (frames[0], frames[-1]) if len(frames) else (-np.inf, np.inf)
+        is_partial |= bool(len(frames) and (frames[0] > keyed[0] or frames[-1] < keyed[-1]))
+    return spans if is_partial else {}
+
+
+def _is_within(finding: Finding, spans: dict[Owner, tuple[float, float]]) -> bool:
+    first, last = spans.get(named(finding.object, finding.bone).owner, (-np.inf, np.inf))
+    return first - 0.01 <= finding.frame <= last + 0.01
 
 
 class ROTATION_TOOLS_OT_fix_finding(Tool):
@@ -72,30 +112,25 @@ class ROTATION_TOOLS_OT_fix_finding(Tool):
         finding = finding_at(self.index)
         if finding is None:
             raise api.RotationToolsError("There is no such finding. Check again.")
-        report = api.repair(target_of(finding).owner, findings=[finding])
+        report = api.repair(named(finding.object, finding.bone).owner, findings=[finding])
         if not report.done and not report.skipped:
             raise api.RotationToolsError("That finding cannot be fixed, or the keys have changed since. Check again.")
         finding.fixed = bool(report.done)
         return report
 
 
-class ROTATION_TOOLS_OT_simplify(ScopeOptions, Tool):
+class ROTATION_TOOLS_OT_simplify(SimplifyOptions, ScopeOptions, _Scoped):
     """Thins out dense keys."""
 
     bl_idname = "rotation_tools.simplify"
     bl_label = "Simplify Rotations"
     bl_description = "Replace dense rotation keys with as few as play within the tolerance"
 
-    tolerance: properties.tolerance()
     dry_run: properties.dry_run()
 
-    def run(self, context: Context, progress: Progress) -> Report:
-        return api.simplify(_targets(context, self), self.tolerance, dry_run=self.dry_run, progress=progress)
-
-    def draw(self, context: Context) -> None:
-        layout = form(self.layout)
-        for name in ("tolerance", "whole_armatures", "dry_run"):
-            layout.prop(self, name)
+    def call(self, context: Context) -> partial[Report]:
+        options = properties.values_of(self, SimplifyOptions)
+        return partial(api.simplify, **self.scope(context), **options, dry_run=self.dry_run)
 
 
 CLASSES = (ROTATION_TOOLS_OT_check, ROTATION_TOOLS_OT_repair, ROTATION_TOOLS_OT_fix_finding, ROTATION_TOOLS_OT_simplify)

@@ -1,4 +1,4 @@
-"""The Clean Up panel: Check, Repair and Simplify."""
+"""The pages that clean up: Check and Repair, and Simplify."""
 
 from typing import Any
 
@@ -6,58 +6,97 @@ from bpy.types import PropertyGroup, UILayout
 
 from .. import memory, properties
 from ..hints import Context
-from ..widgets import SectionPanel, button, draw_scope, draw_trouble, form, paragraph, settings_of
-from .findings import finding_at, listing_of
-from .operators import ScopeOptions
+from ..page import Page
+from ..widgets import (
+    button,
+    draw_scope,
+    draw_trouble,
+    label,
+    main_button,
+    paragraph,
+    prominent,
+    scope_value,
+    settings_of,
+)
+from . import operators
+from .findings import ROTATION_TOOLS_UL_findings, finding_at
+from .operators import ScopeOptions, SimplifyOptions
 
 
-class RepairSettings(ScopeOptions, PropertyGroup):
-    """What the Clean Up panel is set to."""
+class RepairSettings(ScopeOptions, SimplifyOptions, PropertyGroup):
+    """What both pages are set to."""
 
-    tolerance: properties.tolerance()
+    bones: properties.bones()
 
 
 def scope_values(context: Context) -> dict[str, Any]:
     """The panel's settings, for Check and Repair."""
-    return properties.values_of(settings_of(context).repair, ScopeOptions)
+    return scope_value(context, settings_of(context).repair)
 
 
 def simplify_values(context: Context) -> dict[str, Any]:
     """The panel's settings, for Simplify."""
-    return {**scope_values(context), "tolerance": settings_of(context).repair.tolerance}
+    return {**scope_values(context), **properties.values_of(settings_of(context).repair, SimplifyOptions)}
 
 
-class ROTATION_TOOLS_PT_repair(SectionPanel):
-    """The three buttons and the findings."""
-
-    bl_label = "Clean Up"
-    icon = "BRUSH_DATA"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    def draw(self, context: Context) -> None:
-        layout, settings = form(self.layout), settings_of(context).repair
-        draw_scope(layout, context, settings)
-        row = layout.row(align=True)
-        button(row, "check", scope_values(context), text="Check")
-        button(row, "repair", scope_values(context), text="Repair")
-        if memory.latest.findings:
-            _draw_findings(layout, context, len(memory.latest.findings))
-        elif memory.latest.findings is not None:
-            layout.label(text="Nothing was found", icon="CHECKMARK")
-        layout.separator()
-        layout.prop(settings, "tolerance")
-        button(layout, "simplify", simplify_values(context), text="Simplify")
+def _draw_repair(layout: UILayout, context: Context) -> None:
+    draw_scope(layout, context, settings_of(context).repair)
+    row = prominent(layout)
+    button(row, "check", scope_values(context), text="Check")
+    button(row, "repair", scope_values(context), text="Repair")
+    if memory.latest.findings:
+        _draw_findings(layout, context)
+    elif memory.latest.findings is not None and memory.latest.report and not memory.latest.report.needs_attention:
+        label(layout, "Nothing was found", "CHECKMARK")
 
 
-def _draw_findings(layout: UILayout, context: Context, count: int) -> None:
-    listing = listing_of(context)
+def _draw_findings(layout: UILayout, context: Context) -> None:
+    listing = context.window_manager.rotation_tools_findings
     layout.separator(factor=0.5)
-    layout.template_list("ROTATION_TOOLS_UL_findings", "", listing, "rows", listing, "index", rows=min(count, 6))
+    layout.template_list("ROTATION_TOOLS_UL_findings", "", listing, "rows", listing, "index", rows=2, maxrows=5)
     finding = finding_at(listing.index)
     if finding is None:
         paragraph(layout, context, "Click a finding to go there.")
         return
     paragraph(layout, context, str(finding))
-    draw_trouble(layout, context, "Check")
+    draw_trouble(layout, context, listing.path_from_id())
     if finding.fix != "NONE" and not finding.fixed:
         button(layout, "fix_finding", {"index": listing.index}, text="Fix This One", icon="MODIFIER")
+
+
+def _draw_repair_menu(layout: UILayout, context: Context) -> None:
+    button(layout, "check", scope_values(context), text="Check for Flips and Gimbal Lock")
+    button(layout, "repair", scope_values(context))
+
+
+def _draw_simplify(layout: UILayout, context: Context) -> None:
+    settings = settings_of(context).repair
+    layout.prop(settings, "tolerance")
+    draw_scope(layout, context, settings)
+    main_button(layout, "simplify", simplify_values(context), "Simplify")
+
+
+REPAIR = Page(
+    identifier="REPAIR",
+    number=6,
+    label="Check and Repair",
+    description="Find flips and gimbal lock, and fix what is surely a fault",
+    icon="BRUSH_DATA",
+    manual="clean-up",
+    draw=_draw_repair,
+    menu=_draw_repair_menu,
+    in_editors=True,
+    settings=("repair", RepairSettings),
+    classes=(*operators.CLASSES, ROTATION_TOOLS_UL_findings),
+)
+SIMPLIFY = Page(
+    identifier="SIMPLIFY",
+    number=7,
+    label="Simplify",
+    description="Replace dense keys with as few as play within a tolerance",
+    icon="IPO_BEZIER",
+    manual="clean-up",
+    draw=_draw_simplify,
+    menu=lambda layout, context: button(layout, "simplify", simplify_values(context)),
+    in_editors=True,
+)

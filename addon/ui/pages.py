@@ -1,0 +1,20 @@
+"""The tools, in the order of the Tool menu. A new tool is a folder with a `Page`, and a line here."""
+
+from .bake import panel as bake
+from .convert import panel as convert
+from .inspect import panel as inspect
+from .page import Page
+from .pivot import panel as pivot
+from .repair import panel as repair
+
+PAGES: tuple[Page, ...] = (
+    convert.PAGE,
+    pivot.ROTATE,
+    pivot.SCALE,
+    pivot.ALIGN,
+    bake.PAGE,
+    bake.BLEND,
+    repair.REPAIR,
+    repair.SIMPLIFY,
+    inspect.PAGE,
+)
