@@ -26,6 +26,10 @@ class Result:
     location_error: float = 0.0
     """The worst measured distance, in scene units."""
     notes: list[str] = field(default_factory=list)
+    clips: list[str] = field(default_factory=list)
+    """The names of the actions in which its curves changed."""
+    left_clips: list[str] = field(default_factory=list)
+    """The names of unassigned actions that may be its own, and were left alone."""
 
     @property
     def target(self) -> str:
@@ -92,6 +96,16 @@ class Report:
         return [result for result in self.results if result.status == "SKIPPED"]
 
     @property
+    def clips(self) -> list[str]:
+        """The names of the actions that were changed, or in a dry run would be."""
+        return sorted({name for result in self.done for name in result.clips})
+
+    @property
+    def left_clips(self) -> list[str]:
+        """The names of the actions that were left alone because their owner is unclear."""
+        return sorted({name for result in self.results for name in result.left_clips})
+
+    @property
     def open_findings(self) -> list[Finding]:
         """The findings that are not fixed."""
         return [finding for finding in self.findings if not finding.fixed]
@@ -132,16 +146,25 @@ class Report:
 
     def as_dict(self) -> dict[str, Any]:
         """The report as plain data, ready for JSON."""
-        return {"summary": self.summary(), **asdict(self)}
+        return {"summary": self.summary(), "clips": self.clips, "left_clips": self.left_clips, **asdict(self)}
 
     def __str__(self) -> str:
         lines = [self.summary()]
+        if self.clips:
+            lines.append(f"  Actions changed: {_listed(self.clips)}")
+        if self.left_clips:
+            lines.append(f"  Actions left alone: {_listed(self.left_clips)}")
         for result in sorted(self.results, key=lambda result: result.status != "SKIPPED"):
             if result.status != "UNCHANGED" or result.notes:
                 lines.append(f"  {result.target}: {result.describe()}")
                 lines.extend(f"    {note}" for note in result.notes)
         lines.extend(f"  {entry}" for entry in (*self.findings, *self.notes))
         return "\n".join(lines)
+
+
+def _listed(names: list[str], most: int = 12) -> str:
+    shown = ", ".join(f"'{name}'" for name in names[:most])
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
 
 
 def _label(object_name: str, bone: str | None) -> str:

@@ -1,5 +1,9 @@
 """Convert."""
 
+from collections.abc import Iterable
+
+from bpy.types import Action
+
 from .. import limits
 from ..curves.forms import MODES
 from ..jobs import validate
@@ -23,6 +27,7 @@ def convert(
     force: bool = False,
     dry_run: bool = False,
     progress: Progress = None,
+    include: Action | Iterable[Action] | None = None,
 ) -> Report:
     """Change the rotation mode, and rewrite every action of the targets so that they play as before.
 
@@ -36,6 +41,7 @@ def convert(
         force: Convert even where a driver, a constraint or NLA blending will then act differently.
         dry_run: Report without changing anything.
         progress: Called with the share of the work that is done.
+        include: Unassigned actions that belong to the targets, such as those that a report has in `left_clips`.
     """
     options = _convert.Options(
         validate.choice("mode", mode, (*MODES, "BEST_EULER")),
@@ -44,6 +50,7 @@ def convert(
         validate.step(step),
         force,
         dry_run,
+        validate.actions(include) or (),
     )
     chosen = resolve(targets)
     chosen = _whole_armatures(chosen) if whole_armatures else chosen

@@ -1,18 +1,18 @@
 """Reading all the rotation animation of a target, clip by clip."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Action, Object
 
 from ..curves.arrays import Floats
 from ..curves.channels import Channels, SwitchedChannels
 from ..curves.forms import VectorForm, rotation_form
 from ..scene import fcurves, nla
-from ..scene.actions import ActionIndex, Use
-from ..scene.clip_owners import LooseClips, find_loose
+from ..scene.actions import ActionIndex, Use, namesakes
+from ..scene.clip_owners import ClipOwners, Unassigned
 from ..scene.clips import Clip, is_muted
 from ..scene.drivers import Reading, find_readings
 from ..scene.playback import scene_range
@@ -43,14 +43,15 @@ class Rotation:
 class Animation:
     """The clips of some objects, unused ones that clearly belong to them included."""
 
-    def __init__(self, targets: list[Target]) -> None:
+    def __init__(self, targets: list[Target], include: Collection[Action] = ()) -> None:
         self.index = ActionIndex()
-        self._targets = targets
+        self._targets, self._include = targets, include
+        self._unassigned_channels: dict[Hashable, Channels] = {}
 
     @cached_property
-    def loose(self) -> LooseClips:
-        """The unused clips."""
-        return find_loose(self.index, self._targets)
+    def owners(self) -> ClipOwners:
+        """Whose the unused clips are."""
+        return ClipOwners(self.index, self._targets, self._include)
 
     @cached_property
     def readings(self) -> dict[Owner, list[Reading]]:
@@ -62,8 +63,27 @@ class Animation:
         return next((reading for reading in self.readings.get(target.owner, ()) if reading.name == name), None)
 
     def clips(self, obj: Object) -> list[Clip]:
-        """All clips of an object."""
-        return self.index.clips(obj) + self.loose.clear[obj]
+        """The clips that an object uses, and the local, unassigned ones that are presumably its own."""
+        spare = self.unassigned(obj)
+        presumed = [clip for clip in spare.unclear if self.owners.presumed_owner(clip) == obj]
+        return self.index.clips(obj) + [clip for clip in spare.own + presumed if clip.editable]
+
+    def unassigned(self, obj: Object) -> Unassigned:
+        """The clips that an object does not use, but that are or may be its own."""
+        return self.owners.unassigned[obj]
+
+    def possible_clips(self, obj: Object) -> list[Clip]:
+        """Every clip that is or may be an object's."""
+        spare = self.unassigned(obj)
+        return list(dict.fromkeys(self.index.clips(obj) + spare.own + spare.unclear))
+
+    def is_for_others(self, target: Target, clip: Clip, name: str) -> bool:
+        """Whether a clip's curves of a rotation property may be there for another object, which is in their mode."""
+        claim = self.owners.claims.get(clip)
+        if claim and claim.weak:
+            return True
+        others = namesakes(target, claim.owners if claim else self.index.users(clip))
+        return any(other.rotation_property == name for other in others)
 
     def uses(self, obj: Object, clip: Clip) -> list[Use]:
         """Where an object uses a clip."""
@@ -95,11 +115,12 @@ class Animation:
             if rotation := self.rotation(target, clip, delta=delta):
                 yield rotation
 
-    def rotation(self, target: Target, clip: Clip, *, delta: bool = False) -> Rotation | None:
-        """The target's rotation in one clip, if that animates it."""
+    def rotation(self, target: Target, clip: Clip, *, delta: bool = False, mode: str | None = None) -> Rotation | None:
+        """The target's rotation in one clip, if that animates it. With a `mode`, as it would play in that."""
         switch = self.mode_channels(target, clip)
         numbers = np.unique(np.round(switch.keyed[0].values)) if switch.keyed else ()
         modes = tuple(_MODES_BY_NUMBER[number] for number in numbers if number in _MODES_BY_NUMBER) or (target.mode,)
+        modes = (mode,) if mode else modes
         names = {mode: delta_property(mode) if delta else rotation_property(mode) for mode in modes}
         properties = tuple(dict.fromkeys(name for name in names.values() if name))
         found = [each for name in properties for each in self.index.fcurves(clip, target.path(name)).values()]
@@ -131,7 +152,17 @@ class Animation:
     def _read(self, target: Target, clip: Clip, mode: str, name: str, muted: bool) -> Channels:
         form = rotation_form(mode)
         rest = self.rest(target, clip, name, np.array(form.identity))
-        return fcurves.read_channels(self.index.fcurves(clip, target.path(name)), form, rest, muted_too=muted)
+        found = self.index.fcurves(clip, target.path(name))
+        if self.index.users(clip):
+            return fcurves.read_channels(found, form, rest, muted_too=muted)
+        # Many objects may each be asked how they would play an unassigned clip.
+        unkeyed = [
+            value for at, value in enumerate(rest) if at not in found or is_muted(found[at]) or found[at].is_empty
+        ]
+        key = clip, target.path(name), mode, tuple(unkeyed)
+        if key not in self._unassigned_channels:
+            self._unassigned_channels[key] = fcurves.read_channels(found, form, rest, muted_too=muted)
+        return self._unassigned_channels[key]
 
     def rest(self, target: Target, clip: Clip, name: str, default: Floats) -> Floats:
         """The values that a clip leaves to the channels that it does not key."""

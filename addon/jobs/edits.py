@@ -8,7 +8,7 @@ from bpy.types import Object
 
 from ..curves.keys import Curve
 from ..report import Result
-from ..scene.actions import ActionIndex
+from ..scene.actions import ActionIndex, namesakes
 from ..scene.clips import Clip
 from ..scene.targets import Target
 from ..scene.writer import Writer
@@ -28,13 +28,22 @@ class Edit:
     """Equal for edits of one data path that are the same."""
     replaces: tuple[str, ...] = ()
     muted: bool | None = None
+    unnoticed: bool = False
+    """The clip's other users are in modes that do not play this property."""
 
 
 def note_copies(index: ActionIndex, edits: list[Edit]) -> None:
-    """Tell the report which objects get an action of their own."""
+    """Tell the report which clips change, and which objects get an action of their own."""
+    for edit in edits:
+        if edit.clip.name not in edit.result.clips:
+            edit.result.clips.append(edit.clip.name)
     for clip, users, copied in _sharing(index, edits):
-        for own in users.values() if copied else ():
-            note_copy(own[0].result, clip)
+        for obj, own in users.items() if copied else ():
+            if own:
+                note_copy(own[0].result, clip)
+            else:
+                result = next(edit.result for edit in edits if edit.clip == clip)
+                note(result, f"'{obj.name}' also uses '{clip.name}', and gets a copy of it as it was.")
 
 
 def note_copy(result: Result, clip: Clip) -> None:
@@ -50,7 +59,10 @@ def write_edits(index: ActionIndex, edits: list[Edit], writer: Writer) -> None:
     clips = [writer.private_copy(clip, list(users)) if copied else clip for clip, users, copied in sharing]
     for clip, (original, users, _) in zip(clips, sharing, strict=True):
         own = next(iter(users.values()))
-        if _range_matters(index, original, users) and (outgrowing := _outgrowing(own)):
+        if clip != original:  # no use keeps the copy of an unassigned clip in the file
+            in_use = any(original in index.clips(obj) for obj in users)
+            clip.action.use_fake_user = bool(own) and (original.action.use_fake_user or not in_use)
+        if own and _range_matters(index, original, users) and (outgrowing := _outgrowing(own)):
             writer.keep_range(clip)
             note(
                 outgrowing.result, f"'{original.name}' gets a manual frame range, so that its strips keep their length."
@@ -78,9 +90,43 @@ def _sharing(index: ActionIndex, edits: list[Edit]) -> Iterator[tuple[Clip, dict
     for edit in edits:
         by_clip[edit.clip][edit.target.object].append(edit)
     for clip, by_object in by_clip.items():
-        groups: dict[Hashable, dict[Object, list[Edit]]] = defaultdict(dict)
-        for obj, own in by_object.items():
-            groups[frozenset((edit.target.path(edit.name), edit.identity) for edit in own)][obj] = own
-        must_stay = not clip.editable or any(user not in by_object for user in index.users(clip))
-        for number, users in enumerate(groups.values()):
+        groups = _groups(by_object)
+        # The clip and its name stay with the rig that it is for, rather than with a skin that holds it by accident.
+        groups.sort(key=lambda users: index.is_stray(next(iter(users)), clip))
+        leader, own = next(iter(groups[0].items()))
+        disturbed = [user for user in index.users(clip) if user not in by_object and _noticed(own, user)]
+        step_aside = not index.is_stray(leader, clip) and all(
+            index.is_stray(user, clip) and not (user.library or user.override_library) for user in disturbed
+        )
+        must_stay = not clip.editable or (bool(disturbed) and not step_aside)
+        if disturbed and not must_stay:
+            groups.append({user: [] for user in disturbed})
+        for number, users in enumerate(groups):
             yield clip, users, must_stay or number > 0
+
+
+def _groups(by_object: dict[Object, list[Edit]]) -> list[dict[Object, list[Edit]]]:
+    """Objects that can go on sharing a clip. The edits of the first of each group serve them all."""
+    alike: dict[frozenset[Hashable], dict[Object, list[Edit]]] = defaultdict(dict)
+    for obj, own in by_object.items():
+        alike[_signature(own)][obj] = own
+    groups: list[dict[Object, list[Edit]]] = []
+    for signature, users in sorted(alike.items(), key=lambda entry: -len(entry[0])):
+        # Edits of bones that these objects do not have make no difference to them.
+        for group in (group for group in groups if next(iter(group)).pose):
+            wider = next(iter(group.values()))
+            if all(_signature([edit for edit in wider if namesakes(edit.target, [obj])]) == signature for obj in users):
+                group.update(users)
+                break
+        else:
+            groups.append(users)
+    return groups
+
+
+def _signature(edits: list[Edit]) -> frozenset[Hashable]:
+    return frozenset((edit.target.path(edit.name), edit.identity) for edit in edits)
+
+
+def _noticed(edits: list[Edit], user: Object) -> bool:
+    """Whether another user of the clip would play any of these edits."""
+    return any(not edit.unnoticed and namesakes(edit.target, [user]) for edit in edits)

@@ -1,5 +1,6 @@
 """Which objects play which clips, and through what."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from bpy.types import Action, FCurve, Object, PoseBone
 from .clips import SLOTTED, Clip, clip_of, clips_in
 from .nla import all_strips, live_strips
 from .targets import ROTATION_PROPERTIES, Owner, Target
+
+_BONE_PATH = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\]')
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class ActionIndex:
         self._uses: dict[Object, list[Use]] = {}
         self._solved: dict[Object, set[Owner]] = {}
         self._curves: dict[Clip, dict[str, dict[int, FCurve]]] = {}
+        self._bones: dict[Clip, set[str]] = {}
 
     def uses(self, obj: Object) -> list[Use]:
         """See `uses_of`."""
@@ -82,6 +86,32 @@ class ActionIndex:
     def fcurves(self, clip: Clip | None, path: str) -> dict[int, FCurve]:
         """The F-Curves of one property by channel."""
         return self.paths(clip).get(path, {}) if clip else {}
+
+    def bones(self, clip: Clip) -> set[str]:
+        """The names of the bones that a clip keys."""
+        if clip not in self._bones:
+            names = {match[1] for match in map(_BONE_PATH.match, self.paths(clip)) if match}
+            self._bones[clip] = set(map(bpy.utils.unescape_identifier, names))
+        return self._bones[clip]
+
+    @cached_property
+    def objects(self) -> list[Object]:
+        """The file's objects, less the linked originals that are only there for their overrides."""
+        originals = {obj.override_library.reference for obj in bpy.data.objects if obj.override_library}
+        return [obj for obj in bpy.data.objects if obj not in originals or obj.users_scene]
+
+    @cached_property
+    def rigs(self) -> dict[Object, set[str]]:
+        """The names of each armature's bones."""
+        return {obj: set(obj.pose.bones.keys()) for obj in self.objects if obj.pose}
+
+    def is_stray(self, obj: Object, clip: Clip) -> bool:
+        """Whether a clip is far more another rig's than this object's, as a bone clip is that is on the skin."""
+        if obj.pose and len(self.rigs) == 1:
+            return False
+        bones = self.bones(clip)
+        own = len(bones & self.rigs.get(obj, set()))
+        return 2 * own < len(bones) and any(2 * own < len(bones & names) for names in self.rigs.values())
 
     def users(self, clip: Clip) -> list[Object]:
         """The objects that use a clip."""
@@ -110,16 +140,26 @@ class ActionIndex:
     @cached_property
     def _users(self) -> dict[Clip, list[Object]]:
         users = defaultdict(list)
-        for obj in bpy.data.objects:
+        for obj in self.objects:
             for clip in self.clips(obj):
                 users[clip].append(obj)
         return users
 
 
+def namesakes(target: Target, objects: Iterable[Object]) -> list[Target]:
+    """What a clip's curves for this target animate in other objects."""
+    others = (obj for obj in objects if obj != target.object)
+    if target.bone is None:
+        return list(map(Target, others))
+    name = target.bone.name
+    return [Target(obj.pose.bones[name]) for obj in others if obj.pose and name in obj.pose.bones]
+
+
 def animated_by(actions: Iterable[Action], owners: Iterable[Owner]) -> list[Owner]:
     """Those of the objects and bones whose rotation one of the actions animates."""
     index, chosen = ActionIndex(), set(actions)
-    loose = [clip for action in chosen for clip in clips_in(action) if not index.users(clip)]
+    clips = (clip for action in chosen for clip in clips_in(action))
+    loose = [clip for clip in clips if all(index.is_stray(user, clip) for user in index.users(clip))]
 
     def is_animated(target: Target) -> bool:
         clips = [clip for clip in index.clips(target.object) if clip.action in chosen] + loose * bool(target.bone)

@@ -1,58 +1,165 @@
-"""Actions that nothing uses, such as spare clips and pose assets: whose are they?"""
+"""Clips that nothing plays, such as spare clips and pose assets: whose are they?
+
+What a clip can animate decides. Names only choose among those that can play it, and a name says nothing about an
+object's duplicate, whose clips are named after the original.
+"""
 
 import re
 from collections import defaultdict
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
 
 import bpy
-from bpy.types import Object
+from bpy.types import Action, Object
 
 from .actions import ActionIndex
 from .clips import Clip, clips_in
-from .targets import Target
+from .targets import ROTATION_PROPERTIES, Target
 
-_BONE_PATH = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\]')
+_COPY_NUMBER = re.compile(r"\.\d{3,}$")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Who may own a clip."""
+
+    owners: list[Object]
+    """The likeliest first."""
+    named: bool = False
+    """The clip is named after the first of them."""
+    weak: bool = False
+    """Little speaks for them, so the clip may be none of theirs."""
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether there is no doubt about the owner."""
+        return len(self.owners) == 1 and not self.weak
 
 
 @dataclass
-class LooseClips:
-    """Unused clips by the object that they clearly belong to, and by those that they may belong to."""
+class Unassigned:
+    """The clips that one object could play, but does not use. Linked ones are among them."""
 
-    clear: dict[Object, list[Clip]] = field(default_factory=lambda: defaultdict(list))
-    doubtful: dict[Object, list[Clip]] = field(default_factory=lambda: defaultdict(list))
-
-
-def find_loose(index: ActionIndex, targets: list[Target]) -> LooseClips:
-    """Sort the file's unused clips by owner. Any of the targets' objects may own one that keys no bones."""
-    loose, chosen = LooseClips(), set(targets)
-    objects = list(dict.fromkeys(target.object for target in targets))
-    rigs = {obj: set(obj.pose.bones.keys()) for obj in bpy.data.objects if obj.pose}
-    for clip in (clip for action in bpy.data.actions for clip in clips_in(action) if not index.users(clip)):
-        matches = filter(None, map(_BONE_PATH.match, index.paths(clip)))
-        bones = {bpy.utils.unescape_identifier(match[1]) for match in matches}
-        possible = [rig for rig, names in rigs.items() if bones & names] if bones else objects
-        owner = _named_owner(clip)
-        if bones and (owner not in rigs or 2 * len(bones & rigs[owner]) < len(bones)):
-            complete = [rig for rig in possible if bones <= rigs[rig]]
-            owner, possible = (complete[0] if _treated_alike(complete, bones, chosen) else None), complete or possible
-        if owner is not None and clip.editable:
-            loose.clear[owner].append(clip)
-        else:
-            for obj in [owner] if owner else possible:
-                loose.doubtful[obj].append(clip)
-    return loose
+    own: list[Clip] = field(default_factory=list)
+    unclear: list[Clip] = field(default_factory=list)
+    """These may as well be another object's."""
 
 
-def _treated_alike(rigs: list[Any], bones: set[str], chosen: set[Target]) -> bool:
-    """Whether there is a rig, and it makes no difference which of them owns a clip of these bones."""
-    keyed = ([Target(rig.pose.bones[name]) for name in bones] for rig in rigs)
-    return len({tuple((target.mode, target in chosen) for target in targets) for targets in keyed}) == 1
+class ClipOwners:
+    """Sorts the file's unused clips by owner. The actions in `include` are the targets', wherever they fit them."""
+
+    def __init__(self, index: ActionIndex, targets: list[Target], include: Collection[Action] = ()) -> None:
+        self._index, self._include = index, include
+        self._chosen = dict.fromkeys(target.object for target in targets)
+        self.claims: dict[Clip, Claim] = {}
+        self.unassigned: dict[Object, Unassigned] = defaultdict(Unassigned)
+        for clip in self._unused():
+            self.claims[clip] = claim = self._claim(clip)
+            for obj in claim.owners:
+                (self.unassigned[obj].own if claim.is_clear else self.unassigned[obj].unclear).append(clip)
+
+    def presumed_owner(self, clip: Clip) -> Object | None:
+        """The one object that stands for a clip's owner, where a wrong guess does no harm."""
+        claim = self.claims[clip]
+        return claim.owners[0] if claim.named or all(obj in self._chosen for obj in claim.owners) else None
+
+    def _unused(self) -> Iterator[Clip]:
+        index, local = self._index, {action.name for action in bpy.data.actions if not action.library}
+        for action in bpy.data.actions:
+            if not action.library or action.name not in local:  # or else its local copy has taken its place
+                for clip in clips_in(action):
+                    if all(index.is_stray(user, clip) for user in index.users(clip)) and index.paths(clip):
+                        yield clip
+
+    def _claim(self, clip: Clip) -> Claim:
+        bones = self._index.bones(clip)
+        able = [obj for obj in self._index.rigs if bones & self._index.rigs[obj]] if bones else self._index.objects
+        able = [obj for obj in able if not clip.editable or _takes_clips(obj)]
+        if clip.action in self._include and (chosen := [obj for obj in able if obj in self._chosen]):
+            able = chosen
+        if taken := self._owners_of_other_slots(clip):
+            able = [obj for obj in able if obj not in taken]
+        if not able:
+            return Claim([])
+        named = next((obj for name in _names(clip) if (obj := self._by_name.get(name)) in able), None)
+        claim = self._claim_of_rigs(clip, able, named) if bones else self._claim_of_objects(clip, able, named)
+        if clip.action in self._include and claim.owners[0] in self._chosen:
+            return Claim(claim.owners[:1], named=True)
+        return claim
+
+    def _claim_of_rigs(self, clip: Clip, rigs: list[Object], named: Object | None) -> Claim:
+        bones, names = self._index.bones(clip), self._index.rigs
+        fit = {rig: len(bones & names[rig]) for rig in rigs}
+        most = max(fit.values())
+        if named and 2 * fit[named] > most:
+            rivals = [rig for rig in rigs if fit[rig] > fit[named] or (fit[rig] == most and self._alike(rig, named))]
+            playing = [rig for rig in rivals if rig != named and self._plays(rig, clip)]
+            return Claim([named, *playing], named=True)
+        # A rig that lacks a few of the bones may have lost them since.
+        best = [rig for rig in rigs if fit[rig] == most]
+        best += [rig for rig in rigs if most > fit[rig] > most / 2 and self._alike(rig, best[0])]
+        return Claim([rig for rig in best if self._plays(rig, clip)] or best, weak=2 * most < len(bones))
+
+    def _claim_of_objects(self, clip: Clip, objects: list[Object], named: Object | None) -> Claim:
+        # An object keeps its animation data when its action is taken off.
+        animated = [obj for obj in objects if obj.animation_data]
+        if named:
+            copies = [obj for obj in animated if obj != named and self._may_be_copy(obj, named, clip)]
+            return Claim([named, *(obj for obj in copies if self._plays(obj, clip))], named=True)
+        for group in (animated, objects):
+            if playing := [obj for obj in group if self._plays(obj, clip)]:
+                return Claim(playing, weak=len(objects) > 1)
+        return Claim(animated or objects, weak=len(objects) > 1)
+
+    def _alike(self, rig: Object, other: Object) -> bool:
+        """Whether one rig may be a duplicate of the other."""
+        ours, theirs = self._index.rigs[rig], self._index.rigs[other]
+        return 2 * len(ours & theirs) >= len(ours | theirs)
+
+    def _may_be_copy(self, obj: Object, original: Object, clip: Clip) -> bool:
+        """Whether an object shows signs of having got a clip by being duplicated."""
+        if clip.slot and getattr(obj.animation_data, "last_slot_identifier", "") == f"OB{original.name}":
+            return True
+        if _COPY_NUMBER.search(clip.name) and _COPY_NUMBER.sub("", obj.name) == _COPY_NUMBER.sub("", original.name):
+            return "|" not in clip.name  # an FBX take's number is its own
+        return any(
+            next(filter(self._by_name.get, _names(own)), None) == original.name for own in self._index.clips(obj)
+        )
+
+    def _plays(self, obj: Object, clip: Clip) -> bool:
+        """Whether any of a clip's rotations is in the object's or its bones' modes, if it has rotations."""
+        paths, bones = self._index.paths(clip), self._index.bones(clip)
+        pose_bones = [Target(bone) for bone in obj.pose.bones if bone.name in bones] if obj.pose else []
+        targets = pose_bones or [Target(obj)]
+        return any(target.path(target.rotation_property) in paths for target in targets) or not any(
+            path.rpartition(".")[2] in ROTATION_PROPERTIES for path in paths
+        )
+
+    def _owners_of_other_slots(self, clip: Clip) -> set[Object]:
+        """An object plays one slot of an action. It may have a second, but then that is named after it too."""
+        others = [other for other in clips_in(clip.action) if other != clip]
+        users = {user for other in others for user in self._index.users(other) if not self._index.is_stray(user, other)}
+        users.update(obj for other in others if (obj := self._by_name.get(other.slot.name_display)))
+        own_name = clip.slot.name_display if others else ""
+        return users if own_name in self._by_name and self._by_name[own_name] not in users else set()
+
+    @cached_property
+    def _by_name(self) -> dict[str, Object]:
+        return {obj.name: obj for obj in sorted(self._index.objects, key=lambda obj: not obj.library)}
 
 
-def _named_owner(clip: Clip) -> Object | None:
-    """The object that the slot is named after, or the action, as Blender and the FBX importer name them."""
-    names = [clip.slot.name_display] if clip.slot else []
-    if named := re.fullmatch(r"(.+)Action(\.\d+)?|(.+?)\|.*", clip.name):
-        names.append(named[1] or named[3])
-    return next((bpy.data.objects[name] for name in names if name in bpy.data.objects), None)
+def _takes_clips(obj: Object) -> bool:
+    """Whether an object can be given a local action."""
+    return not obj.library and not (obj.override_library and obj.override_library.is_system_override)
+
+
+def _names(clip: Clip) -> Iterator[str]:
+    """The names of objects that a clip may be named after, by Blender or an importer, the most telling first."""
+    if clip.slot:
+        yield clip.slot.name_display
+    name = _COPY_NUMBER.sub("", clip.name)
+    yield from reversed([name[: bar.start()] for bar in re.finditer(r"\|", name)])  # FBX: "Object|Take|Layer"
+    if name.endswith("Action"):
+        yield name.removesuffix("Action")
+    yield from (name[line.end() :] for line in re.finditer("_", name))  # glTF: "Clip_Object"

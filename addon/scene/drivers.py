@@ -90,8 +90,15 @@ def _raw_reads(block: Any, fcurve: Any) -> Iterator[tuple[Any, str, str]]:
     context = {"ACTIVE_SCENE": bpy.context.scene, "ACTIVE_VIEW_LAYER": bpy.context.view_layer}
     for variable in fcurve.driver.variables:
         source = variable.targets[0]
-        if variable.type in ("SINGLE_PROP", "CONTEXT_PROP") and (match := _IN_PATH.match(f".{source.data_path}")):
-            yield source.id if variable.type == "SINGLE_PROP" else context[source.context_property], match[1], match[2]
+        if variable.type not in ("SINGLE_PROP", "CONTEXT_PROP"):
+            continue
+        # A variable may hold a whole bone or object, and leave the rest of the way to the expression.
+        expression = fcurve.driver.expression if fcurve.driver.type == "SCRIPTED" else ""
+        onward = re.findall(rf"(?<![\w.]){re.escape(variable.name)}({_STEP}+)", expression)
+        root = source.id if variable.type == "SINGLE_PROP" else context[source.context_property]
+        for steps in dict.fromkeys(onward or [""]):
+            if match := _IN_PATH.match(re.sub(r"^(?=\w)", ".", source.data_path) + steps.replace("'", '"')):
+                yield root, match[1], match[2]
     if fcurve.driver.type == "SCRIPTED":
         for start, path, name in _IN_EXPRESSION.findall(fcurve.driver.expression):
             driven = _LAST_STEP.match(f".{fcurve.data_path}".replace(".[", "[", 1))

@@ -12,6 +12,7 @@ from ..curves.arrays import Floats
 from ..curves.channels import Channels, distinct
 from ..curves.forms import Form
 from ..curves.keys import Curve, Handle, Interpolation, KeyType, Modifier, default_dynamics, keyed
+from ..curves.untidy import tidied
 from ..errors import Obstacle
 from .clips import is_muted
 
@@ -91,19 +92,18 @@ def _handles_matter(interpolation: Any, left_type: Any, right_type: Any) -> bool
 def read_channels(fcurves: Mapping[int, FCurve], form: Form, rest: Floats, *, muted_too: bool = False) -> Channels:
     """The motion that a property's F-Curves play. A muted one leaves its channel at rest."""
     playing = {channel: fcurve for channel, fcurve in fcurves.items() if muted_too or not is_muted(fcurve)}
-    curves = tuple(read(playing[channel]) if channel in playing else None for channel in range(len(rest)))
-    channels = Channels(form, curves, rest)
-    for curve in channels.keyed:
-        if not all(np.isfinite(numbers).all() for numbers in (curve.times, curve.values, curve.left, curve.right)):
-            raise Obstacle("One of its keys is not a finite number. Correct or delete that key in the Graph Editor.")
-        gaps = np.diff(curve.times)
-        if len(gaps) and (gaps.min() < 0 or min(gaps[0], gaps[-1]) == 0):
-            raise Obstacle(
-                "Its keys are out of order or doubled, as after a script has moved them. Call update() on the F-Curves."
-            )
+    curves = tuple(_playable(playing[channel]) if channel in playing else None for channel in range(len(rest)))
     if not np.isfinite(rest).all():
         raise Obstacle("Its transform is not a finite number. Correct or clear it.")
-    return channels
+    return Channels(form, curves, rest)
+
+
+def _playable(fcurve: FCurve) -> Curve | None:
+    if (curve := read(fcurve)) is None:
+        return None
+    if not all(np.isfinite(numbers).all() for numbers in (curve.times, curve.values, curve.left, curve.right)):
+        raise Obstacle("One of its keys is not a finite number. Correct or delete that key in the Graph Editor.")
+    return tidied(curve, fcurve.evaluate)
 
 
 def write(fcurve: FCurve, curve: Curve | None, selected: Floats | None = None) -> None:

@@ -13,6 +13,7 @@ from .drivers import DriverGuard
 from .fitting import fit_plans
 from .plan import Options, Plan
 from .planner import Planner
+from .sharing import Sharing
 from .writing import edits_of, write_plans
 
 __all__ = ["Options", "convert"]
@@ -20,19 +21,19 @@ __all__ = ["Options", "convert"]
 
 def convert(targets: list[Target], options: Options, progress: Progress = None) -> Report:
     """Plan every target, fit all curves at once, and only then write."""
-    animation = Animation(targets)
+    animation = Animation(targets, options.include)
     planner, guards = Planner(animation, options), (DriverGuard(animation), ConstraintGuard())
     report = Report("Convert", [target.result() for target in targets], dry_run=options.dry_run)
     plans: list[Plan] = []
     for target, result in zip(targets, report.results, strict=True):
         with skipping(result):
             if plan := planner.plan(target, result):
-                for guard in guards:
+                for guard in guards if plan.changes_mode else ():
                     guard.protect(plan)
                 plans.append(plan)
     fit_plans(plans, options, progress and (lambda share: progress(0.05 + 0.8 * share)))
     check_blending(animation, _going_ahead(plans), options)
-    report.notes += planner.doubtful_actions(_going_ahead(plans))
+    Sharing(animation, plans, options).settle()
     note_copies(animation.index, edits_of(_going_ahead(plans)))
     if not options.dry_run:
         with Writer() as writer:

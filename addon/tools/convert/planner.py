@@ -19,6 +19,8 @@ from ...scene.clips import is_muted
 from ...scene.drivers import driven_channels
 from ...scene.targets import MODE_NUMBERS, Target, delta_property, label, rotation_property
 from ..euler_orders import rank_orders
+from .locks import plan_locks
+from .other_modes import in_other_modes
 from .plan import Options, Plan, Task
 
 
@@ -30,52 +32,72 @@ class Planner:
         self._tasks: dict[object, Task] = {}
 
     def plan(self, target: Target, result: Result) -> Plan | None:
-        """The plan for a target, or None if it is in the mode already."""
+        """The plan for a target, or None if there is nothing to do."""
         animation, mode = self._animation, self._options.mode
-        switches = {clip: animation.mode_channels(target, clip) for clip in animation.clips(target.object)}
+        clips = animation.possible_clips(target.object)
+        switches = {clip: animation.mode_channels(target, clip) for clip in clips}
         keyed_modes = {clip: switch.keyed[0] for clip, switch in switches.items() if switch.keyed}
+        revived = in_other_modes(animation, target, clips, rotation_property(mode), result)
         rotations = None
         if mode == "BEST_EULER":
-            rotations = list(animation.rotations(target))
-            mode = rank_orders(animation, target, rotations)[0][0]
+            rotations = self._rotations(target)
+            mode = rank_orders(animation, target, rotations + revived)[0][0]
         number = MODE_NUMBERS[mode]
-        if mode == target.mode and all((curve.values == number).all() for curve in keyed_modes.values()):
+        in_mode = mode == target.mode and all((curve.values == number).all() for curve in keyed_modes.values())
+        if in_mode and not revived:
             result.status, result.reason = "UNCHANGED", f"It is in {label(mode)} already."
+            return None
+        if self._is_locked_and_still(target):
+            result.status, result.reason = "UNCHANGED", "It is not animated, and its library override is not editable."
             return None
         target.require_editable()
         if self._options.mode == "BEST_EULER":
             note(result, f"The best Euler order is {mode}.")
 
-        rotations = list(animation.rotations(target)) if rotations is None else rotations
-        deltas = [] if target.bone else list(animation.rotations(target, delta=True))
-        result.keys_before = result.keys_after = sum(len(each.channels.keyed_times) for each in rotations + deltas)
-        plan = Plan(target, result, mode, self._options.force, rotations)
-        for clip, curve in keyed_modes.items():
-            plan.edits.append(Edit(target, result, clip, "rotation_mode", [curve.mapped(0, number)], identity=mode))
-        plan.keeps_numbers = not keyed_modes and self._keeps_numbers(plan, deltas)
-        if plan.keeps_numbers and (self._options.method != "EVERY_FRAME" or not rotations):
-            return plan
-        if mode == "AXIS_ANGLE" and target.mode in rotmath.EULER_ORDERS and target.values("lock_rotation").any():
-            plan.settings.append((target.owner, "lock_rotations_4d", False))  # or they would lock the axis, not angles
-        self._plan_constraint_actions(plan, deltas)
-        plan.folded_delta = self._plan_delta(plan, deltas)
-        self._plan_property(plan, rotation_property(mode), target.rotation_property, rotations, plan.folded_delta)
+        if in_mode:
+            plan = Plan(target, result, mode, self._options.force, [], keeps_numbers=True, revived=revived)
+        else:
+            rotations = self._rotations(target) if rotations is None else rotations
+            plan = Plan(target, result, mode, self._options.force, rotations, revived=revived)
+            for clip, curve in keyed_modes.items():
+                plan.edits.append(Edit(target, result, clip, "rotation_mode", [curve.mapped(0, number)], identity=mode))
+            self._plan_new_mode(plan)
+        self._plan_revived(plan)
+        result.keys_after = result.keys_before
         return plan
 
-    def doubtful_actions(self, plans: list[Plan]) -> list[str]:
-        """Notes on unused actions that may belong to these targets, and are left alone."""
-        names = {
-            clip.name: None
-            for plan in plans
-            for clip in self._animation.loose.doubtful[plan.target.object]
-            if not plan.keeps_numbers
-            and self._animation.index.fcurves(clip, plan.target.path(plan.target.rotation_property))
-        }
-        return [
-            f"The unassigned action '{name}' is linked or has no clear owner, so it is not converted. "
-            "If it belongs here, stash it in the NLA before converting."
-            for name in names
-        ]
+    def _rotations(self, target: Target, *, delta: bool = False) -> list[Rotation]:
+        clips = self._animation.possible_clips(target.object)
+        return [rotation for clip in clips if (rotation := self._animation.rotation(target, clip, delta=delta))]
+
+    def _is_locked_and_still(self, target: Target) -> bool:
+        """Overriding a character overrides its meshes too, but leaves them locked. They have no rotation to convert."""
+        override = target.object.override_library
+        if not override or not override.is_system_override:
+            return False
+        used = self._animation.index.clips(target.object)
+        kinds = (False,) if target.bone else (False, True)
+        return not any(self._animation.rotation(target, clip, delta=delta) for clip in used for delta in kinds)
+
+    def _plan_new_mode(self, plan: Plan) -> None:
+        target, rotations = plan.target, plan.rotations
+        deltas = [] if target.bone else self._rotations(target, delta=True)
+        plan.result.keys_before = sum(len(each.channels.keyed_times) for each in rotations + deltas)
+        plan.keeps_numbers = not plan.edits and self._keeps_numbers(plan, deltas)
+        plan_locks(plan)
+        if plan.keeps_numbers and (self._options.method != "EVERY_FRAME" or not rotations):
+            return
+        self._plan_constraint_actions(plan, deltas)
+        plan.folded_delta = self._plan_delta(plan, deltas)
+        self._plan_property(plan, rotation_property(plan.mode), target.rotation_property, rotations, plan.folded_delta)
+
+    def _plan_revived(self, plan: Plan) -> None:
+        for rotation in plan.revived:
+            fits = rotation.modes == (plan.mode,) and None not in rotation.channels.curves
+            if fits and plan.folded_delta is None and self._options.method != "EVERY_FRAME":
+                continue  # the new mode plays its keys as they are
+            plan.tasks.append(self._task(plan, rotation_property(plan.mode), rotation, plan.folded_delta))
+            plan.result.keys_before += len(rotation.channels.keyed_times)
 
     def _keeps_numbers(self, plan: Plan, deltas: list[Rotation]) -> bool:
         target, old, new = plan.target, rotation_form(plan.target.mode), rotation_form(plan.mode)
@@ -143,7 +165,8 @@ class Planner:
         """Curves of the new property that do nothing now must not start to play."""
         target, animation = plan.target, self._animation
         converted = {rotation.clip: rotation for rotation in rotations}
-        for clip in animation.clips(target.object):
+        revived = {rotation.clip for rotation in plan.revived if name == rotation_property(plan.mode)}
+        for clip in (clip for clip in animation.possible_clips(target.object) if clip not in revived):
             present, rotation = animation.index.fcurves(clip, target.path(name)), converted.get(clip)
             plays = any(use.plays for use in animation.uses(target.object, clip))
             if rotation and name not in rotation.properties and present:

@@ -4,6 +4,7 @@ from ...jobs.animation import Animation
 from ...jobs.edits import Edit, write_edits
 from ...scene import captures
 from ...scene.writer import Writer
+from .keying_sets import follow_modes
 from .plan import Plan
 
 
@@ -13,7 +14,10 @@ def edits_of(plans: list[Plan]) -> list[Edit]:
     for plan in plans:
         for task in plan.tasks:
             old, curves = task.rotation, task.job.curves
-            edits.append(Edit(plan.target, plan.result, old.clip, task.name, curves, task, old.properties, old.muted))
+            replaces, unnoticed = () if task in plan.beside else old.properties, task in plan.unnoticed
+            edits.append(
+                Edit(plan.target, plan.result, old.clip, task.name, curves, task, replaces, old.muted, unnoticed)
+            )
         edits += plan.edits
     return edits
 
@@ -21,6 +25,7 @@ def edits_of(plans: list[Plan]) -> list[Edit]:
 def write_plans(animation: Animation, plans: list[Plan], writer: Writer) -> None:
     """Make the changes, as part of the writer's transaction."""
     write_edits(animation.index, edits_of(plans), writer)
+    follow_modes(plans, writer)
     for plan in plans:
         plan.target.set_mode(plan.mode, writer)
         for name, values in plan.still.items():

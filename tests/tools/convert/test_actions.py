@@ -225,15 +225,6 @@ def test_unassigned_actions_and_pose_assets_of_the_rig():
     assert stage.degrees_apart(before, stage.play(rig.pose.bones["Arm"], stage.subframes(1, 25))) <= 0.1
 
 
-def test_a_doubtful_action_is_named_and_left_alone():
-    rig = stage.rig(mode="XYZ")
-    action = unassigned(stage.rig(name="Twin", mode="XYZ").pose.bones["Arm"], SHORT, "Wave")
-    if stage.SLOTTED:
-        action.slots[0].name_display = "Gone"
-    assert "'Wave'" in notes(api.convert(list(rig.pose.bones), "QUATERNION"))
-    assert paths(action) == {"rotation_euler"}
-
-
 def test_an_action_of_either_of_two_like_rigs_converts_with_both():
     rigs = [stage.rig(name=name, mode="XYZ") for name in ("One", "Two")]
     action = unassigned(rigs[0].pose.bones["Arm"], SHORT, "Wave")

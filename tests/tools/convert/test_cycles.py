@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import stage
-from converting import converts, is_refused, notes
+from converting import converts, notes
 from rotation_tools import api
 
 LOOP = {1: (0, 10, 0), 8: (45, -25, 30), 16: (-35, 30, -20), 23: (0, 10, 0)}
@@ -154,4 +154,4 @@ def test_a_cycle_of_no_length():
     obj = cycled({1: (10, 20, 30), 2: (40, 50, 60)})
     for fcurve in stage.curves(obj):
         fcurve.keyframe_points[1].co.x = 1
-    is_refused(obj, "QUATERNION", "doubled", can_force=False)
+    converts(obj, "QUATERNION", (-2, 5))

@@ -96,6 +96,22 @@ def test_an_automatic_order_in_a_driver_is_pinned(source, mode, space):
     converts(obj, mode, (1, 20), watch=[obj, reader])
 
 
+@pytest.mark.parametrize(
+    ("path", "expression"),
+    [
+        ('pose.bones["Arm"]', "var.rotation_euler.x"),
+        ("pose", "2 * var.bones['Arm'].rotation_euler[0] + var.bones['Hand'].location.x"),
+        ("pose.bones", 'var["Arm"].rotation_euler.z'),
+    ],
+)
+def test_a_driver_variable_that_holds_the_whole_bone(path, expression):
+    rig = stage.rig(mode="XYZ")
+    driver = drive(stage.empty("Reader"), "location", rig, data_path=path).animation_data.drivers[0].driver
+    driver.type, driver.expression = "SCRIPTED", expression
+    is_refused(stage.animate(rig.pose.bones["Arm"], SMALL), "QUATERNION", "Reader")
+    assert api.convert(rig.pose.bones["Hand"], "QUATERNION").done
+
+
 def test_a_driver_that_counts_turns():
     obj = stage.animate(stage.empty(), {1: (0, 0, 0), 20: (0, 0, 720)})
     reader = drive(stage.empty("Reader"), "location", obj, transform_type="ROT_Z", transform_space="LOCAL_SPACE")

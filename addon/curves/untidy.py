@@ -1,0 +1,116 @@
+"""Keys that are doubled or out of order, as scripts and importers leave them, as tidy keys that play alike."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .keys import FINEST, KEY_FIELDS, Curve, Handle, Interpolation, KeyType, keyed
+
+_CLOSE_ENOUGH = 1e-5
+_THIRDS = np.linspace(0, 1, 4)
+_HANDLES_OF_THIRDS = np.array([[-5, 18, -9, 2], [2, -9, 18, -5]]) / 6
+
+
+def tidied(curve: Curve, play: Callable[[float], float]) -> Curve:
+    """A curve whose keys are in order, and whose end keys stand alone. `play` is Blender's evaluation of it."""
+    if (np.diff(curve.times) < 0).any():
+        # Under modifiers Blender is asked for every value anyway, and the keys only tell when to look.
+        curve = _picked(curve, np.argsort(curve.times, kind="stable")) if curve.played else _traced(curve, play)
+    times = curve.times
+    if len(times) < 2 or (times[0] < times[1] and times[-2] < times[-1]):
+        return curve
+    if times[0] == times[-1]:
+        curve = replace(curve, modifiers=tuple(each for each in curve.modifiers if each.type != "CYCLES"))
+        curve = _picked(curve, np.array([0, len(times) - 1]))
+    return _with_lone_end(_with_lone_end(curve, 0), -1)
+
+
+def _picked(curve: Curve, keys: Ints) -> Curve:
+    return replace(curve, **{name: getattr(curve, name)[keys] for name in KEY_FIELDS})
+
+
+def _instant(time: float) -> float:
+    return max(2 * FINEST, 2 * float(np.spacing(np.float32(abs(time)))))
+
+
+def _with_lone_end(curve: Curve, end: int) -> Curve:
+    """Of the keys at one end, the outermost plays at that frame and beyond, and the innermost from there inward."""
+    pile = np.flatnonzero(curve.times == curve.times[end])
+    if len(pile) < 2:
+        return curve
+    outer, inner = pile[end], pile[-1 - end]
+    jumps = curve.values[outer] != curve.values[inner] or curve.extrapolates
+    curve = _picked(curve, np.union1d(np.setdiff1d(np.arange(len(curve)), pile), [inner, outer] if jumps else [inner]))
+    if not jumps:
+        return curve
+    times, interpolation = curve.times.copy(), curve.interpolation.copy()
+    if interpolation[end] == Interpolation.LINEAR:  # which has no slope to go on with
+        interpolation[end] = Interpolation.CONSTANT
+    if end == 0:
+        times[1] += min(_instant(times[1]), (times[2] - times[1]) / 2 if len(times) > 2 else np.inf)
+    else:
+        times[-2] -= min(_instant(times[-2]), (times[-2] - times[-3]) / 2)
+    if end or not curve.extrapolates:
+        interpolation[2 * end] = Interpolation.CONSTANT
+    return replace(curve, times=times, interpolation=interpolation)
+
+
+def _traced(curve: Curve, play: Callable[[float], float]) -> Curve:
+    """Blender searches unsorted keys as if they were sorted, so it plays pieces of segments, and jumps between them."""
+    first, last = curve.times[0], max(curve.times[0], curve.times[-1])
+    knots = np.unique(curve.times[(curve.times >= first) & (curve.times <= last)]).tolist()
+    if last == first:
+        knots.append(first + 4 * _instant(first))
+    rows = [piece for start, end in pairwise(knots) for piece in _span(play, start, end)]
+    rows += [_held(play, knots[-1])]
+    times, values, leaving, arriving, interpolation = np.array(rows).T
+    if curve.extrapolates:
+        leaving[-1], arriving[-1] = play(times[-1] + 1), play(times[0] - 1)
+        interpolation[-1] = Interpolation.BEZIER
+    thirds = np.append(np.diff(times) / 3, 1)
+    free = np.full(len(times), Handle.FREE, np.uint8)
+    return replace(
+        keyed(times, values),
+        left=np.column_stack([times - np.roll(thirds, 1), np.roll(arriving, 1)]),
+        right=np.column_stack([times + thirds, leaving]),
+        left_type=free,
+        right_type=free,
+        interpolation=interpolation.astype(np.uint8),
+        key_type=np.where(np.isin(times, curve.times), KeyType.KEYFRAME, KeyType.GENERATED).astype(np.uint8),
+        extrapolates=curve.extrapolates,
+        modifiers=curve.modifiers,
+    )
+
+
+def _span(play: Callable[[float], float], start: float, end: float) -> list[Floats]:
+    """The keys from one time up to the next, with a jump at either end where Blender has one."""
+    step = _instant(max(abs(start), abs(end)))
+    if end - start < 8 * step:
+        return [_held(play, start)]
+
+    def jumps(at: float, by: float) -> bool:
+        return abs(play(at) - 2 * play(at + by) + play(at + 2 * by)) > 10 * _CLOSE_ENOUGH
+
+    before = [_held(play, start)] if jumps(start, step) else []
+    after = [_held(play, end - step)] if jumps(end, -step) else []
+    return before + _cubics(play, start + step * len(before), end - step * len(after), 16 * step) + after
+
+
+def _held(play: Callable[[float], float], start: float) -> Floats:
+    return np.array([start, *[play(start)] * 3, Interpolation.CONSTANT])
+
+
+def _cubics(play: Callable[[float], float], start: float, end: float, shortest: float) -> list[Floats]:
+    """Rows of (time, value, height of the leaving handle, of the arriving one, interpolation)."""
+    values = np.array([play(time) for time in start + _THIRDS * (end - start)])
+    leaving, arriving = _HANDLES_OF_THIRDS @ values
+    x = np.array([0.15, 0.5, 0.85])
+    cubic = (1 - x) ** 3 * values[0] + 3 * x * (1 - x) * ((1 - x) * leaving + x * arriving) + x**3 * values[3]
+    error = np.abs(cubic - [play(time) for time in start + x * (end - start)]).max()
+    if error <= _CLOSE_ENOUGH * max(1, np.abs(values).max()) or end - start < shortest:
+        return [np.array([start, values[0], leaving, arriving, Interpolation.BEZIER])]
+    middle = float(np.float32((start + end) / 2))
+    return _cubics(play, start, middle, shortest) + _cubics(play, middle, end, shortest)
