@@ -10,6 +10,8 @@ from pathlib import Path
 
 import bpy
 
+from manual import write_manual
+
 ROOT = Path(__file__).resolve().parent.parent
 MANIFEST = ROOT / "blender_manifest.toml"
 BLENDER_SCRIPTS = Path(bpy.utils.system_resource("SCRIPTS"))
@@ -27,6 +29,7 @@ def build(output_dir: Path | str = ROOT / "dist") -> Path:
         shutil.copytree(ROOT / "addon", staging, dirs_exist_ok=True, ignore=shutil.ignore_patterns("__pycache__", ".*"))
         shutil.copy(MANIFEST, staging)
         shutil.copy(ROOT / "LICENSE", staging)
+        write_manual(ROOT, Path(staging, "manual"))
         _run_builder("build", "--source-dir", staging, "--output-filepath", archive)
     _run_builder("validate", "--valid-tags", VALID_TAGS, archive)
     return archive

@@ -1,8 +1,9 @@
-"""Make docs/images/panel.png: the panel beside a crate that rolls over its edge.
+"""Photograph the interface: docs/images/panel.png, or with --pages every tool's page on a screen of 1366 x 768.
 
 Needs bpy, Xvfb, ImageMagick, and a Blender executable in ROTATION_TOOLS_BLENDER. That Blender runs this file too.
 """
 
+import argparse
 import os
 import shutil
 import subprocess
@@ -18,16 +19,22 @@ from mathutils import Euler
 
 ROOT = Path(__file__).resolve().parent.parent
 PICTURE = ROOT / "docs" / "images" / "panel.png"
-WIDTH, HEIGHT = 1320, 1075
+WIDTH, HEIGHT = 1366, 768
 
 
 def main() -> None:
-    """Start Blender on a virtual screen, and photograph the viewport once the scene is ready."""
+    """Start Blender on a virtual screen, and take each picture that it asks for."""
     from build import build
 
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--pages", type=Path, help="folder for a picture of each page, in each editor")
+    parser.add_argument("--language", default="en_US", help="Blender's name for it, such as zh_HANS")
+    arguments = parser.parse_args()
     blender = shutil.which(os.environ.get("ROTATION_TOOLS_BLENDER", ""))
     if blender is None:
         sys.exit("Set ROTATION_TOOLS_BLENDER to a Blender executable.")
+    output = arguments.pages or PICTURE.parent
+    output.mkdir(parents=True, exist_ok=True)
     screen_command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{WIDTH}x{HEIGHT}x24"]
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -36,59 +43,80 @@ def main() -> None:
         try:
             environment = {**os.environ, "DISPLAY": f":{screen.stdout.readline().strip()}"}
             environment["BLENDER_USER_RESOURCES"] = folder
-            crop = Path(folder, "crop")
-            command = [blender, "--factory-startup", "--enable-event-simulate", "--python", __file__]
-            with subprocess.Popen([*command, "--", build(folder), crop], cwd=ROOT, env=environment) as session:
-                while not (crop.exists() and crop.read_text()):
-                    if session.poll() is not None:
-                        sys.exit("Blender stopped before the scene was ready.")
-                    time.sleep(0.1)
-                PICTURE.parent.mkdir(exist_ok=True)
-                small = ["+repage", "+dither", "-colors", "255", "-strip", f"PNG8:{PICTURE}"]
-                subprocess.run(
-                    ["import", "-window", "root", "-crop", crop.read_text(), *small], env=environment, check=True
-                )
-                crop.unlink()
+            request = Path(folder, "request")
+            command = [blender, "--factory-startup", "--enable-event-simulate", "--python", __file__, "--"]
+            command += [build(folder), request, arguments.language, "pages" if arguments.pages else "panel"]
+            with subprocess.Popen(command, cwd=ROOT, env=environment) as session:
+                while session.poll() is None:
+                    if request.exists() and request.read_text():
+                        name, crop = request.read_text().split()
+                        small = ["+repage", "+dither", "-colors", "255", "-strip", f"PNG8:{output / name}.png"]
+                        subprocess.run(
+                            ["import", "-window", "root", "-crop", crop, *small], env=environment, check=True
+                        )
+                        print(f"{output / name}.png")
+                        request.unlink()
+                    time.sleep(0.05)
         finally:
             screen.terminate()
-    print(PICTURE)
 
 
-def pose_for_picture(crop: Path) -> Iterator[None]:
-    """Inside Blender: set the scene, say which part of the screen to take, and wait until it is taken."""
-    from bl_ext.user_default.rotation_tools import api
+def take(request: Path, name: str, left: int) -> Iterator[None]:
+    """Inside Blender: have the editor photographed from `left` on, and wait until that is done."""
+    user.area().tag_redraw()
+    yield from user.move((WIDTH - 10, 10))
+    for _ in range(2):
+        yield from user.settle()
+    sidebar = user.region("UI")
+    top = HEIGHT - sidebar.y - sidebar.height
+    request.write_text(f"{name} {sidebar.x + sidebar.width - left}x{sidebar.height - 4}+{left}+{top}")
+    yield from user.until(lambda: not request.exists(), "the picture")
 
+
+def set_the_scene() -> Iterator[None]:
+    """Inside Blender: a crate that has tipped over one edge, and is about to tip over the next."""
     yield from user.arrive()
     preferences, scene, space = bpy.context.preferences, bpy.context.scene, user.area().spaces.active
-    preferences.system.viewport_aa = "8"
     preferences.view.gizmo_size = 60
     space.show_region_toolbar = space.show_gizmo_navigate = False
     space.overlay.show_text = space.overlay.show_cursor = False
     space.shading.color_type = "OBJECT"
     view = space.region_3d
-    view.view_rotation = Euler((radians(72), 0, radians(28))).to_quaternion()
-    view.view_location, view.view_distance = (0.8, 0, 1), 6.5
+    view.view_rotation = Euler((radians(72), 0, radians(22))).to_quaternion()
+    view.view_location, view.view_distance = (2.2, 0, 1), 11
 
     bpy.data.batch_remove([bpy.data.objects["Camera"], bpy.data.objects["Light"]])
     crate = bpy.data.objects["Cube"]
     crate.name, crate.location, crate.color = "Crate", (0, 0, 1), (0.25, 0.45, 0.8, 1)
     pivot = scene.rotation_tools.pivot
-    pivot.pivot_type, pivot.pivot, pivot.axis_type = "POINT", (1, 0, 0), "Y"
-    pivot.timing, pivot.show_gizmo = "ANIMATE", True
+    pivot.pivot_type, pivot.pivot, pivot.axis_type, pivot.through = "POINT", (3, 0, 0), "THROUGH", (3, 1, 0)
+    pivot.timing, pivot.move_on = "ANIMATE", True
     yield from user.settle()
-    api.rotate(crate, pivot=(1, 0, 0), axis=(0, 1, 0), angle=radians(90), frames=(1, 25))
     with user.inside():
+        bpy.ops.rotation_tools.rotate(pivot=(1, 0, 0), axis=(0, 1, 0), angle=radians(90), frames=(1, 25), move_on=True)
         bpy.ops.object.paths_calculate(range="KEYS_ALL")
     crate.animation_visualization.motion_path.show_keyframe_numbers = False
-    scene.frame_set(8)
-    yield from user.move((WIDTH - 10, 10))
-    for _ in range(10):
-        yield from user.settle()
 
-    viewport, sidebar = user.region(), user.region("UI")
-    left, top = viewport.x + 20, HEIGHT - viewport.y - viewport.height
-    crop.write_text(f"{sidebar.x + sidebar.width - left}x{viewport.height - 4}+{left}+{top}")
-    yield from user.until(lambda: not crop.exists(), "the picture")
+
+def take_the_panel(request: Path) -> Iterator[None]:
+    """Inside Blender: the picture for the manual."""
+    yield from set_the_scene()
+    bpy.context.preferences.system.viewport_aa = "8"
+    yield from user.show("ROTATE")
+    yield from take(request, PICTURE.stem, user.region().x + 20)
+
+
+def take_every_page(request: Path) -> Iterator[None]:
+    """Inside Blender: each page as it first shows, and with its options open."""
+    yield from set_the_scene()
+    for editor in ("VIEW_3D", "FCURVES", "DOPESHEET"):
+        yield from user.switch_to(editor)
+        for page in user.addon("pages").PAGES:
+            if editor == "VIEW_3D" or page.in_editors:
+                for options in (False, True) if page.options and editor == "VIEW_3D" else (False,):
+                    yield from user.show(page.identifier, options=options)
+                    name = f"{editor}_{page.identifier}{'_options' * options}".lower()
+                    yield from take(request, name, user.region("UI").x)
 
 
 if __name__ == "__main__":
@@ -96,7 +124,9 @@ if __name__ == "__main__":
         sys.path.insert(0, str(ROOT / "tests" / "ui" / "window"))
         import user
 
-        user.install(sys.argv[-2])
-        user.run(pose_for_picture(Path(sys.argv[-1])))
+        archive, request_path, language, subject = sys.argv[-4:]
+        user.install(archive)
+        bpy.context.preferences.view.language = language
+        user.run((take_every_page if subject == "pages" else take_the_panel)(Path(request_path)))
     else:
         main()

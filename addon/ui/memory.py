@@ -33,6 +33,8 @@ class Memory:
     ranking: list[tuple[str, float]] = field(default_factory=list)
     typed: dict[tuple[object, ...], tuple[float, ...]] = field(default_factory=dict)
     """The numbers last typed into Inspect, by what they were typed for."""
+    dragged_angle: float | None = None
+    """While the gizmo's ring is being dragged."""
     trouble: dict[str, str] = field(default_factory=dict)
     """By tool, why the latest change of a live field did not fully take."""
 

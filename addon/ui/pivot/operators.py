@@ -1,26 +1,25 @@
 """The operators of Pivot."""
 
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from bpy.types import Event, UILayout
 from mathutils import Quaternion
 
 from ... import api
 from ...report import Report
-from .. import properties
+from .. import memory, properties
 from ..hints import Context
 from ..job import Job
-from ..selection import required, selected
+from ..selection import required
 from ..tool import Outcome
-from ..widgets import angle_text
+from ..widgets import angle_text, settings_of
+from ..words import translated
 from . import arguments, fields
 from .drag import Drag
-from .hinge import mount_of
 from .options import AlignOptions, MoveOptions, ScaleOptions, TurnOptions
-from .settings import move_values
-
-_DRAG_EVENTS = ("MOUSEMOVE", "LEFT_CTRL", "RIGHT_CTRL", "LEFT_SHIFT", "RIGHT_SHIFT")
+from .settings import move_values, show_frame, start_range_at, take_over
+from .swing import Swing
 
 
 class _CallOptions:
@@ -35,6 +34,8 @@ class _CallOptions:
 
 class _Move(Job):
     """What Rotate, Scale and Align share."""
+
+    own_options: type
 
     def shared_arguments(self, context: Context) -> dict[str, Any]:
         """The pivot, the space and the timing, with the choices that the given properties imply."""
@@ -54,6 +55,10 @@ class _Move(Job):
         if not self.is_given("view") and (view := arguments.view_of(context)):
             self.view = view
         return self.view if self.is_given("view") else None
+
+    def finish(self, context: Context, report: Report) -> None:
+        if self.options.is_repeat or self.properties.again:
+            take_over(context, self, self.own_options)
 
     def draw_own(self, layout: UILayout, context: Context) -> None:
         """The fields of this kind of move."""
@@ -77,10 +82,18 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
     bl_description = "Turn the selection about the pivot: now, over time, or all through its animation"
 
     drag: properties.flag("Drag", "Take the panel's settings, and the angle from the mouse", hidden=True)
+    was_dragged: properties.flag("Dragged", "Hand the values back to the panel, and show the end pose", hidden=True)
+
+    own_options = TurnOptions
+    _drag = cast(Any, None)
 
     @classmethod
     def description(cls, context: Context, given: Any) -> str:
-        return "Drag to turn. Hold Ctrl to snap, and Shift for precision" if given.drag else cls.bl_description
+        return (
+            "Drag to turn. Hold Ctrl to snap or Shift for precision, or type an angle"
+            if given.drag
+            else cls.bl_description
+        )
 
     def call(self, context: Context) -> partial[Report]:
         shared = self.shared_arguments(context)
@@ -102,54 +115,71 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
     def draw_own(self, layout: UILayout, context: Context) -> None:
         fields.draw_turn(layout, self)
 
+    def finish(self, context: Context, report: Report) -> None:
+        if self.was_dragged:
+            take_over(context, self, TurnOptions)
+        super().finish(context, report)
+        if self.timing == "ANIMATE" and report.done:
+            if self.move_on and not self.loop:
+                settings_of(context).pivot.frames = self.frames
+                start_range_at(context, self.frames[1])
+            elif self.was_dragged:  # which has shown the pose at that frame
+                show_frame(context, self.frames[1])
+
     def invoke(self, context: Context, event: Event) -> Outcome:
         if not self.drag or context.region_data is None:
             return super().invoke(context, event)
         self.properties.property_unset("drag")
-        for name, value in {**move_values(context, TurnOptions), "angle": 0}.items():
+        for name, value in {**move_values(context, TurnOptions), "angle": 0, "was_dragged": True}.items():
             setattr(self, name, value)
         return self.guarded(lambda: self._start_drag(context, event))
 
     def modal(self, context: Context, event: Event) -> Outcome:
+        if self._drag is None:
+            return super().modal(context, event)
         if event.type in ("ESC", "RIGHTMOUSE") and event.value == "PRESS":
             self.cancel(context)
             return {"CANCELLED"}
-        if (event.type, event.value) in (("LEFTMOUSE", "RELEASE"), ("RET", "PRESS")):
+        if (event.type, event.value) in (("LEFTMOUSE", "RELEASE"), ("RET", "PRESS"), ("NUMPAD_ENTER", "PRESS")):
             self.cancel(context)
-            return self.execute(context) if self.angle else {"CANCELLED"}
-        if event.type not in _DRAG_EVENTS:
-            return {"RUNNING_MODAL"}
-        outcome: Outcome = {"CANCELLED"}
+            return self.start(context) if self.angle else {"CANCELLED"}
         try:
-            outcome = self.guarded(lambda: self._follow(context, event))
-        finally:
-            if "CANCELLED" in outcome:
-                self.cancel(context)
-        return outcome
+            self._follow(context, event)
+        except BaseException:
+            self.cancel(context)
+            raise
+        return {"RUNNING_MODAL"}
 
     def cancel(self, context: Context) -> None:
-        self._drag.restore()
-        if context.area:
-            context.area.header_text_set(None)
-        context.workspace.status_text_set(None)
+        super().cancel(context)
+        if self._drag:
+            self._swing.restore()
+            self._drag = memory.latest.dragged_angle = None
+            if context.area:
+                context.area.header_text_set(None)
+            context.workspace.status_text_set(None)
 
     def _start_drag(self, context: Context, event: Event) -> Outcome:
-        view = self.first_view(context)
-        turn = {**arguments.place(context, self), **arguments.axis(self, view)}
-        self._drag = Drag(context, event, mount_of(context, self).hinge(self, view), selected(context), turn)
-        context.workspace.status_text_set("Release: Confirm      Esc: Cancel      Ctrl: Snap      Shift: Precision")
+        self._swing = Swing(context, self, required(context), self.first_view(context))
+        self._drag = Drag(context, event, self._swing.hinge)
+        help_text = "Release: Confirm      Esc: Cancel      Ctrl: Snap      Shift: Precision      0-9: Type an Angle"
+        context.workspace.status_text_set(translated(help_text))
         context.window_manager.modal_handler_add(self)
+        self._show(context, 0)
         return {"RUNNING_MODAL"}
 
-    def _follow(self, context: Context, event: Event) -> Outcome:
-        shown, self.angle = self.angle, self._drag.follow(context, event)
-        angle = self.angle
-        if angle == shown:  # as it mostly is while snapping
-            return {"RUNNING_MODAL"}
-        skipped = self._drag.show(context, angle).skipped
-        obstacle = f"      Skipped {skipped[0].target}: {skipped[0].reason}" if skipped else ""
-        context.area.header_text_set(f"Rotation: {angle_text(context, angle, 2)}{obstacle}")
-        return {"RUNNING_MODAL"}
+    def _follow(self, context: Context, event: Event) -> None:
+        typed, angle = self._drag.typed, self._drag.follow(context, event)
+        if angle is not None and (angle, typed) != (memory.latest.dragged_angle, self._drag.typed):
+            self._show(context, angle)
+
+    def _show(self, context: Context, angle: float) -> None:
+        self._swing.show(angle)
+        self.angle = memory.latest.dragged_angle = angle
+        size = f"[{self._drag.typed}|]" if self._drag.typed else angle_text(context, self.angle, 2)
+        parts = [f"Rotation at frame {self.frames[1]:g}: {size}" if self.timing == "ANIMATE" else f"Rotation: {size}"]
+        parts += [f"{each.target}: {translated(each.describe())}" for each in self._swing.skipped[:1]]
+        context.area.header_text_set("      ".join([translated(parts[0]), *parts[1:]]))
 
 
 class ROTATION_TOOLS_OT_scale(MoveOptions, ScaleOptions, _CallOptions, _Move):
@@ -158,6 +188,8 @@ class ROTATION_TOOLS_OT_scale(MoveOptions, ScaleOptions, _CallOptions, _Move):
     bl_idname = "rotation_tools.scale"
     bl_label = "Scale About Pivot"
     bl_description = "Scale the selection about the pivot: now, over time, or all through its animation"
+
+    own_options = ScaleOptions
 
     def call(self, context: Context) -> partial[Report]:
         return partial(api.scale, required(context), **self.shared_arguments(context), factor=arguments.factors(self))
@@ -175,6 +207,8 @@ class ROTATION_TOOLS_OT_align(MoveOptions, AlignOptions, _CallOptions, _Move):
     bl_description = "Turn the selection about the pivot by the shortest rotation that takes one direction to another"
 
     to_object: properties.text("Object", "Object to point toward")
+
+    own_options = AlignOptions
 
     def call(self, context: Context) -> partial[Report]:
         shared = self.shared_arguments(context)

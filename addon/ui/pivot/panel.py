@@ -68,6 +68,11 @@ def _draw_rotate_menu(layout: UILayout, context: Context) -> None:
     button(layout, "pick", {"element": "TIP_OVER"}, text="Tip Over Edge")
 
 
+def _stop_drawing() -> None:
+    highlight.clear()
+    gizmo.forget()
+
+
 ROTATE = Page(
     identifier="ROTATE",
     number=1,
@@ -80,7 +85,7 @@ ROTATE = Page(
     menu=_draw_rotate_menu,
     settings=("pivot", PivotSettings),
     classes=(*operators.CLASSES, pick.ROTATION_TOOLS_OT_pick, *gizmo.CLASSES),
-    remove_hooks=highlight.clear,
+    remove_hooks=_stop_drawing,
 )
 SCALE = Page(
     identifier="SCALE",

@@ -1,11 +1,12 @@
 """What the Pivot panel is set to."""
 
-from math import radians
+from math import floor, radians
 from typing import Any
 
 from bpy.props import PointerProperty
 from bpy.types import Object, PropertyGroup
 
+from ...scene.playback import current_frame
 from .. import properties
 from ..hints import Context
 from ..widgets import settings_of
@@ -43,7 +44,9 @@ class PivotSettings(MoveOptions, TurnOptions, ScaleOptions, AlignOptions, Proper
     side_x: _side(0, "Left", "Right")
     side_y: _side(1, "Front", "Back")
     side_z: _side(2, "Bottom", "Top")
-    show_gizmo: properties.flag("Show Gizmo", "Show the pivot and the axis in the viewport. Drag the ring to turn")
+    show_gizmo: properties.flag(
+        "Show Gizmo", "Show the pivot, the axis and the arc in the viewport. Drag the ring to turn", default=True
+    )
 
 
 def move_values(context: Context, own: type) -> dict[str, Any]:
@@ -53,3 +56,25 @@ def move_values(context: Context, own: type) -> dict[str, Any]:
     for name in ("pivot_object", "to_object") if own is AlignOptions else ("pivot_object",):
         values[name] = getattr(getattr(settings, name), "name", "")
     return values
+
+
+def take_over(context: Context, operator: Any, own: type) -> None:
+    """Set the panel to what an operator ran with."""
+    settings = settings_of(context).pivot
+    for name, value in properties.values_of(operator, MoveOptions, own).items():
+        setattr(settings, name, value)
+    for name in ("pivot_object", "to_object") if own is AlignOptions else ("pivot_object",):
+        setattr(settings, name, context.scene.objects.get(getattr(operator, name)))
+
+
+def start_range_at(context: Context, frame: float) -> None:
+    """Move the panel's range, keeping its length, and the playhead with it."""
+    settings = settings_of(context).pivot
+    settings.frames = frame, frame + settings.frames[1] - settings.frames[0]
+    show_frame(context, frame)
+
+
+def show_frame(context: Context, frame: float) -> None:
+    """Move the playhead. If it is there already, unkeyed poses stay."""
+    if frame != current_frame():
+        context.scene.frame_set(floor(frame), subframe=frame % 1)

@@ -1,6 +1,7 @@
-"""Find the vertex, edge or face under the mouse."""
+"""Find the vertex, edge, face or joint under the mouse."""
 
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
 from bpy_extras import view3d_utils
@@ -11,6 +12,8 @@ from ..hints import Context
 
 # A click aimed at an outline often lands just beside the mesh, so rays are also cast this many pixels away.
 _OFFSETS = [(0, 0), *((x * far, y * far) for far in (4, 10) for x in (-1, 0, 1) for y in (-1, 0, 1) if x or y)]
+_JOINT_REACH = 12
+"""Pixels."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,21 @@ def face_at(context: Context, region: Any, mouse: Vector) -> Face | None:
     return None
 
 
+def joints(context: Context) -> list[Vector]:
+    """The heads and tips of the bones that show, in the world."""
+    rigs = [obj for obj in context.visible_objects if obj.pose and obj.visible_get(viewport=context.space_data)]
+    bones = [bone for rig in rigs for bone in rig.pose.bones if _shows(bone)]
+    return [bone.id_data.matrix_world @ end for bone in bones for end in (bone.head, bone.tail)]
+
+
+def nearest_joint(points: list[Vector], region: Any, mouse: Vector) -> list[Vector]:
+    """The joint that the mouse is on, if any. It goes before the skin that covers it."""
+    distance, number = min(
+        (((on_screen(region, each) - mouse).length, n) for n, each in enumerate(points)), default=(inf, 0)
+    )
+    return [points[number]] if distance <= _JOINT_REACH else []
+
+
 def nearest_vertex(face: Face, region: Any, mouse: Vector) -> list[Vector]:
     """The face's corner that is nearest on screen."""
     return [min(face.corners, key=lambda corner: (on_screen(region, corner) - mouse).length)]
@@ -59,6 +77,12 @@ def on_screen(region: Any, point: Vector) -> Vector:
     """Where a point is in a region; far away if it is behind the viewer."""
     position: Vector = view3d_utils.location_3d_to_region_2d(region, region.data, point, default=Vector((1e6, 1e6)))
     return position
+
+
+def _shows(bone: Any) -> bool:
+    is_hidden = getattr(bone, "hide", bone.bone.hide)  # it has moved to the pose bone in Blender 5
+    collections = bone.bone.collections
+    return not is_hidden and (not collections or any(each.is_visible_effectively for each in collections))
 
 
 def _is_hidden(context: Context, obj: Any) -> bool:

@@ -1,4 +1,7 @@
-"""The installed zip in a real window. Blender starts once and plays all of scenarios.py."""
+"""The installed zip in a real window. Blender starts once and plays all of scenarios.py.
+
+ROTATION_TOOLS_SCENARIOS may hold words, to play only the scenarios that have one of them in their name.
+"""
 
 import json
 import os
@@ -24,7 +27,7 @@ def played(tmp_path_factory):
         shutil.copy(HERE / script, folder)
     (folder / "profile").mkdir()
     results = folder / "results.json"
-    command = [BLENDER, "--factory-startup", "--enable-event-simulate", "--window-geometry", "0", "0", "1300", "1000"]
+    command = [BLENDER, "--factory-startup", "--enable-event-simulate", "--window-geometry", "0", "0", "1366", "768"]
     command += ["--python", folder / "scenarios.py", "--", next(folder.glob("*.zip")), results]
     environment = {**os.environ, "BLENDER_USER_RESOURCES": str(folder / "profile")}
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "start_new_session": True}

@@ -3,6 +3,7 @@
 Everything that takes time is a generator: each `yield` lets Blender handle the events so far and redraw.
 """
 
+import sys
 import time
 import traceback
 
@@ -15,9 +16,6 @@ ROW = 12
 """Pixels between the places where a button is looked for; well under a button's height."""
 
 mouse = [0, 0]
-drawn = set()
-"""The panels that have been drawn to their end since `open_only`."""
-_originals = {}
 
 
 def window():
@@ -25,7 +23,7 @@ def window():
 
 
 def area():
-    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+    return max(window().screen.areas, key=lambda area: area.width * area.height)
 
 
 def region(kind="WINDOW"):
@@ -89,7 +87,7 @@ def write(text):
 
 
 def undo():
-    yield from move(on_screen((0, 0, 0)))
+    yield from move((region().x + 600, region().y + 400))
     yield from press("Z", ctrl=True)
 
 
@@ -129,19 +127,11 @@ def find(*words, kind="UI", across=0.62):
 
 def click_button(*words, across=0.62):
     yield from click((yield from find(*words, across=across)))
+    yield from finish_jobs()
 
 
-def panels():
-    """The add-on's panel classes, each after its parent."""
-
-    def below(parent):
-        for cls in classes:
-            if getattr(cls, "bl_parent_id", "") == parent:
-                yield cls
-                yield from below(getattr(cls, "bl_idname", cls.__name__))
-
-    classes = [getattr(bpy.types, name) for name in dir(bpy.types) if name.startswith("ROTATION_TOOLS_PT_")]
-    return list(below(""))
+def finish_jobs():
+    yield from until(lambda: not addon("running").is_busy(), "the job")
 
 
 def is_running(operator):
@@ -157,47 +147,52 @@ def redo_with(name, text):
     yield from enter((yield from find(f"{name}[", kind="HUD")), text)
 
 
-def open_only(*names):
-    """Open these subpanels and hide the others. A script cannot open a panel, so they are registered anew as open."""
-    classes = panels()
-    for cls in reversed(classes):
-        bpy.utils.unregister_class(cls)
-    drawn.clear()
-    for cls in classes:
-        if cls not in _originals:
-            # Under its own name, Blender would remember that a panel was closed.
-            cls.bl_idname = f"{cls.__name__}_open"
-            cls.bl_parent_id = f"{cls.bl_parent_id}_open" if hasattr(cls, "bl_parent_id") else ""
-            _originals[cls] = getattr(cls, "poll", lambda _: True), cls.draw
-        _watch(cls, is_shown=cls.__name__.removeprefix("ROTATION_TOOLS_PT_") in ("main", "report", *names))
-        bpy.utils.register_class(cls)
+def addon(module):
+    """A module of the installed add-on's interface."""
+    return sys.modules[f"bl_ext.user_default.rotation_tools.ui.{module}"]
+
+
+def show(tool, *, options=False):
+    """Choose a tool. A script cannot unfold its options, so a section that starts open takes their place."""
+
+    def unfolded(layout, name, title):
+        return addon("widgets").section(layout, f"{name}_open", title, closed=False)
+
+    addon("main_panel").section = unfolded if options else addon("widgets").section
+    setattr(bpy.context.scene.rotation_tools, "tool" if area().type == "VIEW_3D" else "editor_tool", tool)
     area().tag_redraw()
     yield from settle()
 
 
-def _watch(cls, *, is_shown):
-    poll, draw = _originals[cls]
-
-    def noting_draw(panel, context):
-        draw(panel, context)
-        drawn.add(cls.__name__)
-
-    cls.bl_options, cls.draw = set(), noting_draw
-    cls.poll = classmethod(lambda _, context: is_shown and poll(context))
-
-
 def arrive():
-    """Close the splash screen, open the sidebar, and click down its tabs to the Animation tab."""
+    """Close the splash screen, and open the add-on's tab."""
     yield from settle()
     yield from press("ESC")
-    area().spaces.active.show_region_ui = True
-    yield from until(lambda: region("UI").width > 1 and region("UI").active_panel_category != "UNSUPPORTED", "tabs")
+    yield from switch_to("VIEW_3D")
+
+
+def switch_to(editor, tab="Animation"):
+    """Put an editor in the large area, open its sidebar, and click down its tabs to the add-on's."""
+    area().ui_type = editor
+    yield from settle()
+    with inside():
+        area().spaces.active.show_region_ui = True
+    yield from until(lambda: region("UI").width > 1, "the sidebar")
+    yield from settle()
     sidebar = region("UI")
     for y in range(sidebar.y + sidebar.height - 20, sidebar.y, -40):
-        if sidebar.active_panel_category == "Animation":
+        if sidebar.active_panel_category == tab:
             return
         yield from click((sidebar.x + sidebar.width - 10, y))
-    raise AssertionError("there is no Animation tab")
+    raise AssertionError(f"there is no {tab} tab")
+
+
+def search(text):
+    """Run what search finds first."""
+    yield from move((region().x + 300, region().y + 200))
+    yield from press("F3")
+    yield from write(text)
+    yield from finish_jobs()
 
 
 def install(archive):
