@@ -115,7 +115,8 @@ def draw_vector(layout: UILayout, holder: Any, name: str) -> None:
     """Three numbers in one row."""
     row = layout.row(align=True)
     row.use_property_split = False
-    row.prop(holder, name, text="")
+    for index in range(3):
+        row.prop(holder, name, index=index, text="")
 
 
 def draw_frames(layout: UILayout, holder: Any) -> None:
