@@ -42,7 +42,7 @@ class Result:
             return f"{self.status.lower()}: {self.reason}"
         if not self.keys_before and not self.keys_after:
             return "done"
-        text = f"{self.keys_before:,} to {self.keys_after:,} keys, error {degrees(self.error):.3f}°"
+        text = f"{self.keys_after:,} keys (was {self.keys_before:,}), error {degrees(self.error):.3f}°"
         return f"{text} and {self.location_error:.4f} units" if self.location_error else text
 
 
@@ -135,7 +135,7 @@ class Report:
         counts = Counter(result.status for result in self.results)
         parts = [f"{count:,} {status.lower()}" for status, count in sorted(counts.items())] or ["no targets"]
         if self.keys_before or self.keys_after:
-            parts.append(f"{self.keys_before:,} to {self.keys_after:,} keys, worst error {degrees(self.error):.3f}°")
+            parts.append(f"{self.keys_after:,} keys (was {self.keys_before:,}), worst error {degrees(self.error):.3f}°")
         if fixed := len(self.findings) - len(self.open_findings):
             parts.append(f"{fixed:,} fixed")
         if self.open_findings:
