@@ -40,6 +40,19 @@ from ._euler import (
 )
 from ._interpolation import arc_between, lerp, nlerp, screw, slerp
 from ._matrices import matrix_from_quaternion, nearest_rotation, quaternion_from_matrix
+from ._programs import (
+    PROGRAMS,
+    euler_from_program,
+    euler_to_program,
+    order_from_program,
+    points_from_program,
+    points_to_program,
+    quaternion_from_program,
+    quaternion_to_program,
+    rotation_vector_from_program,
+    rotation_vector_to_program,
+    usual_order,
+)
 from ._quaternions import (
     angle_between,
     conjugate,
@@ -72,6 +85,7 @@ from ._transforms import (
 
 __all__ = [
     "EULER_ORDERS",
+    "PROGRAMS",
     "alternate_euler",
     "angle_between",
     "angular_velocity",
@@ -89,8 +103,10 @@ __all__ = [
     "dot",
     "euler_from_axis_angle",
     "euler_from_matrix",
+    "euler_from_program",
     "euler_from_quaternion",
     "euler_from_rotation_vector",
+    "euler_to_program",
     "exp",
     "gimbal_distance",
     "identity",
@@ -112,11 +128,16 @@ __all__ = [
     "norm",
     "normalize",
     "orbit_view_matrix",
+    "order_from_program",
+    "points_from_program",
+    "points_to_program",
     "power",
     "quaternion_from_axis_angle",
     "quaternion_from_euler",
     "quaternion_from_matrix",
+    "quaternion_from_program",
     "quaternion_from_rotation_vector",
+    "quaternion_to_program",
     "rotate_vectors",
     "rotation_about_point",
     "rotation_between",
@@ -124,7 +145,9 @@ __all__ = [
     "rotation_vector_from_axis_angle",
     "rotation_vector_from_euler",
     "rotation_vector_from_matrix",
+    "rotation_vector_from_program",
     "rotation_vector_from_quaternion",
+    "rotation_vector_to_program",
     "same_rotation",
     "scale_about_point",
     "scale_matrix",
@@ -135,6 +158,7 @@ __all__ = [
     "transform_points",
     "translation_matrix",
     "unwrap_euler",
+    "usual_order",
     "wrap_angle",
     "yaw_pitch_from_direction",
 ]

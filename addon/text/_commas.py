@@ -8,7 +8,7 @@ from ._scan import Scan, scan
 
 _DIGITS_WITH_COMMAS = re.compile(r"\d[\d.]*(?:,\d[\d.]*)+")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_GAP_WITHOUT_COMMA = re.compile(r"\d[^\d,]*[\s;|][^\d,]*\d")
+_GAP_WITHOUT_COMMA = re.compile(r"(?:\d|pi|π|tau)[^\d,]*[\s;|][^\d,]*(?:\d|pi|π|tau)", re.IGNORECASE)
 
 
 def scan_either_way(text: str, is_complete: Callable[[Scan], bool]) -> Scan:

@@ -11,10 +11,14 @@ from .. import rotmath
 from ..errors import RotationToolsError
 from ._commas import scan_either_way
 from ._forms import FORMS, check_options
+from ._hamilton import with_labels
+from ._origin import Origin, origin_of
+from ._programs import PROGRAMS, check_program, from_program
 from ._scan import Scan, clean
 
 # Lets through a matrix or an axis that was rounded to two decimals.
 _ROUNDING = 0.02
+_A_TURN = math.tau + _ROUNDING
 _ZERO_LENGTH = 1e-9
 # Copying a whole field in Blender writes its stored values, so radians and W first, each with six decimals.
 _BLENDER_FIELD = re.compile(r"\[-?\d+\.\d{6}(?:, -?\d+\.\d{6}){2,3}\]")
@@ -22,7 +26,7 @@ _BLENDER_FIELD = re.compile(r"\[-?\d+\.\d{6}(?:, -?\d+\.\d{6}){2,3}\]")
 
 @dataclass(frozen=True, eq=False)
 class Parsed:
-    """A pasted rotation.
+    """A pasted rotation, in Blender's axes whatever `program` it was read as.
 
     `form` is the one that was read, which the text may have chosen. `values` are Euler angles (x, y, z) in `order`,
     or (angle, x, y, z) with a unit axis, in radians with their whole turns; the other forms have none.
@@ -32,20 +36,82 @@ class Parsed:
     form: str
     order: str
     values: tuple[float, ...] | None = None
+    program: str = "BLENDER"
 
 
-def parse_rotation(text: str, form: str, *, order: str = "XYZ", degrees: bool = True, w_last: bool = False) -> Parsed:
+def parse_rotation(
+    text: str,
+    form: str,
+    *,
+    order: str = "XYZ",
+    degrees: bool = True,
+    w_last: bool = False,
+    program: str = "BLENDER",
+    program_order: str | None = None,
+) -> Parsed:
     """Read one rotation, or raise RotationToolsError with the cause.
 
-    The arguments say how to read bare numbers. Text that names its own form, order, unit or components wins.
+    The arguments say how to read bare numbers. Text that names its own program, form, order, unit or components wins.
+    Another `program` brings its own unit and has w last; its Euler order is `program_order`, or else its usual one.
     """
     check_options(form, order)
-    text = clean(text)
-    found = scan_either_way(text, lambda reading: len(reading.numbers) in FORMS[_form_of(reading, form)].counts)
-    form = _form_of(found, form)
+    check_program(program, program_order)
+    origin = origin_of(clean(text), program)
+    text, asked = with_labels(origin.text), origin.form or form
+    found = scan_either_way(text, lambda reading: len(reading.numbers) in FORMS[_form_of(reading, asked)].counts)
+    form = _form_of(found, asked)
+    if origin.form:
+        found.forms.add(origin.form)
     _check_count(found, form, text)
-    is_field = bool(_BLENDER_FIELD.fullmatch(text))
+    is_field = not origin.form and bool(_BLENDER_FIELD.fullmatch(text))
+    _refuse_pi_among_degrees(found, form)
+    if origin.program == "BLENDER":
+        return _read(found, form, order, degrees=degrees, w_last=w_last, is_field=is_field)
 
+    own_order = _only(found.orders, "order") or (program_order if origin.program == program else None)
+    check_program(origin.program, own_order)
+    _refuse_unclear_numbers(found, form, origin, is_field)
+    degrees = PROGRAMS[origin.program].degrees if origin.degrees is None else origin.degrees
+    read = _read(found, form, order, degrees=degrees, w_last=True, is_field=False)
+    values = read.values and tuple(from_program(form, read.values, origin.program).tolist())
+    if values and form == "EULER":
+        order = rotmath.order_from_program(origin.program, own_order)
+        return Parsed(rotmath.quaternion_from_euler(values, order), form, order, values, origin.program)
+    return Parsed(rotmath.quaternion_from_program(read.quaternion, origin.program), form, order, values, origin.program)
+
+
+def _refuse_pi_among_degrees(found: Scan, form: str) -> None:
+    if found.has_pi and form != "AXIS_ANGLE":
+        for position, number in enumerate(found.numbers):
+            if position not in found.marked and abs(number) > _A_TURN:
+                raise RotationToolsError(f"Pi means radians, but {number:g} looks like degrees; use one unit")
+
+
+def _refuse_unclear_numbers(found: Scan, form: str, origin: Origin, is_field: bool) -> None:
+    """What another program's text leaves open."""
+    name = PROGRAMS[origin.program].name
+    if is_field:
+        raise RotationToolsError(
+            f"The text looks like a field copied in Blender, but Program is {name}; "
+            "set Program to Blender, or leave out the brackets"
+        )
+    if form == "MATRIX" and max(found.rows) not in {3, 4}:
+        raise RotationToolsError("The matrix could be listed by rows or by columns; put each row on a line")
+    if form in {"QUATERNION", "MATRIX"} or found.units or origin.degrees is not None:
+        return
+    largest = max(map(abs, found.numbers))
+    if not PROGRAMS[origin.program].degrees and largest > _A_TURN:
+        raise RotationToolsError(
+            f'Angles for {name} are radians, but {largest:g} looks like degrees; add "rad" or "°" after it'
+        )
+    if origin.program == "GODOT" and origin.form and 0 < largest <= _A_TURN:
+        raise RotationToolsError(
+            'Godot has degrees in its inspector and radians in code; add "°" or "rad" after a number'
+        )
+
+
+def _read(found: Scan, form: str, order: str, *, degrees: bool, w_last: bool, is_field: bool) -> Parsed:
+    """The rotation in the text's own axes."""
     if form in {"QUATERNION", "MATRIX"} and found.units:
         raise RotationToolsError(f"The text has an angle unit, which does not belong in {FORMS[form].noun}")
     if form == "MATRIX":
@@ -98,7 +164,7 @@ def _check_count(found: Scan, form: str, text: str) -> None:
 def _is_in_degrees(found: Scan, degrees: bool, is_field: bool) -> bool:
     if unit := _only(found.units, "unit"):
         return unit == "DEGREES"
-    if is_field and degrees and max(map(abs, found.numbers)) > math.tau + _ROUNDING:
+    if is_field and degrees and max(map(abs, found.numbers)) > _A_TURN:
         raise RotationToolsError(
             "The text looks like a field copied in Blender, which is in radians, but is large enough to be degrees; "
             'add "rad" or "°" after it'

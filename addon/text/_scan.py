@@ -1,5 +1,6 @@
 """Finding the numbers in pasted text, and what the text says about them. Nothing is ever evaluated."""
 
+import math
 import re
 from dataclasses import dataclass, field
 
@@ -24,12 +25,17 @@ _LOOK_ALIKES = str.maketrans(
 )
 _NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.float(?:32|64)\(([^()]*)\)")
 _DECORATION = re.compile(r"^```[a-z]*(?=\n)|`|\b(?:mathutils|numpy|np)\.|\bdtype=\w+|(?<=Matrix )[34]x[34]\b")
-_BLENDER_VALUE = re.compile(r"<(?:Euler|Quaternion|Vector) \(|\b(?:Euler|Quaternion|Vector)\(\s*[(\[]")
+BLENDER_VALUE = re.compile(r"<(?:Euler|Quaternion|Vector) \(|\b(?:Euler|Quaternion|Vector)\(\s*[(\[]")
 _CALL = re.compile(r"\b(?:radians|degrees)\(")
 _MINUTES = re.compile(r'°\s*\d[\d.]*"\s*\d')
 _ACCOUNTING_NEGATIVE = re.compile(r"\(\d+(?:[.,]\d+)?\)")
-_TOKEN = (
-    r"(?P<number>[-+]?(?:\d+(?:(?:{point})\d*)?|\.\d+)(?:e[-+]?\d+)?)(?:f\b)?(?![\d.+-])"
+_PLAIN = r"\d+(?:(?:{point})\d+)?"
+_PI = (
+    rf"(?P<sign>[-+]?)(?:(?P<before>{_PLAIN})(?: ?\* ?)?)?(?:mathf?\.|m_)?(?P<circle>pi|π|tau)"
+    rf"(?: ?\* ?(?P<after>{_PLAIN}))?(?: ?/ ?(?P<divisor>{_PLAIN})f?)?(?![\w.+-])"
+)
+_TOKEN = _PI + (
+    r"|(?P<number>[-+]?(?:\d+(?:(?:{point})\d*)?|\.\d+)(?:e[-+]?\d+)?)(?:f\b)?(?![\d.+-])"
     r"(?:[^\S\n]*(?P<unit>°|(?:degrees?|deg|d|radians?|rad|r)\b))?"
     r"|(?P<word>°|[-+]?[^\W\d]\w*)"
     r"|(?P<open>[(\[{{<])|(?P<close>[)\]}}>])|(?P<row_end>[;\n])"
@@ -72,6 +78,7 @@ class Scan:
     orders: set[str] = field(default_factory=set)
     units: set[str] = field(default_factory=set)
     is_blender_value: bool = False
+    has_pi: bool = False
 
     def end_row(self) -> None:
         if length := len(self.numbers) - sum(self.rows):
@@ -88,11 +95,14 @@ def clean(text: str) -> str:
 def scan(text: str, *, decimal_commas: bool) -> Scan:
     """Read cleaned text. With `decimal_commas`, a comma between two digits is a decimal point."""
     _refuse_misleading_notation(text)
-    found = Scan(is_blender_value=bool(_BLENDER_VALUE.search(text)))
+    found = Scan(is_blender_value=bool(BLENDER_VALUE.search(text)))
     depth = 0
     for token in _TOKENS[decimal_commas].finditer(text):
-        if token["number"]:
-            _add_number(found, token["number"], token["unit"])
+        if token["circle"]:
+            _add_number(found, _multiple_of_pi(token), token[0], "rad")
+            found.has_pi = True
+        elif token["number"]:
+            _add_number(found, _number(token["number"]), token["number"], token["unit"])
         elif token["word"]:
             _add_word(found, token["word"])
         elif token["other"]:
@@ -116,9 +126,20 @@ def _refuse_misleading_notation(text: str) -> None:
         raise RotationToolsError(f"{number[0][:20]} could be negative; use a minus sign, or leave out its brackets")
 
 
-def _add_number(found: Scan, digits: str, unit: str | None) -> None:
-    number = float(digits.replace(",", "."))
-    if abs(number) > _LARGEST_NUMBER:
+def _number(digits: str) -> float:
+    return float(digits.replace(",", "."))
+
+
+def _multiple_of_pi(token: re.Match[str]) -> float:
+    before, after, divisor = (_number(token[part] or "1") for part in ("before", "after", "divisor"))
+    if not divisor:
+        raise RotationToolsError(f'"{token[0][:20]}" is not a finite number')
+    size = before * after * (math.tau if token["circle"].lower() == "tau" else math.pi) / divisor
+    return -size if token["sign"] == "-" else size
+
+
+def _add_number(found: Scan, number: float, digits: str, unit: str | None) -> None:
+    if not abs(number) <= _LARGEST_NUMBER:
         raise RotationToolsError(f"The number {digits[:20]} is too large for a rotation")
     if unit:
         found.marked.append(len(found.numbers))
@@ -144,4 +165,6 @@ def _add_word(found: Scan, word: str) -> None:
 
 
 def _unreadable(part: str) -> RotationToolsError:
-    return RotationToolsError(f"Cannot read {part!r}; paste plain numbers, without expressions or other words")
+    return RotationToolsError(
+        f"Cannot read {part!r}; paste plain numbers or multiples of pi, without expressions or other words"
+    )

@@ -138,6 +138,16 @@ def test_what_blender_prints_wins_over_the_arguments(show, asked):
         ("90,000; 0; 0", "EULER", {}),
         ("mathutils.Euler((1.570796, 0, 0))", "MATRIX", {}),
         ("<Vector (1.5708, 0.0000, 0.0000)>", "ROTATION_VECTOR", {}),
+        ("pi/2, 0, 0", "EULER", {}),
+        ("pi/2,0,0", "EULER", {}),
+        ("-3π/2 0 2*pi", "EULER", {}),
+        ("0,5pi; 0; 0", "EULER", {}),
+        ("0.5 * np.pi, 0, 0", "ROTATION_VECTOR", {}),
+        ("Euler((math.pi / 2, 0, 0))", "QUATERNION", {}),
+        ("1, 0, 0, TAU/4", "AXIS_ANGLE", {}),
+        ("0.707 + 0.707i + 0j - 0k", "EULER", {"w_last": True}),
+        ("q = (-0,707 - 0,707 i)", "QUATERNION", {}),
+        ("-i + -1e0", "QUATERNION", {}),
         ("2,2,0,0", "QUATERNION", {}),
         ("0,7 0,7 0 0", "QUATERNION", {}),
         ("1, 0, 0, 1", "QUATERNION", {"w_last": True}),
@@ -160,6 +170,11 @@ def test_what_blender_prints_wins_over_the_arguments(show, asked):
 )
 def test_a_quarter_turn_about_x(text, form, options):
     assert_same_rotation(parse_rotation(text, form, **options).quaternion, turn(X, 90), 1e-5)
+
+
+def test_each_term_of_a_sum_finds_its_place():
+    assert_close(parse_rotation("0.5 + 0.5i + 0.5j + 0.5k", "QUATERNION").quaternion, [0.5] * 4)
+    assert_close(parse_rotation(f"4k {MINUS} 2*i + 1 + 3j", "QUATERNION").quaternion, rotmath.normalize((1, -2, 3, 4)))
 
 
 def test_blender_euler_without_an_order_is_xyz():
@@ -194,7 +209,17 @@ def test_blender_euler_without_an_order_is_xyz():
         ("10° 20' 30\"", "EULER", "minutes"),
         ("180/2, 0", "EULER", "Cannot read '/2'"),
         ("radians(90), 0, 0", "EULER", "without expressions"),
-        ("pi, 0, 0", "EULER", "Cannot read 'pi'"),
+        ("pi + 1, 0, 0", "EULER", "Cannot read '\\+'"),
+        ("pi-1, 0", "EULER", "Cannot read"),
+        ("pi/2/2, 0, 0", "EULER", "Cannot read '/2'"),
+        ("2/pi, 0, 0", "EULER", "Cannot read"),
+        ("pi**2, 0, 0", "EULER", "Cannot read"),
+        ("pi/0, 0, 0", "EULER", "not a finite number"),
+        ("pi/2, 90, 0", "EULER", "90 looks like degrees"),
+        ("pi/2, 90°, 0", "EULER", "more than one unit"),
+        ("1 + 2i + 3i", "QUATERNION", "comes twice"),
+        ("1 + 2i 3j", "QUATERNION", "Cannot read"),
+        ("0 + 0i", "QUATERNION", "zero quaternion"),
         ("0 0 0 0", "QUATERNION", "zero quaternion"),
         ("90°, 0, 0, 1", "QUATERNION", "angle unit"),
         ("90 0 0 0", "AXIS_ANGLE", "axis is zero"),
@@ -228,7 +253,25 @@ def test_copying_what_is_no_rotation(q, values, cause):
         format_rotation(q, "EULER", values=values)
 
 
-fragments = st.sampled_from([*"01.,;-e ()[]°wxyz\n", " 1", " 0.5", " 90", "1e-300", "rad", "XYZ", "axis", "Euler(("])
+fragments = st.sampled_from(
+    [
+        *"01.,;-e ()[]°wxyz\n",
+        " 1",
+        " 0.5",
+        " 90",
+        "1e-300",
+        "rad",
+        "XYZ",
+        "axis",
+        "Euler((",
+        "pi",
+        "/",
+        "+",
+        "i",
+        "Vector3(",
+        "Yaw=",
+    ]
+)
 
 
 @given(st.text() | st.lists(fragments, max_size=14).map("".join), forms)

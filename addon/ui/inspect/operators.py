@@ -3,7 +3,7 @@
 from ... import api
 from ...report import Report
 from ...scene.targets import Target
-from ...text import format_rotation, parse_rotation
+from ...text import PROGRAMS, parse_rotation
 from .. import memory, properties
 from ..hints import Context
 from ..properties import Item
@@ -40,14 +40,7 @@ class ROTATION_TOOLS_OT_copy_rotation(ReadingOptions, _OnActive, Command):
 
     def perform(self, context: Context) -> Outcome:
         reading = Reading(required_active(context), self)
-        text = format_rotation(
-            reading.quaternion(),
-            self.form,
-            order=reading.order,
-            degrees=uses_degrees(context),
-            w_last=self.w_last,
-            values=reading.values(self.form),
-        )
+        text = reading.text(self.form, degrees=uses_degrees(context), w_last=self.w_last)
         context.window_manager.clipboard = text
         self.report({"INFO"}, f"Copied {'; '.join(text.splitlines())}")
         return {"FINISHED"}
@@ -68,17 +61,31 @@ class ROTATION_TOOLS_OT_paste_rotation(ReadingOptions, _OnActive, Tool):
             self.text = context.window_manager.clipboard
         reading = Reading(required_active(context), self)
         parsed = parse_rotation(
-            self.text, self.form, order=reading.order, degrees=uses_degrees(context), w_last=self.w_last
+            self.text,
+            self.form,
+            order=reading.order,
+            degrees=uses_degrees(context),
+            w_last=self.w_last,
+            program=reading.program,
+            program_order=reading.program_order,
         )
         if parsed.values is None:
-            return reading.set("QUATERNION", parsed.quaternion)
-        reading.order = parsed.order
-        return reading.set(parsed.form, parsed.values)
+            report = reading.set("QUATERNION", parsed.quaternion)
+        else:
+            reading.order = parsed.order
+            report = reading.set(parsed.form, parsed.values)
+        if parsed.program != reading.program:
+            report.notes.append(f"The text was recognized as coming from {PROGRAMS[parsed.program].name}.")
+        return report
 
     def draw(self, context: Context) -> None:
         layout = form(self.layout)
-        for name in ("form", "space", "order", "w_last"):
+        for name in ("form", "space", "program"):
             layout.prop(self, name)
+        if PROGRAMS[self.program].has_orders:
+            layout.prop(self, "order")
+        if self.program == "BLENDER":
+            layout.prop(self, "w_last")
 
 
 class ROTATION_TOOLS_OT_rank_orders(_OnActive, Command):

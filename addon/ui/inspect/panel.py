@@ -1,6 +1,8 @@
 """The Inspect panel. It reads the present pose only, never the animation."""
 
+import re
 from math import pi
+from typing import Any
 
 import numpy as np
 from bpy.types import UILayout
@@ -8,6 +10,7 @@ from bpy.types import UILayout
 from ... import rotmath
 from ...scene.targets import Target
 from ...scene.targets import label as mode_label
+from ...text import PROGRAMS
 from .. import memory
 from ..convert.panel import convert_values
 from ..hints import Context
@@ -28,6 +31,7 @@ def _draw(layout: UILayout, context: Context) -> None:
     paragraph(layout, context, f"{target.owner.name} ({translated(mode_label(target.mode))})", "BLANK1", is_name=True)
     layout.use_property_split = False
     layout.row().prop(settings_of(context).inspect, "space", expand=True)
+    layout.prop(settings_of(context).inspect, "program", text="")
     draw_trouble(layout, context, "Inspect")
 
 
@@ -63,7 +67,17 @@ class ROTATION_TOOLS_PT_euler(_FormPanel):
     """Euler angles in any order."""
 
     bl_label = "Euler"
-    form, fields = "EULER", ("order", "euler")
+    form = "EULER"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = form(self.layout), settings_of(context).inspect
+        if PROGRAMS[settings.program].has_orders:
+            layout.prop(settings, "order")
+        if settings.program in {"UNREAL", "ROS"}:
+            _draw_parts(layout, settings, "euler", {0: "Roll", 1: "Pitch", 2: "Yaw"})
+        else:
+            layout.prop(settings, "euler")
+        _draw_program_text(self.layout, context, self.form)
 
 
 class ROTATION_TOOLS_PT_quaternion(_FormPanel):
@@ -71,6 +85,14 @@ class ROTATION_TOOLS_PT_quaternion(_FormPanel):
 
     bl_label = "Quaternion"
     form, fields = "QUATERNION", ("quaternion", "w_last")
+
+    def draw(self, context: Context) -> None:
+        settings = settings_of(context).inspect
+        if settings.program == "BLENDER":
+            super().draw(context)
+        else:
+            _draw_parts(form(self.layout), settings, "quaternion", {1: "X", 2: "Y", 3: "Z", 0: "W"})
+            _draw_program_text(self.layout, context, self.form)
 
 
 class ROTATION_TOOLS_PT_axis_angle(_FormPanel):
@@ -98,7 +120,7 @@ class ROTATION_TOOLS_PT_matrix(_FormPanel):
 
     def draw(self, context: Context) -> None:
         row = self.layout.box().row()
-        for numbers in Reading(required_active(context), settings_of(context).inspect).values("MATRIX").T:
+        for numbers in Reading(required_active(context), settings_of(context).inspect).shown("MATRIX").T:
             column = row.column(align=True)
             for number in numbers:
                 column.label(text=f"{number: z.3f}")
@@ -129,6 +151,20 @@ class ROTATION_TOOLS_PT_gimbal(_InspectSubpanel):
             button(layout, "convert", values, text=f"Convert to {best}")
 
 
+def _draw_parts(layout: UILayout, settings: Any, name: str, labels: dict[int, str]) -> None:
+    column = layout.column(align=True)
+    for index, label in labels.items():
+        column.prop(settings, name, index=index, text=label)
+
+
+def _draw_program_text(layout: UILayout, context: Context, form_name: str) -> None:
+    """What Copy gives, since the fields above are in the scene's unit and not the program's."""
+    reading = Reading(required_active(context), settings_of(context).inspect)
+    if reading.program != "BLENDER":
+        text = reading.text(form_name, degrees=True, w_last=True)
+        paragraph(layout, context, re.sub(r",(?=\S)", ", ", text), is_name=True)
+
+
 def _draw_meter(layout: UILayout, context: Context, order: str, margin: float) -> None:
     """A bar that fills as gimbal lock comes nearer."""
     layout.progress(factor=1 - margin / (pi / 2), text=f"{order}: {angle_text(context, margin, 0)} from lock")
@@ -156,7 +192,7 @@ PAGE = Page(
     label="Inspect",
     description="Read, type, copy and paste the active rotation in any form",
     icon="VIEWZOOM",
-    manual="clean-up",
+    manual="inspect",
     draw=_draw,
     menu=_draw_menu,
     settings=("inspect", InspectSettings),

@@ -10,17 +10,25 @@ from ...curves.forms import rotation_form
 from ...errors import RotationToolsError
 from ...report import Report
 from ...scene.targets import Owner, Target
+from ...text import PROGRAMS, format_rotation, from_program, to_program
 from ...tools import inspect
 from .. import memory
 
 
 class Reading:
-    """One target, seen in the space and the Euler order that the panel or an operator names."""
+    """One target, seen in the space, the Euler order and the program that the panel or an operator names.
+
+    `order` and all values are Blender's, except where a name says "shown".
+    """
 
     def __init__(self, owner: Owner, options: Any) -> None:
         self._target, self._in_world = Target(owner), options.space == "WORLD"
         own = self._target.mode if self._target.mode in rotmath.EULER_ORDERS else "XYZ"
         self.order: str = own if options.order == "OWN" else options.order
+        self.program: str = options.program
+        self.program_order = options.order if options.order != "OWN" and PROGRAMS[self.program].has_orders else None
+        if self.program != "BLENDER":
+            self.order = rotmath.order_from_program(self.program, self.program_order)
 
     def quaternion(self) -> Floats:
         """The rotation as a unit quaternion."""
@@ -40,6 +48,29 @@ class Reading:
                 return np.array(typed)
         values = inspect.values_in(self._target, self._mode(form), in_world=self._in_world)
         return rotmath.rotation_vector_from_axis_angle(values[1:], values[0]) if form == "ROTATION_VECTOR" else values
+
+    def shown(self, form: str) -> Floats:
+        """The numbers of a form in the program's axes."""
+        return to_program(form, self.values(form), self.program)
+
+    def set_shown(self, form: str, values: Any) -> Report:
+        """Like `set`, with numbers in the program's axes."""
+        return self.set(form, from_program(form, values, self.program))
+
+    def text(self, form: str, *, degrees: bool, w_last: bool) -> str:
+        """A form as the program writes it."""
+        # A zero quaternion is a half turn in Blender alone.
+        values = None if form == "QUATERNION" and self.program != "BLENDER" else self.values(form)
+        return format_rotation(
+            self.quaternion(),
+            form,
+            order=self.order,
+            degrees=degrees,
+            w_last=w_last,
+            values=values,
+            program=self.program,
+            program_order=self.program_order,
+        )
 
     def set(self, form: str, values: Any) -> Report:
         """Give the target the rotation that these numbers spell."""

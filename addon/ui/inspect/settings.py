@@ -17,8 +17,16 @@ _SPACES: list[Item] = [
     ("LOCAL", "Local", "The rotation of the target's own channels", 0),
     ("WORLD", "World", "The rotation that shows in the world, with parents and constraints", 1),
 ]
+_PROGRAMS: list[Item] = [
+    ("BLENDER", "Blender", "Right-handed with Z up", 0),
+    ("UNITY", "Unity", "Left-handed with Y up, as its FBX importer maps the axes", 1),
+    ("UNREAL", "Unreal", "Left-handed with Z up. Euler angles are roll, pitch and yaw", 2),
+    ("GLTF", "glTF and three.js", "Right-handed with Y up. Angles in text are radians", 3),
+    ("GODOT", "Godot", "Right-handed with Y up", 4),
+    ("ROS", "ROS", "Right-handed with Z up. Euler angles are roll, pitch and yaw, and radians in text", 5),
+]
 _ORDERS: list[Item] = [
-    ("OWN", "Its Own", "The target's Euler order, or XYZ if it has none", 0),
+    ("OWN", "Its Own", "The target's Euler order, or XYZ if it has none. For another program, its usual order", 0),
     *(
         (order, order, f"About {order[0]}, then {order[1]}, then {order[2]}", number)
         for number, order in enumerate(sorted(EULER_ORDERS), start=1)
@@ -32,6 +40,7 @@ class ReadingOptions:
     space: properties.choice("Space", "Space of the rotation", _SPACES)
     order: properties.choice("Order", "Order of the Euler angles", _ORDERS)
     w_last: properties.flag("W Last in Text", "Copy and paste quaternions as X, Y, Z, W, as many game engines do")
+    program: properties.choice("Program", "Program in whose axes and text to show, copy and paste", _PROGRAMS)
 
 
 def _live(form: str, part: int | slice, size: int) -> dict[str, Callable[..., Any]]:
@@ -39,15 +48,15 @@ def _live(form: str, part: int | slice, size: int) -> dict[str, Callable[..., An
 
     def read(settings: Any) -> Any:
         owner = active(bpy.context)
-        values = Reading(owner, settings).values(form) if owner else np.zeros(size)
+        values = Reading(owner, settings).shown(form) if owner else np.zeros(size)
         return (values[part] + 0.0).tolist()  # the sum turns -0 into 0
 
     def write(settings: Any, typed: Any) -> None:
         if owner := active(bpy.context):
             reading = Reading(owner, settings)
-            values = reading.values(form).copy()
+            values = reading.shown(form)
             values[part] = typed
-            memory.edit_live("Inspect", lambda: reading.set(form, values))
+            memory.edit_live("Inspect", lambda: reading.set_shown(form, values))
 
     return {"get": read, "set": write}
 

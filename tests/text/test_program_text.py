@@ -1,0 +1,131 @@
+"""Copying to and pasting from other programs."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rotation_samples import Z, assert_close, assert_same_rotation, orders, quaternions, turn
+from rotation_tools import rotmath
+from rotation_tools.errors import RotationToolsError
+from rotation_tools.text import FORMS, PROGRAMS, format_rotation, parse_rotation
+
+QUARTER_ABOUT_Z = {
+    ("UNITY", "EULER"): "Vector3(0,-90,0)",
+    ("UNITY", "QUATERNION"): "Quaternion(0,-0.7071068,0,0.7071068)",
+    ("UNREAL", "EULER"): "(Pitch=0,Yaw=-90,Roll=0)",
+    ("UNREAL", "QUATERNION"): "(X=0,Y=0,Z=-0.7071068,W=0.7071068)",
+    ("GLTF", "EULER"): "new THREE.Euler(0, 1.5707963, 0, 'XYZ')",
+    ("GLTF", "QUATERNION"): "new THREE.Quaternion(0, 0.7071068, 0, 0.7071068)",
+    ("GLTF", "MATRIX"): "0, 0, 1\n0, 1, 0\n-1, 0, 0",
+    ("GODOT", "EULER"): "rotation_degrees = Vector3(0, 90, 0)  # YXZ",
+    ("GODOT", "QUATERNION"): "quaternion = Quaternion(0, 0.7071068, 0, 0.7071068)",
+    ("UNITY", "AXIS_ANGLE"): "90°, 0, -1, 0",
+    ("ROS", "EULER"): 'rpy="0 0 1.5707963"',
+    ("ROS", "QUATERNION"): "{x: 0, y: 0, z: 0.7071068, w: 0.7071068}",
+}
+
+
+@pytest.mark.parametrize(("program", "form"), QUARTER_ABOUT_Z)
+def test_copied_text(program, form):
+    assert format_rotation(turn(Z, 90), form, program=program) == QUARTER_ABOUT_Z[program, form]
+
+
+def test_the_same_three_turns_in_unreal_and_three_js():
+    angles = np.radians((10, 20, 390))
+    q = rotmath.quaternion_from_euler(angles)
+    assert format_rotation(q, "EULER", values=angles, program="UNREAL") == "(Pitch=-20,Yaw=-390,Roll=10)"
+    for text, program in {"(Pitch=-20,Yaw=-390,Roll=10)": "BLENDER", "10°, 390°, -20° (YZX)": "GLTF"}.items():
+        parsed = parse_rotation(text, "EULER", program=program)
+        assert parsed.order == "XYZ"
+        assert_close(parsed.values, angles)
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+@given(q=quaternions, form=st.sampled_from(list(FORMS)), order=st.none() | orders, degrees=st.booleans())
+def test_copied_text_pastes_back(program, q, form, order, degrees):
+    options = {"program": program, "program_order": order if PROGRAMS[program].has_orders else None}
+    text = format_rotation(q, form, **options)
+    assert_same_rotation(parse_rotation(text, form, degrees=degrees, **options).quaternion, q, 1e-5)
+
+
+@pytest.mark.parametrize("chosen", ["BLENDER", "UNITY", "UNREAL", "GLTF", "ROS"])
+@pytest.mark.parametrize(
+    ("text", "program"),
+    [
+        ("Quaternion(0,-0.7071068,1.2E-09,0.7071068)", "UNITY"),
+        ("Vector3(0,270,0)\r\n", "UNITY"),
+        ("var q = new Quaternion(0f, -0.707f, 0f, 0.707f);", "UNITY"),
+        ("transform.localEulerAngles = new Vector3(0, -90, 0);", "UNITY"),
+        ("  m_LocalRotation: {x: -0, y: -0.707, z: 0, w: 0.707}", "UNITY"),
+        ("Unity: 0, -90, 0 (Euler)", "UNITY"),
+        ("(Pitch=0.000000,Yaw=-90.000000,Roll=-0.000000)", "UNREAL"),
+        ("RelativeRotation=(Pitch=0,Yaw=-90,Roll=0)", "UNREAL"),
+        ("P=0.000000 Y=-90.000000 R=0.000000", "UNREAL"),
+        ("FRotator(0.f, -90.f, 0.f)", "UNREAL"),
+        ("(X=0.000000,Y=0.000000,Z=-0.707107,W=0.707107)", "UNREAL"),
+        ("FQuat(0, 0, -1, 1)", "UNREAL"),
+        ("const turn = new THREE.Euler( 0, Math.PI / 2, 0 );", "GLTF"),
+        ("new THREE.Quaternion(0, 1, 0, 1)", "GLTF"),
+        ("rotation = Vector3(0, 1.570796, 0)", "GODOT"),
+        ("door.rotation_degrees = Vector3(0, 90, 0)", "GODOT"),
+        ('<origin xyz="1 2 3" rpy="0 0 ${pi/2}"/>', "ROS"),
+        ("geometry_msgs.msg.Quaternion(x=0.0, y=0.0, z=0.7, w=0.7)", "ROS"),
+        ("Quaternion((0.7, 0.0, 0.0, 0.7))", "BLENDER"),
+        ("Matrix(((0, -1, 0), (1, 0, 0), (0, 0, 1)))", "BLENDER"),
+    ],
+)
+def test_text_that_names_its_program_is_read_as_that(text, program, chosen):
+    parsed = parse_rotation(text, "AXIS_ANGLE", program=chosen)
+    assert parsed.program == program
+    assert_same_rotation(parsed.quaternion, turn(Z, 90), 1e-5)
+
+
+def test_unitys_identity_is_no_turn():
+    assert_close(parse_rotation("Quaternion(0,0,0,1)", "QUATERNION").quaternion, (1, 0, 0, 0))
+
+
+@pytest.mark.parametrize(
+    ("text", "form", "program"),
+    [
+        ("(0.00, 270.00, 0.00)", "EULER", "UNITY"),
+        ("Quaternion.Euler(0, -90, 0)", "QUATERNION", "UNITY"),
+        ("Quaternion(0, -1, 0, 1)", "EULER", "UNITY"),
+        ("Quaternion(0, 1, 0, 1)", "EULER", "GODOT"),
+        ("Vector3(0, 90, 0)", "EULER", "GODOT"),
+        ("Vector3(0, PI/2, 0)", "EULER", "GODOT"),
+        ('"rotation": [\n0.000000,\n0.707107,\n0.000000,\n0.707107\n],', "EULER", "GLTF"),
+        ("[0, 0.7, 0, 0.7]", "QUATERNION", "GLTF"),
+        ("1 + j", "QUATERNION", "GLTF"),
+        ("yaw: -90 roll: 0 pitch: 0", "EULER", "UNREAL"),
+        ("roll: 0\npitch: 0\nyaw: 1.570796", "QUATERNION", "ROS"),
+        ("0 0 90°", "EULER", "ROS"),
+    ],
+)
+def test_other_text_is_read_as_the_chosen_program(text, form, program):
+    assert_same_rotation(parse_rotation(text, form, program=program).quaternion, turn(Z, 90), 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("text", "form", "program", "cause"),
+    [
+        ("Quaternion(0, 0.7, 0, 0.7)", "QUATERNION", "BLENDER", "Unity or Godot"),
+        ("Quaternion(0,0.7,0,0.7)", "QUATERNION", "GODOT", "as Unity writes it"),
+        ("Vector3(0, 1.57, 0)", "EULER", "GODOT", "degrees in its inspector and radians in code"),
+        ("roll=1 pitch=2 yaw=3", "EULER", "UNITY", "Unreal or ROS"),
+        ('"rotation": [0, 0, 0, 1]', "QUATERNION", "BLENDER", "glTF node"),
+        ("0 0 90", "EULER", "ROS", "90 looks like degrees"),
+        ("10°, 20°, 30° (XYZ)", "EULER", "UNITY", "no choice of Euler order"),
+        ("[1.000000, 0.000000, 0.000000, 0.000000]", "QUATERNION", "GLTF", "field copied in Blender"),
+        ("0 0 1 0 1 0 -1 0 0", "MATRIX", "GLTF", "by rows or by columns"),
+        ("Godot (Pitch=0,Yaw=0,Roll=0)", "EULER", "BLENDER", "both Godot and Unreal"),
+        ("(Pitch=0,Yaw=90)", "EULER", "UNREAL", "Expected 3 numbers"),
+        ("Quaternion(0,0,1)", "EULER", "UNITY", "Expected 4 numbers"),
+        ("Vector3(0,90,0", "EULER", "UNITY", "Cannot read"),
+        ("Vector3(exit,0,0)", "EULER", "UNITY", "Cannot read 'exit'"),
+        ("0 0 0", "EULER", "MAYA", "Expected a program"),
+    ],
+)
+def test_text_that_could_mean_two_things_names_the_cause(text, form, program, cause):
+    with pytest.raises(RotationToolsError, match=cause):
+        parse_rotation(text, form, program=program)
