@@ -64,6 +64,14 @@ def install_and_run(archive):
 
     # Picking needs a mouse, so the window tests run it.
     assert set(dir(bpy.ops.rotation_tools)) == {*dict(CALLS), "convert_anyway", "pick"}
+    manual = Path(sys.modules[MODULE].__file__).parent / "manual"
+    assert (manual / "bake.html").as_uri() == bpy.types.WM_OT_doc_view_manual._lookup_rna_url(
+        "bpy.ops.rotation_tools.bake"
+    )
+    assert '<h2 id="methods">Methods</h2>' in (manual / "bake.html").read_text(encoding="utf-8")
+
+    bpy.context.preferences.addons[MODULE].preferences.tolerance = radians(2)
+    assert abs(bpy.context.scene.rotation_tools.bake.tolerance - radians(2)) < 1e-6
     assert "rotation_tools" not in sys.modules, "the installed copy must not import another"
 
 

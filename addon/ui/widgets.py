@@ -3,6 +3,7 @@
 from math import degrees
 from typing import TYPE_CHECKING, Any, cast
 
+import bpy
 import blf
 from bpy.types import Panel, UILayout
 
@@ -75,9 +76,10 @@ def button(layout: Any, operator: str, values: dict[str, Any] | None = None, **l
 
 
 def again_button(layout: Any, changes: dict[str, Any], text: str) -> None:
-    """A button that runs the reported job again, with some properties changed."""
-    if memory.latest.call:
-        operator, values = memory.latest.call
+    """A button that runs the reported job again, with some properties changed, if its operator has those."""
+    operator, values = memory.latest.call or ("", {})
+    operators: Any = bpy.ops
+    if operator and changes.keys() <= set(getattr(operators.rotation_tools, operator).get_rna_type().properties.keys()):
         button(layout, operator, {**values, **changes}, text=text)
 
 

@@ -130,7 +130,7 @@ def use_edge(context: Context, start: Vector, end: Vector) -> None:
     rise = 0.0
     if why_no_selection(context) is None:
         arm = Vector(np.concatenate(mount_of(context, settings).outlines).mean(axis=0)) - middle
-        rise = np.cross((end - start).normalized()[:], arm.normalized()[:])[2]
+        rise = float(np.cross((end - start).normalized()[:], arm.normalized()[:])[2])
     settings.move_on = abs(rise) > _LEAST_RISE
     is_backward = settings.move_on and rise * settings.angle < 0
     settings.axis_type, settings.through = "THROUGH", start if is_backward else end
