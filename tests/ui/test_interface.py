@@ -63,7 +63,9 @@ def test_pages_keep_their_saved_numbers():
 def test_every_button_and_field_leads_to_a_page_of_the_manual():
     groups = [settings(), *(getattr(settings(), page.settings[0]) for page in PAGES if page.settings)]
     names = [f"rotation_tools.{name}" for name in dir(ops)]
-    names += [f"{group.bl_rna.identifier}.{group.bl_rna.properties[-1].identifier}" for group in groups]
+    names += [
+        f"{type(group).__name__}.{min(set(group.bl_rna.properties.keys()) - {'name', 'rna_type'})}" for group in groups
+    ]
     pages = {}
     for name in names:
         url = wm.WM_OT_doc_view_manual._lookup_rna_url(wm._wm_doc_get_id(name, do_url=False), verbose=False)
