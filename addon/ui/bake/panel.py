@@ -8,7 +8,7 @@ from ..page import Page
 from ..selection import selected
 from ..widgets import angle_text, button, draw_trouble, label, main_button, settings_of
 from . import captured, operators, options
-from .settings import BakeSettings, bake_values, breakdown_values
+from .settings import PoseBakeSettings, bake_values, breakdown_values
 
 
 def _draw(layout: UILayout, context: Context) -> None:
@@ -105,7 +105,7 @@ PAGE = Page(
     options=_draw_options,
     menu=_draw_menu,
     in_editors=True,
-    settings=("bake", BakeSettings),
+    settings=("bake", PoseBakeSettings),
     classes=operators.CLASSES,
 )
 BLEND = Page(

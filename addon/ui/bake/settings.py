@@ -19,8 +19,8 @@ def _preview(settings: Any, context: Context) -> None:
     memory.edit_live("Blend", lambda: api.blend(selected(context), settings.factor, method, **way))
 
 
-class BakeSettings(BakeOptions, WayOptions, PropertyGroup):
-    """The options of a bake also shape the preview."""
+class PoseBakeSettings(BakeOptions, WayOptions, PropertyGroup):
+    """The options of a bake also shape the preview. Blender has a `BakeSettings` of its own."""
 
     factor: properties.number(
         "Preview",
