@@ -77,6 +77,7 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
         add("--method", type=_constant, choices=METHODS, metavar="METHOD", help=f"{', '.join(METHODS)}; default: first")
         add("--step", type=_count, metavar="FRAMES", help="distance between keys for EVERY_FRAME; default: 1")
         add("--force", action="store_true", help="convert even where a driver, constraint or blend would change")
+        add("--include", action="append", metavar="NAME", help="an unassigned action that belongs to the targets")
     if tool in {"convert", "simplify"}:
         add("--tolerance", type=_tolerance, metavar="DEGREES", help="how far the motion may change; default: 0.1")
     if tool != "check":
@@ -101,7 +102,7 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
 
 def _api_options(given: Namespace) -> dict[str, Any]:
     """Only what was given, so that the defaults are the API's own."""
-    names = () if given.tool == "check" else ("mode", "method", "step", "force", "tolerance", "dry_run")
+    names = () if given.tool == "check" else ("mode", "method", "step", "force", "include", "tolerance", "dry_run")
     return {name: value for name in names if (value := getattr(given, name, None)) is not None}
 
 

@@ -33,13 +33,18 @@ def select(task: Task) -> tuple[list[Object | PoseBone], list[Action] | None]:
     return targets, actions
 
 
-def _matching(candidates: Iterable[Named], patterns: list[str], kind: str) -> list[Named]:
+def actions_named(patterns: list[str]) -> list[Action]:
+    """The actions that match. Not every file of a batch need have any."""
+    return [action for action in bpy.data.actions if _matches(action.name, patterns)]
+
+
+def _matches(name: str, patterns: list[str]) -> bool:
     # Names may hold brackets, which a pattern would read as a set of characters.
-    matches = [
-        candidate
-        for candidate in candidates
-        if any(candidate.name == pattern or fnmatchcase(candidate.name, pattern) for pattern in patterns)
-    ]
+    return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def _matching(candidates: Iterable[Named], patterns: list[str], kind: str) -> list[Named]:
+    matches = [candidate for candidate in candidates if _matches(candidate.name, patterns)]
     if not matches:
         raise FileError(f"no {kind} matches {' or '.join(map(repr, patterns))}")
     return matches

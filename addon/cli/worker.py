@@ -37,6 +37,8 @@ def _work(job: Job, progress: Callable[[float], None]) -> Outcome:
     warnings += [f"'{name}' is made from linked data that is missing, so it may be incomplete." for name in missing]
     targets, actions = selection.select(job.task)
     options = job.task.options if job.task.tool == "convert" else {**job.task.options, "actions": actions}
+    if "include" in options:
+        options = {**options, "include": selection.actions_named(options["include"])}
     if targets:
         report: Report = getattr(api, job.task.tool)(targets, **options, progress=progress)
     else:

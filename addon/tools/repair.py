@@ -248,6 +248,7 @@ def _idle_curves(site: _Site, rotations: list[Rotation]) -> Iterator[Finding]:
     target = site.target
     playing = {rotation_property(target.mode), *(name for rotation in rotations for name in rotation.properties)}
     for name in sorted(set(ROTATION_PROPERTIES) - playing):
-        if len(times := fcurves.key_times(site.animation.index.fcurves(site.clip, target.path(name)))):
+        times = fcurves.key_times(site.animation.index.fcurves(site.clip, target.path(name)))
+        if len(times) and not site.animation.is_for_others(target, site.clip, name):
             message = f"Its {label(name)} curves do nothing in {label(target.mode)}. Set their mode, or delete them."
             yield site.finding("IDLE_CURVES", times[0], message)

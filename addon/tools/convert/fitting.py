@@ -10,6 +10,7 @@ from ...jobs.validate import Progress
 from ...rekey import exact
 from ...rekey.flips import has_flips
 from ...rekey.refit import Refit, refit
+from ...scene import nla
 from ...scene.playback import current_frame
 from .plan import Options, Plan, Task
 
@@ -71,7 +72,8 @@ def _agree(plan: Plan, name: str) -> None:
                 job.curves = [curve.mapped(scale, offset) for curve, scale, offset in mappings]
         task.settled = True
         known = np.concatenate([_ends(job)[::-1], known])
-    now = np.array([evaluate(curve, np.array([current_frame()]))[0] for curve in tasks[0].job.curves])
+    time = np.array([nla.scene_time().to_action(current_frame())])
+    now = np.array([evaluate(curve, time)[0] for curve in tasks[0].job.curves])
     plan.still[name] = form.nearest(form.poses(plan.still[name]), now)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import stage
+from cli.harness import open_file, run_json, save
 from converting import converts, notes
 from rotation_tools import api
 
@@ -107,6 +108,7 @@ def test_twin_rigs_converted_one_after_the_other(slot, stashed):
     assert "keeps its old curves" in notes(convert(hero, "XYZ"))
     assert plays(hero, "Walk", before)
     assert plays(villain, "Walk", before)
+    assert not api.check(list(hero.pose.bones)).findings
     convert(villain, "XYZ")
     assert plays(hero, "Walk", before)
     assert plays(villain, "Walk", before)
@@ -123,6 +125,16 @@ def test_a_clip_that_cannot_serve_both_rigs_is_a_skip_until_it_is_included():
     assert convert(villain, "ZXY", include=[walk]).clips == ["Walk"]
     assert plays(villain, "Walk", before)
     assert hero.pose.bones[0].rotation_mode == "XYZ"
+
+
+def test_including_a_clip_from_the_command_line(tmp_path):
+    _, villain = (stage.rig(name=name, mode="XYZ") for name in ("Hero", "Villain"))
+    spare(villain, "Walk")
+    before = played(villain, "Walk")
+    command = "convert", save(tmp_path / "twins.blend"), "--to", "zxy", "--objects", "Villain", "--in-place"
+    assert run_json(*command, expect=1)[0]["report"]["left_clips"] == ["Walk"]
+    open_file(run_json(*command, "--include", "W*")[0]["output"])
+    assert plays(bpy.data.objects["Villain"], "Walk", before)
 
 
 def test_twins_that_change_their_order_together():
