@@ -63,6 +63,11 @@ def states_at(targets: list[Target], frame: float) -> States:
         return States(playback.sample(targets, np.array([frame]), state_of)[:, 0])
 
 
+def is_stale(target: Target) -> bool:
+    """Whether Blender skips a target, so that its channels are still those of some earlier frame."""
+    return not target.object.evaluated_get(bpy.context.evaluated_depsgraph_get()).is_evaluated
+
+
 def seen_moving() -> dict[Target, bool]:
     """The objects and bones whose channels change across the scene, by spot checks, and whether their location does."""
     objects = list(bpy.data.objects)

@@ -192,7 +192,9 @@ def update(targets: list[Target], slack: Mapping[tuple[Target, str], float] | No
     properties = [(target, part, target.property_of(part)) for target in targets for part in PARTS]
     shown = [getattr(target.owner, name)[:] for target, _, name in properties]
     objects = {target.object for target in targets}
-    others = Shown(each for each in keyed_properties(objects) if each[1].rpartition(".")[2] not in _POSE)
+    written = {(target.object, target.path(name)) for target, name in slack or ()}
+    unwritten = (each for each in keyed_properties(objects) if each not in written)
+    others = Shown((obj, path) for obj, path in unwritten if path.rpartition(".")[2] not in _POSE)
     # The matrix of an object that depends on nothing can be worked out without Blender.
     with brought_in([obj for obj in objects if (obj.pose or obj.parent or obj.constraints) and not obj.visible_get()]):
         view_layer.update()

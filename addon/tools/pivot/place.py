@@ -11,7 +11,7 @@ from ...curves.arrays import Floats
 from ...errors import RotationToolsError
 from ...scene.bounds import local_bounds
 from ...scene.hierarchy import parent_of
-from ...scene.playback import current_scene
+from ...scene.playback import current_frame, current_scene, is_stale, states_at
 from ...scene.spaces import States, inverse, orientation, transformed, unit_columns
 from ...scene.targets import Target
 
@@ -74,7 +74,9 @@ class Place:
         """For each target, the pivot in the world, at a frame or now."""
         origins = states.world[..., 3]
         if isinstance(self.pivot, Target):
-            point = transformed(look([self.pivot]).world[0], self.offset)
+            stale = frame is None and self.pivot not in targets and is_stale(self.pivot)
+            pivot = states_at([self.pivot], current_frame()) if stale else look([self.pivot])
+            point = transformed(pivot.world[0], self.offset)
         elif not isinstance(self.pivot, str):
             point = self.pivot
         elif self.pivot == "ORIGIN":
