@@ -73,17 +73,18 @@ class ClipOwners:
                         yield clip
 
     def _claim(self, clip: Clip) -> Claim:
-        bones = self._index.bones(clip)
-        able = [obj for obj in self._index.rigs if bones & self._index.rigs[obj]] if bones else self._index.objects
-        able = [obj for obj in able if not clip.editable or _takes_clips(obj)]
-        if clip.action in self._include and (chosen := [obj for obj in able if obj in self._chosen]):
-            able = chosen
-        if taken := self._owners_of_other_slots(clip):
-            able = [obj for obj in able if obj not in taken]
+        bones, able = self._index.bones(clip), self._takers if clip.editable else self._objects
+        if bones:
+            able = dict.fromkeys(rig for rig, names in self._index.rigs.items() if rig in able and bones & names)
+        if clip.action in self._include:
+            able = dict.fromkeys(obj for obj in able if obj in self._chosen) or able
         if not able:
             return Claim([])
-        named = next((obj for name in _names(clip) if (obj := self._by_name.get(name)) in able), None)
-        claim = self._claim_of_rigs(clip, able, named) if bones else self._claim_of_objects(clip, able, named)
+        named = next((obj for name in _names(clip) if (obj := self._by_name.get(name)) and obj in able), None)
+        claim = self._claim_of_rigs(clip, list(able), named) if bones else self._claim_of_objects(clip, able, named)
+        if named and clip.slot and len(claim.owners) > 1 and clip.slot.name_display == named.name:
+            taken = self._slot_owners(clip.action)  # a rival with a slot of its own in the action needs no second
+            claim = Claim([named, *(obj for obj in claim.owners[1:] if obj not in taken)], named=True)
         if clip.action in self._include and claim.owners[0] in self._chosen:
             return Claim(claim.owners[:1], named=True)
         return claim
@@ -101,31 +102,23 @@ class ClipOwners:
         best += [rig for rig in rigs if most > fit[rig] > most / 2 and self._alike(rig, best[0])]
         return Claim([rig for rig in best if self._plays(rig, clip)] or best, weak=2 * most < len(bones))
 
-    def _claim_of_objects(self, clip: Clip, objects: list[Object], named: Object | None) -> Claim:
-        # An object keeps its animation data when its action is taken off.
-        animated = [obj for obj in objects if obj.animation_data]
+    def _claim_of_objects(self, clip: Clip, objects: Collection[Object], named: Object | None) -> Claim:
         if named:
-            copies = [obj for obj in animated if obj != named and self._may_be_copy(obj, named, clip)]
-            return Claim([named, *(obj for obj in copies if self._plays(obj, clip))], named=True)
+            copies = dict.fromkeys(self._copies[named.name])
+            if _COPY_NUMBER.search(clip.name) and "|" not in clip.name:  # an FBX take's number is its own
+                copies |= dict.fromkeys(self._by_stem[_COPY_NUMBER.sub("", named.name)])
+            rivals = [obj for obj in copies if obj != named and obj in objects and self._plays(obj, clip)]
+            return Claim([named, *rivals], named=True)
+        animated = [obj for obj in self._animated if obj in objects]
         for group in (animated, objects):
             if playing := [obj for obj in group if self._plays(obj, clip)]:
                 return Claim(playing, weak=len(objects) > 1)
-        return Claim(animated or objects, weak=len(objects) > 1)
+        return Claim(animated or list(objects), weak=len(objects) > 1)
 
     def _alike(self, rig: Object, other: Object) -> bool:
         """Whether one rig may be a duplicate of the other."""
         ours, theirs = self._index.rigs[rig], self._index.rigs[other]
         return 2 * len(ours & theirs) >= len(ours | theirs)
-
-    def _may_be_copy(self, obj: Object, original: Object, clip: Clip) -> bool:
-        """Whether an object shows signs of having got a clip by being duplicated."""
-        if clip.slot and getattr(obj.animation_data, "last_slot_identifier", "") == f"OB{original.name}":
-            return True
-        if _COPY_NUMBER.search(clip.name) and _COPY_NUMBER.sub("", obj.name) == _COPY_NUMBER.sub("", original.name):
-            return "|" not in clip.name  # an FBX take's number is its own
-        return any(
-            next(filter(self._by_name.get, _names(own)), None) == original.name for own in self._index.clips(obj)
-        )
 
     def _plays(self, obj: Object, clip: Clip) -> bool:
         """Whether any of a clip's rotations is in the object's or its bones' modes, if it has rotations."""
@@ -136,13 +129,42 @@ class ClipOwners:
             path.rpartition(".")[2] in ROTATION_PROPERTIES for path in paths
         )
 
-    def _owners_of_other_slots(self, clip: Clip) -> set[Object]:
-        """An object plays one slot of an action. It may have a second, but then that is named after it too."""
-        others = [other for other in clips_in(clip.action) if other != clip]
-        users = {user for other in others for user in self._index.users(other) if not self._index.is_stray(user, other)}
-        users.update(obj for other in others if (obj := self._by_name.get(other.slot.name_display)))
-        own_name = clip.slot.name_display if others else ""
-        return users if own_name in self._by_name and self._by_name[own_name] not in users else set()
+    def _slot_owners(self, action: Action) -> set[Object]:
+        """The objects that use a slot of an action, or have one named after them."""
+        clips = list(clips_in(action))
+        users = {user for clip in clips for user in self._index.users(clip)}
+        return users | {obj for clip in clips if (obj := self._by_name.get(clip.slot.name_display))}
+
+    @cached_property
+    def _objects(self) -> dict[Object, None]:
+        return dict.fromkeys(self._index.objects)
+
+    @cached_property
+    def _takers(self) -> dict[Object, None]:
+        return dict.fromkeys(filter(_takes_clips, self._objects))
+
+    @cached_property
+    def _animated(self) -> list[Object]:
+        """An object keeps its animation data when its action is taken off."""
+        return [obj for obj in self._objects if obj.animation_data]
+
+    @cached_property
+    def _copies(self) -> dict[str, list[Object]]:
+        """By an object's name, those that play or have played a clip that is named after it, as its duplicates do."""
+        copies = defaultdict(list)
+        for obj in self._animated:
+            copies[getattr(obj.animation_data, "last_slot_identifier", "").removeprefix("OB")].append(obj)
+            for clip in self._index.clips(obj):
+                copies[next(filter(self._by_name.get, _names(clip)), "")].append(obj)
+        return copies
+
+    @cached_property
+    def _by_stem(self) -> dict[str, list[Object]]:
+        """Animated objects by their names without the number that a duplicate gets."""
+        by_stem = defaultdict(list)
+        for obj in self._animated:
+            by_stem[_COPY_NUMBER.sub("", obj.name)].append(obj)
+        return by_stem
 
     @cached_property
     def _by_name(self) -> dict[str, Object]:

@@ -165,6 +165,29 @@ def test_clips_named_by_importers(name):
     assert plays(cube, name, before)
 
 
+def test_the_takes_of_an_fbx_file(tmp_path):
+    cube = stage.empty("Cube")
+    spare(cube, "CubeAction")
+    stage.assign(cube, spare(cube, "CubeAction.001", OTHER))
+    bpy.ops.export_scene.fbx(filepath=str(tmp_path / "takes.fbx"))
+    stage.reset()
+    bpy.ops.import_scene.fbx(filepath=str(tmp_path / "takes.fbx"))
+    cube = bpy.data.objects["Cube"]
+    before = {action.name: played(cube, action.name) for action in bpy.data.actions}
+    assert convert(cube, "QUATERNION").clips == sorted(before)
+    assert len(before) == 2
+    assert all(plays(cube, name, matrices) for name, matrices in before.items())
+
+
+def test_the_spare_clip_of_a_duplicated_object():
+    cube, copy = stage.animate(stage.empty("Cube"), OTHER), stage.empty("Cube.001")
+    spare(copy, "CubeAction.001", slot="Cube")
+    before = played(copy, "CubeAction.001")
+    for obj in (cube, copy):
+        convert(obj, "QUATERNION")
+        assert plays(copy, "CubeAction.001", before)
+
+
 @pytest.mark.parametrize("first", ["Door", "Camera"])
 def test_an_object_clip_with_no_telling_name(first):
     door, _ = stage.empty("Door"), stage.animate(stage.empty("Camera"))
