@@ -5,11 +5,11 @@ import subprocess
 import time
 from collections import deque
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import staging
+from . import staging, watchdog
 from .display import Display
 from .job import FileError, Job, Mailbox, Outcome
 from .launch import Launcher
@@ -98,10 +98,12 @@ class _Worker:
                 # Blender's own temporary files then go with the mailbox, even after a crash.
                 env={**os.environ, **self._launcher.environment, "TMPDIR": folder, "TEMP": folder},
                 stdin=subprocess.PIPE,
+                bufsize=0,
                 stdout=log,
                 stderr=log,
             )
         self._cleanup.enter_context(process)
+        self._cleanup.callback(_dismiss_watchdog, process)
         self._cleanup.callback(process.kill)
         return process
 
@@ -113,6 +115,12 @@ class _Worker:
         if outcome.output:
             staging.commit(self.job)
         return outcome
+
+
+def _dismiss_watchdog(process: subprocess.Popen[bytes]) -> None:
+    if process.stdin:
+        with suppress(OSError):  # The worker had not started one.
+            process.stdin.write(watchdog.DISMISSAL)
 
 
 def _last_words(log: Path) -> str:

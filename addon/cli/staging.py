@@ -47,13 +47,16 @@ def commit(job: Job) -> None:
         staged.replace(destination)
 
 
+def unfinished(job: Job) -> list[str]:
+    """The files that an unfinished save may leave. Blender writes to the name plus "@" first."""
+    return [job.staging, f"{job.staging}@"] if job.staging else []
+
+
 def discard(job: Job) -> None:
     """Remove whatever an unfinished save has left."""
-    if job.staging:
-        # Blender writes to the name plus "@" first.
-        for leftover in (job.staging, f"{job.staging}@"):
-            with suppress(OSError):
-                Path(leftover).unlink()
+    for leftover in unfinished(job):
+        with suppress(OSError):
+            Path(leftover).unlink()
 
 
 def _back_up(path: Path, scratch: Path) -> None:

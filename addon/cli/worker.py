@@ -1,17 +1,15 @@
 """The process that handles one file: load it, run the tool, save it."""
 
 import os
-import shutil
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from .. import api
 from ..errors import RotationToolsError
 from ..report import Report
-from . import loading, orphans, saving, selection, staging
+from . import loading, saving, selection, staging, watchdog
 from .job import FileError, Job, Mailbox, Outcome, Status
 
 
@@ -19,14 +17,13 @@ def main(mailbox_folder: str) -> None:
     """Do the job in the mailbox, leave its outcome there and end the process."""
     mailbox = Mailbox(mailbox_folder)
     job = Job.from_json(mailbox.job.read_text())
-    leave_if_orphaned = orphans.watch(partial(_leave, job, mailbox))
+    watchdog.start(mailbox.folder, staging.unfinished(job))
     try:
-        outcome = _work(job, _progress_writer(mailbox, leave_if_orphaned))
+        outcome = _work(job, _progress_writer(mailbox))
     except (FileError, RotationToolsError) as error:
         outcome = Outcome.failure(job.source, error)
     except Exception as error:
         outcome = Outcome.failure(job.source, f"unexpected {type(error).__name__}: {error}")
-    leave_if_orphaned()
     mailbox.outcome.write_text(outcome.to_json())
     # Freeing a large scene takes long, and a crash while doing so would fail a finished file.
     os._exit(0)
@@ -52,24 +49,16 @@ def _work(job: Job, progress: Callable[[float], None]) -> Outcome:
     return Outcome(job.source, status, str(report), report.as_dict(), output, warnings)
 
 
-def _progress_writer(mailbox: Mailbox, between_steps: Callable[[], None]) -> Callable[[float], None]:
+def _progress_writer(mailbox: Mailbox) -> Callable[[float], None]:
     written = 0
 
     def write(fraction: float) -> None:
         nonlocal written
         if (percent := int(100 * fraction)) != written:
-            between_steps()
             mailbox.percent.write_text(str(percent))
             written = percent
 
     return write
-
-
-def _leave(job: Job, mailbox: Mailbox) -> None:
-    """Clear away what the command would have, had it not been killed."""
-    shutil.rmtree(mailbox.folder, ignore_errors=True)
-    staging.discard(job)
-    os._exit(Status.FAILED)
 
 
 if __name__ == "__main__":

@@ -117,6 +117,18 @@ def test_crash_costs_only_its_file(hanging, prop, tmp_path):
 
 
 @linux_only
+def test_a_waiting_worker_ends_with_its_killed_command(hanging, tmp_path):
+    scratch = tmp_path / "scratch"
+    scratch.mkdir()
+    with start("check", hanging, env={**os.environ, "TMPDIR": str(scratch)}) as process:
+        worker = worker_of(process)
+        wait_for(lambda: any("Read blend" in log.read_text() for log in scratch.glob("*/log.txt")))
+        process.kill()
+    wait_for(lambda: has_ended(worker))
+    assert list(scratch.iterdir()) == []
+
+
+@linux_only
 @pytest.mark.parametrize("how", ["SIGINT", "SIGTERM", "SIGKILL", "SIGKILL to the worker too"])
 def test_kill_while_saving_leaves_the_old_file(tmp_path, how):
     path = write_prop(tmp_path / "work" / "heavy.blend")
