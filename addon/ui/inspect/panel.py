@@ -31,7 +31,7 @@ def _draw(layout: UILayout, context: Context) -> None:
     paragraph(layout, context, f"{target.owner.name} ({translated(mode_label(target.mode))})", "BLANK1", is_name=True)
     layout.use_property_split = False
     layout.row().prop(settings_of(context).inspect, "space", expand=True)
-    layout.prop(settings_of(context).inspect, "program", text="")
+    form(layout).prop(settings_of(context).inspect, "program")
     draw_trouble(layout, context, "Inspect")
 
 
