@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import pairwise
 from time import perf_counter
 from typing import Any, Self, cast
@@ -16,6 +17,7 @@ from .dependencies import dependencies
 from .drivers import all_blocks, has_frame_handlers, runs_scripts
 from .spaces import RAW_SIZE, States, finished, raw_state, state_of
 from .state_reader import Remembered, StateReader, evaluated
+from .subframes import filled_in
 from .targets import Target, with_bones
 from .transaction import Transaction
 from .unkeyed import Property, Shown, keyed_properties
@@ -122,7 +124,7 @@ class Playback:
         if self._revision != Transaction.revision or self._remembered.is_full:
             self._forget()
         if read is state_of:
-            return self._states(targets, numbers, times)
+            return filled_in(partial(self._states, targets), numbers, times)
         found: list[Any] = [None] * len(times)
         order = np.argsort(times, kind="stable")
 

@@ -224,6 +224,18 @@ def test_a_whole_pose_reads_as_its_bones_do():
     assert played(bones).numbers == pytest.approx(singly, abs=1e-4)
 
 
+@pytest.mark.parametrize("motion", ["smooth", "step", "kink", "spin"])
+def test_crowded_subframes_are_what_blender_plays(motion, handlers):
+    obj, times, frames = stage.empty(), np.arange(64, 256) / 64, []
+    poses = {"step": {1: 0, 3: 9}, "kink": {1: 0, 2.3: 9, 4: 0}, "spin": {1: 0, 4: 12 * 360}}.get(motion, {0: 0, 9: 40})
+    interpolation = {"smooth": "BEZIER", "step": "CONSTANT"}.get(motion, "LINEAR")
+    stage.animate(obj, {frame: (0, 0, degrees) for frame, degrees in poses.items()}, interpolation)
+    handlers.append(lambda *_: frames.append(None))
+    ours = played([obj], times).world[0]
+    assert motion != "smooth" or len(frames) < 25
+    assert ours == pytest.approx(stage.play(obj, times, world=True)[:, 0, :3], abs=5e-6)
+
+
 def test_times_are_played_once_until_something_is_written(handlers):
     parent, frames = stage.empty(), []
     targets = [Target(stage.empty(parent=parent))]
