@@ -119,9 +119,11 @@ def find(*words, kind="UI", across=0.62):
     for y in range(place.y + place.height - ROW, place.y, -ROW):
         yield from move((place.x + place.width * across, y))
         if matches():
-            yield from settle()  # it may have been the control that the mouse has just left
-            if matches():
-                return tuple(mouse)
+            for back in (0, ROW):  # it may have been the control that the mouse has just left
+                yield from move((mouse[0], y + back))
+                yield from settle()
+                if matches():
+                    return tuple(mouse)
     raise AssertionError(f"no control with {words} among {list(seen)}")
 
 
