@@ -42,7 +42,7 @@ class Result:
             return f"{self.status.lower()}: {self.reason}"
         if not self.keys_before and not self.keys_after:
             return "done"
-        text = f"{self.keys_after:,} keys (was {self.keys_before:,}), error {degrees(self.error):.3f}°"
+        text = f"{_key_counts(self.keys_before, self.keys_after)}, error {degrees(self.error):.3f}°"
         return f"{text} and {self.location_error:.4f} units" if self.location_error else text
 
 
@@ -135,7 +135,7 @@ class Report:
         counts = Counter(result.status for result in self.results)
         parts = [f"{count:,} {status.lower()}" for status, count in sorted(counts.items())] or ["no targets"]
         if self.keys_before or self.keys_after:
-            parts.append(f"{self.keys_after:,} keys (was {self.keys_before:,}), worst error {degrees(self.error):.3f}°")
+            parts.append(f"{_key_counts(self.keys_before, self.keys_after)}, worst error {degrees(self.error):.3f}°")
         if fixed := len(self.findings) - len(self.open_findings):
             parts.append(f"{fixed:,} fixed")
         if self.open_findings:
@@ -144,22 +144,27 @@ class Report:
             parts.append("1 animated bone left out" if bones == 1 else f"{bones:,} animated bones left out")
         return f"{self.tool}{' (dry run)' if self.dry_run else ''}: {', '.join(parts)}"
 
+    def clip_lines(self) -> list[str]:
+        """A line that names the actions that were changed, and one for those that were left alone, if there are any."""
+        lines = [f"Actions changed: {_listed(self.clips)}"] if self.clips else []
+        return [*lines, f"Actions left alone: {_listed(self.left_clips)}"] if self.left_clips else lines
+
     def as_dict(self) -> dict[str, Any]:
         """The report as plain data, ready for JSON."""
         return {"summary": self.summary(), "clips": self.clips, "left_clips": self.left_clips, **asdict(self)}
 
     def __str__(self) -> str:
-        lines = [self.summary()]
-        if self.clips:
-            lines.append(f"  Actions changed: {_listed(self.clips)}")
-        if self.left_clips:
-            lines.append(f"  Actions left alone: {_listed(self.left_clips)}")
+        lines = [self.summary(), *(f"  {line}" for line in self.clip_lines())]
         for result in sorted(self.results, key=lambda result: result.status != "SKIPPED"):
             if result.status != "UNCHANGED" or result.notes:
                 lines.append(f"  {result.target}: {result.describe()}")
                 lines.extend(f"    {note}" for note in result.notes)
         lines.extend(f"  {entry}" for entry in (*self.findings, *self.notes))
         return "\n".join(lines)
+
+
+def _key_counts(before: int, after: int) -> str:
+    return f"1 key (was {before:,})" if after == 1 else f"{after:,} keys (was {before:,})"
 
 
 def _listed(names: list[str], most: int = 12) -> str:

@@ -83,7 +83,7 @@ def set_the_scene() -> Iterator[None]:
     space.shading.color_type = "OBJECT"
     view = space.region_3d
     view.view_rotation = Euler((radians(72), 0, radians(22))).to_quaternion()
-    view.view_location, view.view_distance = (2.2, 0, 1), 11
+    view.view_location, view.view_distance = (2.3, 0, 1), 8.5
 
     bpy.data.batch_remove([bpy.data.objects["Camera"], bpy.data.objects["Light"]])
     crate = bpy.data.objects["Cube"]
@@ -103,7 +103,7 @@ def take_the_panel(request: Path) -> Iterator[None]:
     yield from set_the_scene()
     bpy.context.preferences.system.viewport_aa = "8"
     yield from user.show("ROTATE")
-    yield from take(request, PICTURE.stem, user.region().x + 20)
+    yield from take(request, PICTURE.stem, user.region().x + 170)
 
 
 def take_every_page(request: Path) -> Iterator[None]:

@@ -37,6 +37,8 @@ def draw_report(layout: UILayout, context: Context) -> None:
     for page in PAGES:
         if page.remedy:
             page.remedy(column, context, report)
+    for line in report.clip_lines():
+        paragraph(column, context, line, "ACTION")
 
 
 def _draw_header(header: UILayout) -> None:

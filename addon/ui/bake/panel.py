@@ -1,6 +1,6 @@
 """The Bake page."""
 
-from bpy.types import UILayout
+from bpy.types import Menu, UILayout
 
 from .. import channels
 from ..hints import Context
@@ -60,14 +60,21 @@ def _draw_blend_options(layout: UILayout, context: Context) -> None:
     options.draw_way(layout, settings_of(context).bake)
 
 
-def _draw_blend_menu(layout: UILayout, context: Context) -> None:
-    for slot in "AB":
-        button(layout, "capture", {"slot": slot}, text=f"Capture Pose {slot}")
-    for slot in "AB":
-        button(layout, "recall", {"slot": slot}, text=f"Recall Pose {slot}")
-    button(layout, "blend", breakdown_values(context), text="Key Blend as Breakdown")
-    button(layout, "swap_captures")
-    button(layout, "clear_captures")
+class ROTATION_TOOLS_MT_captures(Menu):
+    """The buttons of the Blend page."""
+
+    bl_label = "Captured Poses"
+    bl_description = "Store two poses, and key a blend of them"
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        for slot in "AB":
+            button(layout, "capture", {"slot": slot}, text=f"Capture Pose {slot}")
+        for slot in "AB":
+            button(layout, "recall", {"slot": slot}, text=f"Recall Pose {slot}")
+        button(layout, "blend", breakdown_values(context), text="Key Blend as Breakdown")
+        button(layout, "swap_captures")
+        button(layout, "clear_captures")
 
 
 def _draw_slots(layout: UILayout, operator: str) -> None:
@@ -117,5 +124,6 @@ BLEND = Page(
     manual="bake",
     draw=_draw_blend,
     options=_draw_blend_options,
-    menu=_draw_blend_menu,
+    menu=lambda layout, _: layout.menu("ROTATION_TOOLS_MT_captures"),
+    classes=(ROTATION_TOOLS_MT_captures,),
 )

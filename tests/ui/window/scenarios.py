@@ -496,7 +496,13 @@ def draw_every_panel_and_menu():
             yield from user.show(page.identifier, options=True)
 
     yield from user.move(user.on_screen((0, 0, 0)))
-    for menu in ("VIEW3D_MT_pose", "ROTATION_TOOLS_MT_main", "ROTATION_TOOLS_MT_convert", "ROTATION_TOOLS_MT_pie"):
+    for menu in (
+        "VIEW3D_MT_pose",
+        "ROTATION_TOOLS_MT_main",
+        "ROTATION_TOOLS_MT_convert",
+        "ROTATION_TOOLS_MT_captures",
+        "ROTATION_TOOLS_MT_pie",
+    ):
         with user.inside():
             bpy.ops.wm.call_menu(name=menu)
         yield from user.settle()
