@@ -1,4 +1,4 @@
-"""The two ways in which a job is turned down."""
+"""The ways in which a job, or one of its targets, is turned down."""
 
 
 class RotationToolsError(ValueError):
@@ -12,6 +12,10 @@ class LimitError(RotationToolsError):
 class Obstacle(Exception):  # noqa: N818 - a reason to skip one target, not a failure
     """One target cannot be done right. It is left untouched, and the message goes into the report."""
 
-    def __init__(self, reason: str, *, can_force: bool = False) -> None:
+    def __init__(self, reason: str, *, can_force: bool = False, left_clips: tuple[str, ...] = ()) -> None:
         super().__init__(reason)
-        self.can_force = can_force
+        self.can_force, self.left_clips = can_force, left_clips
+
+
+class NothingToDo(Exception):  # noqa: N818 - likewise
+    """One target needs no change. The message goes into the report."""

@@ -113,7 +113,7 @@ class Report:
     @property
     def needs_attention(self) -> bool:
         """Whether the job falls short of an all-clear."""
-        return bool(self.skipped or self.open_findings or self.bones_left_out)
+        return bool(self.skipped or self.open_findings or self.bones_left_out or self.left_clips)
 
     @property
     def keys_before(self) -> int:

@@ -2,13 +2,16 @@
 
 from .. import limits
 from ..jobs import validate
+from ..jobs.job import Job
 from ..report import Report
 from ..scene.targets import resolve
+from ..steps import Progress, Steps, all_at_once
 from ..tools import bake as _bake
 from ..tools.bake import arguments as _bake_arguments
 from ._types import Targets, Vector
 
 
+@all_at_once
 def bake(
     targets: Targets,
     frames: Vector,
@@ -25,12 +28,15 @@ def bake(
     step: float | None = None,
     tolerance: float = limits.TOLERANCE,
     location_tolerance: float = limits.LOCATION_TOLERANCE,
-) -> Report:
+    interpolation: str = "BEZIER",
+    dry_run: bool = False,
+    progress: Progress = None,
+) -> Steps[Report]:
     """Key the true way from one pose to another, in place of the keys within `frames`.
 
     Args:
         targets: Objects and pose bones. Each is keyed in its own rotation mode.
-        frames: (first, last).
+        frames: (first, last), or more frames for an arc from each to the next.
         method: SLERP, NLERP, SCREW (location and rotation along one arc) or SMOOTH (through all keyed poses in range).
         turns: Extra whole turns in the direction of the shortest arc, so -1 is the long way round.
         easing: LINEAR, BEZIER, or one of Blender's easings from SINE to ELASTIC.
@@ -43,10 +49,17 @@ def bake(
         step: Key every so many frames. None keys as few as the tolerances allow.
         tolerance: The largest angle by which playback may differ from the true way.
         location_tolerance: The largest distance, in scene units.
+        interpolation: BEZIER, or LINEAR for keys that a game engine plays as Blender does.
+        dry_run: Report without changing anything.
+        progress: Called with the share of the work that is done.
     """
     blending = _bake_arguments.blending(method, turns, axis, space, location, scale)
-    timing, precision = validate.timing(frames, easing, ease), validate.precision(tolerance, location_tolerance, step)
-    return _bake.bake(resolve(targets), _bake_arguments.options(timing, blending, poses, precision))
+    timings, precision = (
+        validate.timings(frames, easing, ease),
+        validate.precision(tolerance, location_tolerance, step, interpolation),
+    )
+    job = Job("Bake", resolve(targets), precision, dry_run=dry_run, progress=progress)
+    return _bake.bake(job, _bake_arguments.options(timings, blending, poses, precision))
 
 
 def capture(targets: Targets, slot: str) -> Report:

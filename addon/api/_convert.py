@@ -8,14 +8,17 @@ from .. import limits
 from ..curves.forms import MODES
 from ..jobs import validate
 from ..jobs.armatures import tell_of_bones_left_out
+from ..jobs.job import Job
 from ..report import Report
 from ..scene.targets import resolve
 from ..scene.targets import whole_armatures as _whole_armatures
+from ..steps import Progress, Steps, all_at_once
 from ..tools import convert as _convert
 from ..tools import euler_orders as _orders
-from ._types import Owner, Progress, Targets
+from ._types import Owner, Targets
 
 
+@all_at_once
 def convert(
     targets: Targets,
     mode: str,
@@ -28,7 +31,8 @@ def convert(
     dry_run: bool = False,
     progress: Progress = None,
     include: Action | Iterable[Action] | None = None,
-) -> Report:
+    interpolation: str = "BEZIER",
+) -> Steps[Report]:
     """Change the rotation mode, and rewrite every action of the targets so that they play as before.
 
     Args:
@@ -42,19 +46,23 @@ def convert(
         dry_run: Report without changing anything.
         progress: Called with the share of the work that is done.
         include: Unassigned actions that belong to the targets, such as those that a report has in `left_clips`.
+        interpolation: BEZIER, or LINEAR for keys that a game engine plays as Blender does.
     """
-    options = _convert.Options(
-        validate.choice("mode", mode, (*MODES, "BEST_EULER")),
-        validate.choice("method", method, ("MATCH_MOTION", "KEEP_KEYS", "EVERY_FRAME")),
-        validate.tolerance(tolerance),
-        validate.step(step),
-        force,
-        dry_run,
-        validate.actions(include) or (),
-    )
+    mode = validate.choice("mode", mode, (*MODES, "BEST_EULER"))
+    method = validate.choice("method", method, ("MATCH_MOTION", "KEEP_KEYS", "EVERY_FRAME"))
+    precision = validate.precision(tolerance, limits.LOCATION_TOLERANCE, step, interpolation)
     chosen = resolve(targets)
     chosen = _whole_armatures(chosen) if whole_armatures else chosen
-    return tell_of_bones_left_out(_convert.convert(chosen, options, progress), chosen)
+    job = Job(
+        "Convert",
+        chosen,
+        precision,
+        include=validate.actions(include) or (),
+        force=force,
+        dry_run=dry_run,
+        progress=progress,
+    )
+    return tell_of_bones_left_out((yield from _convert.convert(job, mode, method)), chosen)
 
 
 def rank_orders(target: Owner) -> list[tuple[str, float]]:

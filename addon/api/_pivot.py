@@ -1,16 +1,23 @@
 """Pivot: rotate, scale and align."""
 
+from collections.abc import Iterable
 from functools import partial
 
+from bpy.types import Action
+
 from .. import limits
+from ..jobs import validate
+from ..jobs.job import Job
 from ..report import Report
 from ..scene.targets import resolve
+from ..steps import Progress, Steps, all_at_once
 from ..tools import pivot as _pivot
 from ..tools.pivot import arguments as _pivot_arguments
 from ..tools.pivot import moves
 from ._types import Owner, Pivot, Targets, Vector
 
 
+@all_at_once
 def rotate(
     targets: Targets,
     pivot: Pivot = "ORIGIN",
@@ -29,7 +36,13 @@ def rotate(
     follow_parent: bool = False,
     tolerance: float = limits.TOLERANCE,
     location_tolerance: float = limits.LOCATION_TOLERANCE,
-) -> Report:
+    on_top: bool = False,
+    unassigned: bool = False,
+    include: Action | Iterable[Action] | None = None,
+    interpolation: str = "BEZIER",
+    dry_run: bool = False,
+    progress: Progress = None,
+) -> Steps[Report]:
     """Turn targets about a pivot: now, over `frames`, or all through their animation.
 
     Args:
@@ -49,15 +62,38 @@ def rotate(
         follow_parent: Let the pivot and the axis travel with an animated parent. ORIGIN, LOCAL and PARENT always do.
         tolerance: The largest angle by which playback may differ from the true arc.
         location_tolerance: The largest distance, in scene units.
+        on_top: Add the turn to the existing animation: none of it before `frames`, and all of it afterward.
+        unassigned: Let `whole_animation` reach the clips that nothing uses too, as Convert does.
+        include: Unassigned actions that belong to the targets, such as those that a report has in `left_clips`.
+        interpolation: BEZIER, or LINEAR for keys that a game engine plays as Blender does.
+        dry_run: Report without changing anything.
+        progress: Called with the share of the work that is done.
     """
     place = _pivot_arguments.place(pivot, space, head_tail, corner)
     options = _pivot_arguments.options(
-        frames, easing, ease, whole_animation, loop, follow_parent, tolerance, location_tolerance
+        frames,
+        easing,
+        ease,
+        whole_animation=whole_animation,
+        unassigned=unassigned,
+        follow_parent=follow_parent,
+        loop=loop,
+        on_top=on_top,
+    )
+    precision = validate.precision(tolerance, location_tolerance, None, interpolation)
+    job = Job(
+        "Rotate",
+        resolve(targets),
+        precision,
+        include=validate.actions(include) or (),
+        dry_run=dry_run,
+        progress=progress,
     )
     move = _pivot_arguments.turn(place, axis, through, angle, options)
-    return _pivot.move("Rotate", resolve(targets), place, move, options)
+    return _pivot.move(job, place, move, options)
 
 
+@all_at_once
 def scale(
     targets: Targets,
     pivot: Pivot = "ORIGIN",
@@ -72,16 +108,31 @@ def scale(
     whole_animation: bool = False,
     follow_parent: bool = False,
     location_tolerance: float = limits.LOCATION_TOLERANCE,
-) -> Report:
+    unassigned: bool = False,
+    include: Action | Iterable[Action] | None = None,
+    interpolation: str = "BEZIER",
+    dry_run: bool = False,
+    progress: Progress = None,
+) -> Steps[Report]:
     """Scale targets about a pivot, by one `factor` or by three along the axes of `space`. See `rotate` for the rest."""
     place = _pivot_arguments.place(pivot, space, head_tail, corner)
     options = _pivot_arguments.options(
-        frames, easing, ease, whole_animation, False, follow_parent, limits.TOLERANCE, location_tolerance
+        frames, easing, ease, whole_animation=whole_animation, unassigned=unassigned, follow_parent=follow_parent
+    )
+    precision = validate.precision(limits.TOLERANCE, location_tolerance, None, interpolation)
+    job = Job(
+        "Scale",
+        resolve(targets),
+        precision,
+        include=validate.actions(include) or (),
+        dry_run=dry_run,
+        progress=progress,
     )
     move = partial(moves.scaling, factors=_pivot_arguments.factors(factor))
-    return _pivot.move("Scale", resolve(targets), place, move, options)
+    return _pivot.move(job, place, move, options)
 
 
+@all_at_once
 def align(
     targets: Targets,
     direction: Vector | str,
@@ -100,7 +151,12 @@ def align(
     follow_parent: bool = False,
     tolerance: float = limits.TOLERANCE,
     location_tolerance: float = limits.LOCATION_TOLERANCE,
-) -> Report:
+    unassigned: bool = False,
+    include: Action | Iterable[Action] | None = None,
+    interpolation: str = "BEZIER",
+    dry_run: bool = False,
+    progress: Progress = None,
+) -> Steps[Report]:
     """Turn targets about a pivot by the shortest rotation that takes one direction to another.
 
     `direction` is one of the target's own axes by name, such as -Z, or a vector in the world, such as a face's normal.
@@ -110,6 +166,15 @@ def align(
     """
     place = _pivot_arguments.place(pivot, space, head_tail, corner)
     options = _pivot_arguments.options(
-        frames, easing, ease, whole_animation, False, follow_parent, tolerance, location_tolerance
+        frames, easing, ease, whole_animation=whole_animation, unassigned=unassigned, follow_parent=follow_parent
     )
-    return _pivot.align(resolve(targets), place, _pivot_arguments.alignment(direction, to, up_axis, up), options)
+    precision = validate.precision(tolerance, location_tolerance, None, interpolation)
+    job = Job(
+        "Align",
+        resolve(targets),
+        precision,
+        include=validate.actions(include) or (),
+        dry_run=dry_run,
+        progress=progress,
+    )
+    return _pivot.align(job, place, _pivot_arguments.alignment(direction, to, up_axis, up), options)

@@ -6,28 +6,33 @@ from bpy.types import Action
 
 from ..jobs import validate
 from ..jobs.armatures import tell_of_bones_left_out, with_all_bones
+from ..jobs.job import Job
 from ..report import Finding, Report
 from ..scene.targets import resolve
+from ..steps import Progress, Steps, all_at_once
 from ..tools import repair as _repair
-from ._types import Progress, Targets
+from ._types import Targets
 
 
+@all_at_once
 def check(
     targets: Targets,
     *,
     whole_armatures: bool = False,
     actions: Iterable[Action] | None = None,
     progress: Progress = None,
-) -> Report:
+) -> Steps[Report]:
     """List flips, stretches near gimbal lock, zero quaternions and idle curves in `Report.findings`.
 
     With `whole_armatures`, an armature or any of its bones brings in all its bones.
     """
     chosen, clips = resolve(targets), validate.actions(actions)
     chosen = with_all_bones(chosen) if whole_armatures else chosen
-    return tell_of_bones_left_out(_repair.check(chosen, clips, progress), chosen, clips)
+    report = yield from _repair.check(Job("Check", chosen, progress=progress), clips)
+    return tell_of_bones_left_out(report, chosen, clips)
 
 
+@all_at_once
 def repair(
     targets: Targets,
     *,
@@ -36,7 +41,7 @@ def repair(
     actions: Iterable[Action] | None = None,
     dry_run: bool = False,
     progress: Progress = None,
-) -> Report:
+) -> Steps[Report]:
     """Fix the flips that are surely faults, and list the doubtful ones; or fix just these `findings` from `check`.
 
     Every keyed pose stays as it is, and the report lists all findings that remain.
@@ -44,4 +49,5 @@ def repair(
     """
     chosen, clips, only = resolve(targets), validate.actions(actions), validate.findings(findings)
     chosen = with_all_bones(chosen) if whole_armatures else chosen
-    return tell_of_bones_left_out(_repair.repair(chosen, clips, only, progress, dry_run=dry_run), chosen, clips)
+    report = yield from _repair.repair(Job("Repair", chosen, dry_run=dry_run, progress=progress), clips, only)
+    return tell_of_bones_left_out(report, chosen, clips)

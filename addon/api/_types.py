@@ -1,6 +1,6 @@
 """The kinds of argument that the public functions share."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from bpy.types import Object, PoseBone
 
@@ -8,4 +8,3 @@ Owner = Object | PoseBone
 Targets = Owner | Iterable[Owner]
 Vector = Sequence[float]
 Pivot = Vector | Owner | str
-Progress = Callable[[float], None] | None

@@ -1,6 +1,7 @@
 """How far along a move is at each frame."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,11 +13,16 @@ from .motion import STRIDE
 EASINGS = ("LINEAR", "BEZIER", "SINE", "QUAD", "CUBIC", "QUART", "QUINT", "EXPO", "CIRC", "BACK", "BOUNCE", "ELASTIC")
 EASES = {"EASE_IN_OUT": Ease.IN_OUT, "EASE_IN": Ease.IN, "EASE_OUT": Ease.OUT, "AUTO": Ease.AUTO}
 _DYNAMICS = np.array([DEFAULT_DYNAMICS[0], 1.0, 0.0])  # a full elastic swing, with a period that suits any range
+_AT_REST = 1e-3
+"""As a share of the average speed."""
 
 
 @dataclass(frozen=True)
 class Timing:
-    """A range of frames with an easing. Past its last frame the move repeats, and its progress adds up."""
+    """A range of frames with an easing.
+
+    Past its last frame the move goes on at the speed that it has eased in to; any other repeats, and adds up.
+    """
 
     first: float
     last: float
@@ -28,11 +34,28 @@ class Timing:
         """Whether the speed is constant."""
         return self.kind == Interpolation.LINEAR
 
+    @cached_property
+    def end_speed(self) -> float:
+        """The progress a frame with which an easing in ends; 0 for one that comes to rest."""
+        if self.kind <= Interpolation.BEZIER or easing.resolved(self.kind, self.ease) != Ease.IN:
+            return 0.0
+        duration = self.last - self.first
+        # Circular easing ends vertically, so its last frame stands in for the instant.
+        step = min(1 / duration, 0.5) if self.kind == Interpolation.CIRC else 1e-7
+        slope = float(1 - self._repeating(np.array([1 - step]))[0]) / step
+        return slope / duration if slope > _AT_REST else 0.0
+
     def progress(self, times: Floats) -> Floats:
         """0 at the first frame and 1 at the last."""
         elapsed = (times - self.first) / (self.last - self.first)
         if self.steady:
             return elapsed
+        if self.end_speed:
+            beyond: Floats = np.maximum(times - self.last, 0)
+            return self._repeating(np.minimum(elapsed, 1)) + self.end_speed * beyond
+        return self._repeating(elapsed)
+
+    def _repeating(self, elapsed: Floats) -> Floats:
         repeats, x = np.divmod(elapsed, 1)
         if self.kind == Interpolation.BEZIER:
             return np.asarray(repeats + x * x * (3 - 2 * x))
@@ -47,6 +70,8 @@ class Timing:
         duration = self.last - self.first
         if self.steady:
             return np.array([self.first, end])
+        if self.end_speed and end > self.last:
+            return np.append(self.knots(self.last), end)
         within = np.append(0, easing.corners(self.kind, self.ease))
         times = self.first + duration * (np.arange(np.ceil((end - self.first) / duration))[:, None] + within).ravel()
         return np.append(times[times < end - 0.01], end)
@@ -56,4 +81,7 @@ class Timing:
         duration = self.last - self.first
         if self.steady:
             return STRIDE * duration / max(abs(angle), 1e-9)
-        return duration * min(STRIDE / max(5 * abs(angle), 1e-9), 1 / 32 if self.kind == Interpolation.ELASTIC else 1)
+        return duration * min(
+            STRIDE / max(max(5, self.end_speed * duration) * abs(angle), 1e-9),
+            1 / 32 if self.kind == Interpolation.ELASTIC else 1,
+        )

@@ -1,25 +1,34 @@
-"""Filling in the report, the same way for every tool."""
+"""Fill in the report, the same way for every tool."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import numpy as np
-
-from ..curves.keys import Curve
-from ..errors import Obstacle
+from ..errors import NothingToDo, Obstacle
 from ..report import Result
+from ..scene.clips import clip_of
+from ..scene.targets import Target
+from .changes import Verdict
 
 
-@contextmanager
-def skipping(result: Result) -> Iterator[None]:
-    """An obstacle inside this block skips the target, with its reason."""
-    try:
-        yield
-    except Obstacle as obstacle:
-        result.status, result.reason, result.can_force = "SKIPPED", str(obstacle), obstacle.can_force
-        result.keys_after, result.error, result.location_error = result.keys_before, 0.0, 0.0
-        result.notes.clear()
+def record(result: Result, target: Target, verdict: Verdict) -> None:
+    """Enter what a stage has decided for a target."""
+    if isinstance(verdict, Obstacle):
+        _skip(result, verdict)
+        return
+    if isinstance(verdict, NothingToDo):
+        reason, *notes = verdict.args
+        if not result.keys_after:  # or an earlier stage has changed it
+            result.status, result.reason = "UNCHANGED", reason
+    else:
+        figures, notes = verdict.figures, [*verdict.request.notes, *verdict.figures.notes]
+        result.keys_before, result.keys_after = result.keys_before or figures.keys_before, figures.keys_after
+        result.error = max(result.error, figures.error)
+        result.location_error = max(result.location_error, figures.location_error)
+        clips = (edit.clip or clip_of(target.object.animation_data) for edit in verdict.edits)
+        result.clips = list(dict.fromkeys([*result.clips, *(clip.name for clip in clips if clip)]))
+        result.left_clips = list(dict.fromkeys([*result.left_clips, *verdict.request.left_clips]))
+    for text in notes:
+        note(result, text)
 
 
 def note(result: Result, text: str) -> None:
@@ -28,22 +37,16 @@ def note(result: Result, text: str) -> None:
         result.notes.append(text)
 
 
-def note_close_keys(result: Result, curve: Curve) -> None:
-    """Warn of keys that Blender would merge."""
-    close = np.flatnonzero(np.diff(curve.times) < 0.01)
-    if len(close):
-        frame = f"{curve.times[close[0]]:.2f}"
-        note(
-            result,
-            f"The sudden move at frame {frame} needs keys so close that Blender merges them when the curve is edited.",
-        )
+@contextmanager
+def skipping(result: Result) -> Iterator[None]:
+    """For tools that change no motion: an obstacle inside this block skips the target, with its reason."""
+    try:
+        yield
+    except Obstacle as obstacle:
+        _skip(result, obstacle)
 
 
-def out_of_tolerance(error: float, frame: float, *, is_angle: bool = True, can_force: bool = False) -> Obstacle:
-    """The obstacle for a fit that missed its tolerance."""
-    size = f"{math.degrees(error):.3g}°" if is_angle else f"{error:.3g} units"
-    return Obstacle(
-        f"No keys follow its motion closer than {size} near frame {frame:g}: it is too abrupt there, or its values "
-        "are too large for Blender's precision. Raise the tolerance.",
-        can_force=can_force,
-    )
+def _skip(result: Result, obstacle: Obstacle) -> None:
+    result.status, result.reason, result.can_force = "SKIPPED", str(obstacle), obstacle.can_force
+    result.keys_after, result.error, result.location_error = result.keys_before, 0.0, 0.0
+    result.notes, result.left_clips = [], list(obstacle.left_clips)

@@ -1,83 +1,75 @@
-"""Where constraints or the NLA have a say, write, let Blender play the result, and keep only what plays as meant."""
+"""Wherever more than plain curves has a say: write, let Blender play the artist's scene, and take it back.
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+Only the targets that played as meant go on to be written for good.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
+from math import degrees
 
 import numpy as np
 
 from .. import rotmath
 from ..curves.arrays import Floats, lengths
-from ..curves.motion import Motion
 from ..errors import Obstacle
-from ..report import Result
 from ..scene import nla
-from ..scene.actions import ActionIndex
-from ..scene.hierarchy import is_constrained, is_simulated
-from ..scene.playback import Playback, scene_range, spread
-from ..scene.spaces import States, live_constraints, state_of, unit_columns
-from ..scene.targets import Part, Target
-from ..scene.writer import Writer, trying_out
-from .keying import Keying, Precision, going_ahead, splice_in, write_keys
-from .reporting import skipping
+from ..scene.hierarchy import is_constrained, is_simulated, plays_plain_curves
+from ..scene.playback import Playback, Reader, scene_range, spread
+from ..scene.spaces import States, live_constraints, orientation, state_of, states_now, unit_columns
+from ..scene.targets import Part, Target, label
+from ..scene.transaction import Transaction
+from ..scene.writer import trying_out
+from ..steps import Steps
+from .animation import Animation
+from .changes import Change, Figures, Verdict, overruled, verdict_of
+from .nla_blending import blending_of
+from .precision import Precision
+from .requests import Edit, InClips
+from .writing import write
 
-Expected = Callable[[Floats, Floats], Floats]
-"""The poses that should play, from (scene times, the poses that played before). NaN where any will do."""
-
-
-@dataclass(eq=False)
-class Change:
-    """What is to change about one target, to tell whether it took effect."""
-
-    target: Target
-    result: Result
-    expected: Mapping[Part, Expected]
-    unconstrained: tuple[Part, ...]
-    """The parts that no constraint may overrule within `frames`."""
-    frames: tuple[float, float]
+_Changes = Mapping[Target, Change]
+_FEW, _MANY = 24, 120
+"""Times to play across a range: where a fault would show throughout, and where it may show only briefly."""
+_MAGNIFIED = 20
+"""A constraint may rightly show this many times the fit's error, as one that tracks something close by does."""
 
 
-def write_proven(
-    index: ActionIndex, changes: Sequence[Change], write: Callable[[Writer], None], precision: Precision, writer: Writer
-) -> None:
-    """Call `write`, which writes for all targets that are still going ahead, after trying out the doubtful ones."""
-    for change in changes:
-        with skipping(change.result):
-            if change.unconstrained and is_simulated(index, change.target):
-                raise Obstacle("It is a rigid body, which ignores keys. Turn on Animated in its physics settings.")
-    doubtful = [change for change in changes if change.result.status == "DONE" and _is_doubtful(index, change)]
-    if doubtful:
-        times = _trial_times(doubtful)
-        before = _play(doubtful, times)
-        with trying_out(write):
-            after = _play(doubtful, times)
-        for number, change in enumerate(doubtful):
-            with skipping(change.result):
-                _compare(change, times, before[number], after[number], precision)
-    write(writer)
-
-
-def write_keyings(
-    index: ActionIndex,
-    keyings: Sequence[Keying],
-    motions: Mapping[Part, Motion],
-    unconstrained: tuple[Part, ...],
-    precision: Precision,
-    writer: Writer,
-) -> None:
-    """Splice in the keys that were fitted to these motions, and write them as `write_proven` does."""
-
-    def write(into: Writer) -> None:
-        for keying in going_ahead(keyings):
-            write_keys(keying, into)
-
-    def change(keying: Keying) -> Change:
-        expected = {part: partial(_expected_of, keying, motions[part]) for part in keying.curves}
-        return Change(keying.target, keying.result, expected, unconstrained, keying.frames)
-
-    for keying in going_ahead(keyings):
-        splice_in(keying)
-    write_proven(index, list(map(change, going_ahead(keyings))), write, precision, writer)
+def spot_check(
+    animation: Animation, changes: _Changes, precision: Precision, *, force: bool
+) -> Steps[dict[Target, Verdict]]:
+    """New verdicts for the targets that were in doubt."""
+    index, judged = animation.index, changes
+    changes = {target: _without_revived(change) for target, change in changes.items()}
+    poses, moved, kept = {}, {}, {}
+    verdicts: dict[Target, Verdict] = {}
+    for target, change in changes.items():
+        is_held = bool(change.request.unconstrained) and is_constrained(index, target)
+        if change.frames is None:
+            if is_held:
+                poses[target] = change
+        elif is_held and is_simulated(index, target) and not change.request.settings:
+            verdicts[target] = Obstacle(
+                "It is a rigid body, which ignores keys. Turn on Animated in its physics settings."
+            )
+        elif change.expected is None:
+            if change.edits and not plays_plain_curves(index, target):
+                kept[target] = change
+        elif is_held or not plays_plain_curves(index, target):
+            moved[target] = change
+    if poses:
+        verdicts |= _check_poses(changes, poses, precision)
+    if moved:
+        verdicts |= yield from _check_moves(animation, changes, moved, precision)
+    if kept:
+        verdicts |= yield from _check_channels(animation, changes, kept, precision, force)
+    standing = {target: each for target, each in {**changes, **verdicts}.items() if isinstance(each, Change)}
+    verdicts |= yield from _check_constraints(animation, standing, precision, force)
+    return {
+        target: replace(judged[target], figures=verdict.figures) if isinstance(verdict, Change) else verdict
+        for target, verdict in verdicts.items()
+    }
 
 
 def require_unconstrained(target: Target, states: States, parts: tuple[Part, ...], precision: Precision) -> None:
@@ -89,60 +81,203 @@ def require_unconstrained(target: Target, states: States, parts: tuple[Part, ...
     strays = np.linalg.norm(unit_columns(frame) * np.sign(scale)[..., None, :] - unit_columns(world), axis=-2)
     turned = np.max(strays * (np.abs(scale) > 1e-6)) > max(precision.angle, 1e-3)
     if ("location" in parts and moved) or ("rotation" in parts and turned):
-        names = ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target))
-        cause = f"A constraint ({names})" if names else "An IK chain or a simulation"
-        raise Obstacle(f"{cause} overrides the result. Turn it off, or move what controls it instead.")
-
-
-def _expected_of(keying: Keying, motion: Motion, times: Floats, before: Floats) -> Floats:
-    (first, last), poses = keying.frames, before.copy()
-    inside = (times >= first) & (times <= last)
-    poses[inside] = motion(np.full(np.count_nonzero(inside), keying.number), times[inside])
-    rejoins = last if keying.after == "RESUME" else keying.clock.to_scene(keying.rejoins_at)
-    # What stood still before may now wait in the first pose, or stay in the last.
-    for side, end in ((times < first, first), (times > last, last)):
-        if side.any() and np.ptp(before[side], axis=0).max() < 1e-6:
-            poses[side] = motion(np.array([keying.number]), np.array([end]))
-    if rejoins < np.inf or keying.after != "EASE_BACK" or np.ptp(before[times >= last], axis=0).max() >= 1e-6:
-        poses[(times > last) & (times < rejoins)] = np.nan
-    return poses
-
-
-def _is_doubtful(index: ActionIndex, change: Change) -> bool:
-    data = change.target.object.animation_data
-    if data is not None and any(nla.live_strips(data)):
-        return True
-    return bool(change.unconstrained) and is_constrained(index, change.target)
-
-
-def _trial_times(changes: list[Change]) -> Floats:
-    ranges = {change.frames for change in changes}
-    ends = [*scene_range(), *(frame for frames in ranges for frame in frames)]
-    within = [spread(first, last, 120) for first, last in ranges]
-    strips = nla.telling_times(change.target.object for change in changes)
-    return np.unique(np.concatenate([*within, strips, spread(min(ends), max(ends), 80)]))
-
-
-def _play(changes: list[Change], times: Floats) -> States:
-    with Playback(change.target.object for change in changes) as playback:
-        return States(playback.sample([change.target for change in changes], times, state_of))
-
-
-def _apart(part: Part, a: Floats, b: Floats) -> Floats:
-    return rotmath.angle_between(a, b) if part == "rotation" else lengths(a - b)
-
-
-def _compare(change: Change, times: Floats, before: States, after: States, precision: Precision) -> None:
-    data = change.target.object.animation_data
-    within = (times >= change.frames[0]) & (times <= change.frames[1])
-    for part, expected in change.expected.items() if data and any(nla.live_strips(data)) else ():
-        wanted, played = expected(times, getattr(before, part)), getattr(after, part)
-        errors = _apart(part, np.where(np.isnan(wanted), played, wanted), played)
-        errors[~within] = np.minimum(errors, _apart(part, getattr(before, part), played))[~within]
-        fitted = change.result.error if part == "rotation" else change.result.location_error
-        if errors.max(initial=0) > max(1.05 * precision.tolerance(part), 1.2 * fitted):
+        if names := ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target)):
             raise Obstacle(
-                f"Its NLA strips would change how the {part} plays at frame {times[errors.argmax()]:.0f}. "
+                f"A constraint ({names}) overrides the result. Turn it off, or move what controls it instead."
+            )
+        raise Obstacle(
+            "An IK chain or a simulation overrides the result. Turn it off, or move what controls it instead."
+        )
+
+
+def _without_revived(change: Change) -> Change:
+    revived = change.request.revived if isinstance(change.request, InClips) else ()
+    if not revived:
+        return change
+    edits = [edit for edit in change.edits if (edit.clip, edit.name) not in revived]
+    return replace(change, edits=[*edits, *(Edit(clip, name, [None] * 4, muted=True) for clip, name in revived)])
+
+
+def _before_and_after(
+    animation: Animation, changes: _Changes, targets: list[Target], times: Floats, read: Reader
+) -> Steps[tuple[Floats, Floats]]:
+    def play() -> Floats:
+        with Playback(target.object for target in targets) as playback:
+            return playback.sample(targets, times, read)
+
+    before = play()
+    yield 0.5
+    with trying_out(partial(write, animation.index, changes)):
+        return before, play()
+
+
+def _check_poses(changes: _Changes, doubtful: _Changes, precision: Precision) -> dict[Target, Verdict]:
+    """A constraint may overrule a new present pose."""
+
+    def judge(target: Target, states: States) -> Change:
+        require_unconstrained(target, states, doubtful[target].request.unconstrained, precision)
+        return doubtful[target]
+
+    with Transaction() as trial:
+        for target, change in changes.items():
+            for name, values in change.values.items():
+                trial.set(target.owner, name, values)
+        after = states_now(list(doubtful))
+        trial.roll_back()
+    return {target: verdict_of(judge, target, after[row]) for row, target in enumerate(doubtful)}
+
+
+def _check_moves(
+    animation: Animation, changes: _Changes, doubtful: _Changes, precision: Precision
+) -> Steps[dict[Target, Verdict]]:
+    """New motion may be covered by strips, or overruled."""
+    ranges = {change.frames for change in doubtful.values() if change.frames}
+    ends = [*scene_range(), *(frame for frames in ranges for frame in frames)]
+    within = [spread(first, last, _MANY) for first, last in ranges]
+    strips = nla.telling_times(target.object for target in doubtful)
+    times = np.unique(np.concatenate([*within, strips, spread(min(ends), max(ends), 80)]))
+    before, after = yield from _before_and_after(animation, changes, list(doubtful), times, state_of)
+    return {
+        target: verdict_of(_judge_move, target, change, times, States(old), States(new), precision)
+        for (target, change), old, new in zip(doubtful.items(), before, after, strict=True)
+    }
+
+
+def _judge_move(
+    target: Target, change: Change, times: Floats, before: States, after: States, precision: Precision
+) -> Change:
+    first, last = change.frames or scene_range()
+    within = (times >= first) & (times <= last)
+    for part, expected in (change.expected or {}).items():
+        apart = rotmath.angle_between if part == "rotation" else lambda a, b: lengths(a - b)
+        wanted, played = expected(times, getattr(before, part)), getattr(after, part)
+        errors = apart(np.where(np.isnan(wanted), played, wanted), played)
+        errors[~within] = np.minimum(errors, apart(getattr(before, part), played))[~within]
+        fitted = change.figures.error if part == "rotation" else change.figures.location_error
+        if errors.max(initial=0) <= max(1.05 * precision.tolerance(part), 1.2 * fitted):
+            continue
+        frame = times[errors.argmax()]
+        if nla.is_blending(target.object.animation_data):
+            raise Obstacle(
+                f"Its NLA strips would change how the {part} plays at frame {frame:.0f}. "
                 "Tweak the strip that animates it, or bake the strips into one action first."
             )
-    require_unconstrained(change.target, after[within], change.unconstrained, precision)
+        raise Obstacle(
+            f"A driver or a script would change how the {part} plays at frame {frame:.0f}. "
+            "Turn that off, or bake it first."
+        )
+    require_unconstrained(target, after[within], change.request.unconstrained, precision)
+    return change
+
+
+def _check_channels(
+    animation: Animation, changes: _Changes, doubtful: _Changes, precision: Precision, force: bool
+) -> Steps[dict[Target, Verdict]]:
+    """Other numbers for the same motion may blend to another, or mean another to a driver or a script."""
+
+    def read(played: Target) -> Floats:
+        rotation = rotmath.multiply(played.delta_rotation(), played.rotation())
+        return np.concatenate([rotation, played.values("location")])
+
+    causes = {target: _blending(animation, target, change) for target, change in doubtful.items()}
+    targets, worst = list(doubtful), np.zeros(1)
+    objects = {target.object for target in targets}
+    active = [use.clip.action for obj in objects for use in animation.layers(obj) if use.kind == "ACTIVE"]
+    times = spread(*scene_range(), _FEW)
+    if any(causes.values()):
+        strips = nla.telling_times(objects)
+        ends = [*strips, *(nla.scene_time().to_scene(end) for action in active for end in action.frame_range[:])]
+        across = spread(min(ends, default=0), max(ends, default=0))
+        times = np.unique(
+            np.concatenate([strips, across, across[:-1] + np.diff(across) / 3, spread(*scene_range(), _MANY)])
+        )
+    for _ in _with_and_without_hidden_tracks(targets):
+        before, after = yield from _before_and_after(animation, changes, targets, times, read)
+        worst = np.maximum(worst, rotmath.angle_between(before[..., :4], after[..., :4]))
+    return {
+        target: verdict_of(_judge_channels, target, doubtful[target], times, errors, causes[target], precision, force)
+        for target, errors in zip(targets, worst, strict=True)
+    }
+
+
+def _with_and_without_hidden_tracks(targets: list[Target]) -> Iterator[None]:
+    """A tweaked or soloed track hides others for now, but they are part of the shot."""
+    yield
+    stacks = {target.object.animation_data for target in targets}
+    if hiding := [data for data in stacks if data and nla.hides_tracks(data)]:
+        with ExitStack() as stack:
+            for data in hiding:
+                stack.enter_context(nla.all_tracks_shown(data))
+            yield
+
+
+def _blending(animation: Animation, target: Target, change: Change) -> str | None:
+    """What makes the NLA do more with a target's clips than let one replace another."""
+    if not nla.is_blending(target.object.animation_data):
+        return None
+    if any(edit.name == "rotation_mode" for edit in change.edits):
+        return "a keyed rotation mode"
+    rotations = [*animation.rotations(target), *([] if target.bone else animation.rotations(target, delta=True))]
+    return next(iter(blending_of(animation, target, rotations)), None)
+
+
+def _judge_channels(
+    target: Target, change: Change, times: Floats, errors: Floats, cause: str | None, precision: Precision, force: bool
+) -> Change:
+    angle, frame = float(errors.max()), times[errors.argmax()]
+    figures, mode = Figures(error=angle), change.new_mode
+    if angle > precision.angle + (change.figures.error if change.figures.error > precision.angle else 0):
+        if cause and mode:
+            reason = (
+                f"Its NLA strips use {cause}, which plays {degrees(angle):.3g}° differently in {label(mode)} "
+                f"at frame {frame:.0f}. Bake the strips into one action first."
+            )
+        elif nla.is_blending(target.object.animation_data):
+            reason = (
+                f"With the new keys its NLA strips would blend {degrees(angle):.3g}° differently at frame "
+                f"{frame:.0f}. Bake the strips into one action first."
+            )
+        else:
+            reason = (
+                f"A driver or a script would make it play {degrees(angle):.3g}° differently at frame {frame:.0f}. "
+                "Turn that off, or bake it first."
+            )
+        figures += Figures(notes=(overruled(reason, force=force),))
+    return replace(change, figures=change.figures + figures)
+
+
+def _check_constraints(
+    animation: Animation, changes: _Changes, precision: Precision, force: bool
+) -> Steps[dict[Target, Verdict]]:
+    """A constraint may act otherwise on another rotation mode."""
+
+    def judge(target: Target, errors: Floats) -> Change:
+        names = ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target))
+        reason = (
+            f"Its constraints ({names}) would play {degrees(errors.max()):.3g}° differently at frame "
+            f"{times[errors.argmax()]:.0f}. Bake them first."
+        )
+        figures = changes[target].figures + Figures(notes=(overruled(reason, force=force),))
+        return replace(changes[target], figures=figures)
+
+    suspects = {
+        target: change
+        for target, change in changes.items()
+        if change.expected is None and change.new_mode and live_constraints(target)
+    }
+    times, tried = spread(*scene_range(), _FEW), changes
+    allowed = _MAGNIFIED * max([precision.angle, *(change.figures.error for change in changes.values())])
+    while suspects:
+        before, after = yield from _before_and_after(animation, tried, list(suspects), times, state_of)
+        errors = dict(
+            zip(
+                suspects,
+                rotmath.angle_between(*(orientation(States(each).world) for each in (before, after))),
+                strict=True,
+            )
+        )
+        suspects = {target: change for target, change in suspects.items() if errors[target].max() > allowed}
+        if len(suspects) == len(tried):
+            break
+        tried = suspects  # on their own, so that the others' small errors, magnified by IK say, are not blamed on them
+    return {target: verdict_of(judge, target, errors[target]) for target in suspects}

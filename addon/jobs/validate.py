@@ -1,7 +1,8 @@
 """Checks of arguments. Each returns the clean value, or raises an error that names the cause and the way out."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -14,9 +15,8 @@ from ..curves.keys import Interpolation
 from ..curves.timing import EASES, EASINGS, Timing
 from ..errors import LimitError, RotationToolsError
 from ..report import Finding
-from .keying import Precision
+from .precision import Precision
 
-Progress = Callable[[float], None] | None
 _LARGEST = 1e18
 """The square of a larger number is past what float32 holds."""
 _AXES = ("X", "Y", "Z", "-X", "-Y", "-Z")
@@ -73,12 +73,15 @@ def tolerance(value: Any) -> float:
     return angle
 
 
-def precision(angle: Any, location_tolerance: Any, frames_apart: Any = None) -> Precision:
-    """Tolerances for rotation and location, or a step."""
+def precision(
+    angle: Any, location_tolerance: Any, frames_apart: Any = None, interpolation: Any = "BEZIER"
+) -> Precision:
+    """Tolerances for rotation and location, or a step; and the kind of keys."""
     distance = number("location tolerance", location_tolerance)
     if distance < 0.999 * limits.MIN_LOCATION_TOLERANCE:
         raise RotationToolsError(f"The location tolerance must be at least {limits.MIN_LOCATION_TOLERANCE:g}.")
-    return Precision(tolerance(angle), distance, None if frames_apart is None else step(frames_apart))
+    linear = choice("interpolation", interpolation, ("BEZIER", "LINEAR")) == "LINEAR"
+    return Precision(tolerance(angle), distance, None if frames_apart is None else step(frames_apart), linear)
 
 
 def step(value: Any) -> float:
@@ -108,6 +111,15 @@ def timing(frames: Any, easing: Any, ease: Any) -> Timing:
         raise LimitError(f"The range is longer than the limit of {limits.MAX_FRAMES:,} frames. Do it in parts.")
     kind = Interpolation[choice("easing", easing, EASINGS)]
     return Timing(first, last, kind, EASES[choice("ease", ease, list(EASES))])
+
+
+def timings(frames: Any, easing: Any, ease: Any) -> list[Timing]:
+    """A timing from each of two or more frames to the next."""
+    if not is_sequence(frames) or len(frames) <= 2:
+        return [timing(frames, easing, ease)]
+    pairs = [timing(pair, easing, ease) for pair in pairwise(frames)]
+    timing((pairs[0].first, pairs[-1].last), easing, ease)
+    return pairs
 
 
 def turns(count: float, over: Timing | None) -> None:

@@ -1,8 +1,8 @@
 """Fit new keys to existing animation, with its cycles and extrapolation."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,86 +13,106 @@ from ..curves.forms import Form
 from ..curves.keys import SAFE_GAP, Curve
 from ..curves.motion import Track, each
 from ..errors import Obstacle
-from ..fitter import Fit, fit
+from ..fitter import Fit, fit_in_steps
+from ..steps import Steps, scaled
 from .windows import Window, error_beyond, keyed_window, windows
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True)
+class Manner:
+    """How to fit. Refits of one manner take one call to the fitter."""
+
+    form: Form
+    tolerance: float
+    method: str = "MATCH_MOTION"
+    """One of Convert's, or FEWEST, which keeps only the keyed times that it needs."""
+    step: float = 1
+    linear: bool = False
+
+    @property
+    def adds_keys(self) -> bool:
+        """Whether the tolerance decides on the keys, and so has to be met."""
+        return self.method in ("MATCH_MOTION", "FEWEST")
+
+    @property
+    def stays_within_keys(self) -> bool:
+        """Whether no key may lie outside the old ones."""
+        return self.method in ("KEEP_KEYS", "FEWEST")
+
+
+@dataclass(frozen=True, eq=False)
 class Refit:
-    """One property's animation, to be keyed in `form`. `refit` fills in the result."""
+    """One property's animation, to be keyed anew."""
 
     source: Channels
-    form: Form
+    manner: Manner
     start: Floats
+    """See `Track`."""
     bounds: tuple[float, float]
     """The frames that must be right where the motion cannot be kept for all time."""
-    curves: list[Curve] = field(default_factory=list)
+    track: Track | None = None
+    """Fit just this, whatever goes on outside it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Refitted:
+    """The new keys. None leaves a channel as it is."""
+
+    curves: Sequence[Curve | None]
     error: float = 0.0
     worst_time: float = 0.0
-    notes: list[str] = field(default_factory=list)
     overrun: float = 0.0
     """See `Fit`."""
-    obstacle: Obstacle | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def keyed(self) -> list[Curve]:
+        """The curves that there are."""
+        return [curve for curve in self.curves if curve is not None]
 
 
-def refit(
-    jobs: Sequence[Refit],
-    tolerance: float,
-    method: str = "MATCH_MOTION",
-    step: float = 1,
-    progress: Callable[[float], None] | None = None,
-) -> None:
-    """Fit all jobs that have no curves yet, in as few calls to the fitter as there are forms.
-
-    `method` is one of Convert's, or FEWEST, which keeps only the keyed times that it needs.
-    """
-    within_keys = method in ("KEEP_KEYS", "FEWEST")
-    by_form: dict[Form, dict[Refit, Iterator[Window]]] = defaultdict(dict)
+def refit(jobs: Collection[Refit]) -> Steps[dict[Refit, Refitted | Obstacle]]:
+    """Each job's outcome."""
+    outcomes: dict[Refit, Refitted | Obstacle] = {}
+    by_manner: dict[Manner, dict[Refit, Iterator[Window]]] = defaultdict(dict)
     for job in jobs:
-        if not job.curves:
-            choices = (
-                iter([keyed_window(job.source, job.form)]) if within_keys else windows(job.source, job.form, job.bounds)
+        by_manner[job.manner][job] = _windows(job)
+    for manner, choices in by_manner.items():
+        while pending := [job for job in choices if job not in outcomes]:
+            trying = []
+            for job in pending:
+                try:
+                    trying.append((job, window := next(choices[job]), job.track or _track(job, window)))
+                except Obstacle as obstacle:
+                    outcomes[job] = obstacle
+                yield len(outcomes) / len(jobs)
+            fitting = fit_in_steps(
+                each([window.channels.poses for _, window, _ in trying]),
+                [track for _, _, track in trying],
+                manner.form,
+                manner.tolerance,
+                add_keys=manner.adds_keys,
+                noisy=manner.method == "FEWEST",
+                linear=manner.linear,
             )
-            by_form[job.form][job] = choices
-    for number, (form, pending) in enumerate(by_form.items()):
-
-        def advance(share: float, done: int = number) -> None:
-            if progress:
-                progress((done + share) / len(by_form))
-
-        while trying := _next_windows(pending, method, step):
-            motion = each([window.channels.poses for _, window, _ in trying])
-            tracks = [track for _, _, track in trying]
-            fits = fit(
-                motion,
-                tracks,
-                form,
-                tolerance,
-                add_keys=method in ("MATCH_MOTION", "FEWEST"),
-                noisy=method == "FEWEST",
-                progress=advance,
-            )
+            fits = yield from scaled(fitting, len(outcomes) / len(jobs), len(trying) / len(jobs))
             for (job, window, _), result in zip(trying, fits, strict=True):
-                if _accept(job, window, result, tolerance, last_resort=within_keys):
-                    del pending[job]
+                if accepted := _accepted(job, window, result):
+                    outcomes[job] = accepted
+    return outcomes
 
 
-def _next_windows(
-    pending: dict[Refit, Iterator[Window]], method: str, step: float
-) -> list[tuple[Refit, Window, Track]]:
-    trying = []
-    for job, choices in list(pending.items()):
-        window = next(choices)
-        try:
-            trying.append((job, window, _track(job, window, method, step)))
-        except Obstacle as obstacle:
-            job.obstacle = obstacle
-            del pending[job]
-    return trying
+def _windows(job: Refit) -> Iterator[Window]:
+    if job.track:
+        yield Window(job.source, job.track.knots[0], job.track.knots[-1])
+    elif job.manner.stays_within_keys:
+        yield keyed_window(job.source, job.manner.form)
+    else:
+        yield from windows(job.source, job.manner.form, job.bounds)
 
 
-def _track(job: Refit, window: Window, method: str, step: float) -> Track:
-    first, last = window.first, window.last
+def _track(job: Refit, window: Window) -> Track:
+    first, last, method, step = window.first, window.last, job.manner.method, job.manner.step
     fills_range = method == "EVERY_FRAME" or last - first > np.ptp(job.source.keyed_times)
     if fills_range and last - first > limits.MAX_FRAMES:
         raise Obstacle(
@@ -110,14 +130,12 @@ def _track(job: Refit, window: Window, method: str, step: float) -> Track:
     )
 
 
-def _accept(job: Refit, window: Window, result: Fit, tolerance: float, *, last_resort: bool) -> bool:
-    curves, error = window.finish(result.curves, job.form), result.error
+def _accepted(job: Refit, window: Window, result: Fit) -> Refitted | None:
+    form, tolerance = job.manner.form, job.manner.tolerance
+    curves, error = window.finish(result.curves, form), result.error
     if window.needs_proof:
-        error = max(error, error_beyond(job.source, curves, job.form, job.bounds))
-        if error > max(tolerance, 1.1 * result.error) and not last_resort:
-            return False
-    job.curves, job.error, job.worst_time = curves, error, result.worst_time
-    job.overrun = result.overrun if error == result.error or error <= tolerance else np.inf
-    if window.note:
-        job.notes.append(window.note)
-    return True
+        error = max(error, error_beyond(job.source, curves, form, job.bounds))
+        if error > max(tolerance, 1.1 * result.error) and not job.manner.stays_within_keys:
+            return None
+    overrun = result.overrun if error == result.error or error <= tolerance else np.inf
+    return Refitted(curves, error, result.worst_time, overrun, (window.note,) if window.note else ())

@@ -8,7 +8,7 @@ import numpy as np
 from ..curves.arrays import Floats, as_stored, lengths
 from ..curves.channels import Channels
 from ..curves.forms import TURN
-from ..curves.keys import FINEST, SAFE_GAP, SNAP, Curve, Handle, Interpolation, joined, keyed
+from ..curves.keys import FINEST, SAFE_GAP, SNAP, Curve, Handle, Interpolation, KeyType, joined, keyed
 from . import exact
 from .cutting import head, tail, welded, with_firm_ends
 
@@ -43,6 +43,20 @@ class Splice:
         """The first keyed time after the range, or infinity."""
         later = (curve.times[curve.times > self.last + 2 * SNAP] for curve in self.old.keyed)
         return min((float(times[0]) for times in later if len(times)), default=np.inf)
+
+    @cached_property
+    def next_pose(self) -> float:
+        """Like `next_key`, but past any in-betweens that were generated for the motion that gives way."""
+        if self.next_key == np.inf:
+            return np.inf
+        times = self.old.keyed_times
+        poses = times[self.old.key_types(times) != KeyType.GENERATED]
+        earlier, later = poses[poses <= self.last + 2 * SNAP], poses[poses > self.last + 2 * SNAP]
+        if not len(later):
+            return self.next_key
+        # Blender's own bakes are generated too, with a key on every frame.
+        is_baked = np.count_nonzero((times > self.last) & (times < later[0])) >= later[0] - self.last - 1
+        return self.next_key if is_baked and not (earlier >= self.first - 2 * SNAP).any() else float(later[0])
 
     def values_at(self, time: float) -> Floats:
         """The old channel values."""

@@ -117,13 +117,13 @@ class ActionIndex:
         """The objects that use a clip."""
         return self._users.get(clip, [])
 
-    def needs_copy(self, clip: Clip, obj: Object) -> bool:
-        """Whether an object cannot be keyed in a clip, because that is linked or another object uses it."""
+    def needs_copy(self, clip: Clip, target: Target) -> bool:
+        """Whether a target cannot be keyed in a clip, because that is linked or another object would play the keys."""
         if not clip.editable:
             return True
         if clip.action.users - clip.action.use_fake_user <= 1:
             return False  # spares a look at every object in the file
-        return any(user != obj for user in self.users(clip))
+        return bool(namesakes(target, self.users(clip)))
 
     def solved_bones(self, obj: Object) -> set[Owner]:
         """The bones of an armature that an IK constraint may move."""

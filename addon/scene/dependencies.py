@@ -90,7 +90,7 @@ def _shaping(obj: Object) -> list[Target]:
 
 
 def _driver_and_chain_links(obj: Object) -> dict[Target, list[Target]]:
-    links = defaultdict(list)
+    links: dict[Target, list[Target]] = defaultdict(list)
     for fcurve in live_drivers(obj):
         links[_owner_of(obj, fcurve.data_path)] += _driver_sources(fcurve, set())
     for tip in obj.pose.bones if obj.pose else ():

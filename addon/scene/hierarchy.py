@@ -6,7 +6,6 @@ from weakref import WeakKeyDictionary
 
 from ..curves.arrays import Floats
 from ..curves.channels import distinct
-from ..errors import Obstacle
 from . import fcurves, nla
 from .actions import ActionIndex
 from .clips import clip_of
@@ -82,13 +81,6 @@ def is_simulated(index: ActionIndex, target: Target) -> bool:
     """Whether a target is a rigid body that heeds no keys at any frame."""
     body = None if target.bone else target.object.rigid_body
     return body is not None and not body.kinematic and not _is_animated(index, target, ("rigid_body.kinematic",))
-
-
-def require_unsimulated(index: ActionIndex, carriers: Iterable[Target]) -> None:
-    """Refuse a target that depends on one of these being a rigid body that falls."""
-    for carrier in carriers:
-        if is_simulated(index, carrier) and getattr(carrier.object.rigid_body, "type", None) == "ACTIVE":
-            raise Obstacle(f"It depends on the rigid body '{carrier.owner.name}'. Bake that to keyframes first.")
 
 
 def plays_plain_curves(index: ActionIndex, target: Target) -> bool:

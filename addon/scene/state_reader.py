@@ -22,7 +22,7 @@ _MOST_REMEMBERED = 500_000
 def evaluated(target: Target, graph: Any) -> Target:
     """The copy of a target that holds what has been played."""
     obj = target.object.evaluated_get(graph)
-    return Target(obj.pose.bones[target.bone.name] if target.bone else obj)
+    return Target(obj.pose.bones[target.bone.name] if target.bone and obj.pose else obj)
 
 
 class StateReader:

@@ -83,9 +83,11 @@ class Target:
         """The property that holds one part of the transform."""
         return self.rotation_property if part == "rotation" else part
 
-    def form(self, part: Part) -> Form:
-        """The form of one part of the transform."""
-        return rotation_form(self.mode) if part == "rotation" else LOCATION_FORM if part == "location" else SCALE_FORM
+    def form(self, part: Part, mode: str | None = None) -> Form:
+        """The form of one part of the transform, in the present rotation mode or another."""
+        if part == "rotation":
+            return rotation_form(mode or self.mode)
+        return LOCATION_FORM if part == "location" else SCALE_FORM
 
     @property
     def is_connected(self) -> bool:

@@ -9,10 +9,10 @@ import numpy as np
 from bpy.types import FCurve, Object
 
 from ..curves.keys import Curve
-from . import fcurves
+from . import auto_keying, fcurves
 from .actions import ActionIndex
 from .clips import Clip, clip_of, new_clip
-from .nla import outside_tweak_mode
+from .nla import outside_tweak_mode, scene_time
 from .playback import current_frame
 from .spaces import animated_in_scene, update
 from .targets import Target, with_bones
@@ -28,7 +28,7 @@ class Writer(Transaction):
     def __init__(self) -> None:
         super().__init__()
         self._index = ActionIndex()
-        self._keying_clips: dict[Object, Clip] = {}
+        self._own_clips: set[Clip] = set()
         self._touched: dict[Any, None] = {}
         self._new_clips: set[Clip] = set()
         self.slack: dict[tuple[Target, str], float] = {}
@@ -46,23 +46,23 @@ class Writer(Transaction):
         super().roll_back()
 
     def refresh(self) -> None:
-        """Tell Blender what has changed: bulk writes go unnoticed."""
+        """Tell Blender what has changed: bulk writes go unnoticed. Later writes find the curves as they are now."""
+        self._index = ActionIndex()
+        self._new_clips.clear()
         for block in self._touched:
             try:
                 block.update_tag()
             except ReferenceError:
                 continue  # an action that was made and then taken back
 
-    def keying_clip(self, obj: Object) -> Clip:
-        """The clip that an object's new keys go into: made if there is none, copied if it is shared or linked."""
-        if obj not in self._keying_clips:
-            clip = clip_of(obj.animation_data)
-            if clip is None:
-                clip = self._new_clip(obj)
-            elif self._index.needs_copy(clip, obj):
-                clip = self.private_copy(clip, [obj])
-            self._keying_clips[obj] = clip
-        return self._keying_clips[obj]
+    def keying_clip(self, target: Target) -> Clip:
+        """The clip that a target's new keys go into: made if there is none, copied if it is shared or linked."""
+        obj = target.object
+        if (clip := clip_of(obj.animation_data)) is None:
+            return self._new_clip(obj)
+        if clip not in self._own_clips and self._index.needs_copy(clip, target):
+            self._own_clips.add(clip := self.private_copy(clip, [obj]))
+        return clip
 
     def private_copy(self, clip: Clip, objects: Sequence[Object]) -> Clip:
         """Give these objects a copy of a clip, wherever they use it."""
@@ -114,21 +114,24 @@ class Writer(Transaction):
             if muted or not fcurve.mute:  # a muted curve's keys live nowhere else
                 self._delete(clip, fcurve)
 
-    def insert_key(self, target: Target, name: str, key_type: str = "KEYFRAME") -> None:
+    def insert_key(self, target: Target, name: str, channel: int, key_type: str) -> None:
         """Key a property's present values at the playhead, as Blender's own keying does, through the NLA too."""
-        clip, path = self.keying_clip(target.object), target.path(name)
+        clip, path = self.keying_clip(target), target.path(name)
         before = self._index.fcurves(clip, path)
         for fcurve in before.values():
             self.on_undo(_restoring(fcurve, with_selection=True))
 
         def remove_new() -> None:
-            for channel, fcurve in clip.by_path().get(path, {}).items():
-                if channel not in before:
+            for number, fcurve in clip.by_path().get(path, {}).items():
+                if number not in before:
                     clip.remove(fcurve)
 
         self.on_undo(remove_new)
         owner: Any = target.owner
-        owner.keyframe_insert(name, frame=current_frame(), group=_default_group(target), keytype=key_type)
+        frame, options = scene_time().to_action(current_frame()), auto_keying.insert_options()
+        owner.keyframe_insert(
+            name, index=channel, frame=frame, group=_default_group(target), options=options, keytype=key_type
+        )
 
     def keep_range(self, clip: Clip) -> None:
         """Fix an action's frame range where it is, before keys are added beyond it."""

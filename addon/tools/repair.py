@@ -9,21 +9,21 @@ from bpy.types import Action
 
 from .. import rotmath
 from ..curves.arrays import lengths
-from ..curves.channels import distinct
 from ..curves.forms import EulerForm, QuaternionForm
+from ..errors import NothingToDo
 from ..jobs.animation import Animation, Rotation
-from ..jobs.edits import Edit, note_copies, write_edits
+from ..jobs.job import Job
 from ..jobs.nla_blending import blending_of
-from ..jobs.reporting import skipping
-from ..jobs.validate import Progress
+from ..jobs.requests import InClips, Rewrite
 from ..rekey.flips import Flip, can_repair, find_flips, repaired
-from ..report import Finding, Report, Result
+from ..rekey.refit import Refitted
+from ..report import Finding, Report
 from ..scene import fcurves, nla
 from ..scene.clips import Clip
 from ..scene.drivers import driven_channels
 from ..scene.playback import current_frame
 from ..scene.targets import ROTATION_PROPERTIES, Target, label, rotation_property
-from ..scene.writer import Writer
+from ..steps import Steps
 from .euler_orders import poses_over_time
 
 NEAR_GIMBAL_LOCK = np.radians(10)
@@ -97,41 +97,32 @@ class _Site:
         return set(blending_of(self.animation, self.target, list(self.animation.rotations(self.target))))
 
 
-def check(targets: list[Target], actions: set[Action] | None, progress: Progress = None) -> Report:
+def check(job: Job, actions: set[Action] | None) -> Steps[Report]:
     """List all findings, and change nothing."""
-    report, animation = Report("Check", [target.result() for target in targets]), Animation(targets)
-    for target, result in _each(targets, report, progress):
-        with skipping(result):
-            found = _survey(animation, target, actions)
-            report.findings += _in_order(found)
-            result.status, result.reason = "UNCHANGED", f"{len(found)} found." if found else "Nothing found."
-    return report
+
+    def describe(target: Target) -> InClips:
+        found = _survey(job.animation, target, actions)
+        job.report.findings += _in_order(found)
+        raise NothingToDo(f"{len(found)} found." if found else "Nothing found.")
+
+    return job.run(describe)
 
 
-def repair(
-    targets: list[Target], actions: set[Action] | None, only: list[Finding] | None, progress: Progress, *, dry_run: bool
-) -> Report:
+def repair(job: Job, actions: set[Action] | None, only: list[Finding] | None) -> Steps[Report]:
     """Fix the flips that are surely faults, or else just those in `only`, and list all findings that then remain."""
-    report, animation = Report("Repair", [target.result() for target in targets], dry_run=dry_run), Animation(targets)
-    chosen = None if only is None else set(map(_identity, only))
-    edits: list[Edit] = []
-    for target, result in _each(targets, report, progress):
-        with skipping(result):
-            found = _survey(animation, target, actions)
-            first = len(report.findings)
-            report.findings += _in_order(found)
-            if not any(_is_picked(finding, chosen) for finding in found):
-                result.status, result.reason = "UNCHANGED", "Nothing was fixed." if found else "Nothing to fix."
-                continue
-            target.require_editable()
-            own, found = _fix(_sites(animation, target, actions), result, chosen)
-            edits += own
-            report.findings[first:] = _in_order(found)
-    note_copies(animation.index, edits)
-    if not dry_run:
-        with Writer() as writer:
-            write_edits(animation.index, edits, writer)
-    return report
+    chosen, findings = None if only is None else set(map(_identity, only)), job.report.findings
+
+    def describe(target: Target) -> InClips:
+        found, first = _survey(job.animation, target, actions), len(findings)
+        findings.extend(_in_order(found))
+        if not any(_is_picked(finding, chosen) for finding in found):
+            raise NothingToDo("Nothing was fixed." if found else "Nothing to fix.")
+        target.require_editable()
+        rewrites, found = _fix(_sites(job.animation, target, actions), chosen)
+        findings[first:] = _in_order(found)
+        return InClips(rewrites, expected={})
+
+    return job.run(describe)
 
 
 def _survey(animation: Animation, target: Target, actions: set[Action] | None) -> list[Finding]:
@@ -152,31 +143,22 @@ def _findings(site: _Site, rotations: list[Rotation]) -> Iterator[Finding]:
     yield from _idle_curves(site, rotations)
 
 
-def _fix(
-    sites: list[_Site], result: Result, chosen: set[tuple[object, ...]] | None
-) -> tuple[list[Edit], list[Finding]]:
-    """The edits for one target, and its findings: the fixed ones, and those of the repaired curves."""
-    edits, found = [], []
+def _fix(sites: list[_Site], chosen: set[tuple[object, ...]] | None) -> tuple[list[Rewrite], list[Finding]]:
+    """The new curves of one target, and its findings: the fixed ones, and those of the repaired curves."""
+    rewrites, found = [], []
     for site in sites:
         rotations = _rotations(site)
         for number, rotation in enumerate(rotations):
             if picked := [(finding, flip) for finding, flip in site.flips(rotation) if _is_picked(finding, chosen)]:
-                edit, rotations[number] = _edit(site.target, result, rotation, [flip for _, flip in picked])
-                edits.append(edit)
+                rewrite, rotations[number] = _rewrite(rotation, [flip for _, flip in picked])
+                rewrites.append(rewrite)
                 found += [replace(finding, fixed=True) for finding, _ in picked]
         found += _findings(site, rotations)
-    return edits, found
+    return rewrites, found
 
 
 def _in_order(findings: list[Finding]) -> list[Finding]:
     return sorted(findings, key=lambda finding: (finding.action, finding.frame))
-
-
-def _each(targets: list[Target], report: Report, progress: Progress) -> Iterator[tuple[Target, Result]]:
-    for number, pair in enumerate(zip(targets, report.results, strict=True), start=1):
-        yield pair
-        if progress:
-            progress(number / len(targets))
 
 
 def _sites(animation: Animation, target: Target, actions: set[Action] | None) -> list[_Site]:
@@ -197,19 +179,15 @@ def _is_picked(finding: Finding, chosen: set[tuple[object, ...]] | None) -> bool
     return finding.fix == "AUTOMATIC" if chosen is None else finding.fix != "NONE" and _identity(finding) in chosen
 
 
-def _edit(target: Target, result: Result, rotation: Rotation, flips: list[Flip]) -> tuple[Edit, Rotation]:
-    """The edit that removes the flips, and the rotation as it will then be."""
+def _rewrite(rotation: Rotation, flips: list[Flip]) -> tuple[Rewrite, Rotation]:
+    """The curves without the flips, and the rotation as it will then be."""
     old = rotation.channels
     curves = repaired(old, flips)
     new = type(old)(old.form, tuple(curve or was for curve, was in zip(curves, old.curves, strict=True)), old.rest)
     times = old.keyed_times
     errors = old.form.distance(old.without_modifiers().poses(times), new.without_modifiers().poses(times))
-    result.error = max(result.error, float(errors.max()))
-    result.keys_before += len(times)
-    result.keys_after += len(distinct(*(curve.times for curve in new.keyed)))
-    identity = (rotation.modes, tuple(curve and curve.values.tobytes() for curve in curves))
-    edit = Edit(target, result, rotation.clip, rotation.properties[0], curves, identity)
-    return edit, replace(rotation, channels=new)
+    rewrite = Rewrite(rotation.clip, rotation.properties[0], old, [Refitted(curves, float(errors.max()))])
+    return rewrite, replace(rotation, channels=new)
 
 
 def _zeros(site: _Site, rotation: Rotation) -> Iterator[Finding]:

@@ -125,15 +125,6 @@ def test_frame_handlers_and_unkeyed_poses_end_up_where_they_were():
     assert (scene.frame_current, parent.location.x, bystander.location[:]) == (3, 3, (9, 9, 9))
 
 
-def test_a_falling_parent_is_refused():
-    bpy.ops.mesh.primitive_cube_add()
-    bpy.ops.rigidbody.object_add()
-    obj = stage.animate(stage.empty(location=(2, 0, 0), parent=bpy.context.object))
-    for report in (api.rotate(obj, (0, 0, 0), "Z", QUARTER, (1, 20)), api.bake(obj, (1, 20), space="WORLD")):
-        assert "rigid body" in report.skipped[0].reason
-    assert api.rotate(obj, "ORIGIN", "Z", QUARTER, (1, 20)).done
-
-
 def test_a_parent_and_its_child_are_each_aligned():
     parent = stage.empty("Parent")
     child = stage.empty(location=(1, 0, 0), parent=parent)

@@ -6,7 +6,7 @@ from ... import limits
 from ...curves.timing import Timing
 from ...errors import LimitError, RotationToolsError
 from ...jobs import validate
-from ...jobs.keying import Precision
+from ...jobs.precision import Precision
 from ...scene.captures import SLOTS
 from .blend import Blending
 from .keys import Options
@@ -34,12 +34,18 @@ def blending(
     return Blending(method, round(count), hint, in_world, location, scale)
 
 
-def options(timing: Timing, way: Blending, poses: Any, precision: Precision) -> Options:
+def options(timings: list[Timing], way: Blending, poses: Any, precision: Precision) -> Options:
     """All options of a bake."""
     from_captures = validate.choice("source of poses", poses, ("FRAMES", "CAPTURED")) == "CAPTURED"
-    validate.turns(way.turns, timing)
-    if way.method == "SMOOTH" and (from_captures or way.turns or not timing.steady):
+    for timing in timings:
+        validate.turns(way.turns, timing)
+    validate.turns(way.turns * len(timings), None)
+    if way.method == "SMOOTH" and (from_captures or way.turns or not timings[0].steady):
         raise RotationToolsError("Smooth follows the keys and their timing, so it has no captures, turns or easing.")
-    if precision.step and (timing.last - timing.first) / precision.step > limits.MAX_KEYS:
+    if from_captures and len(timings) > 1:
+        raise RotationToolsError(
+            "There are two captured poses, so they need just two frames. Give the first and the last."
+        )
+    if precision.step and (timings[-1].last - timings[0].first) / precision.step > limits.MAX_KEYS:
         raise LimitError(f"That step makes more than the limit of {limits.MAX_KEYS:,} keys. Choose a longer one.")
-    return Options(timing, way, from_captures, precision)
+    return Options(timings, way, from_captures)

@@ -29,11 +29,6 @@ class Blending:
         """Whether the location is blended."""
         return self.location or self.method == "SCREW"
 
-    @property
-    def world_parts(self) -> tuple[Part, ...]:
-        """The parts that have to come out right in the world, rather than in the channels."""
-        return (("location", "rotation") if self.moves else ("rotation",)) if self.in_world else ()
-
     def parts(self, target: Target) -> list[Part]:
         """What changes on a target."""
         moves = self.moves and not target.is_connected

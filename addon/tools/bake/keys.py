@@ -1,98 +1,103 @@
 """Key the way from pose to pose over a range of frames."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from ...curves.arrays import Floats, Ints
+from ...curves.channels import distinct
 from ...curves.motion import Motion
 from ...curves.timing import Timing
-from ...jobs.keying import Keying, Precision, fit_part, going_ahead, prepare
-from ...jobs.reporting import skipping
-from ...jobs.spot_check import write_keyings
+from ...errors import Obstacle
+from ...jobs.job import Job
+from ...jobs.requests import OverFrames
 from ...report import Report
-from ...scene.actions import ActionIndex
-from ...scene.hierarchy import ancestors, generations, require_unsimulated
+from ...scene.hierarchy import generations
+from ...scene.modifiers import keys_alone
 from ...scene.playback import Playback
 from ...scene.spaces import States, state_of
 from ...scene.targets import PARTS, Part, Target
-from ...scene.writer import Writer
+from ...steps import Steps
 from .blend import Blend, Blending
 from .poses import captured, pose_numbers
 from .smooth import through_keys
-from .world import Spaces
+from .world import InWorld
 
 
 @dataclass(frozen=True)
 class Options:
     """The checked arguments of `api.bake`."""
 
-    timing: Timing
+    timings: list[Timing]
+    """One for each arc. Each starts where the one before ends."""
     blending: Blending
     from_captures: bool
-    precision: Precision
+
+    @property
+    def frames(self) -> Floats:
+        """The frames of the poses."""
+        return np.array([self.timings[0].first, *(timing.last for timing in self.timings)])
 
 
-def bake(targets: list[Target], options: Options) -> Report:
+def bake(job: Job, options: Options) -> Steps[Report]:
     """Read all poses, then key the targets."""
-    report, index = Report("Bake", [target.result() for target in targets]), ActionIndex()
-    blending, knots = options.blending, options.timing.knots(options.timing.last)
-    keyings = [
-        Keying(number, target, result, blending.parts(target), knots, "RESUME")
-        for number, (target, result) in enumerate(zip(targets, report.results, strict=True))
-    ]
-    for keying in keyings:
-        with skipping(keying.result):
-            prepare(index, keying, options.precision)
-            if blending.in_world:
-                require_unsimulated(index, ancestors(keying.target))
+    with job:
+        yield from apply_bake(job, job.targets, options)
+    return job.report
+
+
+def apply_bake(job: Job, targets: list[Target], options: Options) -> Steps[None]:
+    """Bake some of a job's targets."""
+    blending = options.blending
     if blending.method == "SMOOTH":
-        motions = through_keys(keyings, in_world=blending.in_world)
+        describe = through_keys(job.index, targets, options.frames, blending)
     else:
-        motions = _between_ends(keyings, options)
-    with Writer() as writer:
-        if blending.in_world:
-            _key_in_world(index, keyings, motions, options, writer)
+        describe = _Arcs(targets, options)
+    if not blending.in_world:
+        yield from job.apply(targets, describe)
+        return
+    # Parents come first, as a child's channels have to make up for what its parent does from now on.
+    for numbers in generations(targets):
+        group = [targets[number] for number in numbers]
+        with Playback(target.object for target in group) as playback:
+            yield from job.apply(group, InWorld(job, group, numbers, playback, options.frames, describe))
+
+
+class _Arcs:
+    """The requests for an arc from each pose to the next."""
+
+    def __init__(self, targets: list[Target], options: Options) -> None:
+        self._options, self._frames = options, options.frames
+        self._numbers = {target: number for number, target in enumerate(targets)}
+        with keys_alone(targets), Playback(target.object for target in targets) as playback:
+            states = States(playback.sample(targets, self._frames, state_of))
+        self._missing: Mapping[Target, Obstacle] = {}
+        if options.from_captures:
+            poses, self._missing = captured(targets, ("A", "B"))
         else:
-            _key(index, keyings, motions, options, writer)
-    return report
+            poses = pose_numbers(states)
+        ends = np.stack([poses[:, :-1], poses[:, 1:]], axis=2).reshape(-1, 2, poses.shape[-1])
+        self._blend = Blend(ends, States(states.numbers[:, :-1].reshape(len(ends), -1)), options.blending)
+        self._rates = self._blend.top_rates.reshape(len(targets), -1)
+        self._motions: dict[Part, Motion] = {part: partial(self._motion, part) for part in PARTS}
+        self._knots = distinct(*(timing.knots(timing.last) for timing in options.timings))
 
+    def __call__(self, target: Target) -> OverFrames:
+        """One target's request."""
+        if target in self._missing:
+            raise self._missing[target]
+        number, timings = self._numbers[target], self._options.timings
+        for arc in range(len(timings)):
+            self._blend.require_possible(number * len(timings) + arc)
+        motions = {part: self._motions[part] for part in self._options.blending.parts(target)}
+        pace = min(timing.pace(rate) for timing, rate in zip(timings, self._rates[number], strict=True))
+        return OverFrames(motions, self._knots, number, pace=pace, posed=self._frames)
 
-def _between_ends(keyings: list[Keying], options: Options) -> dict[Part, Motion]:
-    timing, targets = options.timing, [keying.target for keying in keyings]
-    with Playback(target.object for target in targets) as playback:
-        states = States(playback.sample(targets, np.array([timing.first, timing.last]), state_of))
-    results = [keying.result for keying in keyings]
-    ends = captured(targets, results, ("A", "B")) if options.from_captures else pose_numbers(states)
-    blend = Blend(ends, states[:, 0], options.blending)
-    for keying in going_ahead(keyings):
-        keying.pace = timing.pace(blend.top_rates[keying.number])
-        with skipping(keying.result):
-            blend.require_possible(keying.number)
-
-    def motion(part: Part, track: Ints, times: Floats) -> Floats:
-        return blend.pose(part, track, timing.progress(times))
-
-    return {part: partial(motion, part) for part in PARTS}
-
-
-def _key_in_world(
-    index: ActionIndex, keyings: list[Keying], motions: dict[Part, Motion], options: Options, writer: Writer
-) -> None:
-    """Parents come first, as a child's channels have to make up for what its parent does from now on."""
-    for numbers in generations([keying.target for keying in keyings]):
-        if group := going_ahead(keyings[number] for number in numbers):
-            with Playback(keying.target.object for keying in group) as playback:
-                spaces = Spaces(group, playback)
-                spaces.prepare(options.precision)
-                _key(index, group, spaces.channels(motions), options, writer)
-            writer.refresh()
-
-
-def _key(
-    index: ActionIndex, keyings: list[Keying], motions: dict[Part, Motion], options: Options, writer: Writer
-) -> None:
-    for part in PARTS:
-        fit_part(keyings, part, motions[part], options.precision)
-    write_keyings(index, keyings, motions, options.blending.world_parts, options.precision, writer)
+    def _motion(self, part: Part, track: Ints, times: Floats) -> Floats:
+        timings = self._options.timings
+        arc, progress = np.searchsorted(self._frames[1:-1], times), np.empty(len(times))
+        for number in np.unique(arc):
+            progress[arc == number] = timings[number].progress(times[arc == number])
+        return self._blend.pose(part, track * len(timings) + arc, progress)

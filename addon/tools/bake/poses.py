@@ -8,7 +8,7 @@ import numpy as np
 from ...curves.arrays import Floats
 from ...errors import Obstacle, RotationToolsError
 from ...jobs.reporting import skipping
-from ...report import Report, Result
+from ...report import Report
 from ...scene import captures
 from ...scene.spaces import States, orientation, states_now
 from ...scene.targets import Target
@@ -48,18 +48,20 @@ def pose_numbers(states: States) -> Floats:
     return np.where(np.isfinite(poses), poses, _AT_REST)
 
 
-def captured(targets: list[Target], results: list[Result], slots: tuple[str, ...]) -> Floats:
-    """(target, slot, number): the captured poses. A target that lacks one is skipped; if all do, that is an error."""
-    poses, found = np.tile(_AT_REST, (len(targets), len(slots), 1)), False
-    for row, target, result in zip(poses, targets, results, strict=True):
-        with skipping(result):
+def captured(targets: list[Target], slots: tuple[str, ...]) -> tuple[Floats, dict[Target, Obstacle]]:
+    """(target, slot, number): the captured poses; and why some targets lack one. If all do, that is an error."""
+    poses, missing = np.tile(_AT_REST, (len(targets), len(slots), 1)), {}
+    for row, target in zip(poses, targets, strict=True):
+        try:
             stored = captures.load(target)
-            if missing := [slot for slot in slots if slot not in stored]:
-                raise Obstacle(f"Pose {missing[0]} is not captured. Pose it, then use Capture {missing[0]}.")
-            row[:], found = [stored[slot] for slot in slots], True
-    if not found:
-        raise RotationToolsError(f"{results[0].target}: {results[0].reason}")
-    return poses
+            if absent := [slot for slot in slots if slot not in stored]:
+                raise Obstacle(f"Pose {absent[0]} is not captured. Pose it, then use Capture {absent[0]}.")
+            row[:] = [stored[slot] for slot in slots]
+        except Obstacle as obstacle:
+            missing[target] = obstacle
+    if len(missing) == len(targets):
+        raise RotationToolsError(f"{targets[0].result().target}: {missing[targets[0]]}")
+    return poses, missing
 
 
 def capture(targets: list[Target], slot: str) -> Report:

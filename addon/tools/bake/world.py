@@ -1,47 +1,59 @@
 """Motions in the world, as the channels that play them under parents that may move."""
 
-from functools import partial
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from ...curves.arrays import Floats, Ints
 from ...curves.motion import Motion
-from ...jobs.keying import Keying, Precision
-from ...jobs.reporting import skipping
-from ...scene.actions import ActionIndex
+from ...jobs.job import Job
+from ...jobs.requests import OverFrames, following
 from ...scene.hierarchy import ancestors, key_times_of, space_can_move
 from ...scene.playback import Playback, spread
 from ...scene.spaces import States, require_posed, state_of
-from ...scene.targets import Part
+from ...scene.targets import Part, Target
 from .blend import from_world
 
 _SPOT_CHECKS = 12
 
 
-class Spaces:
-    """The spaces that some targets stand in, as their parents play now. None of them may carry another."""
+class InWorld:
+    """Turns requests in the world into those of the channels, as the parents play now. No target may carry another."""
 
-    def __init__(self, keyings: list[Keying], playback: Playback) -> None:
-        self._keyings, self._playback, self._index = keyings, playback, ActionIndex()
-        self._targets = [keying.target for keying in keyings]
-        self._numbers = np.array([keying.number for keying in keyings])
-        self._moving = np.array([space_can_move(self._index, target) for target in self._targets])
-        times = spread(*keyings[0].frames, _SPOT_CHECKS if self._moving.any() else 1)
-        self._spots = States(playback.sample(self._targets, times, state_of))
+    def __init__(
+        self,
+        job: Job,
+        targets: list[Target],
+        numbers: list[int],
+        playback: Playback,
+        frames: Floats,
+        in_world: Callable[[Target], OverFrames],
+    ) -> None:
+        self._job, self._targets, self._playback, self._in_world = job, targets, playback, in_world
+        self._numbers = np.array(numbers)
+        self._moving = np.array([space_can_move(job.index, target) for target in targets])
+        times = spread(frames[0], frames[-1], _SPOT_CHECKS if self._moving.any() else 1)
+        self._spots = States(playback.sample(targets, times, state_of))
+        # One function for each motion, so that the targets that share it are still fitted in one go.
+        self._in_channels = cache(lambda part, motion: partial(self._local, part, motion))
 
-    def prepare(self, precision: Precision) -> None:
-        """Skip the targets that have no world pose, and tell the keyings of the others about their parents."""
-        for row, keying in enumerate(self._keyings):
-            with skipping(keying.result):
-                require_posed(keying.target)
-                self._spots[row].require_upright(max(precision.angle, 1e-4))
-                keying.reach = float(self._spots[row].reach.max())
-                if self._moving[row]:
-                    keying.follow(key_times_of(self._index, ancestors(keying.target)))
-
-    def channels(self, motions: dict[Part, Motion]) -> dict[Part, Motion]:
-        """The motions of the channels, for motions in the world. Scale is always a target's own."""
-        return {part: own if part == "scale" else partial(self._local, part, own) for part, own in motions.items()}
+    def __call__(self, target: Target) -> OverFrames:
+        """One target's request. Scale is always a target's own."""
+        request = self._in_world(target)
+        row = int(self._numbers.searchsorted(request.number))
+        require_posed(target)
+        self._spots[row].require_upright(max(self._job.precision.angle, 1e-4))
+        knots, pace = request.knots, request.pace
+        if self._moving[row]:
+            knots, pace = following(knots, pace, key_times_of(self._job.index, ancestors(target)))
+        motions = {
+            part: own if part == "scale" else self._in_channels(part, own) for part, own in request.motions.items()
+        }
+        parts = tuple(part for part in motions if part != "scale")
+        reach = float(self._spots[row].reach.max())
+        return replace(request, motions=motions, knots=knots, pace=pace, unconstrained=parts, reach=reach)
 
     def _local(self, part: Part, motion: Motion, track: Ints, times: Floats) -> Floats:
         row = np.searchsorted(self._numbers, track)

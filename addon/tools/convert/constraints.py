@@ -9,7 +9,6 @@ import bpy
 import numpy as np
 
 from ... import rotmath
-from ...jobs.reporting import note
 from ...scene.actions import constraints_of
 from ...scene.spaces import orientation
 from ...scene.targets import Owner, subtarget
@@ -31,7 +30,7 @@ class ConstraintGuard:
         for constraint in plan.target.owner.constraints:
             for name in _automatic_orders(constraint):
                 plan.settings.append((constraint, name, old))
-                note(plan.result, f"The constraint '{constraint.name}' is set to the order {old}, which it was using.")
+                plan.notes.append(f"The constraint '{constraint.name}' is set to the order {old}, which it was using.")
             if constraint.type == "PIVOT" and constraint.rotation_range != "ALWAYS_ACTIVE":
                 _check_pivot(plan, constraint, old, new)
         self._check_child_of(plan, old, new)

@@ -5,7 +5,6 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...jobs.animation import Animation
-from ...jobs.reporting import note
 from ...scene import drivers
 from ...scene.targets import delta_property, label, rotation_property
 from ..euler_orders import poses_over_time
@@ -57,7 +56,7 @@ class DriverGuard:
             )
             return
         plan.settings.append((reading.source, "rotation_mode", old))
-        note(plan.result, f"The order read by {reading} is set to {old}, as it was in effect.")
+        plan.notes.append(f"The order read by {reading} is set to {old}, as it was in effect.")
 
     def _played(self, plan: Plan) -> tuple[Floats, Floats]:
         """Poses, and the Euler values then, over all clips."""

@@ -5,23 +5,22 @@ from functools import partial
 from typing import Any
 
 import bpy
+from bpy.types import Object
 
 from ...scene.targets import delta_property, rotation_property
 from ...scene.transaction import Transaction
 from .plan import Plan
 
 
-def follow_modes(plans: list[Plan], transaction: Transaction) -> None:
-    """Point the paths of every keying set at the new properties. Call it before the modes change."""
-    keying_sets = [each for scene in bpy.data.scenes if not scene.library for each in scene.keying_sets]
-    renamed = _renamed_paths(plans) if keying_sets else {}
-    for keying_set in keying_sets:
-        entries: dict[tuple[Any, str], list[Any]] = defaultdict(list)
-        for entry in keying_set.paths:
-            entries[entry.id, entry.data_path].append(entry)
-        for (obj, path), (first, *rest) in entries.items():
-            new = renamed.get((obj, path))
-            if new is None or (new != path and (obj, new) in entries):
+def follow_mode(obj: Object, renamed: dict[str, str], transaction: Transaction) -> None:
+    """Point an object's paths in every keying set at the new properties."""
+    for keying_set in (each for scene in bpy.data.scenes if not scene.library for each in scene.keying_sets):
+        entries: dict[str, list[Any]] = defaultdict(list)
+        for entry in (entry for entry in keying_set.paths if entry.id == obj):
+            entries[entry.data_path].append(entry)
+        for path, (first, *rest) in entries.items():
+            new = renamed.get(path)
+            if new is None or (new != path and new in entries):
                 continue
             # One channel of the old mode is spread over all those of the new.
             transaction.set(first, "data_path", new)
@@ -31,12 +30,10 @@ def follow_modes(plans: list[Plan], transaction: Transaction) -> None:
                 transaction.on_success(partial(keying_set.paths.remove, entry))
 
 
-def _renamed_paths(plans: list[Plan]) -> dict[tuple[Any, str], str]:
-    renamed = {}
-    for plan in plans:
-        target = plan.target
-        for property_in in () if plan.keeps_numbers else (rotation_property, delta_property):
-            old, new = property_in(target.mode), property_in(plan.mode)
-            if old and new and target.mode != plan.mode:
-                renamed[target.object, target.path(old)] = target.path(new)
-    return renamed
+def renamed_paths(plan: Plan) -> dict[str, str]:
+    """The new data path for each old one."""
+    target = plan.target
+    if plan.keeps_numbers or target.mode == plan.mode:
+        return {}
+    names = ((property_in(target.mode), property_in(plan.mode)) for property_in in (rotation_property, delta_property))
+    return {target.path(old): target.path(new) for old, new in names if old and new}

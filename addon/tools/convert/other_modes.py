@@ -2,8 +2,6 @@
 
 from ... import rotmath
 from ...jobs.animation import Animation, Rotation
-from ...jobs.reporting import note
-from ...report import Result
 from ...scene.clips import Clip, is_muted
 from ...scene.targets import ROTATION_PROPERTIES, Target, label, with_bones
 
@@ -11,7 +9,7 @@ _MODES = {"rotation_quaternion": "QUATERNION", "rotation_axis_angle": "AXIS_ANGL
 
 
 def in_other_modes(
-    animation: Animation, target: Target, clips: list[Clip], wanted: str, result: Result
+    animation: Animation, target: Target, clips: list[Clip], wanted: str, notes: list[str]
 ) -> list[Rotation]:
     """The target's rotation in the clips that key it in other modes only. Of several, the `wanted` property wins."""
     keyed = {clip: names for clip in clips if (names := _keyed_properties(animation, target, clip))}
@@ -22,15 +20,15 @@ def in_other_modes(
         name = wanted if wanted in names else names[0]
         if len(keyed) == 1 and any(use.plays for use in animation.uses(target.object, clip)):
             # Its only clip is part of the shot, and the shot has been made without these curves.
-            note(result, f"The {label(name)} curves in '{clip.name}' stay idle. To use them, set their mode first.")
+            notes.append(f"The {label(name)} curves in '{clip.name}' stay idle. To use them, set their mode first.")
             continue
         mode = _MODES.get(name) or _likely_order(animation, target, clip)
         if rotation := animation.rotation(target, clip, mode=mode):
             rotations.append(rotation)
             if name in _MODES:
-                note(result, f"'{clip.name}' was keyed in {label(mode)}, and plays again.")
+                notes.append(f"'{clip.name}' was keyed in {label(mode)}, and plays again.")
             else:
-                note(result, f"'{clip.name}' was keyed in Euler, and plays again. Its order is taken to be {mode}.")
+                notes.append(f"'{clip.name}' was keyed in Euler, and plays again. Its order is taken to be {mode}.")
     return rotations
 
 

@@ -1,49 +1,15 @@
-"""What converting one target involves, worked out before anything changes."""
+"""The draft of one target's request, to which the planner and the guards each add their part."""
 
-from collections.abc import Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from bpy.types import Action
-
 from ...curves.arrays import Floats
-from ...errors import Obstacle
 from ...jobs.animation import Rotation
-from ...jobs.edits import Edit
-from ...jobs.reporting import note
-from ...rekey.refit import Refit
-from ...report import Result
-from ...scene.targets import Target
-
-
-@dataclass(frozen=True)
-class Options:
-    """The checked arguments of `api.convert`."""
-
-    mode: str
-    method: str
-    tolerance: float
-    step: float
-    force: bool
-    dry_run: bool
-    include: Collection[Action] = ()
-
-
-@dataclass(eq=False)
-class Task:
-    """New curves for one property in one clip. Objects that share the clip and need the same curves share the task."""
-
-    rotation: Rotation
-    name: str
-    """The property to write."""
-    job: Refit
-    settled: bool = False
-    """Whether its spelling has been matched to the other clips."""
-
-    @property
-    def is_delta(self) -> bool:
-        """Whether it is for the delta rotation."""
-        return self.name.startswith("delta_")
+from ...jobs.changes import overruled
+from ...jobs.requests import Edit, InClips, Rewrite
+from ...scene.targets import Target, rotation_property
+from ...scene.writer import Writer
 
 
 @dataclass(eq=False)
@@ -51,17 +17,12 @@ class Plan:
     """Everything that will change for one target."""
 
     target: Target
-    result: Result
     mode: str
     force: bool
     rotations: list[Rotation]
     keeps_numbers: bool = False
     """The new Euler order plays the old numbers alike, so only the mode changes."""
-    tasks: list[Task] = field(default_factory=list)
-    beside: set[Task] = field(default_factory=set)
-    """The tasks whose old curves stay, for another object."""
-    unnoticed: set[Task] = field(default_factory=set)
-    """The tasks that change nothing for the other users of their clip."""
+    rewrites: list[Rewrite] = field(default_factory=list)
     revived: list[Rotation] = field(default_factory=list)
     """Rotations that were keyed in another mode, and do not play until they are converted."""
     edits: list[Edit] = field(default_factory=list)
@@ -72,6 +33,7 @@ class Plan:
     """A delta rotation that becomes part of the rotation."""
     settings: list[tuple[Any, str, Any]] = field(default_factory=list)
     """Other properties to set so that things act as before, as (owner, property, value)."""
+    notes: list[str] = field(default_factory=list)
 
     @property
     def changes_mode(self) -> bool:
@@ -80,6 +42,19 @@ class Plan:
 
     def refuse(self, reason: str) -> None:
         """Skip the target, or when forced go on and say what changes."""
-        if not self.force:
-            raise Obstacle(reason, can_force=True)
-        note(self.result, f"Converted anyway: {reason}")
+        self.notes.append(overruled(reason, force=self.force))
+
+    def request(self, also: Callable[[Writer], None]) -> InClips:
+        """The finished request."""
+        name, rewritten = rotation_property(self.mode), {rewrite.old for rewrite in self.rewrites}
+        return InClips(
+            self.rewrites,
+            self.edits,
+            self.still,
+            self.mode,
+            revived=[(rotation.clip, name) for rotation in self.revived],
+            kept_keys=sum(len(each.channels.keyed_times) for each in self.rotations if each.channels not in rewritten),
+            notes=self.notes,
+            settings=self.settings,
+            also=also,
+        )

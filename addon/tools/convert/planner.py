@@ -1,43 +1,42 @@
 """Work out the plans, before anything changes."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.forms import reference_in, rotation_form
 from ...curves.keys import keyed
-from ...errors import Obstacle
-from ...jobs.animation import Animation, Rotation
-from ...jobs.edits import Edit
-from ...jobs.reporting import note
+from ...errors import NothingToDo, Obstacle
+from ...jobs.animation import Rotation
+from ...jobs.job import Job
+from ...jobs.requests import Edit
 from ...rekey import exact
-from ...rekey.refit import Refit
-from ...report import Result
 from ...scene.clips import is_muted
 from ...scene.drivers import driven_channels
 from ...scene.targets import MODE_NUMBERS, Target, delta_property, label, rotation_property
 from ..euler_orders import rank_orders
 from .locks import plan_locks
 from .other_modes import in_other_modes
-from .plan import Options, Plan, Task
+from .plan import Plan
+from .rewrites import Rewriter
 
 
 class Planner:
     """Makes the plans of one job."""
 
-    def __init__(self, animation: Animation, options: Options) -> None:
-        self._animation, self._options = animation, options
-        self._tasks: dict[object, Task] = {}
+    def __init__(self, job: Job, mode: str, method: str) -> None:
+        self._animation, self._force, self._mode = job.animation, bool(job.force), mode
+        self._rewriter = Rewriter(job.animation, method, job.precision)
+        self._rekeys_all = method == "EVERY_FRAME" or job.precision.linear
 
-    def plan(self, target: Target, result: Result) -> Plan | None:
-        """The plan for a target, or None if there is nothing to do."""
-        animation, mode = self._animation, self._options.mode
+    def plan(self, target: Target) -> Plan:
+        """The plan for a target."""
+        animation, mode = self._animation, self._mode
+        notes: list[str] = []
         clips = animation.possible_clips(target.object)
         switches = {clip: animation.mode_channels(target, clip) for clip in clips}
         keyed_modes = {clip: switch.keyed[0] for clip, switch in switches.items() if switch.keyed}
-        revived = in_other_modes(animation, target, clips, rotation_property(mode), result)
+        revived = in_other_modes(animation, target, clips, rotation_property(mode), notes)
         rotations = None
         if mode == "BEST_EULER":
             rotations = self._rotations(target)
@@ -45,25 +44,22 @@ class Planner:
         number = MODE_NUMBERS[mode]
         in_mode = mode == target.mode and all((curve.values == number).all() for curve in keyed_modes.values())
         if in_mode and not revived:
-            result.status, result.reason = "UNCHANGED", f"It is in {label(mode)} already."
-            return None
+            raise NothingToDo(f"It is in {label(mode)} already.", *notes)
         if self._is_locked_and_still(target):
-            result.status, result.reason = "UNCHANGED", "It is not animated, and its library override is not editable."
-            return None
+            raise NothingToDo("It is not animated, and its library override is not editable.", *notes)
         target.require_editable()
-        if self._options.mode == "BEST_EULER":
-            note(result, f"The best Euler order is {mode}.")
+        if self._mode == "BEST_EULER":
+            notes.append(f"The best Euler order is {mode}.")
 
         if in_mode:
-            plan = Plan(target, result, mode, self._options.force, [], keeps_numbers=True, revived=revived)
+            plan = Plan(target, mode, self._force, [], keeps_numbers=True, revived=revived, notes=notes)
         else:
             rotations = self._rotations(target) if rotations is None else rotations
-            plan = Plan(target, result, mode, self._options.force, rotations, revived=revived)
+            plan = Plan(target, mode, self._force, rotations, revived=revived, notes=notes)
             for clip, curve in keyed_modes.items():
-                plan.edits.append(Edit(target, result, clip, "rotation_mode", [curve.mapped(0, number)], identity=mode))
+                plan.edits.append(Edit(clip, "rotation_mode", [curve.mapped(0, number)]))
             self._plan_new_mode(plan)
         self._plan_revived(plan)
-        result.keys_after = result.keys_before
         return plan
 
     def _rotations(self, target: Target, *, delta: bool = False) -> list[Rotation]:
@@ -82,10 +78,9 @@ class Planner:
     def _plan_new_mode(self, plan: Plan) -> None:
         target, rotations = plan.target, plan.rotations
         deltas = [] if target.bone else self._rotations(target, delta=True)
-        plan.result.keys_before = sum(len(each.channels.keyed_times) for each in rotations + deltas)
         plan.keeps_numbers = not plan.edits and self._keeps_numbers(plan, deltas)
         plan_locks(plan)
-        if plan.keeps_numbers and (self._options.method != "EVERY_FRAME" or not rotations):
+        if plan.keeps_numbers and (not self._rekeys_all or not rotations):
             return
         self._plan_constraint_actions(plan, deltas)
         plan.folded_delta = self._plan_delta(plan, deltas)
@@ -94,10 +89,10 @@ class Planner:
     def _plan_revived(self, plan: Plan) -> None:
         for rotation in plan.revived:
             fits = rotation.modes == (plan.mode,) and None not in rotation.channels.curves
-            if fits and plan.folded_delta is None and self._options.method != "EVERY_FRAME":
+            if fits and plan.folded_delta is None and not self._rekeys_all:
                 continue  # the new mode plays its keys as they are
-            plan.tasks.append(self._task(plan, rotation_property(plan.mode), rotation, plan.folded_delta))
-            plan.result.keys_before += len(rotation.channels.keyed_times)
+            name = rotation_property(plan.mode)
+            plan.rewrites.append(self._rewriter.rewrite(plan.target, plan.mode, name, rotation, plan.folded_delta))
 
     def _keeps_numbers(self, plan: Plan, deltas: list[Rotation]) -> bool:
         target, old, new = plan.target, rotation_form(plan.target.mode), rotation_form(plan.mode)
@@ -126,9 +121,8 @@ class Planner:
                 )
                 continue
             rest = [keyed(rotation.channels.keyed_times[:1], np.array([value])) for value in rotmath.identity()]
-            plan.edits.append(Edit(target, plan.result, clip, "delta_rotation_quaternion", rest, "rest"))
-            note(
-                plan.result,
+            plan.edits.append(Edit(clip, "delta_rotation_quaternion", rest))
+            plan.notes.append(
                 f"'{clip.name}' gets a delta rotation key, which its Action constraint needs in Quaternion.",
             )
 
@@ -145,7 +139,7 @@ class Planner:
         delta = target.delta_rotation()
         if rotmath.angle_between(delta, rotmath.identity()) < 1e-7:
             return None
-        note(plan.result, "Axis-angle has no delta rotation, so the delta is now part of the rotation.")
+        plan.notes.append("Axis-angle has no delta rotation, so the delta is now part of the rotation.")
         return delta
 
     def _plan_property(
@@ -158,7 +152,7 @@ class Planner:
             raise Obstacle("Its rotation is not a finite number. Correct or clear it.")
         pose = old_form.poses(values) if turn is None else rotmath.multiply(turn, old_form.poses(values))
         plan.still[name] = form.nearest(pose, reference_in(form, old_form, values))
-        plan.tasks += [self._task(plan, name, rotation, turn) for rotation in rotations]
+        plan.rewrites += [self._rewriter.rewrite(target, plan.mode, name, rotation, turn) for rotation in rotations]
         self._plan_idle_curves(plan, name, rotations)
 
     def _plan_idle_curves(self, plan: Plan, name: str, rotations: list[Rotation]) -> None:
@@ -170,27 +164,9 @@ class Planner:
             present, rotation = animation.index.fcurves(clip, target.path(name)), converted.get(clip)
             plays = any(use.plays for use in animation.uses(target.object, clip))
             if rotation and name not in rotation.properties and present:
-                note(plan.result, f"Idle {label(name)} curves in '{clip.name}' are replaced.")
+                plan.notes.append(f"Idle {label(name)} curves in '{clip.name}' are replaced.")
             elif rotation and not rotation.muted and any(map(is_muted, present.values())):
-                note(plan.result, f"A muted {label(name)} curve in '{clip.name}' is replaced.")
+                plan.notes.append(f"A muted {label(name)} curve in '{clip.name}' is replaced.")
             elif not rotation and plays and not all(map(is_muted, present.values())):
-                plan.edits.append(Edit(target, plan.result, clip, name, [None] * 4, "idle", muted=True))
-                note(plan.result, f"Idle {label(name)} curves in '{clip.name}' are muted, or they would play.")
-
-    def _task(self, plan: Plan, name: str, rotation: Rotation, turn: Floats | None) -> Task:
-        source, form = rotation.channels, rotation_form(plan.mode)
-        key = (rotation.identity(plan.target), plan.mode, None if turn is None else turn.tobytes())
-        bounds = self._animation.bounds(plan.target.object, rotation.clip)
-        if task := self._tasks.get(key):
-            task.job.bounds = min(bounds[0], task.job.bounds[0]), max(bounds[1], task.job.bounds[1])
-            return task
-        start = np.array(form.identity)
-        if source.plain:
-            start = reference_in(form, source.form, source.values(source.keyed_times[:1])[0])
-        if turn is not None:
-            source = replace(source, change=lambda _, poses: rotmath.multiply(turn, poses))
-        job = Refit(source, form, start, bounds)
-        if self._options.method != "EVERY_FRAME":
-            job.curves = exact.carried_over(source, form, start) or []
-        self._tasks[key] = Task(rotation, name, job)
-        return self._tasks[key]
+                plan.edits.append(Edit(clip, name, [None] * 4, muted=True))
+                plan.notes.append(f"Idle {label(name)} curves in '{clip.name}' are muted, or they would play.")

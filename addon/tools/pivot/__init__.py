@@ -1,62 +1,83 @@
 """Pivot: turn, scale or align about any point, now, over time, or all through an animation."""
 
+from functools import partial
+
 from ...errors import Obstacle
-from ...jobs.reporting import skipping
-from ...report import Report, Result
+from ...jobs.job import Describe, Job
+from ...jobs.requests import Request
+from ...report import Report
 from ...scene.hierarchy import generations
-from ...scene.spaces import update
+from ...scene.playback import Playback
+from ...scene.spaces import require_posed, update
 from ...scene.targets import Target
-from ...scene.writer import Writer
-from .animate import animate
+from ...steps import Steps
+from .animate import Animated
 from .family import split_by_family
-from .job import Job, Options
+from .group import Group, Options
 from .moves import MoveMaker
+from .path import Path
 from .place import Place
-from .pose import pose
-from .start import Setting
-from .whole import whole_animation
+from .pose import posed
+from .start import Start
+from .stragglers import noting_stragglers
+from .whole_animation import WholeAnimation
 
 
-def move(tool: str, targets: list[Target], place: Place, make_move: MoveMaker, options: Options) -> Report:
+def move(job: Job, place: Place, make_move: MoveMaker, options: Options) -> Steps[Report]:
     """Move targets about a pivot."""
-    with Writer() as writer:
-        results = _move(targets, place.simplified_for(targets), make_move, options, writer)
-    return _report(tool, targets, results, options)
+    with noting_stragglers(job, active=options.whole_animation), job:
+        yield from apply_move(job, job.targets, place.simplified_for(job.targets), make_move, options)
+    return _report(job, options)
 
 
-def align(targets: list[Target], place: Place, make_move: MoveMaker, options: Options) -> Report:
+def align(job: Job, place: Place, make_move: MoveMaker, options: Options) -> Steps[Report]:
     """Like `move`. But about its own origin each target needs a turn of its own, on top of its parent's."""
     if not place.is_own:
-        return move("Align", targets, place, make_move, options)
-    results = [target.result() for target in targets]
-    with Writer() as writer:
-        for depth, numbers in enumerate(generations(targets)):
+        return (yield from move(job, place, make_move, options))
+    with noting_stragglers(job, active=options.whole_animation), job:
+        for depth, numbers in enumerate(generations(job.targets)):
+            targets = [job.targets[number] for number in numbers]
             if depth and options.timing:
-                for number in numbers:
-                    with skipping(results[number]):
-                        raise Obstacle("Its parent is being aligned over the same frames. Align it afterward.")
-                continue
-            own = _move([targets[number] for number in numbers], place, make_move, options, writer)
-            for number, result in zip(numbers, own, strict=True):
-                results[number] = result
-    return _report("Align", targets, results, options)
+                yield from job.apply(targets, _refuse_child)
+            else:
+                yield from apply_move(job, targets, place, make_move, options)
+    return _report(job, options)
 
 
-def _move(targets: list[Target], place: Place, make_move: MoveMaker, options: Options, writer: Writer) -> list[Result]:
-    setting = Setting.at(options.timing.first if options.timing else None, targets, place)
-    everyone = Job.start(targets, place, setting, make_move(setting), options)
-    for job in split_by_family(everyone, setting.look):
-        if options.timing:
-            animate(job, options.timing, writer, loop=options.loop)
-        elif options.whole_animation:
-            whole_animation(job, writer)
-        else:
-            pose(job, writer)
-        writer.refresh()
-    return everyone.results
+def apply_move(job: Job, targets: list[Target], place: Place, make_move: MoveMaker, options: Options) -> Steps[None]:
+    """Move some of a job's targets, each once, whether on its own or carried by another."""
+    start = Start.at(options.timing.first if options.timing else None, targets, place)
+    unusable = {target for target, is_unusable in zip(targets, start.unusable, strict=True) if is_unusable}
+
+    def checked(describe: Describe, target: Target) -> Request | Obstacle:
+        require_posed(target)
+        if target in unusable:
+            raise Obstacle("Its transform is not finite, or a parent's scale is zero. Correct that first.")
+        return describe(target)
+
+    for stage in split_by_family(job, Group.of(targets, place, start, make_move(start), options), start.look):
+        if not isinstance(stage, Group):
+            yield from job.apply(stage, partial(checked, stage.__getitem__))
+            continue
+        with Playback(target.object for target in stage.targets + stage.travel.sources) as playback:
+            path = Path(stage, job.index, playback, job.precision)
+            yield from job.apply(stage.targets, partial(checked, _describer(job, path, options)))
 
 
-def _report(tool: str, targets: list[Target], results: list[Result], options: Options) -> Report:
+def _describer(job: Job, path: Path, options: Options) -> Describe:
+    if options.timing:
+        animated = Animated(path, job.index, options.timing, loop=options.loop)
+        return animated.on_top if options.on_top else animated.in_place
+    return (
+        WholeAnimation(path, job.animation, options.unassigned) if options.whole_animation else posed(path, job.index)
+    )
+
+
+def _refuse_child(_: Target) -> Request:
+    raise Obstacle("Its parent is being aligned over the same frames. Align it afterward.")
+
+
+def _report(job: Job, options: Options) -> Report:
     if not options.timing:
-        update(targets)  # so that a script reads fresh matrices
-    return Report(tool, results)
+        update(job.targets)  # so that a script reads fresh matrices
+    return job.report

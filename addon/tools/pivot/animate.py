@@ -1,61 +1,120 @@
-"""Key a move over a range of frames."""
+"""Key a move over a range of frames, in place of the motion there or on top of it."""
+
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from ... import limits
+from ...curves import activity, cycles
+from ...curves.arrays import Floats, Ints
+from ...curves.channels import Channels, distinct, with_times
+from ...curves.evaluate import end_slopes
+from ...curves.keys import SAFE_GAP, KeyType
+from ...curves.motion import Motion
 from ...curves.timing import Timing
-from ...jobs.keying import Keying, fit_part, going_ahead, prepare
-from ...jobs.posing import require_unlocked
-from ...jobs.reporting import skipping
-from ...jobs.spot_check import write_keyings
-from ...scene.targets import Part
-from ...scene.writer import Writer
-from .job import Job
-from .loop import prepare_loop
+from ...errors import Obstacle
+from ...jobs.keyable import active_channels
+from ...jobs.requests import OverFrames, following
+from ...scene import nla
+from ...scene.actions import ActionIndex
+from ...scene.playback import scene_range
+from ...scene.targets import Part, Target
+from .loop import looped
 from .path import Path
 
-
-def animate(job: Job, timing: Timing, writer: Writer, *, loop: bool) -> None:
-    """Key the true path of every target."""
-    with job.playback() as playback:
-        path = Path(job, timing, playback)
-        keyings = _prepared(job, timing, path, loop=loop)
-        motions = path.motions()
-        for part, motion in motions.items():
-            fit_part(keyings, part, motion, job.precision)
-            for keying in going_ahead(keyings):
-                with skipping(keying.result):
-                    _review(job, keying, part)
-        write_keyings(job.index, keyings, motions, job.unconstrained_parts, job.precision, writer)
+_SPOTS = np.array([0.13, 0.37, 0.61, 1.0])
 
 
-def _prepared(job: Job, timing: Timing, path: Path, *, loop: bool) -> list[Keying]:
-    keyings, knots, shear, reach = [], timing.knots(timing.last), path.shear(), job.states.reach
-    for number, target, result in job.going_ahead():
-        pace = timing.pace(job.move.angle(number))
-        keying = Keying(number, target, result, job.parts, knots, "EASE_BACK", pace, reach=float(reach[number]))
-        keyings.append(keying)
-        with skipping(result):
-            job.require_playable(number)
-            job.require_unsheared(shear[number])
-            if loop:
-                prepare_loop(job, keying, timing)
-            else:
-                prepare(job.index, keying, job.precision)
-            if job.follows_time[number]:
-                keying.follow(job.upstream_times(number))
-    return keyings
+class Animated:
+    """The requests for a move that grows over some frames."""
+
+    def __init__(self, path: Path, index: ActionIndex, timing: Timing, *, loop: bool) -> None:
+        self._path, self._index, self._timing, self._loop = path, index, timing, loop
+        self._motions: dict[Part, Motion] = {part: partial(self._from_start, part) for part in path.group.parts}
+        self._knots = timing.knots(timing.last)
+        count, angles = len(path.numbers), path.group.move.angles
+        # Some spots come early in the turn, as whole and half turns hide any shear.
+        early = _SPOTS / np.maximum(np.abs(np.zeros(count) if angles is None else angles), 1)[:, None]
+        self._spots = timing.first + (timing.last - timing.first) * np.hstack([np.tile(_SPOTS, (count, 1)), early])
+        track, times = np.repeat(np.arange(count), self._spots.shape[1]), self._spots.ravel()
+        self._shears = path.stretch(track, path.axes(track, times, timing.progress(times)))[1].reshape(count, -1)
+
+    def in_place(self, target: Target) -> OverFrames:
+        """From the pose that plays at the first frame."""
+        request = self._request(target)
+        if self._loop:
+            request = looped(self._path, self._index, target, request, self._timing)
+        return self._following(target, request)
+
+    def on_top(self, target: Target) -> OverFrames:
+        """Added to the motion that there is: none of it before the range, and all of it afterward."""
+        request, timing = self._request(target), self._timing
+        clock = nla.keying_time(target.object.animation_data)
+        old = {part: _without_noise(active_channels(self._index, target, part)) for part in request.motions}
+        curves = [curve for channels in old.values() for curve in channels.keyed]
+        keyed = clock.to_scene(distinct(*(curve.times for curve in curves)))
+        first, last, notes = timing.first, max([timing.last, *keyed]), []
+        if any(map(cycles.cycles_of, curves)):  # one repeat cannot differ from the next, so all are written out
+            first = min(first, scene_range()[0], keyed[0])
+        goes_on = any(activity.moves(curve) and (curve.live_modifiers or end_slopes(curve)[1]) for curve in curves)
+        if goes_on or self._loop or self._path.follows_time[request.number]:
+            last = max(last, scene_range()[1])
+            notes.append(f"The motion goes on, so it is keyed up to frame {last:g}.")
+        if last - first > limits.MAX_FRAMES:
+            raise Obstacle(f"It would need keys over more than {limits.MAX_FRAMES:,} frames. Shorten the scene.")
+        knots, posed, pace = (
+            timing.knots(last if self._loop else timing.last),
+            np.array([timing.first, timing.last]),
+            request.pace,
+        )
+        for channels in (channels for channels in old.values() if channels.keyed):
+            track = channels.track(clock.to_action(first), clock.to_action(last), channels.rest)
+            knots = with_times(knots, clock.to_scene(track.knots), SAFE_GAP)
+            posed = with_times(
+                posed, clock.to_scene(track.knots[np.not_equal(track.key_types, KeyType.GENERATED)]), SAFE_GAP
+            )
+            pace = 1 / (1 / pace + 1 / float(np.min(track.pace, initial=limits.MAX_FRAMES)) / abs(clock.scale))
+
+        def motion(part: Part, track: Ints, times: Floats) -> Floats:
+            progress = timing.progress(times.clip(timing.first, None if self._loop else timing.last))
+            return self._path.moved(part, track, times, progress, old[part].poses(clock.to_action(times)))
+
+        motions: dict[Part, Motion] = {part: partial(motion, part) for part in old}
+        knots = with_times(posed, np.append(knots, (first, last)), SAFE_GAP)
+        added = replace(request, motions=motions, knots=knots, posed=posed, pace=pace, after="REPLACE", notes=notes)
+        return self._following(target, added)
+
+    def _request(self, target: Target) -> OverFrames:
+        path, number = self._path, self._path.numbers[target]
+        path.require_unsheared(self._shears[number])
+        spots = self._spots[number]
+        parts = path.parts_of(target, spots, self._timing.progress(spots)) if target.is_connected else path.group.parts
+        return OverFrames(
+            {part: self._motions[part] for part in parts},
+            self._knots,
+            number,
+            after="EASE_BACK",
+            pace=self._timing.pace(path.group.move.angle(number)),
+            as_transform=True,
+            unconstrained=path.group.unconstrained_parts,
+            reach=float(path.reaches[number]),
+        )
+
+    def _following(self, target: Target, request: OverFrames) -> OverFrames:
+        if not self._path.follows_time[request.number]:
+            return request
+        knots, pace = following(request.knots, request.pace, self._path.upstream_times(target))
+        return replace(request, knots=knots, pace=pace)
+
+    def _from_start(self, part: Part, track: Ints, times: Floats) -> Floats:
+        return self._path.moved(part, track, times, self._timing.progress(times))
 
 
-def _review(job: Job, keying: Keying, part: Part) -> None:
-    """Refuse new keys that the target cannot take, and drop those that would change nothing."""
-    curves = keying.curves[part]
-    values = np.array([curve.values for curve in curves]).T
-    if part == "location" and keying.target.is_connected:
-        job.require_head_still(keying.number, values)
-        keying.drop(part)
-        return
-    # A turn may come back to where it started, which shows only in the handles.
-    course = np.concatenate([values, np.array([curve.right[:, 1] for curve in curves]).T])
-    require_unlocked(keying.target, part, values, values[0], job.precision.tolerance(part))
-    if not keying.splices[part].old.keyed and np.abs(course - values[0]).max() < 1e-6 * max(1, np.abs(values).max()):
-        keying.drop(part)
+def _without_noise(channels: Channels) -> Channels:
+    """The keys with any cycle. All other modifiers stay on top of the new keys."""
+    curves = (
+        curve and replace(curve, played=None, modifiers=curve.modifiers[:1] if cycles.cycles_of(curve) else ())
+        for curve in channels.curves
+    )
+    return replace(channels, curves=tuple(curves))

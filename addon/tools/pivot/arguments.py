@@ -12,7 +12,7 @@ from ...errors import RotationToolsError
 from ...jobs import validate
 from ...scene.targets import resolve
 from . import moves
-from .job import Options
+from .group import Options
 from .moves import MoveMaker
 from .place import PIVOTS, SPACES, Place
 
@@ -35,20 +35,24 @@ def options(
     frames: Any,
     easing: Any,
     ease: Any,
-    whole: bool,
-    loop: bool,
+    *,
+    whole_animation: bool,
+    unassigned: bool,
     follow_parent: bool,
-    tolerance: Any,
-    location_tolerance: Any,
+    loop: bool = False,
+    on_top: bool = False,
 ) -> Options:
     """How the move is applied."""
     timing = validate.timing((0, 1) if frames is None else frames, easing, ease)
-    if whole and frames is not None:
+    if whole_animation and frames is not None:
         raise RotationToolsError("A move is either animated over frames or for the whole animation. Choose one.")
     if loop and frames is None:
         raise RotationToolsError("A loop needs frames, over which its first turn is made.")
-    precision = validate.precision(tolerance, location_tolerance)
-    return Options(None if frames is None else timing, whole, loop, follow_parent, precision)
+    if on_top and frames is None:
+        raise RotationToolsError(
+            "A turn on top needs frames, over which it grows. For all frames, use Whole Animation."
+        )
+    return Options(None if frames is None else timing, whole_animation, unassigned, loop, on_top, follow_parent)
 
 
 def turn(about: Place, axis: Any, through: Any, angle: Any, applied: Options) -> MoveMaker:

@@ -6,34 +6,43 @@ from dataclasses import replace
 import numpy as np
 
 from ...curves.arrays import Floats
-from ...jobs.reporting import note
-from ...scene.hierarchy import ancestors, generations, is_constrained
+from ...errors import Obstacle
+from ...jobs.job import Job
+from ...jobs.requests import Request
+from ...scene.actions import ActionIndex
+from ...scene.hierarchy import ancestors, carriers, generations, is_constrained
 from ...scene.spaces import States, parenting_constraints, transformed
 from ...scene.targets import Target
-from .job import Job
-from .pivot_travel import Carrier
+from .group import Group
+from .pivot_travel import Travel
 from .place import Look
 
 
-def split_by_family(job: Job, look: Look) -> Iterator[Job]:
-    """Jobs in which no target carries another, parents first.
+def split_by_family(job: Job, group: Group, look: Look) -> Iterator[Group | dict[Target, Request | Obstacle]]:
+    """Groups in which no target carries another, parents first; and the targets that are carried, with a note.
 
     Apply each before asking for the next: whether a child has to move depends on what became of its parent.
     """
     moved: set[Target] = set()
-    for generation in generations(job.targets):
+    for generation in generations(group.targets):
         alone = []
-        for number in (number for number in generation if job.results[number].status == "DONE"):
-            chain = _chain_to(moved, job.targets[number])
-            if not chain:
-                alone.append(number)
-            elif joint := _loose_joint(chain, turns=job.move.turns):
-                yield _catching_up(job.only([number]), joint, look)
+        carried: dict[Target, Request | Obstacle] = {}
+        for number in generation:
+            target = group.targets[number]
+            if not (chain := _chain_to(moved, target)):
+                if holders := moved & set(carriers(target)):
+                    carried[target] = _half_held(holders.pop())
+                else:
+                    alone.append(number)
+            elif joint := _loose_joint(chain, turns=group.move.turns):
+                yield _catching_up(group.only([number]), joint, look)
             else:
-                note(job.results[number], _carried_note(job, chain))
+                carried[target] = Request(notes=[_carried_note(job.index, chain)])
         if alone:
-            yield job.only(alone)
-        moved.update(job.targets[number] for number in generation if job.results[number].status == "DONE")
+            yield group.only(alone)
+        if carried:
+            yield carried
+        moved.update(job.going_ahead(group.targets[number] for number in generation))
 
 
 def _chain_to(moved: set[Target], target: Target) -> list[Target]:
@@ -46,9 +55,17 @@ def _chain_to(moved: set[Target], target: Target) -> list[Target]:
     return []
 
 
-def _carried_note(job: Job, chain: list[Target]) -> str:
-    held = any(is_constrained(job.index, link) and not parenting_constraints(link) for link in chain[:-1])
-    return f"It moves with '{chain[-1].owner.name}'{', as far as constraints allow' if held else ''}."
+def _half_held(holder: Target) -> Obstacle:
+    return Obstacle(
+        f"It follows '{holder.owner.name}' only in part or at times, so no one change suits it. "
+        "Use Bake Playback on it first."
+    )
+
+
+def _carried_note(index: ActionIndex, chain: list[Target]) -> str:
+    if any(is_constrained(index, link) and not parenting_constraints(link) for link in chain[:-1]):
+        return f"It moves with '{chain[-1].owner.name}', as far as constraints allow."
+    return f"It moves with '{chain[-1].owner.name}'."
 
 
 def _loose_joint(chain: list[Target], *, turns: bool) -> Target | None:
@@ -66,17 +83,17 @@ def _loose_joint(chain: list[Target], *, turns: bool) -> Target | None:
     return next(filter(is_loose, reversed(chain[:-1])), None)
 
 
-def _catching_up(job: Job, joint: Target, look: Look) -> Job:
+def _catching_up(group: Group, joint: Target, look: Look) -> Group:
     """The joint has been taken to the right place, so what is left for the target is the same move about the joint."""
-    states = look([job.targets[0], joint])
-    job = replace(job, states=states[:1])
-    if job.about_origins or (joint.bone and joint == job.targets[0]):
-        carrier = replace(job.carrier, anchor=None)
-        return replace(job, pivots=job.states.frame[..., 3], carrier=carrier, about_origins=True)
+    states = look([group.targets[0], joint])
+    group = replace(group, states=states[:1])
+    if group.about_origins or (joint.bone and joint == group.targets[0]):
+        travel = replace(group.travel, anchor=None)
+        return replace(group, pivots=group.states.frame[..., 3], travel=travel, about_origins=True)
     if joint.bone is None:
-        return replace(job, pivots=_parent_vertex(joint, states[1:]), carrier=Carrier(rides_parent=True))
-    carrier = replace(job.carrier, anchor=joint, offset=np.zeros(3))
-    return replace(job, pivots=states.world[1:, :, 3], carrier=carrier)
+        return replace(group, pivots=_parent_vertex(joint, states[1:]), travel=Travel(rides_parent=True))
+    travel = replace(group.travel, anchor=joint, offset=np.zeros(3))
+    return replace(group, pivots=states.world[1:, :, 3], travel=travel)
 
 
 def _parent_vertex(child: Target, states: States) -> Floats:

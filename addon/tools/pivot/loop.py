@@ -1,32 +1,78 @@
 """Make a turn go on forever."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from ... import limits
 from ...curves import activity, cycles
 from ...curves.forms import TURN
+from ...curves.keys import SNAP
 from ...curves.timing import Timing
 from ...errors import Obstacle
-from ...jobs.keying import Keying, prepare
-from ...jobs.reporting import note
+from ...jobs.keyable import active_channels
+from ...jobs.requests import OverFrames
+from ...scene import nla
+from ...scene.actions import ActionIndex
 from ...scene.playback import scene_range
-from .job import Job
+from ...scene.targets import Target
+from .path import Path
+
+_STRAIGHT = 1e-5
+"""Values that stay this near a straight line over a whole turn stay on it."""
 
 
-def prepare_loop(job: Job, keying: Keying, timing: Timing) -> None:
-    """Plan to key on until the pose comes round, and to repeat that; failing which, to the end of the scene."""
-    angle = abs(job.move.angle(keying.number))
-    keying.after = "LOOP"
-    prepare(job.index, keying, job.precision)
-    end = _end_of_cycle(timing, angle, TURN if keying.target.form("rotation").angles else 2 * TURN)
-    # A Cycles modifier repeats all keys, so it would take in any earlier motion.
-    if any(splice.has_before and any(map(activity.moves, splice.old.keyed)) for splice in keying.splices.values()):
-        end = _key_throughout(keying, timing, angle, "It has earlier keys")
-    elif job.follows_time[keying.number]:
-        end = _key_throughout(keying, timing, angle, "Its parent or the pivot moves")
+def looped(path: Path, index: ActionIndex, target: Target, request: OverFrames, timing: Timing) -> OverFrames:
+    """Key on until the pose comes round, and repeat that; or extrapolate; failing both, key to the end of the scene."""
+    angle, duration = abs(path.group.move.angle(request.number)), timing.last - timing.first
+    end = _end_of_cycle(timing, angle, TURN if target.form("rotation").angles else 2 * TURN)
+    posed = np.array([timing.first, timing.last]) if timing.end_speed else None
+    last = max(timing.last, scene_range()[1])
+    if path.follows_time[request.number]:
+        note = f"Its parent or the pivot moves, so the loop cannot be a cycle. It is keyed up to frame {last:g}."
+    elif timing.end_speed and angle:
+        if _changes_evenly(path, target, request, angle):
+            return replace(request, knots=timing.knots(timing.last + duration), posed=posed, after="EXTRAPOLATE")
+        note = (
+            "Only a spin about one Euler axis, or in Axis Angle, can speed up and then go on forever. "
+            f"It is keyed up to frame {last:g}."
+        )
+    elif _moves_earlier(index, target, request):  # a Cycles modifier repeats all keys, and would take that in
+        note = f"It has earlier keys, so the loop cannot be a cycle. It is keyed up to frame {last:g}."
     elif end is None:
-        end = _key_throughout(keying, timing, angle, "It does not come back to the same pose soon enough")
-    keying.knots = timing.knots(end)
+        note = (
+            "It does not come back to the same pose soon enough, so the loop cannot be a cycle. "
+            f"It is keyed up to frame {last:g}."
+        )
+    else:
+        return replace(request, knots=timing.knots(end), after="LOOP")
+    if (
+        last - timing.first > limits.MAX_FRAMES
+        or angle * timing.progress(np.array([last]))[0] > TURN * limits.MAX_TURNS
+    ):
+        raise Obstacle("The loop cannot be a cycle, and the scene is too long to key. Shorten the scene.")
+    return replace(request, knots=timing.knots(last), posed=posed, after="REPLACE", notes=[note])
+
+
+def _moves_earlier(index: ActionIndex, target: Target, request: OverFrames) -> bool:
+    first = nla.keying_time(target.object.animation_data).to_action(request.frames[0])
+    return any(
+        old.keyed_times[0] < first - 2 * SNAP and any(activity.moves(curve.without_modifiers()) for curve in old.keyed)
+        for old in (active_channels(index, target, part) for part in request.motions)
+        if old.keyed
+    )
+
+
+def _changes_evenly(path: Path, target: Target, request: OverFrames, angle: float) -> bool:
+    """Whether a steady turn makes every channel a straight line."""
+    progress = np.linspace(0, TURN / angle, 17)
+    track = np.full(len(progress), request.number)
+    values = (
+        target.form(part).unwrap(path.moved(part, track, None, progress), progress, track, _STRAIGHT)
+        for part in request.motions
+    )
+    return all(np.abs(np.diff(each, 2, axis=0)).max() < _STRAIGHT for each in values)
 
 
 def _end_of_cycle(timing: Timing, angle: float, closing: float) -> float | None:
@@ -42,13 +88,3 @@ def _end_of_cycle(timing: Timing, angle: float, closing: float) -> float | None:
         return None
     end = timing.first + length
     return round(end) if abs(end - round(end)) < 1e-6 * length else end
-
-
-def _key_throughout(keying: Keying, timing: Timing, angle: float, cause: str) -> float:
-    end = max(timing.last, scene_range()[1])
-    length = end - timing.first
-    if length > limits.MAX_FRAMES or angle * length / (timing.last - timing.first) > TURN * limits.MAX_TURNS:
-        raise Obstacle(f"{cause}, so the loop cannot be a cycle, and the scene is too long to key. Shorten the scene.")
-    note(keying.result, f"{cause}, so the loop cannot be a cycle. It is keyed up to frame {end:g}.")
-    keying.after = "REPLACE"
-    return end

@@ -10,7 +10,7 @@ from ...curves.arrays import Floats, Ints, lengths
 from ...errors import RotationToolsError
 from ...scene.spaces import inverse, unit_columns
 from ...scene.targets import Target
-from .start import Setting
+from .start import Start
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Move:
     """A linear map for each target, growing from the identity: `1 + f * terms[0] + g * terms[1]`.
 
     A turn has f = sin and g = 1 - cos of its angle so far, which is Rodrigues' formula; scaling has f = progress.
-    Whatever is linear in the map can so be worked out for three terms, and then blended for any time.
+    Whatever is linear in the map can so be worked out for two terms, and then blended for any time.
     """
 
     terms: Floats
@@ -39,63 +39,57 @@ class Move:
         return 0.0 if self.angles is None else float(self.angles[number])
 
     def weights(self, track: Ints, progress: Floats) -> Floats:
-        """Rows of (1, f, g)."""
-        weights = np.ones((len(track), 3))
+        """Rows of (f, g)."""
+        weights = np.zeros((len(track), 2))
         if self.angles is None:
-            weights[:, 1] = progress
+            weights[:, 0] = progress
         else:
             angle = self.angles[track] * progress
-            weights[:, 1], weights[:, 2] = np.sin(angle), 1 - np.cos(angle)
+            weights[:, 0], weights[:, 1] = np.sin(angle), 1 - np.cos(angle)
         return weights
 
-    def complete(self) -> Floats:
-        """Each target's whole map."""
-        count = len(self.terms)
-        weights = self.weights(np.arange(count), np.ones(count))
-        return np.asarray(np.eye(3) + np.einsum("nk,nkij->nij", weights[:, 1:], self.terms))
+
+MoveMaker = Callable[[Start], Move]
 
 
-MoveMaker = Callable[[Setting], Move]
-
-
-def turn(setting: Setting, axis: Floats, angle: float) -> Move:
-    """A turn about an axis that is given in the setting's space."""
+def turn(start: Start, axis: Floats, angle: float) -> Move:
+    """A turn about an axis that is given in the chosen space."""
     # A mirrored space turns the other way round, as its own channels do.
-    handedness = np.where(np.linalg.det(setting.axes) < 0, -1, 1)
-    return _turn(setting.axes @ axis, angle * handedness)
+    handedness = np.where(np.linalg.det(start.axes) < 0, -1, 1)
+    return _turn(start.axes @ axis, angle * handedness)
 
 
-def turn_through(setting: Setting, point: Floats, angle: float) -> Move:
+def turn_through(start: Start, point: Floats, angle: float) -> Move:
     """A turn about the line from the pivot through a second point."""
-    axis = _towards(setting.pivots, point, "The two points of the axis are the same. Choose two different points.")
+    axis = _towards(start.pivots, point, "The two points of the axis are the same. Choose two different points.")
     return _turn(axis, np.full(len(axis), angle))
 
 
-def scaling(setting: Setting, factors: Floats) -> Move:
-    """A scaling along the axes of the setting's space."""
-    growth = (setting.axes * (factors - 1)) @ inverse(setting.axes)
+def scaling(start: Start, factors: Floats) -> Move:
+    """A scaling along the axes of the chosen space."""
+    growth = (start.axes * (factors - 1)) @ inverse(start.axes)
     return Move(np.stack([growth, np.zeros_like(growth)], axis=1), None)
 
 
 def alignment(
-    setting: Setting, source: Floats, local: bool, goal: Floats | Target, up: tuple[Floats, Floats] | None
+    start: Start, source: Floats, local: bool, goal: Floats | Target, up: tuple[Floats, Floats] | None
 ) -> Move:
     """The shortest turn from one direction to another; with `up`, the turn that also brings a local axis upright."""
-    states = setting.states if setting.is_own else setting.states[:1]
+    states = start.states if start.is_own else start.states[:1]
     frames = unit_columns(states.frame) * np.where(states.scale < 0, -1, 1)[:, None]  # the axes that one sees
     count = len(frames)
     before = frames @ source if local else np.tile(source, (count, 1))
     if isinstance(goal, Target):
         message = f"'{goal.owner.name}' is at the pivot, so there is no direction toward it. Move one of them."
-        after = _towards(setting.pivots[:count], setting.look([goal]).world[0, :, 3], message)
+        after = _towards(start.pivots[:count], start.look([goal]).world[0, :, 3], message)
     else:
-        after = setting.axes[:count] @ goal
+        after = start.axes[:count] @ goal
     rotation = rotmath.rotation_between(before, after)
     if up is not None:
         roll = _roll(after / lengths(after)[:, None], rotmath.rotate_vectors(rotation, frames @ up[0]), up[1])
         rotation = rotmath.multiply(roll, rotation)
     axis, angle = rotmath.arc_between(rotmath.identity(), rotation)
-    total = len(setting.pivots)
+    total = len(start.pivots)
     return _turn(np.broadcast_to(axis, (total, 3)), np.broadcast_to(angle, total))
 
 

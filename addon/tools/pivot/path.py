@@ -1,69 +1,146 @@
-"""The true path of a move over time, as channels."""
+"""The one description of a move: what it makes of a pose, at any time and at any stage of its progress.
+
+Pose asks for the start pose, fully moved; Animate for the start pose, moved more and more; Whole Animation for the
+poses that play, fully moved; and On Top for those, moved more and more.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ... import rotmath
-from ...curves.arrays import Floats, Ints, rows
-from ...curves.motion import Motion
-from ...curves.timing import Timing
+from ...curves.arrays import Bools, Floats, Ints, lengths, rows
+from ...errors import Obstacle
+from ...jobs.precision import Precision
+from ...scene.actions import ActionIndex
+from ...scene.hierarchy import ancestors, can_move, key_times_of, origin_can_move, space_can_move
 from ...scene.playback import Playback
-from ...scene.spaces import inverse, orientation, unit_columns
-from ...scene.targets import Part
-from .job import Job
+from ...scene.spaces import States, inverse, orientation, shear, state_of, unit_columns
+from ...scene.targets import Part, Target
+from .group import Group
 
-_SPOT_CHECKS = np.array([0.13, 0.37, 0.61, 1.0])
+
+@dataclass(frozen=True, eq=False)
+class _Local:
+    """A move as a target's own channels see it. Each array has a row for each sample."""
+
+    maps: Floats
+    """The move's linear map."""
+    start: Floats
+    """The start pose, as a rotation matrix or a location, taken along with the pivot."""
+    pivots: Floats
 
 
 class Path:
-    """The channels of all targets of a job at any times."""
+    """The channels of a group under its move. Methods take rows of a target's number, a time and a progress."""
 
-    def __init__(self, job: Job, timing: Timing, playback: Playback) -> None:
-        self._job, self._timing, self._playback = job, timing, playback
-        local, world = job.local_terms(), job.world_terms()
-        self._local_axes, self._locations = local[..., :3].copy(), local[..., 3].copy()
-        self._world_axes, self._offsets = world[..., :3].copy(), world[..., 3].copy()
+    def __init__(self, group: Group, index: ActionIndex, playback: Playback, precision: Precision) -> None:
+        self.group, self.precision = group, precision
+        self.numbers = {target: number for number, target in enumerate(group.targets)}
+        self._index, self._playback = index, playback
+        states = group.states
+        self._frames, self._rotations = states.frame, rotmath.matrix_from_quaternion(states.rotation)
+        self._pivots = states.located(group.pivots)
+        self.reaches = states.reach
+        self._terms = {
+            is_location: inverse(space)[:, None] @ group.move.terms @ space[:, None]
+            for is_location, space in ((False, states.axes), (True, states.placement[..., :3]))
+        }
 
-    def motions(self) -> dict[Part, Motion]:
-        """The motion of each part that the move changes."""
-        motions: dict[Part, Motion] = {"location": self._location, "rotation": self._rotation, "scale": self._scale}
-        return {part: motions[part] for part in self._job.parts}
+    @cached_property
+    def follows_time(self) -> Bools:
+        """For each target, whether the move differs from frame to frame, as the pivot or its parent moves."""
+        index, travel = self._index, self.group.travel
+        anchor_moves = can_move if travel.offset.any() else origin_can_move
+        if (travel.anchor and anchor_moves(index, travel.anchor)) or (travel.guide and can_move(index, travel.guide)):
+            return np.ones(len(self.numbers), bool)
+        rides_along = travel.rides_parent and not travel.sources
+        return np.array([not rides_along and space_can_move(index, target) for target in self.numbers])
 
-    def shear(self) -> Floats:
-        """For each target, the shear that it would need at some spots along the way."""
-        job, timing, count = self._job, self._timing, len(self._job.targets)
-        # Some come early in the turn, as whole and half turns hide any shear.
-        angles = np.maximum(np.abs([job.move.angle(number) for number in range(count)]), 1)
-        spots = np.concatenate([np.tile(_SPOT_CHECKS, (count, 1)), _SPOT_CHECKS / angles[:, None]], axis=1)
-        track = np.repeat(np.arange(count), spots.shape[1])
-        axes = self._axes(track, timing.first + spots.ravel() * (timing.last - timing.first))
-        return job.stretch(track, axes)[1].reshape(spots.shape)
+    def upstream_times(self, target: Target) -> Floats:
+        """The keyed times of what carries a target or the pivot."""
+        pivots = [each for source in self.group.travel.sources for each in (source, *ancestors(source))]
+        return key_times_of(self._index, [*ancestors(target), *pivots])
 
-    def _location(self, track: Ints, times: Floats) -> Floats:
-        job, location = self._job, self._blend(self._locations, track, times)
-        if (at := job.follows_time[track]).any():
-            track, times = track[at], times[at]
-            states, turns = job.played(self._playback, track, times)
-            offsets = (turns @ self._blend(self._offsets, track, times)[..., None])[..., 0]
-            location[at] = states.located(job.carrier.pivots(self._playback, times, job.pivots[track]) + offsets)
-        return location
+    def moved(
+        self, part: Part, track: Ints, times: Floats | None, progress: Floats, poses: Floats | None = None
+    ) -> Floats:
+        """What becomes of these poses, or of the start pose. Without times, things stand as they do at the start."""
+        if part == "location":
+            local = self._local(track, times, progress, is_location=True)
+            offsets = (local.start if poses is None else poses) - local.pivots
+            return np.asarray(local.pivots + np.einsum("nij,nj->ni", local.maps, offsets))
+        if part == "scale":
+            scales = self.group.states.scale[track] if poses is None else poses
+            return np.asarray(scales * self.stretch(track, self.axes(track, None, progress))[0])
+        axes = self.axes(track, times, progress, poses)
+        is_plain = poses is None and times is not None and not self.follows_time.any()
+        return rotmath.quaternion_from_matrix(axes) if is_plain else orientation(axes)
 
-    def _rotation(self, track: Ints, times: Floats) -> Floats:
-        axes = self._axes(track, times)
-        return orientation(axes) if self._job.follows_time.any() else rotmath.quaternion_from_matrix(axes)
+    def axes(self, track: Ints, times: Floats | None, progress: Floats, rotations: Floats | None = None) -> Floats:
+        """Likewise for rotations, as matrices, which are sheared if no rotation can do the job."""
+        local = self._local(track, times if self.group.move.turns else None, progress, is_location=False)
+        if rotations is None:
+            return np.asarray(local.maps @ local.start)
+        matrices = rotmath.matrix_from_quaternion(rotations)
+        if self.group.about_own_axes:
+            return np.asarray(matrices @ local.start.swapaxes(-1, -2) @ local.maps @ local.start)
+        return np.asarray(local.maps @ matrices)
 
-    def _scale(self, track: Ints, times: Floats) -> Floats:
-        factors = np.sum(self._local_axes[track, 0] * self._axes(track, times), axis=1)
-        return np.asarray(self._job.states.scale[track] * factors)
+    def stretch(self, track: Ints, axes: Floats) -> tuple[Floats, Floats]:
+        """For axes that the move has made of the start pose: the factors for the scale, and the shear that remains."""
+        if self.group.move.turns:
+            return np.linalg.norm(axes, axis=-2), shear(axes)
+        own = rows(self._rotations, track).swapaxes(-1, -2) @ axes
+        factors = np.diagonal(own, axis1=-2, axis2=-1)
+        askew = np.abs(own - factors[..., None] * np.eye(3)).max(axis=(-1, -2))
+        return factors, askew / np.abs(factors).max(axis=-1).clip(1e-3)
 
-    def _axes(self, track: Ints, times: Floats) -> Floats:
-        """The rotation as matrices, which are sheared if no rotation can do the job."""
-        job, axes = self._job, self._blend(self._local_axes, track, times)
-        if job.move.turns and (at := job.follows_time[track]).any():
-            track, times = track[at], times[at]
-            states, turns = job.played(self._playback, track, times)
-            axes[at] = unit_columns(inverse(states.axes) @ turns @ self._blend(self._world_axes, track, times))
-        return axes
+    def require_unsheared(self, amounts: Floats) -> None:
+        """Refuse a target for which `stretch` has found shear."""
+        if amounts.max() <= max(self.precision.angle, 1e-4):
+            return
+        if self.group.move.turns:
+            raise Obstacle(
+                "The result would be sheared, which its channels cannot express. Apply the parent's uneven scale."
+            )
+        raise Obstacle(
+            "The result would be sheared, which its channels cannot express. Scale evenly, or along its own axes."
+        )
 
-    def _blend(self, terms: Floats, track: Ints, times: Floats) -> Floats:
-        weights = self._job.move.weights(track, self._timing.progress(times))
-        return np.asarray(np.einsum("nk,nk...->n...", weights, rows(terms, track)))
+    def parts_of(self, target: Target, times: Floats | None, progress: Floats) -> tuple[Part, ...]:
+        """What changes on a target. A connected bone has no location, and is refused if it would need one."""
+        if not target.is_connected or self.group.about_origins:
+            return self.group.parts
+        number = self.numbers[target]
+        locations = self.moved("location", np.full(len(progress), number), times, progress, np.zeros(3))
+        if lengths(locations).max() * self.reaches[number] > self.precision.distance:
+            raise Obstacle(
+                "It is connected to its parent, so its head cannot move. Use its origin as the pivot, or disconnect it."
+            )
+        return self.group.parts[1:]
+
+    def _local(self, track: Ints, times: Floats | None, progress: Floats, *, is_location: bool) -> _Local:
+        group = self.group
+        weights = group.move.weights(track, progress)
+        maps = np.eye(3) + np.einsum("nk,nkij->nij", weights, rows(self._terms[is_location], track))
+        local = _Local(
+            maps, rows(group.states.location if is_location else self._rotations, track), rows(self._pivots, track)
+        )
+        if times is None or not (at := self.follows_time[track]).any():
+            return local
+        track, times = track[at], times[at]
+        states = States(self._playback.sample_pairs(group.targets, track, times, state_of))
+        turns = group.travel.turns(self._playback, times, states, group.states[track])
+        space = states.placement[..., :3] if is_location else states.axes
+        inward = inverse(space) @ turns
+        move = np.eye(3) + np.einsum("nk,nkij->nij", weights[at], group.move.terms[track])
+        local.maps[at] = inward @ move @ np.swapaxes(turns, -1, -2) @ space
+        if is_location:
+            local.pivots[at] = states.located(group.travel.pivots(self._playback, times, group.pivots[track]))
+            arms = self._frames[track, :, 3] - group.pivots[track]
+            local.start[at] = local.pivots[at] + np.einsum("nij,nj->ni", inward, arms)
+        else:
+            local.start[at] = unit_columns(inward @ self._frames[track, :, :3])
+        return local

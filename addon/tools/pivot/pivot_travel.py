@@ -12,11 +12,11 @@ from ...scene.playback import Playback
 from ...scene.spaces import States, inverse, orientation, state_of, transformed
 from ...scene.targets import Target
 from .place import Place
-from .start import Setting
+from .start import Start
 
 
 @dataclass(frozen=True, eq=False)
-class Carrier:
+class Travel:
     """What takes the pivot and the axes along. Whatever nothing takes along stays put in the world."""
 
     rides_parent: bool
@@ -31,20 +31,19 @@ class Carrier:
     """Its axes at the start."""
 
     @classmethod
-    def of(cls, place: Place, setting: Setting, targets: list[Target], *, replaces: bool, follow_parent: bool) -> Self:
-        """The carrier for a place. `replaces` says whether the move takes the place of the targets' own motion."""
+    def of(cls, place: Place, start: Start, targets: list[Target], *, replaces: bool, follow_parent: bool) -> Self:
+        """How a place travels. `replaces` says whether the move takes the place of the targets' own motion."""
         rides, pivot = follow_parent or place.is_own or place.space in ("LOCAL", "PARENT"), place.pivot
         if not isinstance(pivot, Target):
-            carrier = cls(rides)
+            travel = cls(rides)
         elif replaces and not set(targets).isdisjoint([pivot, *ancestors(pivot)]):
-            carrier = cls(
-                rides_parent=True
-            )  # the pivot is part of what moves, so it has no motion of its own to follow
+            # The pivot is part of what moves, so it has no motion of its own to follow.
+            travel = cls(rides_parent=True)
         else:
-            carrier = cls(rides, pivot, place.offset, pivot if place.space == "PIVOT" else None, setting.axes[0])
-        return carrier._shared_by(targets, setting) if carrier.rides_parent and not place.is_own else carrier
+            travel = cls(rides, pivot, place.offset, pivot if place.space == "PIVOT" else None, start.axes[0])
+        return travel._shared_by(targets, start) if travel.rides_parent and not place.is_own else travel
 
-    def _shared_by(self, targets: list[Target], setting: Setting) -> Self:
+    def _shared_by(self, targets: list[Target], start: Start) -> Self:
         """Targets with different parents stay rigid together only if all ride with one: the active target's."""
         parent, *others = (parent_of(targets[number]) for number in generations(targets)[0])
         if all(other == parent for other in others):
@@ -52,11 +51,11 @@ class Carrier:
         shared = replace(self, rides_parent=False)
         if parent is None:
             return shared
-        world = setting.look([parent]).world[0]
+        world = start.look([parent]).world[0]
         if self.guide is None:
             shared = replace(shared, guide=parent, guide_axes=_rotations(world))
         if self.anchor is None:
-            shared = replace(shared, anchor=parent, offset=inverse(world[:, :3]) @ (setting.pivots[0] - world[:, 3]))
+            shared = replace(shared, anchor=parent, offset=inverse(world[:, :3]) @ (start.pivots[0] - world[:, 3]))
         return shared
 
     @property

@@ -8,14 +8,14 @@ import numpy as np
 
 from ...curves.arrays import Bools, Floats
 from ...errors import RotationToolsError
-from ...scene.playback import states_at
+from ...scene.modifiers import keyed_states_at
 from ...scene.spaces import States, states_now
 from ...scene.targets import Target
 from .place import Look, Place
 
 
 @dataclass(frozen=True)
-class Setting:
+class Start:
     """What a move is worked out from. Arrays have a row for each target."""
 
     states: States
@@ -29,8 +29,8 @@ class Setting:
 
     @classmethod
     def at(cls, frame: float | None, targets: list[Target], place: Place) -> Self:
-        """The setting that plays at a frame, or the present one."""
-        look = states_now if frame is None else partial(states_at, frame=frame)
+        """The state of things at a frame, or now."""
+        look = states_now if frame is None else partial(keyed_states_at, frame=frame)
         states = look(targets)
         unusable = states.unusable
         states.reset(unusable)

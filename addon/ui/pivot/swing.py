@@ -6,7 +6,7 @@ import numpy as np
 from mathutils import Quaternion
 
 from ... import api, rotmath
-from ...jobs.posing import with_locks
+from ...jobs.locks import with_locks
 from ...scene.spaces import inverse, orientation
 from ...scene.targets import Owner, Part, Target
 from ...scene.transaction import Transaction

@@ -1,0 +1,110 @@
+"""Fit and judge `InClips` requests."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..curves.arrays import Floats
+from ..curves.channels import Channels, distinct
+from ..errors import NothingToDo, Obstacle
+from ..rekey.refit import Refit, Refitted, refit
+from ..scene import nla
+from ..scene.clips import Clip
+from ..scene.playback import current_frame, scene_range
+from ..scene.targets import Target
+from ..steps import Steps
+from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, overruled, verdict_of
+from .requests import Edit, InClips, Rewrite
+
+_INSTANT = 0.01
+"""In frames: the least distance at which Blender keeps two keys apart."""
+
+_Fitted = Mapping[Refit, Refitted | Obstacle]
+
+
+def fit_clips(requests: Mapping[Target, InClips], *, force: bool) -> Steps[dict[Target, Verdict]]:
+    """Each target's verdict."""
+    pieces = (piece for request in requests.values() for rewrite in request.rewrites for piece in rewrite.pieces)
+    fitted = yield from refit(dict.fromkeys(piece for piece in pieces if isinstance(piece, Refit)))
+    seen = np.append(scene_range(), nla.telling_times(target.object for target in requests))
+    verdicts = {}
+    for target, request in requests.items():
+        verdicts[target] = verdict_of(_change, target, request, fitted, (seen.min(), seen.max()), force)
+        yield 1.0
+    return verdicts
+
+
+def _change(target: Target, request: InClips, fitted: _Fitted, frames: tuple[float, float], force: bool) -> Change:
+    figures = Figures(request.kept_keys, request.kept_keys)
+    edits: list[Edit] = []
+    before: dict[Clip | None, list[Floats]] = defaultdict(list)
+    after: dict[Clip | None, list[Floats]] = defaultdict(list)
+    values = dict(request.values)
+    for rewrite in request.rewrites:
+        before[rewrite.clip].append(rewrite.old.keyed_times)
+        try:
+            new, judged = _judged(rewrite, fitted, request.reach, force)
+        except NothingToDo as nothing:
+            figures += Figures(notes=nothing.args)
+            after[rewrite.clip].append(rewrite.old.keyed_times)
+            continue
+        if rewrite.name in values and all(edit.name != rewrite.name for edit in edits):
+            values[rewrite.name] = _spelled_like(new, target, request, rewrite)
+        edits.append(
+            Edit(
+                rewrite.clip,
+                rewrite.name,
+                new.curves,
+                rewrite.replaces,
+                rewrite.muted,
+                rewrite=rewrite,
+                error=new.error,
+            )
+        )
+        kept = [old for old, curve in zip(rewrite.old.curves, new.curves, strict=False) if old and not curve]
+        after[rewrite.clip] += [curve.times for curve in new.keyed + kept]
+        figures += judged
+    if request.if_unchanged and not edits:
+        raise NothingToDo(request.if_unchanged, *request.notes, *figures.notes)
+    keys_before, keys_after = (sum(len(distinct(*times)) for times in clips.values()) for clips in (before, after))
+    figures += Figures(keys_before, keys_after)
+    return Change(request, figures, [*edits, *request.edits], values, expected=request.expected, frames=frames)
+
+
+def _judged(rewrite: Rewrite, fitted: _Fitted, reach: float, force: bool) -> tuple[Refitted, Figures]:
+    action = rewrite.clip.name if rewrite.clip else ""
+    try:
+        pieces = [_piece(rewrite, each, fitted, force) if isinstance(each, Refit) else each for each in rewrite.pieces]
+        new = rewrite.assemble(pieces)
+    except Obstacle as obstacle:
+        if rewrite.optional:
+            raise NothingToDo(f"'{action}' is left as it is. {obstacle}") from None
+        raise
+    notes = tuple(f"In '{action}': {note}" if action else note for note in new.notes)
+    figures = Figures.of_error(rewrite.part, new.error, reach) + Figures(notes=notes)
+    return new, figures + close_keys(new.keyed[0]) if new.keyed else figures
+
+
+def _piece(rewrite: Rewrite, job: Refit, fitted: _Fitted, force: bool) -> Refitted:
+    if isinstance(new := fitted[job], Obstacle):
+        raise new
+    if not job.manner.adds_keys or new.error <= job.manner.tolerance:
+        return new
+    if new.overrun > _INSTANT:
+        miss = out_of_tolerance(rewrite.part, new.error, new.worst_time)
+        note = overruled(f"In '{rewrite.clip.name}': {miss}" if rewrite.clip else miss, force=force)
+    else:
+        note = (
+            f"A curve is vertical near frame {new.worst_time:.2f}, which keys cannot follow exactly. "
+            f"The error exceeds the tolerance there for less than {_INSTANT} frames."
+        )
+    return replace(new, notes=(*new.notes, note))
+
+
+def _spelled_like(new: Refitted, target: Target, request: InClips, rewrite: Rewrite) -> Floats:
+    """A property's own values, spelled as its new curves spell the present frame, so that the next key fits in."""
+    form, values = target.form(rewrite.part, request.mode), request.values[rewrite.name]
+    now = nla.keying_time(target.object.animation_data).to_action(np.array([current_frame()]))
+    return form.nearest(form.poses(values), Channels(form, tuple(new.curves), values).values(now)[0])

@@ -1,0 +1,180 @@
+"""Fit and judge `OverFrames` requests: new keys in the active action, with the frames outside as they play."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..curves.arrays import Floats, Ints, as_stored
+from ..curves.channels import Channels, distinct, with_times
+from ..curves.forms import QuaternionForm
+from ..curves.keys import SAFE_GAP, Curve, Interpolation, KeyType
+from ..curves.motion import Motion, Track
+from ..errors import NothingToDo, Obstacle
+from ..fitter import Fit, fit_in_steps
+from ..scene.actions import ActionIndex
+from ..scene.targets import PARTS, Part, Target
+from ..steps import Steps, finish, scaled
+from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, verdict_of
+from .locks import require_unlocked
+from .precision import Precision
+from .range_gap import Gap
+from .requests import Edit, OverFrames
+
+_MANY = 100
+"""With more targets than this, more keys are a fair price for fitting several times faster."""
+_STILL = 1e-6
+"""The rounding of float32, as a share of the values."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Keying:
+    """A request, with the gap that its keys go into."""
+
+    target: Target
+    request: OverFrames
+    precision: Precision
+    gap: Gap
+
+
+def fit_ranges(
+    requests: Mapping[Target, OverFrames], index: ActionIndex, precision: Precision
+) -> Steps[dict[Target, Verdict]]:
+    """Each target's verdict."""
+    verdicts: dict[Target, Verdict] = {}
+    fitted: dict[_Keying, dict[Part, Fit]] = {}
+    for target, request in sorted(requests.items(), key=lambda entry: entry[1].number):
+        try:
+            own = request.precision or precision
+            fitted[_Keying(target, request, own, Gap.open(index, target, request, own))] = {}
+        except Obstacle as obstacle:
+            verdicts[target] = obstacle
+    total, done = sum(len(keying.request.motions) for keying in fitted), 0
+    for part in PARTS:
+        for group in _fitted_together(fitted, part):
+            tracks = [_track(keying, part, fitted[keying]) for keying in group]
+            fits = yield from scaled(_fit(group, part, tracks), done / total, len(group) / total)
+            done += len(group)
+            for keying, result in zip(group, fits, strict=True):
+                fitted[keying][part] = result
+    for keying, fits_by_part in fitted.items():
+        verdicts[keying.target] = verdict_of(_change, keying, fits_by_part)
+        yield 1.0
+    return verdicts
+
+
+def _fitted_together(keyings: Iterable[_Keying], part: Part) -> Iterable[list[_Keying]]:
+    groups: dict[Hashable, list[_Keying]] = defaultdict(list)
+    for keying in keyings:
+        if motion := keying.request.motions.get(part):
+            tolerance = keying.precision.in_channels(part, keying.request.reach)
+            groups[motion, keying.target.form(part), tolerance, keying.precision].append(keying)
+    return groups.values()
+
+
+def _fit(group: list[_Keying], part: Part, tracks: list[Track]) -> Steps[list[Fit]]:
+    request, precision = group[0].request, group[0].precision
+    motion, tolerance = request.motions[part], precision.in_channels(part, request.reach)
+    fitter = partial(
+        fit_in_steps,
+        form=group[0].target.form(part),
+        tolerance=tolerance,
+        add_keys=not precision.step,
+        stretch=len(group) <= _MANY,
+        linear=precision.linear,
+    )
+    fits = yield from fitter(_in_action_time(motion, group), tracks)
+    for number, (keying, track) in enumerate(zip(group, tracks, strict=True)):
+        if track.end_gains and fits[number].error > tolerance and not precision.step:
+            # The old keys are too far from unit length to be met smoothly; the splice will step to them instead.
+            (fits[number],) = finish(fitter(_in_action_time(motion, [keying]), [replace(track, end_gains=None)]))
+    return fits
+
+
+def _in_action_time(motion: Motion, group: list[_Keying]) -> Motion:
+    numbers = np.array([keying.request.number for keying in group])
+    scale, offset = np.array([(keying.gap.clock.scale, keying.gap.clock.offset) for keying in group]).T
+    if (scale == 1).all() and not offset.any():
+        return lambda track, times: motion(numbers[track], times)
+    return lambda track, times: motion(numbers[track], times * scale[track] + offset[track])
+
+
+def _track(keying: _Keying, part: Part, earlier: Mapping[Part, Fit]) -> Track:
+    request, step = keying.request, keying.precision.step
+    splice, clock = keying.gap.splices[part], keying.gap.clock
+    posed = np.array(request.frames) if request.posed is None else request.posed
+    times = with_times(posed, np.arange(posed[0], posed[-1], step), SAFE_GAP) if step else request.knots
+    knots = np.sort(as_stored(clock.to_action(times)))
+    if earlier and not step:
+        # Keys of all parts in the same columns are easier to edit.
+        knots = with_times(knots, next(iter(earlier.values())).curves[0].times, SAFE_GAP)
+    style = request.style
+    if not isinstance(style, int):
+        style = style[request.knots.searchsorted(clock.to_scene((knots[:-1] + knots[1:]) / 2)).clip(1, len(style)) - 1]
+    if isinstance(splice.old.form, QuaternionForm) and not step and not keying.precision.linear:
+        # A straight line between quaternions might pass a loose tolerance, though too long for game engines.
+        style = np.where(style == Interpolation.LINEAR, Interpolation.BEZIER, style)
+    key_types = _key_types(splice.old, knots, as_stored(clock.to_action(posed)))
+    gains = splice.end_gains(resumes=request.after == "RESUME")
+    return Track(knots, splice.values_at(knots[0]), request.pace / abs(clock.scale), style, key_types, end_gains=gains)
+
+
+def _key_types(old: Channels, knots: Floats, posed: Floats) -> Ints:
+    """Poses keep the type of their old key, or become ordinary keys; all other knots are marked as generated."""
+    types = np.full(len(knots), KeyType.GENERATED, np.uint8)
+    at = knots.searchsorted(posed)
+    types[at] = KeyType.KEYFRAME
+    if old.keyed:
+        marked = old.key_types(posed)
+        types[at] = np.where(marked == KeyType.GENERATED, KeyType.KEYFRAME, marked)
+    return types
+
+
+def _change(keying: _Keying, fits: Mapping[Part, Fit]) -> Change:
+    target, request, gap = keying.target, keying.request, keying.gap
+    figures, new = Figures(), {}
+    for part, fitted in fits.items():
+        error = fitted.error * (max(request.reach, 1) if part == "location" else 1)
+        if not keying.precision.step and not error <= keying.precision.tolerance(part):
+            raise Obstacle(out_of_tolerance(part, error, gap.clock.to_scene(fitted.worst_time)))
+        figures += Figures.of_error(part, fitted.error, request.reach)
+        if not request.as_transform or _is_needed(keying, part, fitted.curves):
+            new[part] = fitted.curves
+    if not new:
+        raise NothingToDo("It does not move.")
+    gap, edits = gap.only(new), []
+    for part, curves in new.items():
+        filled, error, notes = gap.filled(part, curves)
+        figures += Figures.of_error(part, error, request.reach) + Figures(notes=notes) + close_keys(filled[0])
+        edits.append(Edit(None, target.property_of(part), filled))
+    columns = {id(curve.times): curve.times for edit in edits for curve in edit.curves if curve}
+    figures += Figures(gap.keys_before, len(distinct(*columns.values())))
+    expected = {part: partial(_expected, request, gap, part) for part in new if not gap.has_modifiers(part)}
+    return Change(request, figures, edits, expected=expected, frames=request.frames)
+
+
+def _is_needed(keying: _Keying, part: Part, curves: list[Curve]) -> bool:
+    """Whether new keys change anything. Refuses those that locks forbid."""
+    values = np.array([curve.values for curve in curves]).T
+    require_unlocked(keying.target, part, values, values[0], keying.precision.tolerance(part))
+    if keying.gap.was_keyed(part):
+        return True
+    # A turn may come back to where it started, which shows only in the handles.
+    course = np.concatenate([values, np.array([curve.right[:, 1] for curve in curves]).T])
+    return bool(np.abs(course - values[0]).max() >= _STILL * max(1, np.abs(values).max()))
+
+
+def _expected(request: OverFrames, gap: Gap, part: Part, times: Floats, before: Floats) -> Floats:
+    (first, last), poses, motion = request.frames, before.copy(), request.motions[part]
+    inside = (times >= first) & (times <= last)
+    poses[inside] = motion(np.full(np.count_nonzero(inside), request.number), times[inside])
+    rejoins = last if request.after == "RESUME" else gap.clock.to_scene(gap.rejoins_at)
+    # What stood still before may now wait in the first pose, or stay in the last.
+    for side, end in ((times < first, first), (times > last, last)):
+        if side.any() and np.ptp(before[side], axis=0).max() < _STILL:
+            poses[side] = motion(np.array([request.number]), np.array([end]))
+    if rejoins < np.inf or request.after != "EASE_BACK" or np.ptp(before[times >= last], axis=0).max() >= _STILL:
+        poses[(times > last) & (times < rejoins)] = np.nan
+    return poses
