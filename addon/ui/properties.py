@@ -37,6 +37,10 @@ _EASES: list[Item] = [
     ("EASE_OUT", "Out", "Ease at the end", 2),
     ("AUTO", "Automatic", "Ease at the end that Blender chooses for this easing", 3),
 ]
+_INTERPOLATIONS: list[Item] = [
+    ("BEZIER", "Bézier", "Make the fewest keys, with handles to edit", 0),
+    ("LINEAR", "Linear", "Make keys that a game engine plays as Blender does", 1),
+]
 
 
 def signed_axes(tooltip: str) -> list[Item]:
@@ -127,6 +131,11 @@ def ease() -> Any:
 def bones() -> Any:
     """The panel's Whole Armatures in Object Mode."""
     return flag("Whole Armatures", "Include all bones of the selected armatures", default=True)
+
+
+def interpolation() -> Any:
+    """The kind of keys that are fitted."""
+    return choice("Interpolation", "Kind of keys to make", _INTERPOLATIONS)
 
 
 def dry_run() -> Any:

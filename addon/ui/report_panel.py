@@ -7,6 +7,7 @@ from bpy.types import UILayout, UIList
 from ..report import Result
 from . import memory
 from .hints import Context
+from .inclusion import draw_include
 from .pages import PAGES
 from .tool import Command, Outcome
 from .widgets import again_button, button, draw_trouble, paragraph, section
@@ -34,6 +35,7 @@ def draw_report(layout: UILayout, context: Context) -> None:
     draw_trouble(column, context, listing.path_from_id())
     if report.bones_left_out:
         again_button(column, {"whole_armatures": True}, "Include All Bones")
+    draw_include(column, report)
     for page in PAGES:
         if page.remedy:
             page.remedy(column, context, report)

@@ -1,18 +1,16 @@
 """A job that is worked through in steps, between which the window redraws and Esc is heard."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from functools import partial
-from inspect import signature
 from time import monotonic
 from typing import Any
 
 import bpy
 
 from ..report import Report
+from ..steps import in_steps
 from .hints import Context
 from .words import translated
-
-Steps = Generator[float, None, Report]
 
 _runs: list["Run"] = []
 
@@ -24,7 +22,7 @@ class Run:
         self.share = 0.0
         self.seconds = 0.0
         """Spent on the work itself."""
-        self._steps = _steps_of(call)
+        self._steps = in_steps(call.func)(*call.args, **call.keywords)
         _runs.append(self)
 
     @property
@@ -99,15 +97,6 @@ def invoke_later(
 def _pop_up(message: str) -> None:
     context: Context = bpy.context
     context.window_manager.popup_menu(lambda menu, _: menu.layout.label(text=message, translate=False), icon="ERROR")
-
-
-def _steps_of(call: partial[Report]) -> Steps:
-    if stepwise := getattr(call.func, "steps", None):
-        report: Report = yield from stepwise(*call.args, **call.keywords)
-        return report
-    context: Context = bpy.context
-    shows_progress = "progress" in signature(call.func).parameters
-    return call(progress=context.window_manager.progress_update) if shows_progress else call()
 
 
 @bpy.app.handlers.persistent  # type: ignore[untyped-decorator]

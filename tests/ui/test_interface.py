@@ -15,6 +15,7 @@ from mathutils import Vector
 import rotation_tools
 import stage
 from rotation_tools import api
+from rotation_tools.scene.targets import Target, select_only
 from rotation_tools.ui import memory
 from rotation_tools.ui.bake.settings import bake_values
 from rotation_tools.ui.pages import PAGES
@@ -198,3 +199,34 @@ def test_convert_can_be_told_to_include_an_unassigned_action():
         ops.convert(mode="QUATERNION", include='["Gone"]')
     ops.convert(mode="QUATERNION", include=json.dumps([action.name]))
     assert "rotation_quaternion" in {curve.data_path for curve in stage.action_curves(action)}
+
+
+def test_bake_keeps_the_selected_poses_in_the_middle():
+    obj = chosen(stage.animate(stage.empty(), {0: (0, 0, 0), 10: (0, 0, 80), 20: (0, 0, 20)}))
+    ops.bake(range_type="SELECTED")
+    for frame, angle in ((2, 16), (10, 80), (18, 32)):
+        bpy.context.scene.frame_set(frame)
+        assert degrees(obj.rotation_euler.z) == pytest.approx(angle, abs=0.1)
+
+
+def test_the_panel_turns_on_top_with_linear_keys():
+    obj = chosen(stage.animate(stage.empty(), {1: (0, 0, 0), 25: (0, 0, 48)}))
+    panel = settings().pivot
+    panel.pivot_type, panel.timing, panel.on_top, panel.interpolation = "ORIGIN", "ANIMATE", True, "LINEAR"
+    ops.rotate(**move_values(bpy.context, TurnOptions))
+    bpy.context.scene.frame_set(25)
+    assert degrees(obj.rotation_euler.z) == pytest.approx(138, abs=0.1)
+    assert {key.interpolation for key in stage.curves(obj)[2].keyframe_points[:-1]} == {"LINEAR"}
+
+
+def test_the_panels_whole_animation_reaches_unassigned_clips():
+    rig = stage.rig(mode="XYZ")
+    stage.animate(rig.pose.bones["Hand"])
+    spare = rig.animation_data.action
+    spare.use_fake_user, rig.animation_data.action = True, None
+    stage.animate(rig.pose.bones["Hand"])
+    posing(rig, "DESELECT")
+    select_only(Target(rig.pose.bones["Hand"]), bpy.context.view_layer)
+    settings().pivot.pivot_type, settings().pivot.timing = "ORIGIN", "WHOLE"
+    ops.rotate(**move_values(bpy.context, TurnOptions))
+    assert spare.name in memory.latest.report.clips

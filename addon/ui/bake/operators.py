@@ -27,26 +27,33 @@ class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, Job):
     bl_label = "Bake Pose to Pose"
     bl_description = "Key the true way from one pose to another, in place of the keys in the range"
 
+    dry_run: properties.dry_run()
+
     def call(self, context: Context) -> partial[Report]:
         self.imply("frames", "range_type", "TYPED")
         self.imply("axis", "axis_type", "VECTOR")
         self.imply("step", "spacing", "STEP")
         owners = required(context)
+        frames = self.frames[:] if self.range_type == "TYPED" else self._keyed_frames(owners)
+        if self.method == "SMOOTH" or self.poses == "CAPTURED":  # which make one motion of the whole range
+            frames = frames[0], frames[-1]
         if self.range_type != "TYPED":
             # Both are set, so that a redo neither takes the frames for typed ones nor loses them on a switch.
-            self.range_type, self.frames = self.range_type, self._keyed_range(owners)
+            self.range_type, self.frames = self.range_type, (frames[0], frames[-1])
         arguments = {**options.way_arguments(self), "easing": self.easing, "ease": self.ease, "poses": self.poses}
         if self.method == "SMOOTH":  # which hides these options
             arguments.update(turns=0, axis=None, easing="LINEAR", poses="FRAMES")
         return partial(
             api.bake,
             owners,
-            self.frames[:],
+            frames,
             self.method,
             **arguments,
             step=self.step if self.spacing == "STEP" else None,
             tolerance=self.tolerance,
             location_tolerance=self.location_tolerance,
+            interpolation=self.interpolation,
+            dry_run=self.dry_run,
         )
 
     def finish(self, context: Context, report: Report) -> None:
@@ -59,7 +66,7 @@ class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, Job):
         options.draw_way(layout, self)
         options.draw_keys(layout, self)
 
-    def _keyed_range(self, owners: list[Owner]) -> tuple[float, float]:
+    def _keyed_frames(self, owners: list[Owner]) -> tuple[float, ...]:
         moves = self.location or self.method == "SCREW"
         baked: dict[Part, bool] = {"rotation": True, "location": moves, "scale": self.scale}
         find = ranges.around_playhead if self.range_type == "PLAYHEAD" else ranges.of_selected_keys

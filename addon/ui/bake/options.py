@@ -17,7 +17,7 @@ METHODS: list[Item] = [
 SLOTS: list[Item] = [("A", "A", "The pose to start from", 0), ("B", "B", "The pose to end in", 1)]
 _RANGES: list[Item] = [
     ("PLAYHEAD", "Nearest Keys", "From the key before the playhead to the key after it", 0),
-    ("SELECTED", "Selected Keys", "From the first selected key to the last", 1),
+    ("SELECTED", "Selected Keys", "From each selected key to the next", 1),
     ("TYPED", "Frames", "From one typed frame to another", 2),
 ]
 _POSES: list[Item] = [
@@ -64,6 +64,7 @@ class BakeOptions:
     step: properties.step()
     tolerance: properties.tolerance()
     location_tolerance: properties.location_tolerance()
+    interpolation: properties.interpolation()
 
 
 def way_arguments(options: Any) -> dict[str, Any]:
@@ -107,6 +108,7 @@ def draw_way(layout: UILayout, holder: Any) -> None:
 
 def draw_keys(layout: UILayout, holder: Any) -> None:
     """How many keys are made."""
+    layout.prop(holder, "interpolation")
     layout.prop(holder, "spacing")
     if holder.spacing == "STEP":
         layout.prop(holder, "step")

@@ -33,12 +33,17 @@ def around_playhead(owners: list[Owner], parts: list[Part]) -> tuple[float, floa
     return times[after - 1], times[after]
 
 
-def of_selected_keys(owners: list[Owner], parts: list[Part]) -> tuple[float, float]:
-    """The first and the last selected key."""
-    times = _in_order([clock.to_scene(fcurves.selected_times(fcurve)) for fcurve, clock in _curves(owners, parts)])
-    if len(times) < 2:
+def of_selected_keys(owners: list[Owner], parts: list[Part]) -> tuple[float, ...]:
+    """The frames of the selected keys. Generated ones count only at the ends, since they are no poses."""
+    selected, posed = [], []
+    for fcurve, clock in _curves(owners, parts):
+        times = fcurves.selected_times(fcurve)
+        selected.append(clock.to_scene(times))
+        posed.append(clock.to_scene(np.intersect1d(times, fcurves.posed_times(fcurve))))
+    frames = _in_order(selected)
+    if len(frames) < 2:
         raise RotationToolsError("Select rotation keys on at least two frames, or set Range to Frames.")
-    return times[0], times[-1]
+    return tuple(_in_order([np.array([frames[0], frames[-1]]), *posed]))
 
 
 def _curves(owners: list[Owner], parts: list[Part]) -> Iterator[tuple[FCurve, nla.TimeMap]]:

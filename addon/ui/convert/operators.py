@@ -1,10 +1,8 @@
 """The operators of Convert."""
 
-import json
 from functools import partial
 from typing import Any
 
-import bpy
 from bpy.types import UILayout
 
 from ... import api
@@ -12,12 +10,13 @@ from ...report import Report, Result
 from ...scene.targets import Owner, find
 from .. import memory, properties
 from ..hints import Context
+from ..inclusion import IncludeOptions, included
 from ..job import Job
 from ..selection import required, required_active, why_no_armature_or_selection, why_wrong_mode
 from .options import ConvertOptions, draw_method
 
 
-class ROTATION_TOOLS_OT_convert(ConvertOptions, Job):
+class ROTATION_TOOLS_OT_convert(ConvertOptions, IncludeOptions, Job):
     """Converts the selection."""
 
     bl_idname = "rotation_tools.convert"
@@ -27,7 +26,6 @@ class ROTATION_TOOLS_OT_convert(ConvertOptions, Job):
     force: properties.flag("Convert Anyway", "Convert even where a driver, a constraint or NLA blending will change")
     dry_run: properties.dry_run()
     only_active: properties.flag("Only Active", "Convert the active object or bone alone", hidden=True)
-    include: properties.text("Include", "Unassigned actions to convert too, as a JSON list of names", hidden=True)
 
     @classmethod
     def description(cls, context: Context, given: Any) -> str:
@@ -46,7 +44,7 @@ class ROTATION_TOOLS_OT_convert(ConvertOptions, Job):
     def call(self, context: Context) -> partial[Report]:
         whole = self.whole_armatures
         targets = [required_active(context)] if self.only_active else required(context, whole_armatures=whole)
-        options = {**properties.values_of(self, ConvertOptions), "include": _actions_named(self.include)}
+        options = {**properties.values_of(self, ConvertOptions), "include": included(self)}
         return partial(api.convert, targets, **options, force=self.force, dry_run=self.dry_run)
 
     def finish(self, context: Context, report: Report) -> None:
@@ -82,13 +80,6 @@ class ROTATION_TOOLS_OT_convert_anyway(Job):
             raise api.RotationToolsError("The skipped targets have been renamed or deleted. Convert again.")
         options = {**memory.latest.conversion, "whole_armatures": False}
         return partial(api.convert, owners, **options, force=True)
-
-
-def _actions_named(text: str) -> list[Any]:
-    try:
-        return [bpy.data.actions[str(name)] for name in json.loads(text or "[]")]
-    except (KeyError, TypeError, ValueError):
-        raise api.RotationToolsError("Include must be a JSON list of the names of actions in this file.") from None
 
 
 def forcible() -> list[Result]:

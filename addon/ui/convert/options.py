@@ -32,6 +32,7 @@ class ConvertOptions:
     tolerance: properties.tolerance()
     step: properties.step()
     whole_armatures: properties.flag("Whole Armatures", "Convert all bones of the selected armatures")
+    interpolation: properties.interpolation()
 
 
 def draw_method(layout: UILayout, holder: Any) -> None:
@@ -39,3 +40,4 @@ def draw_method(layout: UILayout, holder: Any) -> None:
     layout.prop(holder, "method")
     if holder.method != "KEEP_KEYS":
         layout.prop(holder, "step" if holder.method == "EVERY_FRAME" else "tolerance")
+    layout.prop(holder, "interpolation")

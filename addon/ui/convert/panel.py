@@ -1,16 +1,15 @@
 """The Convert page."""
 
-import json
 from typing import Any
 
 from bpy.types import Menu, PropertyGroup, UILayout
 
 from ...report import Report
-from .. import memory, properties
+from .. import properties
 from ..hints import Context
 from ..page import Page
 from ..properties import values_of
-from ..widgets import again_button, button, draw_scope, main_button, scope_value, settings_of
+from ..widgets import button, draw_scope, main_button, scope_value, settings_of
 from . import operators
 from .options import MODES, ConvertOptions, draw_method
 
@@ -54,10 +53,6 @@ def _draw_options(layout: UILayout, context: Context) -> None:
 
 
 def _draw_remedy(layout: UILayout, context: Context, report: Report) -> None:
-    if report.left_clips and report.tool == "Convert":
-        names, earlier = list(report.left_clips), memory.latest.call[1].get("include") if memory.latest.call else None
-        text = f"Include '{names[0]}'" if len(names) == 1 else f"Include {len(names):,} Actions"
-        again_button(layout, {"include": json.dumps([*json.loads(earlier or "[]"), *names])}, text)
     if operators.forcible():
         button(layout, "convert_anyway")
 

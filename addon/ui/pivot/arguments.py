@@ -26,7 +26,11 @@ def timing(options: Any) -> dict[str, Any]:
     return {
         "frames": options.frames[:] if options.timing == "ANIMATE" else None,
         "whole_animation": options.timing == "WHOLE",
-        **{name: getattr(options, name) for name in ("easing", "ease", "follow_parent", "location_tolerance")},
+        "unassigned": options.unassigned and options.timing == "WHOLE",
+        **{
+            name: getattr(options, name)
+            for name in ("easing", "ease", "follow_parent", "location_tolerance", "interpolation")
+        },
     }
 
 

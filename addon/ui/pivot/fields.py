@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import Operator, UILayout
 
 from ..hints import Context
-from ..widgets import button, draw_easing, draw_frames, draw_tolerances, draw_vector
+from ..widgets import button, checkbox, draw_easing, draw_frames, draw_tolerances, draw_vector
 from .arguments import object_of
 
 
@@ -64,12 +64,15 @@ def draw_timing(layout: UILayout, holder: Any) -> None:
     if holder.timing == "ANIMATE":
         draw_frames(layout, holder)
         draw_easing(layout, holder)
+    elif holder.timing == "WHOLE":
+        checkbox(layout, holder, "unassigned")
 
 
 def draw_turn_keying(layout: UILayout, holder: Any) -> None:
     """The options that only matter when a turn is keyed over frames."""
     column = layout.column()
     column.active = holder.timing == "ANIMATE"
+    column.prop(holder, "on_top")
     column.prop(holder, "loop")
 
 
@@ -78,6 +81,7 @@ def draw_keying(layout: UILayout, holder: Any) -> None:
     column = layout.column()
     column.active = holder.timing != "POSE"
     column.prop(holder, "follow_parent")
+    column.prop(holder, "interpolation")
     draw_tolerances(column, holder)
 
 

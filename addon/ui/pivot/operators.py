@@ -10,6 +10,7 @@ from ... import api
 from ...report import Report
 from .. import memory, properties
 from ..hints import Context
+from ..inclusion import IncludeOptions, included
 from ..job import Job
 from ..selection import required
 from ..tool import Outcome
@@ -22,11 +23,12 @@ from .settings import move_values, show_frame, start_range_at, take_over
 from .swing import Swing
 
 
-class _CallOptions:
+class _CallOptions(IncludeOptions):
     """What an operator has beyond the panel's settings."""
 
     pivot_object: properties.text("Object", "Object that is the pivot")
     whole_animation: properties.flag("Whole Animation", "Change every pose of the existing animation", hidden=True)
+    dry_run: properties.dry_run()
     view: properties.vector(
         "View", "Rotation of the View space", size=4, subtype="QUATERNION", default=(1, 0, 0, 0), hidden=True
     )
@@ -48,7 +50,12 @@ class _Move(Job):
                 raise api.RotationToolsError("Give either frames or whole_animation, not both.")
             self.imply("whole_animation", "timing", "WHOLE")
         self.imply("frames", "timing", "ANIMATE")
-        return {**arguments.place(context, self), **arguments.timing(self)}
+        return {
+            **arguments.place(context, self),
+            **arguments.timing(self),
+            "include": included(self),
+            "dry_run": options.dry_run,
+        }
 
     def first_view(self, context: Context) -> Quaternion | None:
         """The view as it was on the first run, so that orbiting does not change what the redo panel does."""
@@ -101,14 +108,16 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
         self.imply("through", "axis_type", "THROUGH")
         if arguments.is_on_edge(self):
             self.imply("corner", "axis_type", "EDGE")
+        # The panel's checkboxes only count for Animate; a script that forgot its frames is told so.
+        is_timed = self.timing == "ANIMATE" or not self.is_given("timing")
         return partial(
             api.rotate,
             required(context),
             **shared,
             **arguments.axis(self, self.first_view(context)),
             angle=self.angle,
-            # The panel's checkbox only counts for Animate; a script that forgot its frames is told so.
-            loop=self.loop and (self.timing == "ANIMATE" or not self.is_given("timing")),
+            loop=self.loop and is_timed,
+            on_top=self.on_top and is_timed,
             tolerance=self.tolerance,
         )
 
@@ -119,7 +128,7 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
         if self.was_dragged:
             take_over(context, self, TurnOptions)
         super().finish(context, report)
-        if self.timing == "ANIMATE" and report.done:
+        if self.timing == "ANIMATE" and report.done and not self.dry_run:
             if self.move_on and not self.loop:
                 settings_of(context).pivot.frames = self.frames
                 start_range_at(context, self.frames[1])

@@ -59,6 +59,11 @@ def angle(default: float) -> Any:
     return properties.number("Angle", description, subtype="ANGLE", default=default, step=100)
 
 
+def unassigned(*, default: bool) -> Any:
+    """Whether Whole Animation reaches spare clips."""
+    return properties.flag("Unassigned Clips", "Also change the clips that nothing plays at present", default=default)
+
+
 class MoveOptions:
     """Where the pivot is, and how a move is applied."""
 
@@ -83,6 +88,8 @@ class MoveOptions:
     ease: properties.ease()
     follow_parent: properties.flag("Follow Parent", "Let the pivot and the axis travel with an animated parent")
     location_tolerance: properties.location_tolerance()
+    interpolation: properties.interpolation()
+    unassigned: unassigned(default=False)
 
 
 class TurnOptions:
@@ -96,6 +103,7 @@ class TurnOptions:
     angle: angle(0)
     tolerance: properties.tolerance()
     loop: properties.flag("Loop Forever", "Go on turning after the last frame, as a wheel or a turntable does")
+    on_top: properties.flag("On Top", "Add the turn to the existing animation, in place of replacing that")
     move_on: properties.flag("Move On", "After keying a turn, move the range and the playhead on to where it ends")
 
 

@@ -89,7 +89,7 @@ class ROTATION_TOOLS_OT_pick(Command):
             return {"FINISHED"}
         settings.timing, settings.move_on = "ANIMATE", True
         start_range_at(context, current_frame())
-        invoke_later(context, "rotate", {**move_values(context, TurnOptions), "loop": False})
+        invoke_later(context, "rotate", {**move_values(context, TurnOptions), "loop": False, "on_top": False})
         return {"CANCELLED"}  # so that the turn is the only undo step
 
     def cancel(self, context: Context) -> None:

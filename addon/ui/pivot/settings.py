@@ -39,6 +39,7 @@ class PivotSettings(MoveOptions, TurnOptions, ScaleOptions, AlignOptions, Proper
 
     pivot_type: options.pivot_type("CURSOR")
     angle: options.angle(radians(90))
+    unassigned: options.unassigned(default=True)
     pivot_object: PointerProperty(type=Object, name="Object", description="Object that is the pivot")
     to_object: PointerProperty(type=Object, name="Object", description="Object to point toward")
     side_x: _side(0, "Left", "Right")

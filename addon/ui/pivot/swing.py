@@ -32,7 +32,7 @@ class Swing:
         self.hinge = hinges[0]
         self._points, self._directions = np.array(hinges).swapaxes(0, 1)
         self._now = states_of(targets, None)
-        if frame is not None and getattr(options, "on_top", False):
+        if frame is not None and options.on_top:
             frame = options.frames[1]
         self._start = (self._now if frame is None else states_of(targets, frame)).frame
         self._targets = targets
