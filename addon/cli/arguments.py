@@ -12,6 +12,8 @@ from .job import Task
 FORMATS = (".blend", ".glb", ".gltf", ".fbx", ".bvh")
 MODES = ("QUATERNION", "AXIS_ANGLE", "XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "BEST_EULER")
 METHODS = ("MATCH_MOTION", "KEEP_KEYS", "EVERY_FRAME")
+INTERPOLATIONS = ("BEZIER", "LINEAR")
+API_OPTIONS = ("mode", "method", "step", "force", "include", "tolerance", "interpolation", "dry_run")
 TOOLS = {
     "convert": "Change the rotation mode, keeping the motion",
     "check": "List faults in the rotation keys, changing nothing",
@@ -76,6 +78,8 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
         add("--to", dest="mode", required=True, type=_constant, choices=MODES, metavar="MODE", help=", ".join(MODES))
         add("--method", type=_constant, choices=METHODS, metavar="METHOD", help=f"{', '.join(METHODS)}; default: first")
         add("--step", type=_count, metavar="FRAMES", help="distance between keys for EVERY_FRAME; default: 1")
+        kinds = "BEZIER, or LINEAR for game engines; default: first"
+        add("--interpolation", type=_constant, choices=INTERPOLATIONS, metavar="KIND", help=kinds)
         add("--force", action="store_true", help="convert even where a driver, constraint or blend would change")
         add("--include", action="append", metavar="NAME", help="an unassigned action that belongs to the targets")
     if tool in {"convert", "simplify"}:
@@ -102,7 +106,7 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
 
 def _api_options(given: Namespace) -> dict[str, Any]:
     """Only what was given, so that the defaults are the API's own."""
-    names = () if given.tool == "check" else ("mode", "method", "step", "force", "include", "tolerance", "dry_run")
+    names = () if given.tool == "check" else API_OPTIONS
     return {name: value for name in names if (value := getattr(given, name, None)) is not None}
 
 

@@ -6,6 +6,7 @@ import bpy
 import pytest
 from mathutils import Quaternion
 
+import stage
 from cli.harness import (
     add_object,
     add_rig,
@@ -48,6 +49,16 @@ def test_dry_run_reports_each_method_and_writes_nothing(prop, tmp_path, options,
     assert entry["report"]["results"][0]["keys_after"] == keys
     assert entry["output"] is None
     assert not (tmp_path / "out").exists()
+
+
+def test_linear_keys_play_the_same(prop, tmp_path):
+    motion = play()
+    (entry,) = run_json(
+        "convert", prop, "--to", "quaternion", "--interpolation", "linear", "-o", tmp_path / "out.blend"
+    )
+    assert_plays(entry["output"], motion)
+    curves = stage.curves(bpy.data.objects["Prop"])
+    assert {key.interpolation for curve in curves for key in curve.keyframe_points[:-1]} == {"LINEAR"}
 
 
 def test_skipped_target_gives_exit_code_1_and_the_rest_is_saved(prop, tmp_path):
