@@ -55,8 +55,10 @@ def frame_keys(context: Context, owner: Owner, action: str, frame: float) -> Non
                 continue
             for fcurve in context.visible_fcurves:
                 _select_about(fcurve, frame if fcurve in wanted else None)
-            operators: Any = bpy.ops.graph if area.type == "GRAPH_EDITOR" else bpy.ops.action
-            operators.view_selected()
+            if area.type == "GRAPH_EDITOR":
+                bpy.ops.graph.view_selected(include_handles=False)  # importers leave those anywhere
+            else:
+                bpy.ops.action.view_selected()
 
 
 def _editors(context: Context) -> Iterator[tuple[Any, Any]]:

@@ -422,17 +422,28 @@ def escape_cancels_a_long_job():
 
 
 def a_long_job_waits_for_apply_in_the_redo_panel():
-    yield from key_densely(8_000)
+    yield from key_densely(20_000)
     yield from user.click_button("rotation_tools.simplify(")
     first = len(keyed_times())
-    assert first < 8_000
+    assert first < 20_000
     yield from user.redo_with("tolerance", "5")
     yield from user.settle()
     assert len(keyed_times()) == first
     yield from user.click((yield from user.find("again[", kind="HUD")))
     yield from user.until(lambda: not user.is_running("simplify") and len(keyed_times()) < first, "the second run")
     yield from user.undo()
-    yield from user.until(lambda: len(keyed_times()) == 8_000, "undo")
+    yield from user.until(lambda: len(keyed_times()) == 20_000, "undo")
+
+
+def escape_during_apply_brings_the_last_result_back():
+    yield from key_densely(20_000)
+    yield from user.click_button("rotation_tools.simplify(")
+    result = key_values()
+    yield from user.redo_with("tolerance", "0.2")
+    yield from user.click((yield from user.find("again[", kind="HUD")))
+    yield from user.until(lambda: user.is_running("simplify"), "the second run")
+    yield from user.press("ESC")
+    yield from user.until(lambda: key_values() == result, "the first result")
 
 
 def every_page_and_its_result_fit_a_small_screen():
@@ -558,6 +569,7 @@ SCENARIOS = (
     a_finding_is_framed_in_the_graph_editor,
     escape_cancels_a_long_job,
     a_long_job_waits_for_apply_in_the_redo_panel,
+    escape_during_apply_brings_the_last_result_back,
     every_page_and_its_result_fit_a_small_screen,
     preferences_move_the_tab_and_add_the_pie,
     draw_every_panel_and_menu,

@@ -33,7 +33,7 @@ def played(tmp_path_factory):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "start_new_session": True}
     with subprocess.Popen(command, cwd=folder, env=environment, **options) as blender:
         try:
-            output = blender.communicate(timeout=900)[0]
+            output = blender.communicate(timeout=1800)[0]
         except BaseException:
             os.killpg(blender.pid, signal.SIGKILL)  # with any virtual screen that it started
             raise
