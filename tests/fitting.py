@@ -19,9 +19,20 @@ def channels_of(owner):
 
 def fitted(owner, mode, tolerance=TOLERANCE, **manner):
     channels, form = channels_of(owner), rotation_form(mode)
-    track = channels.track(*channels.keyed_times[[0, -1]], np.array(form.identity))
+    start = np.array(form.identity)
+    track = channels.bare_track(start) if manner.get("noisy") else channels.track(*channels.keyed_times[[0, -1]], start)
     (result,) = fit(each([channels.poses]), [track], form, tolerance, **manner)
     return result
+
+
+def curves_apart(a, b, times):
+    """The largest angle between two objects by Blender's own F-Curves, which is quicker than playing the scene."""
+
+    def poses(owner):
+        values = [[fcurve.evaluate(time) for time in times.tolist()] for fcurve in stage.curves(owner)]
+        return rotation_form(owner.rotation_mode).poses(np.transpose(values))
+
+    return rotation_form("QUATERNION").distance(poses(a), poses(b)).max()
 
 
 def keyed_like(result, mode):

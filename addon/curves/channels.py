@@ -14,6 +14,7 @@ from .evaluate import evaluate
 from .forms import TURN, Form
 from .keys import SAFE_GAP, SNAP, Curve, Interpolation, KeyType
 from .motion import STRIDE, Track
+from .whips import whip_times
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,13 +70,15 @@ class Channels:
         if only_keys and len(knots) > len(keyed):
             return self.track_through(keyed, start)
         style, pace = self._profile(knots)
-        return Track(knots, start, pace, style, self.key_types(knots))
+        track = Track(knots, start, pace, style, self.key_types(knots))
+        whips = self._whips(track)
+        return replace(track, landmarks=whips[(whips > first) & (whips < last)]) if len(whips) else track
 
     def track_through(self, knots: Floats, start: Floats) -> Track:
         """The fitter's view with knots of the caller's choice."""
         own = self.track(knots[0], knots[-1], start)
         fine = with_times(knots, own.knots)
-        style, _ = self._profile(fine)
+        style = np.asarray(own.style) if np.array_equal(fine, own.knots) else self._profile(fine)[0]
         span = np.searchsorted(fine, knots[:-1])
         style = np.maximum.reduceat(style, span) if len(span) else style
         return Track(knots, start, np.inf, style, self.key_types(knots), landmarks=_paced(own))
@@ -106,6 +109,13 @@ class Channels:
 
     def _played(self, times: Floats) -> Floats:
         return self.form.poses(self.values(times))
+
+    def _whips(self, track: Track) -> Floats:
+        if not self.form.is_rotation or len(self.form.angles) == len(self.rest):
+            return np.empty(0)
+        if np.all(track.pace >= np.diff(track.knots)):
+            return np.empty(0)  # no span goes far enough to come near zero
+        return whip_times(lambda times: self.values(times)[:, len(self.form.angles) :], _paced(track))
 
     def _gains(self, knots: Floats) -> Iterator[tuple[Curve, float | Floats]]:
         """Each curve, with the radians that one unit of it can turn in each span."""
@@ -155,6 +165,9 @@ class SwitchedChannels(Channels):
             poses[mode == number] = part.poses(times[mode == number])
         return poses
 
+    def _whips(self, track: Track) -> Floats:
+        return np.concatenate([np.empty(0), *(part._whips(track) for part in self.parts.values())])
+
     def _gains(self, knots: Floats) -> Iterator[tuple[Curve, float | Floats]]:
         return ((curve, 2.0) for curve in self.keyed)
 
@@ -184,7 +197,8 @@ def _paced(track: Track, longest_step: float = np.inf) -> Floats:
     step = 2 ** np.floor(np.log2(np.minimum(np.minimum(track.pace, longest_step), 2.0**21)))
     first = np.floor(start / step) + 1
     span, place = runs(np.maximum(np.ceil(end / step) - first, 0).astype(int))
-    return with_times(track.knots, (first[span] + place) * step[span])
+    times = with_times(track.knots, (first[span] + place) * step[span])
+    return times if track.landmarks is None else with_times(times, track.landmarks)
 
 
 def _refuse_past_limits(keys: int, turns: float, samples: float) -> None:

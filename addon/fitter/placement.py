@@ -1,29 +1,18 @@
 """The fitter's third step: choose the samples that become keys."""
 
-from collections.abc import Generator
+from typing import Protocol
 
 import numpy as np
 
-from ..curves.arrays import Bools, Floats, Ints, rows, runs
-from ..curves.forms import QuaternionForm
-from .segments import Shaper
+from ..curves.arrays import Bools, Floats, Ints, runs
+from ..steps import Steps
 
-MAX_QUATERNION_TURN = np.radians(120.5)
-"""Game engines take the short way between quaternion keys, so these stay well under a half turn apart."""
-_MAX_LINE_TURN = np.radians(175)
-"""A slerp between linear keys is measured, but this close to a half turn an engine's rounding might choose the way."""
 _LONG_SPAN = 1024
 """Samples. A round costs much the same for one span as for many, so longer spans are cut, at the price of a key."""
 _CUT_LEEWAY = _LONG_SPAN // 8
 """How many samples a cut may move to find a whole frame."""
-_ERROR_POWER = 5
-"""The error of a cubic with free handle lengths grows with about this power of its length."""
-_LINE_ERROR_POWER = 2
-"""Likewise for a line."""
-_WHOLE_LINE = 0.75
-"""Lines are short, so a whole frame can cost much of their length. One ends there if it keeps this share."""
 _LENGTH_CHANGE = (0.1, 2)
-"""How far that law is trusted from one trial to the next, as factors of the length."""
+"""How far `Judge.power` is trusted from one trial to the next, as factors of the length."""
 _GUIDED_TRIES = 3
 """Where it has not found the end of a segment in this many trials, it misleads, and bisection takes over."""
 _CLOSE_ENOUGH = 0.06
@@ -36,24 +25,53 @@ _GAP_SLACK = 0.99
 """Keys that are exactly the least gap apart must not fail by the rounding of the clock."""
 
 
+class Judge(Protocol):
+    """Says which segments will do. See `Shaper`."""
+
+    @property
+    def power(self) -> float:
+        """The power of a segment's length with which its error grows."""
+
+    def excess(self, start: Ints, end: Ints) -> Floats:
+        """Each segment's error as a multiple of the goal."""
+
+    def pin(self, keys: Ints) -> None:
+        """Take these rows as keys, as the trials have left them."""
+
+    def anchor(self, keys: Ints) -> None:
+        """Take these rows as keys on the motion."""
+
+
 class Placer:
     """Walks all spans at once, each in the longest steps that meet the goal, on whole frames where it can."""
 
-    def __init__(self, shaper: Shaper, gap: float) -> None:
-        self._shaper, self._gap = shaper, gap
-        self._power = _LINE_ERROR_POWER if shaper.linear else _ERROR_POWER
-        self._whole_share = _WHOLE_LINE if shaper.linear and not shaper.noisy else 0
-        times = shaper.samples.times
-        # One ascending clock for all tracks, so that one search serves them all.
-        self._clock = np.cumsum(np.where(np.diff(shaper.samples.track, prepend=-1), 1, np.diff(times, prepend=0)))
+    def __init__(self, judge: Judge, times: Floats, clock: Floats, gap: float, whole_share: float = 0) -> None:
+        """Keys stay `gap` frames apart, and on a whole frame if that leaves a segment `whole_share` of its length."""
+        self._judge, self._times, self._clock, self._gap, self._whole_share = judge, times, clock, gap, whole_share
         self._is_whole = times == np.round(times)
         self._whole = np.concatenate([[-1], np.flatnonzero(self._is_whole), [len(times)]])
 
-    def added_keys(self, start: Ints, end: Ints) -> Generator[float, None, Ints]:
-        """The rows between these pairs of knots that need a key. Yields the share done."""
-        cuts = self._cuts(start, end)
+    def added_keys(self, start: Ints, end: Ints) -> Steps[Ints]:
+        """The rows between these pairs of keys that need a key too."""
+        long = np.flatnonzero(end - start >= _LONG_SPAN)
+        long = long[~(self._judge.excess(start[long], end[long]) <= 1)] if len(long) else long
+        return self._with_cuts(start, end, self._cuts(start[long], end[long]))
+
+    def mending_keys(self, start: Ints, end: Ints, times: Floats) -> Steps[Ints]:
+        """Likewise for segments that were found to miss at these times, and so get a key about there."""
+        first, last = self._room(start, end)
+        has_room = first <= last
+        cuts, _ = self._nearest(self._clock[start] + times - self._times[start], first, last)
+        return self._with_cuts(start[has_room], end[has_room], cuts[has_room])
+
+    def _with_cuts(self, start: Ints, end: Ints, cuts: Ints) -> Steps[Ints]:
+        self._judge.anchor(cuts)
         added = yield from self._walk(np.sort(np.append(start, cuts)), np.sort(np.append(end, cuts)))
-        return self._even_out(np.sort(np.append(cuts, added)))
+        added = np.sort(np.append(cuts, added))
+        self._judge.pin(added)
+        added = self._even_out(added, np.unique(np.concatenate([start, end, added])))
+        self._judge.pin(added)
+        return added
 
     def _cuts(self, start: Ints, end: Ints) -> Ints:
         """Very long spans are cut into pieces, to be walked side by side."""
@@ -61,19 +79,6 @@ class Placer:
         span, place = runs(pieces - 1)
         row = start[span] + (end - start)[span] * (place + 1) // pieces[span]
         return self._nearest(self._clock[row], row - _CUT_LEEWAY, row + _CUT_LEEWAY)[0]
-
-    def _excess(self, start: Ints, end: Ints) -> Floats:
-        """Each segment's error as a multiple of the goal."""
-        shaper = self._shaper
-        excess = shaper.best(start, end)[1] / shaper.goal
-        if shaper.linear and shaper.form.is_rotation:
-            turn = shaper.form.distance(rows(shaper.samples.poses, start), rows(shaper.samples.poses, end))
-            excess = np.maximum(excess, (turn / _MAX_LINE_TURN) ** self._power)
-        elif isinstance(shaper.form, QuaternionForm):
-            cosine = np.sum(rows(shaper.values, start) * rows(shaper.values, end), axis=1)
-            turn = 2 * np.arccos(np.clip(cosine, -1, 1))
-            excess = np.maximum(excess, (turn / MAX_QUATERNION_TURN) ** self._power)
-        return excess
 
     def _nearest(self, clock: Floats, low: Ints, high: Ints) -> tuple[Ints, Bools]:
         """The row from `low` to `high` nearest each time, a whole frame if there is one, and whether there is."""
@@ -91,18 +96,18 @@ class Placer:
         last = np.searchsorted(self._clock, self._clock[end] - self._gap * _GAP_SLACK, side="right") - 1
         return np.maximum(first, start + 1), np.minimum(last, end - 1)
 
-    def _walk(self, start: Ints, end: Ints) -> Generator[float, None, Ints]:
+    def _walk(self, start: Ints, end: Ints) -> Steps[Ints]:
         """Each round tries one segment in every span, closing in on the longest between `good` and `bad`."""
         clock, added = self._clock, [np.empty(0, int)]
         good, bad, trial, tries = start, end + 1, end, np.zeros(len(start), int)
         total = (end - start).sum()
         while len(start):
             yield float(1 - (end - start).sum() / total)
-            excess = self._excess(start, trial)
+            excess = self._judge.excess(start, trial)
             fits = excess <= 1
             good, bad, tries = np.where(fits, trial, good), np.where(fits, bad, trial), tries + 1
 
-            growth = np.clip(np.maximum(excess, 1e-9) ** (-1 / self._power), *_LENGTH_CHANGE)
+            growth = np.clip(np.maximum(excess, 1e-9) ** (-1 / self._judge.power), *_LENGTH_CHANGE)
             length = (clock[trial] - clock[start]) * growth
             bracketed = bad <= end
             limit = clock[np.minimum(bad, end)]
@@ -132,19 +137,17 @@ class Placer:
             start, end, good, bad, trial, tries = (array[going] for array in (start, end, good, bad, trial, tries))
         return np.concatenate(added)
 
-    def _even_out(self, added: Ints) -> Ints:
+    def _even_out(self, added: Ints, keys: Ints) -> Ints:
         """The longest steps leave a sliver at the end of a span: center the key before it, where that fits."""
-        is_key = self._shaper.samples.knot.copy()
-        is_key[added] = True
-        keys = np.flatnonzero(is_key)
         place = np.searchsorted(keys, added)
         before, after, clock = keys[place - 1], keys[place + 1], self._clock
         sliver = clock[after] - clock[added] < _SLIVER * (clock[added] - clock[before])
         sliver[:-1] &= ~(sliver[1:] & (after[:-1] == added[1:]))  # neighbors must not both move
-        at = np.flatnonzero(sliver)
+        if not len(at := np.flatnonzero(sliver)):
+            return added
         before, after = before[at], after[at]
         first, last = self._room(before, after)
         middle = np.where(first <= last, self._nearest((clock[before] + clock[after]) / 2, first, last)[0], added[at])
-        fits = (first <= last) & (np.maximum(self._excess(before, middle), self._excess(middle, after)) <= 1)
+        fits = (first <= last) & (self._judge.excess(before, middle) <= 1) & (self._judge.excess(middle, after) <= 1)
         added[at[fits]] = middle[fits]
         return added

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..curves.arrays import Bools, Floats, Ints, rows, run_starts, runs
-from .segments import Shaper
+from .handles import HandleShaper
 from .slopes import Slopes
 
 _SWEEPS = 40
@@ -14,7 +14,7 @@ _PULL = 1e-9
 """A slight pull toward the old slope settles the ends that no sample has a say in."""
 
 
-def _relaxed(shaper: Shaper, start: Ints, end: Ints, pinned: Bools) -> Shaper:
+def _relaxed(shaper: HandleShaper, start: Ints, end: Ints, pinned: Bools) -> HandleShaper:
     """The shaper with new slopes at the ends of these segments, except at the `pinned` samples."""
     times, values, old = shaper.samples.times, shaper.values, shaper.slopes
     segment, place = runs(end - start)
@@ -49,18 +49,19 @@ def _relaxed(shaper: Shaper, start: Ints, end: Ints, pinned: Bools) -> Shaper:
     return replace(shaper, slopes=Slopes(arriving, leaving, old.corner))
 
 
-def closest(shaper: Shaper, start: Ints, end: Ints) -> Shaper:
+def closest(shaper: HandleShaper, start: Ints, end: Ints) -> HandleShaper:
     """For keys that are too few: the slopes that come closest, track by track. Holds and corners stay as they are."""
-    error = shaper.best(start, end, give_up=np.inf)[1]
-    if not (error > shaper.goal).any():
+    error = shaper.best(start, end)[1]
+    fits = error <= shaper.allowed(start)
+    if fits.all():
         return shaper
     pinned = np.zeros(len(shaper.values), bool)
-    pinned[start[error <= shaper.goal]] = pinned[end[error <= shaper.goal]] = True
+    pinned[start[fits]] = pinned[end[fits]] = True
     loose = _relaxed(shaper, start, end, pinned)
     track = shaper.samples.track
     worst = np.zeros((2, track[-1] + 1))
     np.maximum.at(worst[0], track[start], error)
-    np.maximum.at(worst[1], track[start], loose.best(start, end, give_up=np.inf)[1])
+    np.maximum.at(worst[1], track[start], loose.best(start, end)[1])
     better, old, new = (worst[1] < worst[0])[track, None], shaper.slopes, loose.slopes
     arriving, leaving = np.where(better, new.arriving, old.arriving), np.where(better, new.leaving, old.leaving)
     return replace(shaper, slopes=Slopes(arriving, leaving, old.corner))

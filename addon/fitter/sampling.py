@@ -29,6 +29,8 @@ _JUMP_STEPS = 2.5
 """An interval shorter than this many finest steps cannot be divided further."""
 _JUMP_SPEED = 5
 """A move in such an interval is a jump if it is this many times as fast as the moves beside it."""
+_ALONE = 5
+"""A corner stands alone if it is this many times as sharp as those beside it. A spike of noise is twice as sharp."""
 
 # Shares of the tolerance.
 _GIMBAL_SLACK = 1 / 4
@@ -37,6 +39,10 @@ _SURELY_STRAIGHT = 0.6
 """A line this close at its probes is within the tolerance between them too."""
 _NO_BEND = 1 / 32
 """A sample this close to the line between its neighbors asks for no more, at any density."""
+_SLIGHT_CORNER, _SHARP_CORNER = 1 / 8, 1
+"""In dense data, the intervals beside a sample that strays this far are halved, and quartered."""
+_LEAST_BOUNCE = 1
+"""A smooth key can round off a corner whose sample strays less."""
 _LEAST_JUMP = 1 / 4
 """A curve can run through a smaller jump."""
 _STILL = 1 / 100
@@ -58,6 +64,13 @@ class Samples:
     """The `Track.style` of the interval after each row."""
     settled: Bools
     """Whether that interval needs no samples: a hold, a proven straight line, or the end of a track."""
+    tolerance: Floats
+    corner: Bools
+    """Whether the motion is taken to turn a corner here, which no more samples would straighten."""
+
+    def clock(self) -> Floats:
+        """One ascending time for all tracks, so that one search serves them all."""
+        return np.cumsum(np.where(np.diff(self.track, prepend=-1), 1, np.diff(self.times, prepend=0)))
 
     def take(self, index: Ints) -> "Samples":
         """Only these rows."""
@@ -66,20 +79,25 @@ class Samples:
 
 @dataclass(frozen=True)
 class Sampler:
-    """Samples one motion for one form and tolerance."""
+    """Samples one motion for one form."""
 
     motion: Motion
     form: Form
-    tolerance: float
+    tolerance: Floats
+    """For each track."""
     density: float
     in_engines: bool
     """See `Lines`."""
+    dense: bool
+    """Whether the motion is dense data, which turns a small corner at each of its keys."""
 
     def sample(self, tracks: Sequence[Track], numbers: Ints, *, key_jumps: bool) -> tuple[Samples, Floats]:
         """Samples of the tracks with these numbers, and their channel values."""
         samples, pace = self._at_knots(tracks, numbers)
         self._settle_lines(samples, pace)
         samples = self._fill(samples, pace)
+        if self.dense:
+            samples = self._between_corners(*self._refine(samples, shortest=1))
         samples, values = self._refine(samples)
         if key_jumps and (stepped := self._step_at_jumps(samples)) is not samples:
             samples, values = stepped, self._unwrap(stepped)
@@ -89,7 +107,7 @@ class Sampler:
         return samples, values * np.repeat(scale, counts, axis=0) + np.repeat(offset, counts, axis=0)
 
     def _unwrap(self, samples: Samples) -> Floats:
-        return self.form.unwrap(samples.poses, samples.times, samples.track, _GIMBAL_SLACK * self.tolerance)
+        return self.form.unwrap(samples.poses, samples.times, samples.track, _GIMBAL_SLACK * samples.tolerance)
 
     def _at_knots(self, tracks: Sequence[Track], numbers: Ints) -> tuple[Samples, Floats]:
         columns = zip(*(_first_rows(tracks[number]) for number in numbers), strict=True)
@@ -97,7 +115,9 @@ class Sampler:
         track = np.repeat(numbers, [len(times) for times in parts[0]])
         times, knot, key_type, style, pace = map(np.concatenate, parts)
         settled = (style == Interpolation.CONSTANT) | (np.diff(track, append=-1) != 0)
-        samples = Samples(track, times, self.motion(track, times), knot, key_type, style, settled)
+        samples = Samples(
+            track, times, self.motion(track, times), knot, key_type, style, settled, self.tolerance[track], knot.copy()
+        )
         return samples, pace / self.density
 
     def _settle_lines(self, samples: Samples, pace: Floats) -> None:
@@ -115,7 +135,7 @@ class Sampler:
         for x in _LINE_PROBES:
             wanted = self.motion(samples.track[at], samples.times[at] + x * duration[at])
             missed = lines.error(np.arange(len(at)), np.full(len(at), x), wanted)
-            straight &= missed < _SURELY_STRAIGHT * self.tolerance
+            straight &= missed < _SURELY_STRAIGHT * samples.tolerance[at]
         samples.settled[at[straight]] = True
 
     def _fill(self, samples: Samples, pace: Floats) -> Samples:
@@ -129,29 +149,46 @@ class Sampler:
         wanted = np.column_stack([samples.knot[at], samples.knot[at + 1]]) & (times[:, :1] < times[:, 1:])
         return self._insert(samples, np.repeat(at, 2)[wanted.ravel()], times[wanted])
 
-    def _refine(self, samples: Samples) -> tuple[Samples, Floats]:
+    def _refine(self, samples: Samples, shortest: float = 0) -> tuple[Samples, Floats]:
         """Add samples wherever one strays from the line between its neighbors."""
-        allowed = self.tolerance / self.density**2
         for _ in range(_MAX_ROUNDS):
             values = self._unwrap(samples)
-            at = np.flatnonzero(~samples.knot & ~samples.settled)
-            duration = np.diff(samples.times, append=np.inf)
-            before, after = duration[at - 1], duration[at]
-            start = rows(values, at - 1)
-            chord = start + (before / (before + after))[:, None] * (rows(values, at + 1) - start)
-            stray = self.form.distance(self.form.poses(chord), rows(samples.poses, at))
+            stray, duration = self._strays(samples, values), np.diff(samples.times, append=np.inf)
+            allowed = 1 / self.density**2
             # On a parabola, these steps keep the lines within half of what is allowed.
-            curved = stray > max(allowed / 8, _NO_BEND * self.tolerance)
-            at, step = at[curved], np.sqrt(2 * allowed * (before * after)[curved] / stray[curved])
+            at = np.flatnonzero(stray > max(allowed / 8, _NO_BEND))
+            step = np.sqrt(2 * allowed * duration[at - 1] * duration[at] / stray[at])
             steps = np.full(len(duration), np.inf)
             steps[at] = step
             steps[at - 1] = np.minimum(steps[at - 1], step)
+            steps = np.maximum(steps, shortest)
             at = np.flatnonzero(steps < duration)
             finer = self._subdivide(samples, at, np.maximum(steps[at], duration[at] / _MOST_PARTS))
             if finer is samples:
                 return samples, values
             samples = finer
         return samples, self._unwrap(samples)
+
+    def _strays(self, samples: Samples, values: Floats) -> Floats:
+        """How far each sample is from the line between its neighbors, as a share of the tolerance."""
+        at = np.flatnonzero(~samples.corner & ~samples.settled)
+        times, start, stray = samples.times, rows(values, at - 1), np.zeros(len(values))
+        share = (times[at] - times[at - 1]) / (times[at + 1] - times[at - 1])
+        chord = start + share[:, None] * (rows(values, at + 1) - start)
+        stray[at] = self.form.distance(self.form.poses(chord), rows(samples.poses, at)) / samples.tolerance[at]
+        return stray
+
+    def _between_corners(self, samples: Samples, values: Floats) -> Samples:
+        """A smooth curve that meets the corners of dense data swings out between them, so look there too.
+
+        A corner that stands alone is meant, as in a bounce, and becomes a knot.
+        """
+        stray = self._strays(samples, values)
+        samples.knot |= (stray > _LEAST_BOUNCE) & (stray > _ALONE * np.maximum(np.roll(stray, 1), np.roll(stray, -1)))
+        samples.corner[:] = True
+        sharpest = np.maximum(stray[:-1], stray[1:])
+        at = np.flatnonzero((sharpest > _SLIGHT_CORNER) & ~samples.settled[:-1])
+        return self._subdivide(samples, at, np.diff(samples.times)[at] / np.where(sharpest[at] > _SHARP_CORNER, 4, 2))
 
     def _subdivide(self, samples: Samples, at: Ints, step: Floats) -> Samples:
         """Sample these intervals on a power-of-two grid, which holds the whole frames and is exact in float32."""
@@ -175,7 +212,7 @@ class Sampler:
         new = after + 1 + np.arange(len(after))
         grown.times[new] = times
         grown.poses[new] = self.motion(samples.track[after], times)
-        grown.knot[new] = False
+        grown.knot[new] = grown.corner[new] = False
         grown.key_type[new] = KeyType.GENERATED
         return grown
 
@@ -188,7 +225,7 @@ class Sampler:
         moved = np.append(self.form.distance(samples.poses[1:], samples.poses[:-1]), 0)
         speed = np.where(samples.settled, 0, moved / np.maximum(duration, FINEST))
         nearby = np.maximum(np.roll(speed, 1) * ~samples.knot, np.roll(speed * ~samples.knot, -1))
-        jumps = np.flatnonzero(tiny & (moved > _LEAST_JUMP * self.tolerance) & (speed > _JUMP_SPEED * nearby))
+        jumps = np.flatnonzero(tiny & (moved > _LEAST_JUMP * samples.tolerance) & (speed > _JUMP_SPEED * nearby))
         if not len(jumps):
             return samples
         samples.knot[jumps + 1] = True
@@ -196,10 +233,10 @@ class Sampler:
         keep = np.ones(len(duration), bool)
         for jump, knot in zip(jumps, knots[np.searchsorted(knots, jumps, side="right") - 1], strict=True):
             drift = self.form.distance(samples.poses[knot : jump + 1], samples.poses[jump])
-            if drift.max() < _STILL * self.tolerance:
+            if drift.max() < _STILL * samples.tolerance[jump]:
                 hold = knot
             else:
-                still = knot + np.flatnonzero(drift > _HOLD_DRIFT * self.tolerance).max(initial=-1) + 1
+                still = knot + np.flatnonzero(drift > _HOLD_DRIFT * samples.tolerance[jump]).max(initial=-1) + 1
                 safe = knot + np.searchsorted(samples.times[knot:jump], samples.times[jump + 1] - SAFE_GAP, "right") - 1
                 hold = max(still, safe, knot)
             keep[hold + 1 : jump + 1] = False

@@ -7,10 +7,6 @@ import numpy as np
 from ..curves.arrays import Bools, Floats, lengths, rows
 from .sampling import Samples
 
-_TREND_REACHES = (2, 3, 6)
-"""Samples either side that a trend is read from. Wider ones average more noise away, but follow less."""
-_TREND_MISS = 0.45
-"""The share of the tolerance by which a trend may miss a sample. A quaternion's angle is twice its numbers."""
 _FLAT = 1 / 20
 """A slope that moves less than this share of the tolerance over its span is meant to be flat."""
 _FLAT_FRAMES = 32
@@ -29,38 +25,16 @@ class Slopes:
     """Where the two are independent, so that a segment may choose its own."""
 
 
-def chords_of(samples: Samples, values: Floats) -> Slopes:
+def _chords_of(samples: Samples, values: Floats) -> Slopes:
     """Slopes of the straight lines from sample to sample, each sample being a corner."""
     duration = np.diff(samples.times, append=np.inf)
     leaving = np.diff(values, axis=0, append=values[-1:]) / np.where(duration > 0, duration, np.inf)[:, None]
     return Slopes(np.roll(leaving, 1, axis=0), leaving, np.ones(len(values), bool))
 
 
-def trends_of(samples: Samples, values: Floats, tolerance: float) -> Slopes:
-    """Slopes for noisy data: those of the least-squares parabola through the most neighbors that one can follow.
-
-    Where even the nearest neighbors are too wild for that, the sample is a corner.
-    """
-    slopes, times = chords_of(samples, values), samples.times
-    span = np.cumsum(samples.knot)
-    for reach in _TREND_REACHES:
-        at = np.arange(reach, len(times) - reach)
-        at = at[span[at - reach] == span[at + reach - 1]]
-        window = at[:, None] + np.arange(-reach, reach + 1)
-        width = (times[at + reach] - times[at - reach])[:, None]
-        x = (times[window] - times[at, None]) / width
-        powers, near = np.stack([np.ones_like(x), x, x * x], axis=1), rows(values, window) - rows(values, at)[:, None]
-        parabola = np.linalg.solve(powers @ powers.transpose(0, 2, 1), powers @ near)
-        follows = lengths(powers.transpose(0, 2, 1) @ parabola - near).max(axis=1) < _TREND_MISS * tolerance
-        at = at[follows]
-        slopes.arriving[at] = slopes.leaving[at] = (parabola[:, 1] / width)[follows]
-        slopes.corner[at] = False
-    return slopes
-
-
-def slopes_of(samples: Samples, values: Floats, tolerance: float) -> Slopes:
+def slopes_of(samples: Samples, values: Floats) -> Slopes:
     """Slopes of the parabola through each sample and its neighbors; at a knot, through those on one side."""
-    duration, chords = np.diff(samples.times), chords_of(samples, values)
+    duration, chords = np.diff(samples.times), _chords_of(samples, values)
     arriving, leaving = chords.arriving, chords.leaving
 
     inner = np.flatnonzero(~samples.knot)
@@ -77,13 +51,15 @@ def slopes_of(samples: Samples, values: Floats, tolerance: float) -> Slopes:
     curved = ~samples.settled[knots]
     # Flat slopes keep holds still and eased keys level.
     for side, at in ((leaving, knots[curved]), (arriving, knots[1:][curved[:-1]])):
-        side[at] *= np.abs(side[at]) * np.minimum(span[curved, None], _FLAT_FRAMES) > _FLAT * tolerance
+        side[at] *= (
+            np.abs(side[at]) * np.minimum(span[curved, None], _FLAT_FRAMES) > _FLAT * samples.tolerance[at, None]
+        )
 
     joins = np.flatnonzero(curved[1:] & curved[:-1]) + 1
     at, before, after = knots[joins], span[joins - 1, None], span[joins, None]
     incoming, outgoing = arriving[at], leaving[at]
     kink = lengths(outgoing - incoming)
-    harmless = kink * (before * after / (before + after))[:, 0] < tolerance
+    harmless = kink * (before * after / (before + after))[:, 0] < samples.tolerance[at]
     smooth = harmless | (kink < _SLIGHT_KINK * lengths(outgoing))
     shared = (incoming * before + outgoing * after) / (before + after) * ((incoming != 0) & (outgoing != 0))
     arriving[at[smooth]] = leaving[at[smooth]] = shared[smooth]

@@ -1,0 +1,227 @@
+"""One attempt at a batch of tracks: their samples, the keys so far, and what those keys measure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..curves.arrays import Floats, Ints
+from ..curves.forms import Form
+from ..curves.keys import FINEST, SAFE_GAP, Curve, Interpolation
+from ..curves.motion import Motion, Track
+from ..steps import Steps, scaled
+from .dense import DenseShaper
+from .handles import HandleShaper
+from .lines import of_one_kind
+from .measure import Errors, Gauge
+from .placement import Placer
+from .relax import closest
+from .sampling import Sampler
+from .segments import Segments, Shaper
+from .slopes import slopes_of
+from .stored import StoredKeys, store
+
+HEADROOM = 0.995
+"""The share of the tolerance that a fit may use. The rest is for rounding, when Blender plays it through a parent."""
+MENDINGS = 4
+"""How often segments of dense data that miss get another key, before their whole track is tried with more effort."""
+_MENDABLE = 0.03
+"""As a miss costs dense data only a key, it aims this much nearer the tolerance."""
+_LINE_DENSITY = 4
+"""Lines are so short that they need this much denser samples, to end about where they could."""
+_WHOLE_LINE = 0.75
+"""Lines are short, so a whole frame can cost much of their length. One ends there if it keeps this share."""
+_PLACING = 0.8
+"""The share of an attempt's time that goes to placing keys."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How hard an attempt tries."""
+
+    density: float
+    goal: float
+    """As a share of the tolerance."""
+    gap: float
+    """The least distance between keys, in frames."""
+
+
+EFFORTS = (Effort(1, 0.95, SAFE_GAP), Effort(2.5, 0.88, SAFE_GAP), Effort(4, 0.75, FINEST))
+"""The first serves nearly every track. The others buy certainty with keys, and the last with keys that crowd."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to fit, and how. See `fit_in_steps`."""
+
+    motion: Motion
+    tracks: Sequence[Track]
+    form: Form
+    tolerance: Floats
+    """For each track."""
+    add_keys: bool = True
+    stretch: bool = True
+    noisy: bool = False
+    linear: bool = False
+    refinable: bool = False
+
+
+class Peers(Protocol):
+    """Attempts that get their keys together. See `Columns`."""
+
+    attempts: Sequence["Attempt"]
+
+    def split(self, times: Floats) -> Steps[None]:
+        """Add keys to all of them at about these times."""
+
+
+Origin = tuple["Attempt", int]
+"""Where a fit comes from: an attempt, and a track of it."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The keys for one track."""
+
+    curves: list[Curve]
+    """One for each channel, all keyed at the same times."""
+    origin: Origin | None
+    """What `refine` needs. It holds on to all samples, so only a `refinable` fit has it."""
+    error: float
+    """The worst measured distance from the motion. Where no keys can follow it, this exceeds the tolerance."""
+    worst_time: float
+    """When that error occurs."""
+    overrun: float
+    """The most frames between two keys for which the error exceeds the tolerance."""
+    avoidable: float
+    """The error, leaving out the instants for which Blender holds each key."""
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Less for the better of two fits."""
+        return self.overrun, self.avoidable
+
+
+class Attempt:
+    """Starts with keys on the knots. Its arrays have a row for each sample."""
+
+    def __init__(self, request: Request, numbers: Ints, effort: Effort) -> None:
+        self.request, self._effort = request, effort
+        self.shaper = _shaper(request, numbers, effort)
+        self.samples = samples = self.shaper.samples
+        self.is_key = samples.knot.copy()
+        self.peers: Peers | None = None
+        self._interpolation = np.where(samples.settled, samples.style, self.shaper.interpolation).astype(np.uint8)
+        self._measured_to = np.full(len(samples.times), -1)
+        self._shapes = Segments.blank(*self.shaper.values.shape)
+        self._errors = Errors(*np.zeros((3, len(samples.times))))
+
+    def run(self) -> Steps[list[Fit]]:
+        """Place keys, shape the segments between them, and measure."""
+        yield 0.0
+        start, end = self._spans_to_fill()
+        if len(start) and self.request.add_keys:
+            self.is_key[(yield from scaled(self._placer().added_keys(start, end), 0, _PLACING))] = True
+        elif len(start) and isinstance(self.shaper, HandleShaper):
+            self.shaper = closest(self.shaper, start, end)
+        return (yield from scaled(self.finish(), _PLACING, 1 - _PLACING))
+
+    def finish(self) -> Steps[list[Fit]]:
+        """Measure the keys. A take of dense data always misses somewhere, and is too long to try again: mend it."""
+        for mending in range(MENDINGS * (self.request.noisy and self.request.add_keys)):
+            tracks, times = yield from scaled(self.misses(), mending / MENDINGS, 1 / MENDINGS)
+            if not len(tracks):
+                break
+            yield from scaled(self.split(tracks, times), (mending + 1) / MENDINGS, 0)
+        keys = yield from scaled(self._measure(), 1, 0)
+        first = np.flatnonzero(np.diff(self.samples.track[keys.row], prepend=-1))
+        errors, snaps, fits = self._errors, self._gauge(keys).snaps(), []
+        for curves, at in zip(keys.curves(self.samples), map(slice, first, [*first[1:], None]), strict=True):
+            row, snap = keys.row[at], snaps[at].argmax()
+            worst = row[errors.worst[row].argmax()]
+            error, time = max((errors.worst[worst], errors.time[worst]), (snaps[at][snap], keys.times[at][snap]))
+            origin = (self, int(self.samples.track[worst])) if self.request.refinable else None
+            figures = map(float, (error, time, errors.overrun[row].max(), errors.worst[worst]))
+            fits.append(Fit(curves, origin, *figures))
+        return fits
+
+    def misses(self) -> Steps[tuple[Ints, Floats]]:
+        """For the segments that miss the tolerance: their tracks, and when each does so most."""
+        row = (yield from self._measure()).row
+        at = np.flatnonzero(
+            (self._errors.worst[row] > HEADROOM * self.samples.tolerance[row]) & ~self.samples.settled[row]
+        )
+        return self.samples.track[row[at]], self._errors.time[row[at]]
+
+    def split(self, tracks: Ints, times: Floats) -> Steps[None]:
+        """Add a key on the motion at about each of these times, one to a segment, and any more that it takes."""
+        samples, keys = self.samples, np.flatnonzero(self.is_key)
+        clock, first = samples.clock(), np.searchsorted(samples.track, tracks)
+        last = np.searchsorted(samples.track, tracks, side="right") - 1
+        row = np.clip(np.searchsorted(clock, clock[first] + times - samples.times[first]) - 1, first, last)
+        place, wish = np.unique(np.searchsorted(keys, row, side="right") - 1, return_index=True)
+        is_open = ~samples.settled[keys[place]]
+        start, end = keys[place[is_open]], keys[place[is_open] + 1]
+        self.is_key[(yield from self._placer().mending_keys(start, end, times[wish[is_open]]))] = True
+        was_split = start[np.cumsum(self.is_key)[end] - np.cumsum(self.is_key)[start] > 1]
+        self._interpolation[was_split] = self.shaper.interpolation
+
+    def _gauge(self, keys: StoredKeys) -> Gauge:
+        return Gauge(keys, self.samples, self.request.motion, self.request.form, self.request.linear)
+
+    def _placer(self) -> Placer:
+        whole_share = _WHOLE_LINE if self.request.linear and not self.request.noisy else 0
+        return Placer(self.shaper, self.samples.times, self.samples.clock(), self._effort.gap, whole_share)
+
+    def _spans_to_fill(self) -> tuple[Ints, Ints]:
+        """The spans that are neither settled, nor meant to be straight and well enough so."""
+        knots = np.flatnonzero(self.samples.knot)
+        at = np.flatnonzero(~self.samples.settled[knots])
+        start, end = knots[at], knots[at + 1]
+        straight = self.samples.style[start] == Interpolation.LINEAR
+        straight[straight] = self.shaper.line_error(start[straight], end[straight]) <= self.shaper.allowed(
+            start[straight]
+        )
+        self._interpolation[start[straight]] = Interpolation.LINEAR
+        return start[~straight], end[~straight]
+
+    def _measure(self) -> Steps[StoredKeys]:
+        """Shape and measure the segments that are new."""
+        request, row = self.request, np.flatnonzero(self.is_key)
+        track, following = self.samples.track[row], np.roll(row, -1)
+        is_new = self._measured_to[row] != following
+        interpolation: Ints = self._interpolation[row]
+        curved = np.flatnonzero((interpolation == Interpolation.BEZIER) & ~self.samples.settled[row])
+        if len(at := curved[is_new[curved]]):
+            self._shapes.put(row[at], self.shaper.shapes(row[at], following[at]))
+        # A track's last key goes on as the one before it did, which is what a key added after it will follow.
+        last = np.flatnonzero(np.diff(track, append=-1))
+        interpolation[last] = np.where(np.diff(last, prepend=-1) > 1, interpolation[last - 1], Interpolation.BEZIER)
+        if request.linear:
+            interpolation = of_one_kind(interpolation, self.shaper.values[row], track)
+        keys = store(self.samples, self.shaper.values, row, interpolation, curved, self._shapes.take(row[curved]))
+        if is_new.any():
+            errors = yield from self._gauge(keys).errors(is_new)
+            for name, column in vars(self._errors).items():
+                column[row[is_new]] = getattr(errors, name)[is_new]
+        self._measured_to[row] = following
+        return keys
+
+
+def _shaper(request: Request, numbers: Ints, effort: Effort) -> Shaper:
+    form, is_dense = request.form, request.noisy and request.add_keys
+    density = effort.density * (_LINE_DENSITY if request.linear and request.add_keys and not is_dense else 1)
+    sampler = Sampler(request.motion, form, request.tolerance, density, request.linear, is_dense)
+    samples, values = sampler.sample(request.tracks, numbers, key_jumps=request.add_keys)
+    if is_dense and not request.linear:
+        return DenseShaper.of(samples, values, form, effort.goal + _MENDABLE)
+    slopes = None if request.linear else slopes_of(samples, values)
+    for number in numbers:
+        if gains := request.tracks[number].end_gains:
+            ends = np.searchsorted(samples.track, [number, number + 1]) - (0, 1)
+            for array in (values, slopes.leaving, slopes.arriving) if slopes else (values,):
+                array[ends] *= gains
+    if slopes is None:
+        return Shaper(samples, values, form, effort.goal)
+    return HandleShaper(samples, values, form, effort.goal, slopes, request.stretch)

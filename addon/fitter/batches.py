@@ -1,0 +1,88 @@
+"""Fit tracks in batches, and again with more effort where one misses the tolerance."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..curves.arrays import Floats, Ints
+from ..curves.forms import Form
+from ..curves.motion import Motion, Track
+from ..steps import Steps, finish, scaled
+from .attempt import EFFORTS, HEADROOM, Attempt, Fit, Request
+from .dense import DenseShaper
+
+_BATCH = 24_000
+"""About this many first samples are worked on at once, which keeps the arrays in the processor's cache."""
+_TRACK_COST = 64
+"""The samples that even a short track comes to, for the size of a batch."""
+_LANDMARK_COST = 1 / 4
+"""Landmarks count for less: a long take needs many rounds of placing, which only a large batch makes up for."""
+_FIRST_EFFORT = 0.9
+"""The share of a batch's time that usually goes to its first attempt."""
+
+
+def fit(motion: Motion, tracks: Sequence[Track], form: Form, tolerance: float | Floats, **manner: bool) -> list[Fit]:
+    """`fit_in_steps`, in one go."""
+    return finish(fit_in_steps(motion, tracks, form, tolerance, **manner))
+
+
+def fit_in_steps(
+    motion: Motion,
+    tracks: Sequence[Track],
+    form: Form,
+    tolerance: float | Floats,
+    *,
+    add_keys: bool = True,
+    stretch: bool = True,
+    noisy: bool = False,
+    linear: bool = False,
+    refinable: bool = False,
+) -> Steps[list[Fit]]:
+    """Fit keys to every track, within one tolerance or one for each.
+
+    Without `add_keys` only the knots are keyed, with the best handles, and the error is whatever remains.
+    Without `stretch` handles span a third of their segment: more keys, found several times faster.
+    A `noisy` motion is dense data: keys other than the knots lie near it rather than on it.
+    `linear` keys hold the tolerance both in Blender and in an engine that slerps between them.
+    `refinable` fits can be handed to `refine`.
+    """
+    tolerances = np.full(len(tracks), tolerance)
+    request = Request(motion, tracks, form, tolerances, add_keys, stretch, noisy, linear, refinable)
+    fits: list[Fit] = []
+    for batch in _batches(tracks):
+        fits += yield from scaled(_fit_batch(request, batch), len(fits) / len(tracks), len(batch) / len(tracks))
+    return fits
+
+
+def improved(request: Request, fits: dict[int, Fit]) -> Steps[list[Fit]]:
+    """These first fits, by track number, where those that miss have been tried again."""
+    for effort in EFFORTS[1:] if request.add_keys else ():
+        pending = [number for number, old in fits.items() if not old.avoidable <= HEADROOM * request.tolerance[number]]
+        if pending:
+            results = yield from scaled(Attempt(request, np.array(pending), effort).run(), 0, 0)
+            for number, result in zip(pending, results, strict=True):
+                fits[number] = min(fits[number], result, key=lambda each: each.rank)
+    return list(fits.values())
+
+
+def _fit_batch(request: Request, batch: Ints) -> Steps[list[Fit]]:
+    attempt = Attempt(request, batch, EFFORTS[0])
+    fits = dict(zip(batch.tolist(), (yield from scaled(attempt.run(), 0, _FIRST_EFFORT)), strict=True))
+    if isinstance(attempt.shaper, DenseShaper) and len(clean := attempt.shaper.clean_tracks()):
+        on_the_motion = Attempt(replace(request, noisy=False), clean, EFFORTS[0]).run()
+        results = yield from scaled(on_the_motion, _FIRST_EFFORT, 1 - _FIRST_EFFORT)
+        for number, result in zip(clean, results, strict=True):
+            if result.avoidable <= HEADROOM * request.tolerance[number]:
+                fits[number] = min(result, fits[number], key=lambda each: len(each.curves[0]))
+    return (yield from scaled(improved(request, fits), 1, 0))
+
+
+def _batches(tracks: Sequence[Track]) -> Iterator[Ints]:
+    first, size = 0, 0.0
+    for number, track in enumerate(tracks):
+        size += len(track.knots) + _TRACK_COST + ((track.knots[1:] - track.knots[:-1]) / track.pace).sum()
+        size += 0 if track.landmarks is None else _LANDMARK_COST * len(track.landmarks)
+        if size >= _BATCH or number == len(tracks) - 1:
+            yield np.arange(first, number + 1)
+            first, size = number + 1, 0.0
