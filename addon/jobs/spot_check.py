@@ -56,7 +56,7 @@ def spot_check(
         elif change.expected is None:
             if change.edits and not plays_plain_curves(index, target):
                 kept[target] = change
-        elif is_held or not plays_plain_curves(index, target):
+        elif is_held or (change.expected and not plays_plain_curves(index, target)):
             moved[target] = change
     if poses:
         verdicts |= _check_poses(changes, poses, precision)
