@@ -13,6 +13,7 @@ from ..curves.keys import SNAP, Curve, Interpolation, KeyType, Modifier, joined,
 from ..errors import Obstacle
 from ..rekey.looping import Opened, cycle_of
 from ..rekey.splice import Splice
+from ..rekey.unrolling import in_step
 from ..scene import nla
 from ..scene.actions import ActionIndex
 from ..scene.targets import Part, Target
@@ -44,6 +45,9 @@ class Gap:
             raise Obstacle("The strip being tweaked is reversed. Turn Reversed off first.")
         first, last = sorted(float(np.float32(clock.to_action(time))) for time in request.frames)
         old = {part: active_channels(index, target, part) for part in request.motions}
+        times = [curve.times for channels in old.values() for curve in channels.keyed]
+        if request.after not in _TO_THE_END:
+            old = dict(zip(old, in_step(list(old.values()), first, last), strict=True))
         own = {part: cycle_of(channels) for part, channels in old.items()}
         if request.after in _TO_THE_END:
             if any(cycle and cycle.first < first - 2 * SNAP for cycle in own.values()):
@@ -55,7 +59,6 @@ class Gap:
             cycle = {part: own[part] or (None if not shared or _moves(old[part]) else shared) for part in old}
             opened = {part: Opened.of(old[part], cycle[part], first, last) for part in old}
         splices = {part: Splice.of(opened[part].keys, first, last, precision.tolerance(part)) for part in old}
-        times = [curve.times for channels in old.values() for curve in channels.keyed]
         return cls(request.after, clock, old, opened, splices, len(distinct(*times)) if times else 0)
 
     def only(self, parts: Collection[Part]) -> "Gap":

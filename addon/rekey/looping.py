@@ -6,11 +6,12 @@ import numpy as np
 
 from ..curves import activity, cycles
 from ..curves.arrays import Floats
-from ..curves.channels import Channels
+from ..curves.channels import Channels, distinct
 from ..curves.forms import Form
 from ..curves.keys import SNAP, Curve, Modifier, keyed
 from ..errors import Obstacle
 from .cutting import head, tail, welded, with_key_at
+from .unrolling import moved
 
 _CLOSED = 1e-4
 """Poses at the two ends of a cycle that are nearer than this are the same."""
@@ -38,6 +39,11 @@ class Cycle:
         side, settings = "after" if repeat > 0 else "before", self.modifier.settings
         return str(settings[f"mode_{side}"]) if abs(repeat) <= (settings[f"cycles_{side}"] or np.inf) else "NONE"
 
+    def plays_forward(self, repeat: int) -> bool:
+        """Whether a repeat plays the keys from the first to the last."""
+        mode = self.mode_in(repeat)
+        return not repeat or mode.startswith("REPEAT") or (mode == "MIRROR" and not repeat % 2)
+
 
 def cycle_of(channels: Channels) -> Cycle | None:
     """The cycle that all moving channels share, if any has one."""
@@ -48,9 +54,17 @@ def cycle_of(channels: Channels) -> Cycle | None:
     first, last = moving[0].times[[0, -1]]
     if not any(map(cycles.cycles_of, moving)):
         return None
-    if not all(cycles.cycles_of(curve) and abs(np.ptp(curve.times) - (last - first)) < 2 * SNAP for curve in moving):
+    if not all(_repeat_alike(curve, moving[0]) for curve in moving):
         raise Obstacle("Its Cycles modifiers do not loop all channels together. Use Bake Playback first.")
     return Cycle(float(first), float(last), moving[0].modifiers[0])
+
+
+def _repeat_alike(curve: Curve, other: Curve) -> bool:
+    if not cycles.cycles_of(curve) or not cycles.cycles_of(other):
+        return False
+    mirror, other_mirror = ("MIRROR" in each.modifiers[0].settings.values() for each in (curve, other))
+    apart = curve.times[[0, -1]] - other.times[[0, -1]]
+    return bool(mirror == other_mirror and (np.abs(apart).max() if mirror else np.ptp(apart)) < 2 * SNAP)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +76,7 @@ class Opened:
     _cycle: Cycle | None = None
     _repeat: int = 0
     _seam: float | None = None
-    """Where the cycle ends, if the keys have been made to start with the range so that this lies within them."""
+    """Where the cycle ends, if the keys have been made to start elsewhere so that this lies within them."""
 
     @classmethod
     def of(cls, old: Channels, cycle: Cycle | None, first: float, last: float) -> "Opened":
@@ -78,19 +92,19 @@ class Opened:
         repeat = cycle.repeat_at(first)
         shift = repeat * cycle.period
         overhang = last - shift - cycle.last
-        repeats = {repeat, repeat + (overhang > 2 * SNAP)} - {0}
-        if any(not cycle.mode_in(number).startswith("REPEAT") for number in repeats):
+        if not all(map(cycle.plays_forward, (repeat, repeat + (overhang > 2 * SNAP)))):
             raise _outside(cycle)
         curves = [
-            _moved(curve, shift, repeat * _lift(was))
+            moved(curve, shift, repeat * _lift(was))
             for curve, was in zip(_one_cycle(old, cycle), old.curves, strict=True)
         ]
         seam = None
         reaches_seam = overhang > -2 * SNAP and first - shift > cycle.first + 2 * SNAP
-        if reaches_seam and _is_seamless(curves, old.form, cycle):
-            curves, seam = _restarted(curves, old.form, first), cycle.last + shift
-        elif overhang > 2 * SNAP:
-            raise _outside(cycle)
+        if reaches_seam and cycle.plays_forward(repeat + 1) and (overhang > 2 * SNAP or _is_seamless(old, curves)):
+            # A jump at the seam gives way with the range, and must not bend the keys that stay.
+            curves = [with_key_at(curve, max(last - cycle.period, cycle.first + shift)) for curve in curves]
+            start, seam = _fresh_start(curves, last - cycle.period, first), cycle.last + shift
+            curves = _restarted(curves, old.form, start, np.array([_lift(was) for was in old.curves]))
         return cls(replace(old, curves=tuple(curves)), old, cycle, repeat, seam)
 
     @property
@@ -110,12 +124,12 @@ class Opened:
                 "It would end its loop in another pose than it starts with. Use a shorter range, or Loop Forever."
             )
         if self._seam is not None:
-            curves = _restarted(curves, form, self._seam, backward=True)
+            curves = _restored(curves, form, self._seam)
         closed = []
         for curve, old in zip(curves, self._old.curves, strict=True):
             own = old.modifiers if old and cycles.cycles_of(old) else (cycle.modifier, *_on_top(old))
-            back = _moved(curve, -self.shift, -self._repeat * _lift(old))
-            closed.append(replace(back, modifiers=own, extrapolates=bool(old and old.extrapolates)))
+            looped = replace(curve, modifiers=own, extrapolates=bool(old and old.extrapolates))
+            closed.append(moved(looped, -self.shift, -self._repeat * _lift(old if was_closed else looped)))
         if was_closed and not form.angles:  # a quaternion may end on its negative, which must not add up
             return [
                 replace(each, modifiers=cycles.with_mode(each.modifiers, "REPEAT_OFFSET", "REPEAT")) for each in closed
@@ -155,18 +169,10 @@ def _one_cycle(old: Channels, cycle: Cycle) -> list[Curve]:
         )
         if curve and activity.moves(bare) and abs(stagger := cycle.first - bare.times[0]) > 2 * SNAP:
             repeats = np.floor(stagger / cycle.period)
-            (bare,) = _restarted([_moved(bare, repeats * cycle.period, repeats * _lift(curve))], None, cycle.first)
+            early = moved(bare, repeats * cycle.period, repeats * _lift(curve))
+            bare = _wrapped(early, cycle.first, 1, float(early.values[-1] - early.values[0]))
         curves.append(head(tail(with_key_at(with_key_at(bare, cycle.first), cycle.last), cycle.first), cycle.last))
     return curves
-
-
-def _moved(curve: Curve, frames: float, lift: float) -> Curve:
-    if not frames and not lift:
-        return curve
-    by = np.array([frames, lift])
-    return replace(
-        curve, times=curve.times + frames, values=curve.values + lift, left=curve.left + by, right=curve.right + by
-    )
 
 
 def _ends(curves: list[Curve]) -> Floats:
@@ -177,20 +183,35 @@ def _is_closed(curves: list[Curve], form: Form) -> bool:
     return bool(form.distance(*form.poses(_ends(curves))) < _CLOSED)
 
 
-def _is_seamless(curves: list[Curve], form: Form, cycle: Cycle) -> bool:
-    return cycle.mode_in(1) == "REPEAT_OFFSET" or (cycle.mode_in(1) == "REPEAT" and _is_closed(curves, form))
+def _is_seamless(old: Channels, curves: list[Curve]) -> bool:
+    start, end = _ends(curves)
+    following = start + [_lift(curve) for curve in old.curves]
+    return bool(old.form.distance(old.form.poses(end), old.form.poses(following)) < _CLOSED)
 
 
-def _restarted(curves: list[Curve], form: Form | None, time: float, *, backward: bool = False) -> list[Curve]:
-    """One seamless cycle that starts at `time`, or `backward` that ends there."""
-    start, end = _ends(curves)[:: -1 if backward else 1]
-    scale = form.respelling(start, end)[0] if form and _is_closed(curves, form) else np.ones_like(start)
-    period = float(np.ptp(curves[0].times))
-    restarted = []
-    for curve, factor, offset in zip(curves, scale, end - scale * start, strict=True):
-        before, after = head(curve, time), tail(curve, time)
-        if backward:
-            restarted.append(welded(_moved(after.mapped(factor, offset), -period, 0), before))
-        else:
-            restarted.append(welded(after, _moved(before.mapped(factor, offset), period, 0)))
-    return restarted
+def _fresh_start(curves: list[Curve], earliest: float, first: float) -> float:
+    """Where a cycle may start so as to hold a range: before it if there is room, and on a key if there is one."""
+    times = distinct(*(curve.times for curve in curves))
+    between = times[(times > earliest + 2 * SNAP) & (times < first - 2 * SNAP)]
+    return float(between[-1]) if len(between) else (earliest + first) / 2
+
+
+def _restarted(curves: list[Curve], form: Form, time: float, lifts: Floats) -> list[Curve]:
+    """One cycle that starts at `time`."""
+    scale, offset = form.respelling(*_ends(curves)) if _is_closed(curves, form) else (np.ones_like(lifts), lifts)
+    return [_wrapped(curve, time, *mapping) for curve, *mapping in zip(curves, scale, offset, strict=True)]
+
+
+def _wrapped(curve: Curve, time: float, scale: float, offset: float) -> Curve:
+    """The keys from a time on, and then those before it, as the next repeat plays them."""
+    return welded(tail(curve, time), moved(head(curve, time).mapped(scale, offset), float(np.ptp(curve.times)), 0))
+
+
+def _restored(curves: list[Curve], form: Form, seam: float) -> list[Curve]:
+    """Undo `_restarted`: one cycle that ends at the seam."""
+    start, end = _ends(curves)
+    scale = form.respelling(end, start)[0] if _is_closed(curves, form) else np.ones_like(start)
+    return [
+        welded(moved(tail(curve, seam).mapped(factor, offset), -float(np.ptp(curve.times)), 0), head(curve, seam))
+        for curve, factor, offset in zip(curves, scale, start - scale * end, strict=True)
+    ]

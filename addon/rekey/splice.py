@@ -129,7 +129,7 @@ class Splice:
             offset[angles] = TURN * np.trunc(gained / TURN * (1 + 1e-5))
         tails = self._tails(time, *self._followable(scale, offset))
         return [
-            joined(self._leading_on(curve, was, time), rest)
+            joined(self._leading_on(curve, was, time), self._arrived_at(rest, float(curve.values[-1])))
             for curve, was, rest in zip(new, self.old.curves, tails, strict=True)
         ]
 
@@ -142,6 +142,18 @@ class Splice:
             return curve.with_key(-1, interpolation=kind)
         right = (self.last + (time - self.last) / 3, curve.values[-1])
         return curve.with_key(-1, interpolation=kind, right=right, left_type=Handle.FREE, right_type=Handle.FREE)
+
+    def _arrived_at(self, curve: Curve, start: float) -> Curve:
+        """Later keys, of which the first is reached from a new value without overshooting on its old handle."""
+        key, duration = np.array([curve.times[0], curve.values[0]]), curve.times[0] - self.last
+        length, rise = key - curve.left[0]
+        slope = rise / length if length else 0.0
+        tamed = sorted((0.0, slope, 3 * (key[1] - start) / duration))[1]
+        if tamed != slope:
+            curve = curve.with_key(0, left_type=Handle.FREE, right_type=Handle.FREE)
+        elif length <= duration / 3:
+            return curve
+        return curve.with_key(0, left=key - np.array([1, tamed]) * min(length, duration / 3))
 
     def _followable(self, scale: Floats, offset: Floats) -> tuple[Floats, Floats]:
         """This respelling of the later keys, or none if some curve cannot take it."""
