@@ -18,3 +18,5 @@ MAX_KEYS = 1_000_000
 MAX_TURNS = 10_000
 """Whole turns of one target in one action."""
 MAX_TURNS_PER_FRAME = 10
+MAX_BAKED_POSES = 500_000
+"""Targets times frames in one Bake Playback, which holds them all in memory."""

@@ -30,6 +30,12 @@ class Result:
     """The names of the actions in which its curves changed."""
     left_clips: list[str] = field(default_factory=list)
     """The names of unassigned actions that may be its own, and were left alone."""
+    has_side_effects: bool = False
+    """It is done, but something else now plays differently, such as frames outside the range. The notes say what."""
+    bake_first: list[tuple[str, str | None]] = field(default_factory=list)
+    """For a skip that Bake Playback clears: the (object, bone) names of the targets to bake."""
+    bake_frames: tuple[float, float] | None = None
+    """The range to bake them over."""
 
     @property
     def target(self) -> str:
@@ -113,7 +119,8 @@ class Report:
     @property
     def needs_attention(self) -> bool:
         """Whether the job falls short of an all-clear."""
-        return bool(self.skipped or self.open_findings or self.bones_left_out or self.left_clips)
+        side_effects = any(result.has_side_effects for result in self.results)
+        return bool(self.skipped or self.open_findings or self.bones_left_out or side_effects or self.left_clips)
 
     @property
     def keys_before(self) -> int:
@@ -136,6 +143,8 @@ class Report:
         parts = [f"{count:,} {status.lower()}" for status, count in sorted(counts.items())] or ["no targets"]
         if self.keys_before or self.keys_after:
             parts.append(f"{_key_counts(self.keys_before, self.keys_after)}, worst error {degrees(self.error):.3f}°")
+        if side_effects := sum(result.has_side_effects for result in self.results):
+            parts.append(f"{side_effects:,} with side effects")
         if fixed := len(self.findings) - len(self.open_findings):
             parts.append(f"{fixed:,} fixed")
         if self.open_findings:

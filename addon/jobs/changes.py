@@ -9,7 +9,7 @@ import numpy as np
 
 from ..curves.arrays import Floats
 from ..curves.keys import Curve
-from ..errors import NothingToDo, Obstacle
+from ..errors import NothingToDo, Obstacle, ToBake
 from ..scene.targets import Part
 from .requests import Edit, Expected, InClips, Request
 
@@ -83,10 +83,10 @@ def verdict_of(judge: Callable[..., _Answer], *arguments: Any) -> _Answer | Obst
         return verdict
 
 
-def overruled(reason: str, *, force: bool) -> str:
+def overruled(reason: str, *, force: bool, bake: ToBake = False) -> str:
     """The note for an objection that the artist overrules. Without `force`, the target is skipped."""
     if not force:
-        raise Obstacle(reason, can_force=True)
+        raise Obstacle(reason, can_force=True, bake=bake)
     return f"Converted anyway: {reason}"
 
 

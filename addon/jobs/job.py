@@ -1,6 +1,7 @@
 """The one pipeline: gather each target's request, fit, judge, spot-check, write and report."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from copy import deepcopy
 from types import TracebackType
 from typing import Self, TypeVar
 
@@ -78,9 +79,29 @@ class Job:
             yield from self.part(self._stage(self.targets, describe, settle, writes=not self.report.dry_run), 1.0)
         return self.report
 
-    def apply(self, targets: Collection[Target], describe: Describe) -> Steps[None]:
+    def apply(self, targets: Collection[Target], describe: Describe, share: float | None = None) -> Steps[None]:
         """Do one stage. It is written even in a dry run, which takes all back at the end."""
-        return self.part(self._stage(targets, describe, None, writes=True), len(targets) / len(self.targets))
+        share = len(targets) / len(self.targets) if share is None else share
+        return self.part(self._stage(targets, describe, None, writes=True), share)
+
+    def reread(self) -> None:
+        """Take note of changes that have been made with the writer."""
+        self._wrote = True
+        self.writer.refresh()
+        self.animation = Animation(self.targets, self._include)
+
+    def checkpoint(self) -> Callable[[], None]:
+        """A function that takes back the stages from now on, with what they have entered in the report."""
+        undo, slack, results = self.writer.savepoint(), dict(self.writer.slack), deepcopy(self.report.results)
+
+        def take_back() -> None:
+            undo()
+            self.writer.slack = slack
+            for result, earlier in zip(self.report.results, results, strict=True):
+                vars(result).update(vars(earlier))
+            self.reread()
+
+        return take_back
 
     def part(self, steps: Steps[_Value], size: float) -> Steps[_Value]:
         """Steps that make up this share of the job, with the caller told of their progress."""
@@ -158,8 +179,7 @@ class Job:
             if change.new_mode and change.edits:
                 # A rotation that is not keyed yet stays, as the motion does.
                 self.writer.slack[target, target.rotation_property] = change.figures.error + self.precision.angle
-        self.writer.refresh()
-        self.animation = Animation(self.targets, self._include)
+        self.reread()
 
 
 def _changes(verdicts: Mapping[Target, Verdict]) -> dict[Target, Change]:

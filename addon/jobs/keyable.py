@@ -25,7 +25,10 @@ def active_channels(index: ActionIndex, target: Target, part: Part) -> Channels:
 def require_undriven(target: Target, part: Part) -> None:
     """Refuse a target on which a driver overrides the keys of a part."""
     if driven_channels(target, target.property_of(part)):
-        raise Obstacle(f"A driver sets its {part}, and overrides any keys. Remove or mute the driver.")
+        raise Obstacle(
+            f"A driver sets its {part}, and overrides any keys. Remove or mute the driver, or use Bake Playback first.",
+            bake=True,
+        )
 
 
 def require_one_mode(index: ActionIndex, target: Target) -> None:

@@ -152,7 +152,7 @@ def _change(keying: _Keying, fits: Mapping[Part, Fit]) -> Change:
     columns = {id(curve.times): curve.times for edit in edits for curve in edit.curves if curve}
     figures += Figures(gap.keys_before, len(distinct(*columns.values())))
     expected = {part: partial(_expected, request, gap, part) for part in new if not gap.has_modifiers(part)}
-    return Change(request, figures, edits, expected=expected, frames=request.frames)
+    return Change(request, figures, edits, expected={} if request.is_checked else expected, frames=request.frames)
 
 
 def _is_needed(keying: _Keying, part: Part, curves: list[Curve]) -> bool:

@@ -3,10 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from bpy.types import Object
+
 from ..errors import NothingToDo, Obstacle
 from ..report import Result
+from ..scene import nla
 from ..scene.clips import clip_of
-from ..scene.targets import Target
+from ..scene.playback import scene_range
+from ..scene.targets import Target, find
 from .changes import Verdict
 
 
@@ -50,3 +54,15 @@ def _skip(result: Result, obstacle: Obstacle) -> None:
     result.status, result.reason, result.can_force = "SKIPPED", str(obstacle), obstacle.can_force
     result.keys_after, result.error, result.location_error = result.keys_before, 0.0, 0.0
     result.notes, result.left_clips = [], list(obstacle.left_clips)
+    to_bake = [find(result.object, result.bone)] if obstacle.bake is True else obstacle.bake or ()
+    if targets := [target for target in to_bake if target]:
+        result.bake_first = [(target.object.name, target.bone.name if target.bone else None) for target in targets]
+        result.bake_frames = _all_frames({target.object for target in targets})
+
+
+def _all_frames(objects: set[Object]) -> tuple[float, float]:
+    """The scene's frames, and any beyond them that these objects' strips and active actions hold."""
+    clips = filter(None, (clip_of(obj.animation_data) for obj in objects))
+    keyed = [nla.scene_time().to_scene(end) for clip in clips for end in clip.action.frame_range[:]]
+    ends = [*scene_range(), *nla.telling_times(objects), *keyed]
+    return float(min(ends)), float(max(*ends, min(ends) + 1))

@@ -80,6 +80,8 @@ class OverFrames(Request):
     """In place of the job's."""
     recipe: Recipe | None = None
     """What the action is to remember, so that Refresh can make the range again."""
+    is_checked: bool = False
+    """The tool judges the result by playback itself, in place of the spot check."""
 
     @property
     def frames(self) -> tuple[float, float]:

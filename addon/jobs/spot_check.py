@@ -15,7 +15,7 @@ from .. import rotmath
 from ..curves.arrays import Floats, lengths
 from ..errors import Obstacle
 from ..scene import nla
-from ..scene.hierarchy import is_constrained, is_simulated, plays_plain_curves
+from ..scene.hierarchy import is_constrained, is_driven, is_simulated, plays_plain_curves
 from ..scene.playback import Playback, Reader, scene_range, spread
 from ..scene.spaces import States, live_constraints, orientation, state_of, states_now, unit_columns
 from ..scene.targets import Part, Target, label
@@ -51,7 +51,9 @@ def spot_check(
                 poses[target] = change
         elif is_held and is_simulated(index, target) and not change.request.settings:
             verdicts[target] = Obstacle(
-                "It is a rigid body, which ignores keys. Turn on Animated in its physics settings."
+                "It is a rigid body, which ignores keys. Turn on Animated in its physics settings, "
+                "or use Bake Playback first.",
+                bake=True,
             )
         elif change.expected is None:
             if change.edits and not plays_plain_curves(index, target):
@@ -83,10 +85,14 @@ def require_unconstrained(target: Target, states: States, parts: tuple[Part, ...
     if ("location" in parts and moved) or ("rotation" in parts and turned):
         if names := ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target)):
             raise Obstacle(
-                f"A constraint ({names}) overrides the result. Turn it off, or move what controls it instead."
+                f"A constraint ({names}) overrides the result. Turn it off, move what controls it instead, "
+                "or use Bake Playback first.",
+                bake=True,
             )
         raise Obstacle(
-            "An IK chain or a simulation overrides the result. Turn it off, or move what controls it instead."
+            "An IK chain or a simulation overrides the result. Turn it off, move what controls it instead, "
+            "or use Bake Playback first.",
+            bake=True,
         )
 
 
@@ -160,11 +166,13 @@ def _judge_move(
         if nla.is_blending(target.object.animation_data):
             raise Obstacle(
                 f"Its NLA strips would change how the {part} plays at frame {frame:.0f}. "
-                "Tweak the strip that animates it, or bake the strips into one action first."
+                "Tweak the strip that animates it, or bake the strips with Bake Playback first.",
+                bake=True,
             )
         raise Obstacle(
             f"A driver or a script would change how the {part} plays at frame {frame:.0f}. "
-            "Turn that off, or bake it first."
+            "Turn that off, or bake a driver with Bake Playback first.",
+            bake=is_driven(target),
         )
     require_unconstrained(target, after[within], change.request.unconstrained, precision)
     return change
@@ -230,19 +238,20 @@ def _judge_channels(
         if cause and mode:
             reason = (
                 f"Its NLA strips use {cause}, which plays {degrees(angle):.3g}° differently in {label(mode)} "
-                f"at frame {frame:.0f}. Bake the strips into one action first."
+                f"at frame {frame:.0f}. Bake the strips with Bake Playback first."
             )
         elif nla.is_blending(target.object.animation_data):
             reason = (
                 f"With the new keys its NLA strips would blend {degrees(angle):.3g}° differently at frame "
-                f"{frame:.0f}. Bake the strips into one action first."
+                f"{frame:.0f}. Bake the strips with Bake Playback first."
             )
         else:
             reason = (
                 f"A driver or a script would make it play {degrees(angle):.3g}° differently at frame {frame:.0f}. "
-                "Turn that off, or bake it first."
+                "Turn that off, or bake a driver with Bake Playback first."
             )
-        figures += Figures(notes=(overruled(reason, force=force),))
+        bake = nla.is_blending(target.object.animation_data) or is_driven(target)
+        figures += Figures(notes=(overruled(reason, force=force, bake=bake),))
     return replace(change, figures=change.figures + figures)
 
 
@@ -255,9 +264,9 @@ def _check_constraints(
         names = ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target))
         reason = (
             f"Its constraints ({names}) would play {degrees(errors.max()):.3g}° differently at frame "
-            f"{times[errors.argmax()]:.0f}. Bake them first."
+            f"{times[errors.argmax()]:.0f}. Bake them with Bake Playback first."
         )
-        figures = changes[target].figures + Figures(notes=(overruled(reason, force=force),))
+        figures = changes[target].figures + Figures(notes=(overruled(reason, force=force, bake=True),))
         return replace(changes[target], figures=figures)
 
     suspects = {

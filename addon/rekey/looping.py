@@ -55,7 +55,7 @@ def cycle_of(channels: Channels) -> Cycle | None:
     if not any(map(cycles.cycles_of, moving)):
         return None
     if not all(_repeat_alike(curve, moving[0]) for curve in moving):
-        raise Obstacle("Its Cycles modifiers do not loop all channels together. Use Bake Playback first.")
+        raise Obstacle("Its Cycles modifiers do not loop all channels together. Use Bake Playback first.", bake=True)
     return Cycle(float(first), float(last), moving[0].modifiers[0])
 
 
@@ -84,7 +84,9 @@ class Opened:
         if not any(curve.modifiers for curve in old.keyed) and cycle is None:
             return cls(old, old)
         if any(_hides_keys(modifier) for curve in old.keyed for modifier in curve.live_modifiers):
-            raise Obstacle("A Generator modifier replaces its keys. Make that additive, or use Bake Playback first.")
+            raise Obstacle(
+                "A Generator modifier replaces its keys. Make that additive, or use Bake Playback first.", bake=True
+            )
         if cycle is None:
             return cls(old.without_modifiers(), old)
         if last - first > cycle.period + 2 * SNAP:

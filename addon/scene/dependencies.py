@@ -1,15 +1,16 @@
 """All that a target's playback depends on: parents, constraint targets, IK chains, driver sources and physics."""
 
 import re
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 
-from .drivers import live_drivers
-from .targets import Target, subtarget, with_bones
+from .drivers import Reading, live_drivers
+from .targets import ROTATION_PROPERTIES, Target, subtarget, with_bones
 
 _BONE = re.compile(r'pose\.bones\["((?:[^"\\]|\\.)*)"\]')
 _POINTERS = {
@@ -27,15 +28,22 @@ def dependencies(targets: Iterable[Target]) -> list[Target]:
 
     One of the targets is among them only if a target depends on it. What scripts read cannot be known.
     """
-    links, waiting = _Links(), list(targets)
-    visited, found = set(waiting), dict[Target, None]()
-    while waiting:
-        for source in links.sources(waiting.pop()):
-            found[source] = None
-            if source not in visited:
-                visited.add(source)
-                waiting.append(source)
-    return list(found)
+    return Dependencies().of(*targets)
+
+
+def ik_chain(tip: PoseBone, solver: Any) -> list[Target]:
+    """The bones that an IK or Spline IK constraint moves."""
+    chain = [tip, *tip.parent_recursive][0 if getattr(solver, "use_tail", True) else 1 :]
+    return [Target(bone) for bone in chain[: solver.chain_count or None]]
+
+
+def moved_by(reading: Reading) -> tuple[Target, ...]:
+    """The object or bone whose transform a driver sets, if it sets one."""
+    if not isinstance(reading.block, Object):
+        return ()
+    target = owner_of(reading.block, path := reading.fcurve.data_path)
+    name = path.removeprefix(target.path("")).removeprefix("delta_")
+    return (target,) if name in ("location", *ROTATION_PROPERTIES, "scale") else ()
 
 
 def rides_geometry(target: Target) -> bool:
@@ -46,14 +54,33 @@ def rides_geometry(target: Target) -> bool:
     return obj.parent_type.startswith("VERTEX") or obj.parent.type == "CURVE"
 
 
-class _Links:
-    """Finds direct sources, and looks through each object's drivers and IK chains only once."""
+class Dependencies:
+    """Answers many such questions, and looks at each target only once. Good until the file changes."""
 
     def __init__(self) -> None:
         self._by_object: dict[Object, dict[Target, list[Target]]] = {}
-        self._seen_physics = False
+        self._direct: dict[Target, list[Target]] = {}
 
-    def sources(self, target: Target) -> Iterator[Target]:
+    def of(self, *targets: Target) -> list[Target]:
+        """See `dependencies`. The nearest come first."""
+        waiting, found, seen_physics = deque(targets), dict[Target, None](), False
+        while waiting:
+            if (target := waiting.popleft()) not in self._direct:
+                self._direct[target] = list(self._sources(target))
+            sources = self._direct[target]
+            if not seen_physics and not target.bone and target.object.rigid_body:
+                sources, seen_physics = [*sources, *self._physics], True
+            new = dict.fromkeys(source for source in sources if source not in found)
+            found.update(new)
+            waiting.extend(new)
+        return list(found)
+
+    @cached_property
+    def _physics(self) -> list[Target]:
+        scene: Any = bpy.context.scene
+        return [Target(other) for other in scene.objects if other.rigid_body or other.rigid_body_constraint]
+
+    def _sources(self, target: Target) -> Iterator[Target]:
         obj = target.object
         if obj not in self._by_object:
             self._by_object[obj] = _driver_and_chain_links(obj)
@@ -67,10 +94,6 @@ class _Links:
             yield Target(subtarget(obj.parent, obj.parent_bone if obj.parent_type == "BONE" else ""))
             if rides_geometry(target):
                 yield from _shaping(obj.parent)
-        if obj.rigid_body and not self._seen_physics:
-            self._seen_physics = True
-            scene: Any = bpy.context.scene
-            yield from (Target(other) for other in scene.objects if other.rigid_body or other.rigid_body_constraint)
 
 
 def _constraint_sources(constraint: Any) -> Iterator[Target]:
@@ -92,12 +115,11 @@ def _shaping(obj: Object) -> list[Target]:
 def _driver_and_chain_links(obj: Object) -> dict[Target, list[Target]]:
     links: dict[Target, list[Target]] = defaultdict(list)
     for fcurve in live_drivers(obj):
-        links[_owner_of(obj, fcurve.data_path)] += _driver_sources(fcurve, set())
+        links[owner_of(obj, fcurve.data_path)] += _driver_sources(fcurve, set())
     for tip in obj.pose.bones if obj.pose else ():
         solver: Any
         for solver in (each for each in tip.constraints if each.type in ("IK", "SPLINE_IK")):
-            chain = [tip, *tip.parent_recursive][0 if getattr(solver, "use_tail", True) else 1 :]
-            solved = [Target(bone) for bone in chain[: solver.chain_count or None]]
+            solved = ik_chain(tip, solver)
             for link in solved:
                 links[link] += [*(other for other in solved if other != link), *_constraint_sources(solver)]
     return links
@@ -110,13 +132,14 @@ def _driver_sources(fcurve: Any, seen: set[Any]) -> Iterator[Target]:
             block = bpy.context.scene if variable.type == "CONTEXT_PROP" else source.id
             if isinstance(block, Object):
                 by_path = variable.type == "SINGLE_PROP"
-                yield _owner_of(block, source.data_path) if by_path else Target(subtarget(block, source.bone_target))
+                yield owner_of(block, source.data_path) if by_path else Target(subtarget(block, source.bone_target))
             elif block is not None and block not in seen:
                 seen.add(block)
                 for other in live_drivers(block):
                     yield from _driver_sources(other, seen)
 
 
-def _owner_of(obj: Object, path: str) -> Target:
+def owner_of(obj: Object, path: str) -> Target:
+    """The bone that a data path leads into, or else the object."""
     match = _BONE.match(path)
     return Target(subtarget(obj, bpy.utils.unescape_identifier(match[1]) if match else ""))

@@ -83,6 +83,11 @@ def is_simulated(index: ActionIndex, target: Target) -> bool:
     return body is not None and not body.kinematic and not _is_animated(index, target, ("rigid_body.kinematic",))
 
 
+def is_driven(target: Target) -> bool:
+    """Whether a driver sets any channel of a target's transform."""
+    return _is_driven(target, _CHANNELS)
+
+
 def plays_plain_curves(index: ActionIndex, target: Target) -> bool:
     """Whether nothing but the active action's curves, at the scene's own frames, has a say in a target's channels.
 

@@ -183,6 +183,14 @@ def world_matrix(target: Target) -> Floats:
     return np.array(_world(target), float)
 
 
+def visual_basis(target: Target) -> Any:
+    """The `matrix_basis` that would put a target where it is, without constraints. Not for one that rides geometry."""
+    if target.bone:
+        space: Any = {"pose_bone": target.bone, "from_space": "POSE", "to_space": "LOCAL"}
+        return target.object.convert_space(matrix=target.bone.matrix, **space)
+    return _parent_matrix(target.object).inverted_safe() @ target.object.matrix_world
+
+
 def update(targets: list[Target], slack: Mapping[tuple[Target, str], float] | None = None) -> None:
     """Bring the targets' matrices up to date with their channels.
 

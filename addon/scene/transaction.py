@@ -47,6 +47,18 @@ class Transaction:
         """Put off a change until all others have been made."""
         self._finish.append(finish)
 
+    def savepoint(self) -> Callable[[], None]:
+        """A function that takes back the changes from now on, and leaves the earlier ones."""
+        made, put_off = len(self._undo), len(self._finish)
+
+        def take_back() -> None:
+            del self._finish[put_off:]
+            while len(self._undo) > made:
+                self._undo.pop()()
+            Transaction.revision += 1
+
+        return take_back
+
     def roll_back(self) -> None:
         """Take back every change so far."""
         self._finish.clear()

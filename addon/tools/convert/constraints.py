@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import rotmath
 from ...scene.actions import constraints_of
+from ...scene.dependencies import owner_of
 from ...scene.spaces import orientation
 from ...scene.targets import Owner, subtarget
 from .implied import blender_euler, implied_order, played_in_world
@@ -59,7 +60,9 @@ class ConstraintGuard:
             if np.max(rotmath.angle_between(*kept)) > _UNNOTICEABLE:
                 plan.refuse(
                     f"The Child Of constraint '{constraint.name}' on '{constraint.id_data.name}' has a rotation "
-                    "axis off, so it depends on this Euler order. Turn the axis on, or bake the constraint."
+                    "axis off, so it depends on this Euler order. Turn the axis on, or bake the constraint with "
+                    "Bake Playback.",
+                    bake=(owner_of(constraint.id_data, constraint.path_from_id()),),
                 )
 
 
@@ -70,7 +73,8 @@ def _check_pivot(plan: Plan, constraint: Any, old: str, new: str) -> None:
     if constraint.owner_space != "WORLD" or (before != after).any():
         plan.refuse(
             f"The rotation range of its Pivot constraint '{constraint.name}' depends on the Euler order. "
-            "Set the range to Always, or bake the constraint."
+            "Set the range to Always, or bake the constraint with Bake Playback.",
+            bake=True,
         )
 
 

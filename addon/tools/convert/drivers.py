@@ -6,6 +6,7 @@ from ... import rotmath
 from ...curves.arrays import Floats
 from ...jobs.animation import Animation
 from ...scene import drivers
+from ...scene.dependencies import moved_by
 from ...scene.targets import delta_property, label, rotation_property
 from ..euler_orders import poses_over_time
 from .implied import blender_euler, implied_order, played_in_world
@@ -25,14 +26,18 @@ class DriverGuard:
             if reading.name is None:
                 self._pin_variable(plan, reading)
             elif reading.name in _changing_properties(plan):
-                plan.refuse(f"Its {label(reading.name)} is read by {reading}. Use a Transform Channel variable there.")
+                plan.refuse(
+                    f"Its {label(reading.name)} is read by {reading}. Use a Transform Channel variable there.",
+                    bake=moved_by(reading),
+                )
 
     def _check_drivers_on(self, plan: Plan) -> None:
         for name in _changing_properties(plan):
             if drivers.driven_channels(plan.target, name):
                 plan.refuse(
                     f"A driver sets its {label(name)}, and would act differently in {label(plan.mode)}. "
-                    "Bake or remove the driver."
+                    "Bake or remove the driver. Bake Playback keeps its motion.",
+                    bake=True,
                 )
 
     def _pin_variable(self, plan: Plan, reading: drivers.Reading) -> None:
@@ -47,7 +52,9 @@ class DriverGuard:
             if (np.abs(blender_euler(poses, old) - angles)[:, axis] > np.pi).any():
                 if in_world or not plan.keeps_numbers:
                     plan.refuse(
-                        f"Its whole turns are read by {reading}, which would lose them. Bake that driver first."
+                        f"Its whole turns are read by {reading}, which would lose them. Bake that driver first, "
+                        "with Bake Playback if it moves an object or a bone.",
+                        bake=moved_by(reading),
                     )
                 return
         if reading.block.library or reading.block.override_library:

@@ -58,7 +58,8 @@ def _chain_to(moved: set[Target], target: Target) -> list[Target]:
 def _half_held(holder: Target) -> Obstacle:
     return Obstacle(
         f"It follows '{holder.owner.name}' only in part or at times, so no one change suits it. "
-        "Use Bake Playback on it first."
+        "Use Bake Playback on it first.",
+        bake=True,
     )
 
 
