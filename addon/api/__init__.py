@@ -10,6 +10,7 @@ from ..errors import LimitError, RotationToolsError
 from ..report import Finding, Report, Result
 from ._bake import bake, blend, capture, clear_captures, recall, swap_captures
 from ._convert import convert, rank_orders
+from ._origin import apply_rotation, move_origin
 from ._pivot import align, rotate, scale
 from ._repair import check, repair
 from ._simplify import simplify
@@ -21,12 +22,14 @@ __all__ = [
     "Result",
     "RotationToolsError",
     "align",
+    "apply_rotation",
     "bake",
     "blend",
     "capture",
     "check",
     "clear_captures",
     "convert",
+    "move_origin",
     "rank_orders",
     "recall",
     "repair",
