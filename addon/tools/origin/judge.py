@@ -13,8 +13,8 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ...curves.arrays import Floats, lengths
-from ...errors import Obstacle
+from ...curves.arrays import Bools, Floats, lengths
+from ...errors import Obstacle, ToBake
 from ...scene import nla
 from ...scene.actions import uses_of
 from ...scene.audition import auditioned
@@ -23,8 +23,8 @@ from ...scene.dependents import Dependents
 from ...scene.drivers import live_drivers
 from ...scene.geometry import POINTS_PER_BONE, plain_to_see, points_of
 from ...scene.playback import Playback, current_frame, scene_range
-from ...scene.spaces import update
-from ...scene.targets import with_bones
+from ...scene.spaces import live_constraints, update
+from ...scene.targets import Target, with_bones
 from ...scene.transaction import Transaction
 from ...scene.unkeyed import Shown, keyed_properties
 from ...steps import Steps
@@ -106,7 +106,8 @@ class Judge:
                     lengths(np.nan_to_num(was) - np.nan_to_num(now)) if was.shape == now.shape else np.array([np.inf])
                 )
                 if (strays := apart > allowed + _FLOAT32 * np.abs(was).max(initial=0)).any():
-                    raise Obstacle(f"{_what(each, old, obj, apart.max())} {_why(each, obj, strays)}")
+                    cause, bake = _why(each, obj, strays)
+                    raise Obstacle(f"{_what(each, old, obj, apart.max())} {cause}", bake=bake)
                 worst = max(worst, apart.max(initial=0))
         for block, path in self._driven[obj]:
             for old, new in zip(self._before, after, strict=True):
@@ -220,28 +221,25 @@ def _what(stray: Object, look: Look, subject: Object, distance: float) -> str:
     return f"'{name}' would move by {distance:.3g} units at frame {frame:.0f}."
 
 
-def _why(stray: Any, subject: Object, strays: Any) -> str:
-    """The likeliest cause, and the way out."""
+def _why(stray: Any, subject: Object, strays: Bools) -> tuple[str, ToBake]:
+    """The likeliest cause with the way out, and what Bake Playback would have to bake."""
 
-    def listed(items: Any) -> str:
+    def listed(items: list[Any]) -> str:
         return ", ".join(f"'{item.name}'" for item in items)
 
-    bones = (
-        zip(stray.pose.bones, strays.reshape(-1, POINTS_PER_BONE).any(axis=1), strict=False)
-        if stray.pose and not len(strays) % POINTS_PER_BONE
-        else ()
-    )
-    if bone := next((bone for bone, has_moved in bones if has_moved and bone.constraints), None):
-        names = listed(bone.constraints)
-        return f"The constraints of its bone '{bone.name}' ({names}) would act otherwise. Bake them first."
-    if stray.constraints:
-        return f"Its constraints ({listed(stray.constraints)}) would act otherwise. Bake or remove them first."
-    if modifiers := [each for each in stray.modifiers if each.type not in ("ARMATURE", "SUBSURF")]:
-        return f"Its modifiers ({listed(modifiers)}) depend on the origin, the axes or the scale. Apply them first."
+    bones = with_bones([stray])[1:]
+    moved = (bones[point // POINTS_PER_BONE] for point in np.flatnonzero(strays[: POINTS_PER_BONE * len(bones)]))
+    if held := [bone for bone in dict.fromkeys(moved) if live_constraints(bone)]:
+        name, names = held[0].owner.name, listed(live_constraints(held[0]))
+        return f"The constraints of its bone '{name}' ({names}) would act otherwise. Bake them first.", tuple(held)
+    if names := listed(live_constraints(Target(stray))):
+        return f"Its constraints ({names}) would act otherwise. Bake or remove them first.", (Target(stray),)
+    if names := listed([each for each in stray.modifiers if each.type not in ("ARMATURE", "SUBSURF")]):
+        return f"Its modifiers ({names}) depend on the origin, the axes or the scale. Apply them first.", False
     if live_drivers(stray) or live_drivers(getattr(stray.data, "shape_keys", None)):
-        return "Its drivers would give other values. Bake or mute them first."
+        return "Its drivers would give other values. Bake or mute them first.", False
     if nla.is_blending(subject.animation_data):
-        return "The NLA strips would blend otherwise. Bake them into one action first."
+        return "The NLA strips would blend otherwise. Bake them into one action first.", True
     if stray.type in ("CURVE", "SURFACE", "FONT", "META"):
-        return "Its shape depends on its own axes or scale. Convert it to a mesh first."
-    return "It depends on the origin, the axes or the scale in a way that keys cannot make up for."
+        return "Its shape depends on its own axes or scale. Convert it to a mesh first.", False
+    return "It depends on the origin, the axes or the scale in a way that keys cannot make up for.", False

@@ -94,7 +94,8 @@ class Keys:
         if any(driven_channels(target, name) for name in names):
             raise Obstacle(
                 "A driver turns or scales it, so keys cannot follow the new origin. "
-                "Bake the driver, or turn off Keep Motion."
+                "Use Bake Playback first, or turn off Keep Motion.",
+                bake=True,
             )
         for name in ("location", *names):
             self.clips.will_change(name)

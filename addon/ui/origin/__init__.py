@@ -1,0 +1,1 @@
+"""The interface of Move Origin and Apply Rotation."""

@@ -1,0 +1,45 @@
+"""Move Origin and Apply Rotation, from a script and with the panel's settings."""
+
+import bpy
+import numpy as np
+import pytest
+
+import rotation_tools
+import shapes
+import stage
+from rotation_tools.ui.origin.panel import apply_values, origin_values
+
+ops = bpy.ops.rotation_tools
+
+
+@pytest.fixture(autouse=True, scope="module")
+def enabled():
+    rotation_tools.register()
+    yield
+    rotation_tools.unregister()
+
+
+def test_move_origin_takes_a_point_or_the_panel_s_pivot():
+    obj = stage.animate(shapes.box())
+    obj.select_set(True)
+    before = shapes.vertices(obj)
+    assert ops.move_origin(point=(1, 2, 3)) == {"FINISHED"}
+    assert np.allclose(obj.location, (1, 2, 3), atol=1e-3)
+    bpy.context.scene.rotation_tools.pivot.pivot_type = "BOUNDS"
+    assert ops.move_origin(**origin_values(bpy.context)) == {"FINISHED"}
+    assert np.allclose(obj.location, (0.6, 0.15, 0), atol=1e-3)
+    assert shapes.apart(shapes.vertices(obj), before) < 0.002
+
+
+def test_apply_rotation_in_pose_mode_takes_the_armature_and_is_one_undo_step():
+    rig = stage.rig()
+    rig.rotation_euler.x, rig.scale = 1, (2, 2, 2)
+    tail = rig.data.bones[0].tail_local.copy()
+    bpy.ops.object.mode_set(mode="POSE")
+    bpy.context.scene.rotation_tools.origin.scale = True
+    bpy.ops.ed.undo_push()
+    assert ops.apply_rotation("EXEC_DEFAULT", True, **apply_values(bpy.context)) == {"FINISHED"}
+    assert np.allclose(rig.matrix_world, np.eye(4), atol=1e-6)
+    bpy.ops.ed.undo()
+    rig = bpy.data.objects["Rig"]
+    assert (rig.scale[:], rig.data.bones[0].tail_local) == ((2, 2, 2), tail)
