@@ -28,6 +28,8 @@ CALLS = [
     ("rotate", {"pivot": (1, 0, 0), "axis": (0, 1, 0), "angle": 1, "frames": (0, 20), "easing": "LINEAR"}),
     ("scale", {"factor": 2}),
     ("align", {"to": (1, 0, 0)}),
+    ("move_origin", {"point": (1, 2, 3)}),
+    ("apply_rotation", {"scale": True}),
     ("convert", {"mode": "ZXY", "method": "KEEP_KEYS"}),
     ("copy_report", {}),
 ]

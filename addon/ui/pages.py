@@ -3,6 +3,7 @@
 from .bake import panel as bake
 from .convert import panel as convert
 from .inspect import panel as inspect
+from .origin import panel as origin
 from .page import Page
 from .pivot import panel as pivot
 from .repair import panel as repair
@@ -12,6 +13,8 @@ PAGES: tuple[Page, ...] = (
     pivot.ROTATE,
     pivot.SCALE,
     pivot.ALIGN,
+    origin.MOVE_ORIGIN,
+    origin.APPLY_ROTATION,
     bake.PAGE,
     bake.BLEND,
     repair.REPAIR,

@@ -21,6 +21,10 @@ PLACE = ("pivot_type", "pivot_bone", "head_tail", "corner", "space")
 """The properties that Move Origin has in common with Pivot."""
 
 
+def _as_in_pivot(name: str) -> Any:
+    return MoveOptions.__annotations__[name]
+
+
 class _SharedOptions(KeyOptions, IncludeOptions):
     dry_run: properties.dry_run()
 
@@ -47,10 +51,10 @@ class ROTATION_TOOLS_OT_move_origin(OriginOptions, _SharedOptions, _Rebase):
     pivot_type: pivot_type("CURSOR")
     point: properties.vector("Point", "The new origin, in the world at this frame", subtype="TRANSLATION")
     pivot_object: properties.text("Object", "Object at which the new origin is")
-    pivot_bone: MoveOptions.__annotations__["pivot_bone"]
-    head_tail: MoveOptions.__annotations__["head_tail"]
-    corner: MoveOptions.__annotations__["corner"]
-    space: MoveOptions.__annotations__["space"]
+    pivot_bone: _as_in_pivot("pivot_bone")
+    head_tail: _as_in_pivot("head_tail")
+    corner: _as_in_pivot("corner")
+    space: _as_in_pivot("space")
 
     @property
     def pivot(self) -> Any:
