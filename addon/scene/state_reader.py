@@ -32,7 +32,7 @@ class StateReader:
         self._targets = targets
         bones = defaultdict(list)
         for number, target in enumerate(targets):
-            if _inherits_plainly(target):
+            if inherits_plainly(target):
                 bones[target.object].append(number)
         rigs = [obj for obj, numbers in bones.items() if len(numbers) >= _BULK and not _inheritance_changes(obj)]
         self._poses = [_Pose(obj) for obj in rigs]
@@ -57,7 +57,8 @@ class StateReader:
         return [raw_state(evaluated(self._targets[number], graph)) for number in numbers.tolist()]
 
 
-def _inherits_plainly(target: Target) -> bool:
+def inherits_plainly(target: Target) -> bool:
+    """Whether a target is a bone whose `States.placement` is all that its channels stand in."""
     if target.bone is None or any(each.type in ("CHILD_OF", "ARMATURE") for each in target.bone.constraints):
         return False
     bone = target.bone.bone
