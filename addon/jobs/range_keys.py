@@ -137,7 +137,7 @@ def _change(keying: _Keying, fits: Mapping[Part, Fit]) -> Change:
     figures, new = Figures(), {}
     for part, fitted in fits.items():
         error = fitted.error * (max(request.reach, 1) if part == "location" else 1)
-        if not keying.precision.step and not error <= keying.precision.tolerance(part):
+        if not (keying.precision.step or request.is_checked) and not error <= keying.precision.tolerance(part):
             raise Obstacle(out_of_tolerance(part, error, gap.clock.to_scene(fitted.worst_time)))
         figures += Figures.of_error(part, fitted.error, request.reach)
         if not request.as_transform or _is_needed(keying, part, fitted.curves):

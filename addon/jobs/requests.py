@@ -81,7 +81,7 @@ class OverFrames(Request):
     recipe: Recipe | None = None
     """What the action is to remember, so that Refresh can make the range again."""
     is_checked: bool = False
-    """The tool judges the result by playback itself, in place of the spot check."""
+    """The tool judges the result by playback itself, in place of the tolerance and the spot check."""
 
     @property
     def frames(self) -> tuple[float, float]:
