@@ -8,16 +8,19 @@ untouched, and the returned `Report` says why.
 
 from ..errors import LimitError, RotationToolsError
 from ..report import Finding, Report, Result
+from ..tools.refresh.made import Made
 from ._bake import bake, blend, capture, clear_captures, recall, swap_captures
 from ._convert import convert, rank_orders
 from ._origin import apply_rotation, move_origin
 from ._pivot import align, rotate, scale
+from ._refresh import forget, made_at, refresh
 from ._repair import check, repair
 from ._simplify import simplify
 
 __all__ = [
     "Finding",
     "LimitError",
+    "Made",
     "Report",
     "Result",
     "RotationToolsError",
@@ -29,9 +32,12 @@ __all__ = [
     "check",
     "clear_captures",
     "convert",
+    "forget",
+    "made_at",
     "move_origin",
     "rank_orders",
     "recall",
+    "refresh",
     "repair",
     "rotate",
     "scale",

@@ -28,6 +28,7 @@ def bake(
     step: float | None = None,
     tolerance: float = limits.TOLERANCE,
     location_tolerance: float = limits.LOCATION_TOLERANCE,
+    replaces: float | None = None,
     interpolation: str = "BEZIER",
     dry_run: bool = False,
     progress: Progress = None,
@@ -49,6 +50,7 @@ def bake(
         step: Key every so many frames. None keys as few as the tolerances allow.
         tolerance: The largest angle by which playback may differ from the true way.
         location_tolerance: The largest distance, in scene units.
+        replaces: A frame within an earlier bake, whose two poses are brought to `frames`, and whose other keys go.
         interpolation: BEZIER, or LINEAR for keys that a game engine plays as Blender does.
         dry_run: Report without changing anything.
         progress: Called with the share of the work that is done.
@@ -59,7 +61,7 @@ def bake(
         validate.precision(tolerance, location_tolerance, step, interpolation),
     )
     job = Job("Bake", resolve(targets), precision, dry_run=dry_run, progress=progress)
-    return _bake.bake(job, _bake_arguments.options(timings, blending, poses, precision))
+    return _bake.bake(job, _bake_arguments.options(timings, blending, poses, precision, replaces))
 
 
 def capture(targets: Targets, slot: str) -> Report:

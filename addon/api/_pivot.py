@@ -37,6 +37,7 @@ def rotate(
     tolerance: float = limits.TOLERANCE,
     location_tolerance: float = limits.LOCATION_TOLERANCE,
     on_top: bool = False,
+    replaces: float | None = None,
     unassigned: bool = False,
     include: Action | Iterable[Action] | None = None,
     interpolation: str = "BEZIER",
@@ -63,6 +64,7 @@ def rotate(
         tolerance: The largest angle by which playback may differ from the true arc.
         location_tolerance: The largest distance, in scene units.
         on_top: Add the turn to the existing animation: none of it before `frames`, and all of it afterward.
+        replaces: A frame within an earlier turn, which gives way. Turns that went on from its end pose follow.
         unassigned: Let `whole_animation` reach the clips that nothing uses too, as Convert does.
         include: Unassigned actions that belong to the targets, such as those that a report has in `left_clips`.
         interpolation: BEZIER, or LINEAR for keys that a game engine plays as Blender does.
@@ -79,6 +81,7 @@ def rotate(
         follow_parent=follow_parent,
         loop=loop,
         on_top=on_top,
+        replaces=replaces,
     )
     precision = validate.precision(tolerance, location_tolerance, None, interpolation)
     job = Job(

@@ -105,6 +105,19 @@ class QuaternionForm(_RotationForm):
 
 
 @dataclass(frozen=True)
+class LengthenedQuaternionForm(QuaternionForm):
+    """Quaternions with given lengths at given times, so that keys that are not of unit length keep their numbers."""
+
+    times: tuple[float, ...]
+    sizes: tuple[float, ...]
+
+    def unwrap(self, poses: Floats, times: Floats, track: Ints, slack: float | Floats) -> Floats:
+        key, x = np.divmod(np.interp(times, self.times, np.arange(len(self.times))), 1)
+        sizes = np.interp(key + x * x * (3 - 2 * x), np.arange(len(self.times)), self.sizes)
+        return np.asarray(super().unwrap(poses, times, track, slack) * sizes[:, None])
+
+
+@dataclass(frozen=True)
 class EulerForm(_RotationForm):
     """Channels (x, y, z), applied in `order`."""
 

@@ -66,6 +66,11 @@ class Change:
         return self.request.mode if isinstance(self.request, InClips) else None
 
     @property
+    def leaves_stale(self) -> bool:
+        """Whether some remembered span will not play its recipe."""
+        return any(span.stale for edit in self.edits if edit.memory for span in edit.memory.spans)
+
+    @property
     def is_empty(self) -> bool:
         """Whether there is nothing to write."""
         request = self.request

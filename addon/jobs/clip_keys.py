@@ -16,6 +16,8 @@ from ..scene.playback import current_frame, scene_range
 from ..scene.targets import Target
 from ..steps import Steps
 from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, overruled, verdict_of
+from .in_betweens.recall import Recall
+from .in_betweens.remembering import carried_on
 from .requests import Edit, InClips, Rewrite
 
 _INSTANT = 0.01
@@ -24,16 +26,27 @@ _INSTANT = 0.01
 _Fitted = Mapping[Refit, Refitted | Obstacle]
 
 
-def fit_clips(requests: Mapping[Target, InClips], *, force: bool) -> Steps[dict[Target, Verdict]]:
+def fit_clips(requests: Mapping[Target, InClips], recall: Recall, *, force: bool) -> Steps[dict[Target, Verdict]]:
     """Each target's verdict."""
     pieces = (piece for request in requests.values() for rewrite in request.rewrites for piece in rewrite.pieces)
     fitted = yield from refit(dict.fromkeys(piece for piece in pieces if isinstance(piece, Refit)))
     seen = np.append(scene_range(), nla.telling_times(target.object for target in requests))
     verdicts = {}
     for target, request in requests.items():
-        verdicts[target] = verdict_of(_change, target, request, fitted, (seen.min(), seen.max()), force)
+        verdicts[target] = verdict_of(
+            _change, target, _remembering(recall, target, request), fitted, (seen.min(), seen.max()), force
+        )
         yield 1.0
     return verdicts
+
+
+def _remembering(recall: Recall, target: Target, request: InClips) -> InClips:
+    def of(rewrite: Rewrite) -> Rewrite:
+        if rewrite.memory or rewrite.for_all_users or not (old := recall.fitting(target, rewrite.clip, rewrite.name)):
+            return rewrite
+        return replace(rewrite, memory=carried_on(old))
+
+    return request if request.mode else replace(request, rewrites=list(map(of, request.rewrites)))
 
 
 def _change(target: Target, request: InClips, fitted: _Fitted, frames: tuple[float, float], force: bool) -> Change:
@@ -59,8 +72,10 @@ def _change(target: Target, request: InClips, fitted: _Fitted, frames: tuple[flo
                 new.curves,
                 rewrite.replaces,
                 rewrite.muted,
-                rewrite=rewrite,
-                error=new.error,
+                rewrite.for_all_users,
+                rewrite,
+                new.error,
+                rewrite.memory,
             )
         )
         kept = [old for old, curve in zip(rewrite.old.curves, new.curves, strict=False) if old and not curve]

@@ -10,6 +10,8 @@ from bpy.types import Action
 from ..errors import Obstacle
 from ..report import Report
 from ..scene.actions import ActionIndex
+from ..scene.clips import clip_of
+from ..scene.scratch import Scratch
 from ..scene.spaces import animated_in_scene, update
 from ..scene.targets import Target
 from ..scene.writer import Writer
@@ -18,6 +20,8 @@ from . import reporting, writing
 from .animation import Animation
 from .changes import Change, Figures, Verdict, verdict_of
 from .clip_keys import fit_clips
+from .in_betweens.recall import Recall
+from .in_betweens.refreshing import refreshed
 from .playhead_keys import judge_poses
 from .precision import Precision
 from .range_keys import fit_ranges
@@ -61,7 +65,10 @@ class Job:
         self.results = dict(zip(targets, self.report.results, strict=True))
         self.animation = Animation(self.targets, self._include)
         """The clips as they are now, so it is replaced after every stage."""
-        self.writer = Writer()
+        self.writer, self._scratch = Writer(), Scratch()
+        self.recall = Recall(self.index, self._scratch)
+        self.review: Callable[[Target, Request], Request] = lambda _, request: request
+        """Lets a tool that runs another amend or turn down its requests."""
         self._progress, self._done, self._wrote = progress, 0.0, False
 
     @property
@@ -72,6 +79,19 @@ class Job:
     def going_ahead(self, targets: Iterable[Target] | None = None) -> list[Target]:
         """The targets that are neither skipped nor unchanged so far."""
         return [each for each in (self.targets if targets is None else targets) if self.results[each].status == "DONE"]
+
+    def reopen(self, targets: Iterable[Target]) -> None:
+        """Let targets that one stage has left unchanged take part in the next."""
+        for result in (self.results[target] for target in targets):
+            if result.status == "UNCHANGED":
+                result.status, result.reason = "DONE", ""
+
+    def all_or_none(self) -> None:
+        """If any target is skipped, take back all stages. For stages that make no sense without the later ones."""
+        if skipped := self.report.skipped:
+            self.writer.roll_back()
+            for target in self.going_ahead():
+                self._record(target, Obstacle(f"It is left as it was, as '{skipped[0].target}' is skipped."))
 
     def run(self, describe: Describe, settle: Settle | None = None) -> Steps[Report]:
         """Do the whole job in one stage."""
@@ -89,6 +109,7 @@ class Job:
         self._wrote = True
         self.writer.refresh()
         self.animation = Animation(self.targets, self._include)
+        self.recall = Recall(self.index, self._scratch)
 
     def checkpoint(self) -> Callable[[], None]:
         """A function that takes back the stages from now on, with what they have entered in the report."""
@@ -115,6 +136,7 @@ class Job:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
+        self._scratch.close()
         if self.report.dry_run:
             self.writer.roll_back()
         self.writer.__exit__(kind, error, trace)
@@ -135,7 +157,10 @@ class Job:
     ) -> Steps[None]:
         requests: dict[Target, Request] = {}
         for number, target in enumerate(self.going_ahead(targets)):
-            if isinstance(answer := verdict_of(describe, target), Request):
+            answer = verdict_of(describe, target)
+            if isinstance(answer, Request):
+                answer = verdict_of(self.review, target, answer)
+            if isinstance(answer, Request):
                 requests[target] = answer
             else:
                 self._record(target, answer)
@@ -152,6 +177,14 @@ class Job:
             reporting.note(self.results[target], note)
         if writes and not all(change.is_empty for change in changes.values()):
             self._write(changes)
+            # New keys may have changed the pose that a remembered arc starts from.
+            if stale := [target for target, change in changes.items() if change.leaves_stale]:
+                yield from scaled(self._stage(stale, self._refreshed, None, writes=True), 1, 0)
+
+    def _refreshed(self, target: Target) -> Request:
+        clips = filter(None, [clip_of(target.object.animation_data)])
+        answer = verdict_of(refreshed, self.animation, self.recall, target, clips)
+        return answer if isinstance(answer, Request) else Request()
 
     def _fit(self, requests: Mapping[Target, Request]) -> Steps[dict[Target, Verdict]]:
         def of_kind(kind: type[_Kind]) -> dict[Target, _Kind]:
@@ -159,9 +192,9 @@ class Job:
 
         verdicts = judge_poses(of_kind(AtPlayhead), self.index)
         if ranges := of_kind(OverFrames):
-            verdicts |= yield from fit_ranges(ranges, self.index, self.precision)
+            verdicts |= yield from fit_ranges(ranges, self.recall, self.precision)
         if clips := of_kind(InClips):
-            verdicts |= yield from fit_clips(clips, force=bool(self.force))
+            verdicts |= yield from fit_clips(clips, self.recall, force=bool(self.force))
         return {
             target: verdicts.get(target) or Change(request, Figures(), expected={})
             for target, request in requests.items()

@@ -110,7 +110,7 @@ class Gap:
             curves = splice.resuming(curves)
         elif self.after == "EASE_BACK":
             curves = splice.easing_into(curves, self.rejoins_at)
-        else:  # so that only the start extrapolates
+        elif any(curve.extrapolates for curve in splice.old.keyed):  # so that only the start does
             curves = [curve.with_key(-1, interpolation=Interpolation.CONSTANT) for curve in curves]
         pairs = zip(curves, splice.old.curves, strict=True)
         return [replace(curve, extrapolates=bool(old and old.extrapolates)) for curve, old in pairs]

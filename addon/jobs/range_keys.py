@@ -14,10 +14,15 @@ from ..curves.keys import SAFE_GAP, Curve, Interpolation, KeyType
 from ..curves.motion import Motion, Track
 from ..errors import NothingToDo, Obstacle
 from ..fitter import Fit, fit_in_steps
-from ..scene.actions import ActionIndex
+from ..rekey.refit import Manner
+from ..scene.clips import clip_of
+from ..scene.memory import Memory
+from ..scene.recipes import Recipe
 from ..scene.targets import PARTS, Part, Target
 from ..steps import Steps, finish, scaled
 from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, verdict_of
+from .in_betweens.recall import Recall
+from .in_betweens.remembering import of_range
 from .locks import require_unlocked
 from .precision import Precision
 from .range_gap import Gap
@@ -40,7 +45,7 @@ class _Keying:
 
 
 def fit_ranges(
-    requests: Mapping[Target, OverFrames], index: ActionIndex, precision: Precision
+    requests: Mapping[Target, OverFrames], recall: Recall, precision: Precision
 ) -> Steps[dict[Target, Verdict]]:
     """Each target's verdict."""
     verdicts: dict[Target, Verdict] = {}
@@ -48,7 +53,7 @@ def fit_ranges(
     for target, request in sorted(requests.items(), key=lambda entry: entry[1].number):
         try:
             own = request.precision or precision
-            fitted[_Keying(target, request, own, Gap.open(index, target, request, own))] = {}
+            fitted[_Keying(target, request, own, Gap.open(recall.index, target, request, own))] = {}
         except Obstacle as obstacle:
             verdicts[target] = obstacle
     total, done = sum(len(keying.request.motions) for keying in fitted), 0
@@ -60,7 +65,7 @@ def fit_ranges(
             for keying, result in zip(group, fits, strict=True):
                 fitted[keying][part] = result
     for keying, fits_by_part in fitted.items():
-        verdicts[keying.target] = verdict_of(_change, keying, fits_by_part)
+        verdicts[keying.target] = verdict_of(_change, recall, keying, fits_by_part)
         yield 1.0
     return verdicts
 
@@ -132,7 +137,7 @@ def _key_types(old: Channels, knots: Floats, posed: Floats) -> Ints:
     return types
 
 
-def _change(keying: _Keying, fits: Mapping[Part, Fit]) -> Change:
+def _change(recall: Recall, keying: _Keying, fits: Mapping[Part, Fit]) -> Change:
     target, request, gap = keying.target, keying.request, keying.gap
     figures, new = Figures(), {}
     for part, fitted in fits.items():
@@ -148,11 +153,30 @@ def _change(keying: _Keying, fits: Mapping[Part, Fit]) -> Change:
     for part, curves in new.items():
         filled, error, notes = gap.filled(part, curves)
         figures += Figures.of_error(part, error, request.reach) + Figures(notes=notes) + close_keys(filled[0])
-        edits.append(Edit(None, target.property_of(part), filled))
+        edits.append(Edit(None, target.property_of(part), filled, memory=_memory(recall, keying, gap, part, filled)))
     columns = {id(curve.times): curve.times for edit in edits for curve in edit.curves if curve}
     figures += Figures(gap.keys_before, len(distinct(*columns.values())))
     expected = {part: partial(_expected, request, gap, part) for part in new if not gap.has_modifiers(part)}
     return Change(request, figures, edits, expected={} if request.is_checked else expected, frames=request.frames)
+
+
+def _memory(recall: Recall, keying: _Keying, gap: Gap, part: Part, curves: list[Curve]) -> Memory | None:
+    target, request, precision = keying.target, keying.request, keying.precision
+    shift = gap.opened[part].shift
+    posed = as_stored(
+        np.sort(gap.clock.to_action(np.array(request.frames) if request.posed is None else request.posed)) - shift
+    )
+    recipes = [request.recipe] if isinstance(request.recipe, Recipe) else request.recipe or ()
+    method = "EVERY_FRAME" if precision.step else "MATCH_MOTION"
+    manner = Manner(
+        target.form(part), precision.in_channels(part, request.reach), method, precision.step or 1, precision.linear
+    )
+    old = (
+        recall.fitting(target, clip_of(target.object.animation_data), target.property_of(part))
+        if gap.was_keyed(part)
+        else None
+    )
+    return of_range(old, curves, posed, recipes if gap.clock.scale > 0 else (), manner, gap.rejoins_at - shift)
 
 
 def _is_needed(keying: _Keying, part: Part, curves: list[Curve]) -> bool:

@@ -25,7 +25,10 @@ def record(result: Result, target: Target, verdict: Verdict) -> None:
             result.status, result.reason = "UNCHANGED", reason
     else:
         figures, notes = verdict.figures, [*verdict.request.notes, *verdict.figures.notes]
-        result.keys_before, result.keys_after = result.keys_before or figures.keys_before, figures.keys_after
+        result.keys_before, result.keys_after = (
+            result.keys_before or figures.keys_before,
+            figures.keys_after or result.keys_after,
+        )
         result.error = max(result.error, figures.error)
         result.location_error = max(result.location_error, figures.location_error)
         clips = (edit.clip or clip_of(target.object.animation_data) for edit in verdict.edits)

@@ -13,8 +13,9 @@ from ..curves.keys import Curve, Interpolation
 from ..curves.motion import Motion
 from ..rekey.refit import Refit, Refitted
 from ..scene.clips import Clip
+from ..scene.memory import Memory
 from ..scene.recipes import Recipe
-from ..scene.targets import Part
+from ..scene.targets import Part, part_of
 from ..scene.writer import Writer
 from .precision import Precision
 
@@ -78,8 +79,8 @@ class OverFrames(Request):
     """Heed the target's locks, and add no keys to a part that stays still."""
     precision: Precision | None = None
     """In place of the job's."""
-    recipe: Recipe | None = None
-    """What the action is to remember, so that Refresh can make the range again."""
+    recipe: Recipe | Sequence[Recipe] | None = None
+    """How Refresh can make the range again, or each span in it. Without one, the keys stretch with the poses."""
     is_checked: bool = False
     """The tool judges the result by playback itself, in place of the tolerance and the spot check."""
 
@@ -112,6 +113,8 @@ class Edit:
     rewrite: "Rewrite | None" = None
     """What it has come of, if anything."""
     error: float = 0.0
+    memory: Memory | None = None
+    """What the action is to remember of the curves, in place of what it did."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,11 +132,15 @@ class Rewrite:
     muted: bool | None = None
     optional: bool = False
     """The clip plays as meant without it, so an obstacle gets a note and does not skip the target."""
+    memory: Memory | None = None
+    """See `Edit`. By default, what still holds of the old memory of a property that keeps its form."""
+    for_all_users: bool = False
+    """Every object that shares the clip is to play it, so none gets a copy."""
 
     @property
     def part(self) -> Part:
         """The part of the transform that the property holds."""
-        return "location" if self.name.endswith("location") else "scale" if self.name.endswith("scale") else "rotation"
+        return part_of(self.name)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,11 @@ from ..curves.keys import Curve
 from ..scene import auto_keying
 from ..scene.actions import ActionIndex, namesakes
 from ..scene.clips import Clip, clip_of
+from ..scene.memory_store import remembers, store
 from ..scene.targets import Target
 from ..scene.writer import Writer
 from .changes import Change
+from .in_betweens.remembering import as_written
 from .requests import AtPlayhead, Edit
 
 _Changes = Mapping[Target, Change]
@@ -61,6 +63,14 @@ def side_effects(index: ActionIndex, changes: _Changes) -> Iterator[tuple[Target
 
 def _put(writer: Writer, clip: Clip, target: Target, edit: Edit) -> None:
     writer.put(clip, target, edit.name, edit.curves, replaces=edit.replaces, muted=edit.muted)
+    if edit.memory or (remembers(clip.action) and any(edit.curves)):
+        old = edit.rewrite.old.curves if edit.rewrite and None in edit.curves else edit.curves
+        memory = edit.memory
+        if memory and not memory.written:
+            memory = as_written(memory, [new or was for new, was in zip(edit.curves, old, strict=False)])
+        for name in edit.replaces:
+            store(clip, target.path(name), None, writer)
+        store(clip, target.path(edit.name), memory, writer)
 
 
 def _set(writer: Writer, target: Target, change: Change) -> None:

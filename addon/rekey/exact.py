@@ -32,9 +32,9 @@ def same_numbers(source: Form, form: Form, axes: Iterable[int]) -> bool:
 
 def carried_over(channels: Channels, form: Form, start: Floats) -> list[Curve] | None:
     """The same keys in another form, where that is exact."""
-    if not channels.plain or not form.angles:
+    if not channels.plain or not (form.angles or form == channels.form):
         return None
-    if same_numbers(channels.form, form, axes_in_use(channels)):
+    if form == channels.form or same_numbers(channels.form, form, axes_in_use(channels)):
         like = channels.keyed[0]
         return [curve or flat(channels, like, rest) for curve, rest in zip(channels.curves, channels.rest, strict=True)]
     moving = [(channel, curve) for channel, curve in enumerate(channels.curves) if curve and activity.moves(curve)]

@@ -15,6 +15,7 @@ from ..curves.motion import Track, each
 from ..errors import Obstacle
 from ..fitter import Fit, fit_in_steps
 from ..steps import Steps, scaled
+from . import exact
 from .windows import Window, error_beyond, keyed_window, windows
 
 
@@ -69,6 +70,12 @@ class Refitted:
     def keyed(self) -> list[Curve]:
         """The curves that there are."""
         return [curve for curve in self.curves if curve is not None]
+
+
+def respelled(source: Channels, manner: Manner, start: Floats, bounds: tuple[float, float]) -> Refit | Refitted:
+    """The same motion in a manner's form: with its own keys where that is exact, and otherwise to be fitted."""
+    curves = None if manner.method == "EVERY_FRAME" or manner.linear else exact.carried_over(source, manner.form, start)
+    return Refitted(curves) if curves else Refit(source, manner, start, bounds)
 
 
 def refit(jobs: Collection[Refit]) -> Steps[dict[Refit, Refitted | Obstacle]]:

@@ -77,6 +77,11 @@ class States:
         """The most world units that one unit of location moves a target by."""
         return np.asarray(np.linalg.norm(self.placement[..., :3], axis=-2).max(axis=-1))
 
+    @property
+    def relative(self) -> Floats:
+        """The turn from the rotation's axes to the location's, which a delta or a bone's settings set apart."""
+        return orientation(inverse(self.placement[..., :3]) @ self.axes)
+
     def located(self, points: Floats) -> Floats:
         """The locations that put the origins at these world points."""
         offset = points - self.placement[..., 3]

@@ -35,6 +35,11 @@ def label(name: str) -> str:
     return f"{kinds[kind]} {prefix.replace('_', ' ')}rotation" if kind in kinds else name.replace("_", " ")
 
 
+def part_of(name: str) -> Part:
+    """The part of a transform that a property holds."""
+    return "location" if name.endswith("location") else "scale" if name.endswith("scale") else "rotation"
+
+
 def rotation_property(mode: str) -> str:
     """The property that holds the rotation in a mode."""
     return {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}.get(mode, "rotation_euler")
@@ -88,6 +93,16 @@ class Target:
         if part == "rotation":
             return rotation_form(mode or self.mode)
         return LOCATION_FORM if part == "location" else SCALE_FORM
+
+    def form_of(self, name: str) -> Form:
+        """The form of one of `transform_properties`."""
+        return self.form(part_of(name))
+
+    @property
+    def transform_properties(self) -> list[str]:
+        """The properties that hold its transform now, and any delta rotation."""
+        delta = None if self.bone else delta_property(self.mode)
+        return [*map(self.property_of, PARTS), *([delta] if delta else [])]
 
     @property
     def is_connected(self) -> bool:

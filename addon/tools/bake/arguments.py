@@ -34,7 +34,7 @@ def blending(
     return Blending(method, round(count), hint, in_world, location, scale)
 
 
-def options(timings: list[Timing], way: Blending, poses: Any, precision: Precision) -> Options:
+def options(timings: list[Timing], way: Blending, poses: Any, precision: Precision, replaces: Any) -> Options:
     """All options of a bake."""
     from_captures = validate.choice("source of poses", poses, ("FRAMES", "CAPTURED")) == "CAPTURED"
     for timing in timings:
@@ -48,4 +48,4 @@ def options(timings: list[Timing], way: Blending, poses: Any, precision: Precisi
         )
     if precision.step and (timings[-1].last - timings[0].first) / precision.step > limits.MAX_KEYS:
         raise LimitError(f"That step makes more than the limit of {limits.MAX_KEYS:,} keys. Choose a longer one.")
-    return Options(timings, way, from_captures)
+    return Options(timings, way, from_captures, None if replaces is None else validate.frame(replaces))

@@ -10,7 +10,7 @@ from ...scene.hierarchy import generations
 from ...scene.spaces import require_posed, states_now, update
 from ...scene.targets import PARTS, Part, Target
 from ...steps import finish
-from .blend import Blend, Blending, from_world
+from .blend import Blending, blend_of, from_world
 from .poses import Poses, captured
 
 _SHEAR_TOLERANCE = 2e-3
@@ -35,7 +35,7 @@ def recall(targets: list[Target], slot: str) -> Report:
 def blend_now(targets: list[Target], factor: float, blending: Blending, *, key: bool) -> Report:
     """Put the targets part of the way from A to B, and key that as a breakdown if asked."""
     ends, missing = captured(targets, ("A", "B"))
-    blend, numbers = Blend(ends, states_now(targets), blending), {target: at for at, target in enumerate(targets)}
+    blend, numbers = blend_of(ends, states_now(targets), blending), {target: at for at, target in enumerate(targets)}
     poses = {part: blend.pose(part, np.arange(len(targets)), np.full(len(targets), factor)) for part in PARTS}
 
     def describe(target: Target) -> AtPlayhead:

@@ -5,9 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ... import rotmath
-from ...curves import bezier
 from ...curves.arrays import Floats
+from ...curves.blends import smooth, smooth_pace
 from ...curves.channels import distinct, with_times
 from ...curves.motion import each
 from ...errors import Obstacle, RotationToolsError
@@ -17,6 +16,7 @@ from ...scene.actions import ActionIndex
 from ...scene.clips import clip_of
 from ...scene.modifiers import keys_alone
 from ...scene.playback import Playback
+from ...scene.recipes import Recipe
 from ...scene.spaces import States, state_of
 from ...scene.targets import PARTS, Target
 from .blend import Blending
@@ -26,7 +26,7 @@ _TOO_FEW = "Smooth needs three or more keyed poses in the range. Key another pos
 
 
 def through_keys(
-    index: ActionIndex, targets: list[Target], frames: Floats, blending: Blending
+    index: ActionIndex, targets: list[Target], frames: Floats, blending: Blending, recipe: Recipe
 ) -> Callable[[Target], OverFrames]:
     """The requests for motions through the poses at these frames, and through those that are keyed between them."""
     knots = {target: _posed_times(index, target, frames, blending) for target in targets}
@@ -45,14 +45,9 @@ def through_keys(
         if len(posed := knots[target]) < 3:
             raise Obstacle(_TOO_FEW)
         own = {part: motions[part] for part in blending.parts(target)}
-        return OverFrames(own, posed, order[target], pace=smooth_pace(posed), posed=posed)
+        return OverFrames(own, posed, order[target], pace=smooth_pace(posed), posed=posed, recipe=recipe)
 
     return describe
-
-
-def smooth_pace(posed: Floats) -> float:
-    """See `Track.pace`."""
-    return max(float(np.diff(posed).min()), 1) / 4
 
 
 def _posed_times(index: ActionIndex, target: Target, frames: Floats, blending: Blending) -> Floats:
@@ -62,22 +57,3 @@ def _posed_times(index: ActionIndex, target: Target, frames: Floats, blending: B
     keyed = [fcurves.posed_times(fcurve) for path in paths for fcurve in index.fcurves(clip_of(data), path).values()]
     times = nla.keying_time(data).to_scene(distinct(*keyed))
     return with_times(frames, times[(times > frames[0]) & (times < frames[-1])], 0.01)
-
-
-def smooth(keyed: Floats, values: Floats, times: Floats) -> Floats:
-    """The way through quaternions or vectors."""
-    if values.shape[1] == 4:
-        return rotmath.spline(keyed, values, times)
-    slopes = _slopes(keyed, values)
-    key = np.clip(np.searchsorted(keyed, times) - 1, 0, len(keyed) - 2)
-    duration, change = np.diff(keyed)[key, None], np.diff(values, axis=0)[key]
-    leaving, arriving = slopes[key] * duration / 3, change - slopes[key + 1] * duration / 3
-    return np.asarray(values[key] + bezier.cubic((times - keyed[key])[:, None] / duration, leaving, arriving, change))
-
-
-def _slopes(times: Floats, values: Floats) -> Floats:
-    """As for rotations, at most three times the speed of the slower step beside a key, so that a hold stays still."""
-    slopes = np.gradient(values, times, axis=0)
-    speeds = np.pad(np.linalg.norm(np.diff(values, axis=0), axis=1) / np.diff(times), 1, mode="edge")
-    most = 3 * np.minimum(speeds[:-1], speeds[1:])
-    return np.asarray(slopes * np.minimum(most / np.linalg.norm(slopes, axis=1).clip(1e-30), 1)[:, None])

@@ -12,6 +12,7 @@ from ...jobs.job import Job
 from ...jobs.requests import OverFrames, following
 from ...scene.hierarchy import ancestors, key_times_of, space_can_move
 from ...scene.playback import Playback, spread
+from ...scene.recipes import Recipe
 from ...scene.spaces import States, require_posed, state_of
 from ...scene.targets import Part, Target
 from .blend import from_world
@@ -46,14 +47,21 @@ class InWorld:
         require_posed(target)
         self._spots[row].require_upright(max(self._job.precision.angle, 1e-4))
         knots, pace = request.knots, request.pace
+        recipes = [request.recipe] if isinstance(request.recipe, Recipe) else list(request.recipe or ())
         if self._moving[row]:
             knots, pace = following(knots, pace, key_times_of(self._job.index, ancestors(target)))
+            recipes = [replace(recipe, tool="bake") for recipe in recipes]
+        else:  # under a parent that stands still, the way in the world is the same way in the channels
+            relative = {"relative": self._spots[row, 0].relative.tolist()}
+            recipes = [replace(recipe, settings={**recipe.settings, **relative}) for recipe in recipes]
         motions = {
             part: own if part == "scale" else self._in_channels(part, own) for part, own in request.motions.items()
         }
         parts = tuple(part for part in motions if part != "scale")
         reach = float(self._spots[row].reach.max())
-        return replace(request, motions=motions, knots=knots, pace=pace, unconstrained=parts, reach=reach)
+        return replace(
+            request, motions=motions, knots=knots, pace=pace, unconstrained=parts, reach=reach, recipe=recipes
+        )
 
     def _local(self, part: Part, motion: Motion, track: Ints, times: Floats) -> Floats:
         row = np.searchsorted(self._numbers, track)

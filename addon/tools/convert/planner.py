@@ -26,7 +26,7 @@ class Planner:
 
     def __init__(self, job: Job, mode: str, method: str) -> None:
         self._animation, self._force, self._mode = job.animation, bool(job.force), mode
-        self._rewriter = Rewriter(job.animation, method, job.precision)
+        self._rewriter = Rewriter(job, method)
         self._rekeys_all = method == "EVERY_FRAME" or job.precision.linear
 
     def plan(self, target: Target) -> Plan:

@@ -18,6 +18,7 @@ from .moves import MoveMaker
 from .path import Path
 from .place import Place
 from .pose import posed
+from .redo import Replacement
 from .start import Start
 from .stragglers import noting_stragglers
 from .whole_animation import WholeAnimation
@@ -26,7 +27,16 @@ from .whole_animation import WholeAnimation
 def move(job: Job, place: Place, make_move: MoveMaker, options: Options) -> Steps[Report]:
     """Move targets about a pivot."""
     with noting_stragglers(job, active=options.whole_animation), job:
+        if (
+            old := options.timing
+            and options.replaces is not None
+            and Replacement(job, options.replaces, options.timing)
+        ):
+            yield from job.apply(job.targets, old.clear)
         yield from apply_move(job, job.targets, place.simplified_for(job.targets), make_move, options)
+        if old:
+            yield from old.follow()
+            job.all_or_none()
     return _report(job, options)
 
 
@@ -66,7 +76,7 @@ def apply_move(job: Job, targets: list[Target], place: Place, make_move: MoveMak
 
 def _describer(job: Job, path: Path, options: Options) -> Describe:
     if options.timing:
-        animated = Animated(path, job.index, options.timing, loop=options.loop)
+        animated = Animated(path, job, options.timing, options)
         return animated.on_top if options.on_top else animated.in_place
     return (
         WholeAnimation(path, job.animation, options.unassigned) if options.whole_animation else posed(path, job.index)

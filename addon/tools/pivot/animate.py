@@ -14,14 +14,18 @@ from ...curves.keys import SAFE_GAP, KeyType
 from ...curves.motion import Motion
 from ...curves.timing import Timing
 from ...errors import Obstacle
+from ...jobs.in_betweens.spans import spans_at
+from ...jobs.job import Job
 from ...jobs.keyable import active_channels
 from ...jobs.requests import OverFrames, following
 from ...scene import nla
-from ...scene.actions import ActionIndex
+from ...scene.memory import TURN
 from ...scene.playback import scene_range
 from ...scene.targets import Part, Target
+from .group import Options
 from .loop import looped
 from .path import Path
+from .recipes import Recipes
 
 _SPOTS = np.array([0.13, 0.37, 0.61, 1.0])
 
@@ -29,8 +33,9 @@ _SPOTS = np.array([0.13, 0.37, 0.61, 1.0])
 class Animated:
     """The requests for a move that grows over some frames."""
 
-    def __init__(self, path: Path, index: ActionIndex, timing: Timing, *, loop: bool) -> None:
-        self._path, self._index, self._timing, self._loop = path, index, timing, loop
+    def __init__(self, path: Path, job: Job, timing: Timing, options: Options) -> None:
+        self._path, self._index, self._timing, self._loop = path, job.index, timing, options.loop
+        self._recall, self._recipes = job.recall, Recipes(path, timing, options)
         self._motions: dict[Part, Motion] = {part: partial(self._from_start, part) for part in path.group.parts}
         self._knots = timing.knots(timing.last)
         count, angles = len(path.numbers), path.group.move.angles
@@ -45,7 +50,9 @@ class Animated:
         request = self._request(target)
         if self._loop:
             request = looped(self._path, self._index, target, request, self._timing)
-        return self._following(target, request)
+        elif self._outdates_last_pose(target):
+            request = replace(request, after="REPLACE")
+        return self._following(target, replace(request, recipe=self._recipes.of(request)))
 
     def on_top(self, target: Target) -> OverFrames:
         """Added to the motion that there is: none of it before the range, and all of it afterward."""
@@ -84,6 +91,19 @@ class Animated:
         knots = with_times(posed, np.append(knots, (first, last)), SAFE_GAP)
         added = replace(request, motions=motions, knots=knots, posed=posed, pace=pace, after="REPLACE", notes=notes)
         return self._following(target, added)
+
+    def _outdates_last_pose(self, target: Target) -> bool:
+        """Whether this is a quicker take of a turn whose end pose nothing follows."""
+        found = spans_at(self._recall, target, self._timing.first) if target.object.animation_data else {}
+        clock = nla.keying_time(target.object.animation_data)
+        return bool(found) and all(
+            span.recipe.tool in (TURN, "rotate")
+            and abs(clock.to_scene(span.first) - self._timing.first) < SAFE_GAP
+            and clock.to_scene(span.last) > self._timing.last
+            and span.last == recalled.now.keyed_times[-1]
+            and not any(curve.modifiers for curve in recalled.now.keyed)
+            for recalled, span in found.values()
+        )
 
     def _request(self, target: Target) -> OverFrames:
         path, number = self._path, self._path.numbers[target]

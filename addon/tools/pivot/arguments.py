@@ -41,6 +41,7 @@ def options(
     follow_parent: bool,
     loop: bool = False,
     on_top: bool = False,
+    replaces: Any = None,
 ) -> Options:
     """How the move is applied."""
     timing = validate.timing((0, 1) if frames is None else frames, easing, ease)
@@ -52,7 +53,10 @@ def options(
         raise RotationToolsError(
             "A turn on top needs frames, over which it grows. For all frames, use Whole Animation."
         )
-    return Options(None if frames is None else timing, whole_animation, unassigned, loop, on_top, follow_parent)
+    if replaces is not None and (frames is None or on_top):
+        raise RotationToolsError("Only a turn over frames can replace another, and not on top. Give frames.")
+    old = None if replaces is None else validate.frame(replaces)
+    return Options(None if frames is None else timing, whole_animation, unassigned, loop, on_top, follow_parent, old)
 
 
 def turn(about: Place, axis: Any, through: Any, angle: Any, applied: Options) -> MoveMaker:

@@ -23,6 +23,8 @@ class Options:
     loop: bool = False
     on_top: bool = False
     follow_parent: bool = False
+    replaces: float | None = None
+    """A frame within a remembered turn that gives way."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,8 @@ class Group:
     travel: Travel
     about_origins: bool
     """Each target moves about its own origin, so no location changes."""
-    about_own_axes: bool
+    about_own_axes: bool = False
+    on_bounds: bool = False
 
     @classmethod
     def of(cls, targets: list[Target], place: Place, start: Start, move: Move, options: Options) -> Self:
@@ -44,7 +47,8 @@ class Group:
         replaces = not options.whole_animation and not options.on_top
         travel = Travel.of(place, start, targets, replaces=replaces, follow_parent=options.follow_parent)
         own_axes = place.is_own and place.space == "LOCAL"
-        return cls(targets, start.states, start.pivots, move, travel, place.is_own, own_axes)
+        on_bounds = isinstance(place.pivot, str) and place.pivot == "BOUNDS"
+        return cls(targets, start.states, start.pivots, move, travel, place.is_own, own_axes, on_bounds)
 
     def only(self, numbers: list[int]) -> Self:
         """Some of the targets."""

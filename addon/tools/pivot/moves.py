@@ -34,6 +34,11 @@ class Move:
         """Whether this is a turn, rather than a scaling."""
         return self.angles is not None
 
+    @property
+    def axes(self) -> Floats:
+        """The axes of a turn, in the world."""
+        return axes_of(self.terms)
+
     def angle(self, number: int) -> float:
         """How far one target turns."""
         return 0.0 if self.angles is None else float(self.angles[number])
@@ -52,17 +57,23 @@ class Move:
 MoveMaker = Callable[[Start], Move]
 
 
+def axes_of(terms: Floats) -> Floats:
+    """The unit axes of turns with these terms, the first of which is the cross product with the axis."""
+    axes = terms[:, 0, (2, 0, 1), (1, 2, 0)] - terms[:, 0, (1, 2, 0), (2, 0, 1)]
+    return np.asarray(axes / lengths(axes).clip(1e-30)[:, None])
+
+
 def turn(start: Start, axis: Floats, angle: float) -> Move:
     """A turn about an axis that is given in the chosen space."""
     # A mirrored space turns the other way round, as its own channels do.
     handedness = np.where(np.linalg.det(start.axes) < 0, -1, 1)
-    return _turn(start.axes @ axis, angle * handedness)
+    return turn_about(start.axes @ axis, angle * handedness)
 
 
 def turn_through(start: Start, point: Floats, angle: float) -> Move:
     """A turn about the line from the pivot through a second point."""
     axis = _towards(start.pivots, point, "The two points of the axis are the same. Choose two different points.")
-    return _turn(axis, np.full(len(axis), angle))
+    return turn_about(axis, np.full(len(axis), angle))
 
 
 def scaling(start: Start, factors: Floats) -> Move:
@@ -90,7 +101,7 @@ def alignment(
         rotation = rotmath.multiply(roll, rotation)
     axis, angle = rotmath.arc_between(rotmath.identity(), rotation)
     total = len(start.pivots)
-    return _turn(np.broadcast_to(axis, (total, 3)), np.broadcast_to(angle, total))
+    return turn_about(np.broadcast_to(axis, (total, 3)), np.broadcast_to(angle, total))
 
 
 def _roll(axis: Floats, own: Floats, wanted: Floats) -> Floats:
@@ -103,7 +114,8 @@ def _roll(axis: Floats, own: Floats, wanted: Floats) -> Floats:
     return rotmath.quaternion_from_axis_angle(axis, angle)
 
 
-def _turn(axis: Floats, angles: Floats) -> Move:
+def turn_about(axis: Floats, angles: Floats) -> Move:
+    """A turn for each row of axes in the world."""
     cross = np.cross(np.eye(3), (axis / lengths(axis).clip(1e-30)[:, None])[:, None])
     return Move(np.stack([cross, cross @ cross], axis=1), np.asarray(angles, float))
 

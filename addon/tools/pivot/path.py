@@ -19,6 +19,7 @@ from ...scene.playback import Playback
 from ...scene.spaces import States, inverse, orientation, shear, state_of, unit_columns
 from ...scene.targets import Part, Target
 from .group import Group
+from .moves import axes_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,11 @@ class Path:
             return np.ones(len(self.numbers), bool)
         rides_along = travel.rides_parent and not travel.sources
         return np.array([not rides_along and space_can_move(index, target) for target in self.numbers])
+
+    @property
+    def local_hinges(self) -> tuple[Floats, Floats]:
+        """The axes and the pivots at the start, as the targets' channels see them."""
+        return axes_of(self._terms[False]), self._pivots
 
     def upstream_times(self, target: Target) -> Floats:
         """The keyed times of what carries a target or the pivot."""

@@ -1,0 +1,125 @@
+"""Make a remembered turn again: as it was, after its pivot has moved; or in another way, with later turns following."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ... import rotmath
+from ...curves.arrays import Floats
+from ...curves.keys import Ease, Interpolation
+from ...curves.timing import Timing
+from ...errors import Obstacle
+from ...jobs.in_betweens.spans import cleared, spans_at
+from ...jobs.job import Job
+from ...jobs.keyable import active_channels
+from ...jobs.requests import InClips, OverFrames, poses_only
+from ...rekey.arcs import Easing, turned
+from ...scene import nla
+from ...scene.memory import TURN, Span
+from ...scene.modifiers import keyed_states_at
+from ...scene.playback import Playback, states_at
+from ...scene.recipes import Recipe
+from ...scene.spaces import orientation
+from ...scene.targets import Part, Target
+from ...steps import Steps
+from .animate import Animated
+from .group import Group, Options
+from .moves import turn_about
+from .path import Path
+from .pivot_travel import Travel
+from .recipes import hinge_of
+
+
+def remake(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, float]) -> Steps[None]:
+    """Key turns again that follow a pivot or a parent, or that speed up."""
+    with Playback(
+        each.object for target, recipe in recipes.items() for each in (target, *recipe.sources.values()) if each
+    ) as playback:
+
+        def describe(target: Target) -> OverFrames:
+            settings, sources, states = (
+                recipes[target].settings,
+                recipes[target].sources,
+                keyed_states_at([target], frames[0]),
+            )
+            pivot, axis = hinge_of(recipes[target], states[0], frames[0])
+            travel = Travel(
+                settings["rides_parent"], sources.get("anchor"), np.array(settings["offset"]), sources.get("guide")
+            )
+            if travel.guide:
+                travel = replace(
+                    travel,
+                    guide_axes=rotmath.matrix_from_quaternion(
+                        orientation(states_at([travel.guide], frames[0]).world[0])
+                    ),
+                )
+            move = turn_about(axis[None], np.array([settings["angle"]]))
+            group = Group([target], states, pivot[None], move, travel, settings["about_origins"])
+            timing = Timing(*frames, Interpolation(settings["easing"]), Ease(settings["ease"]))
+            options = Options(timing, loop=settings["loop"], follow_parent=settings["follow_parent"])
+            return Animated(Path(group, job.index, playback, job.precision), job, timing, options).in_place(target)
+
+        yield from job.apply(recipes, describe)
+
+
+class Replacement:
+    """A turn that gives way to a new one, and the turns that went on from its end pose."""
+
+    def __init__(self, job: Job, frame: float, timing: Timing) -> None:
+        self._job, self._frame, self._timing = job, frame, timing
+        self._followers: dict[Target, list[tuple[Span, tuple[Part, ...], Floats]]] = {}
+
+    def clear(self, target: Target) -> InClips:
+        """Take them all out."""
+        clock, found = nla.keying_time(target.object.animation_data), spans_at(self._job.recall, target, self._frame)
+        if "rotation" not in found or found["rotation"][1].recipe.tool not in (TURN, "rotate"):
+            raise Obstacle(f"It has no remembered turn at frame {self._frame:g}. Put the playhead within one.")
+        rotation, span = found["rotation"]
+        recalls, end, shift = (
+            {part: recalled for part, (recalled, _) in found.items()},
+            span.last,
+            clock.to_action(self._timing.last) - span.last,
+        )
+        followers = self._followers[target] = []
+        while (later := spans_at(self._job.recall, target, clock.to_scene(end))) and "rotation" in later:
+            own = (later.get("location") or later["rotation"])[1]
+            if own.first != end or own.recipe.tool != TURN:
+                break
+            was = rotation.now.without_modifiers().poses(np.array([own.first]))[0]
+            followers.append((replace(own, first=own.first + shift, last=own.last + shift), tuple(later), was))
+            recalls, end = recalls | {part: recalled for part, (recalled, _) in later.items()}, own.last
+        last = (
+            max(end if followers else -np.inf, span.last)
+            if span.recipe.tool == TURN or not span.recipe.settings["loop"]
+            else rotation.now.keyed_times[-1]
+        )
+        return cleared(
+            target, recalls, (span.first, last), (clock.to_action(self._timing.first), end + shift), keeps_end=False
+        )
+
+    def follow(self) -> Steps[None]:
+        """Key the later turns again, each from where the one before now ends."""
+        for number in range(max(map(len, self._followers.values()), default=0)):
+            targets = [target for target, followers in self._followers.items() if number < len(followers)]
+            yield from self._job.apply(targets, partial(self._follower, number))
+
+    def _follower(self, number: int, target: Target) -> OverFrames:
+        (span, parts, was), clock = self._followers[target][number], nla.keying_time(target.object.animation_data)
+        time, settings = np.array([span.first]), dict(span.recipe.settings)
+        start = {
+            str(part): active_channels(self._job.index, target, part).without_modifiers().poses(time)[0]
+            for part in parts
+        }
+        if settings["on_bounds"]:  # the edge on the floor is another of its own edges now
+            back = rotmath.difference(start["rotation"], was)
+            settings |= {name: rotmath.rotate_vectors(back, settings[name]).tolist() for name in ("axis", "arm")}
+        easing = Easing.of(settings, clock.to_scene(span.first), clock.to_scene(span.last), span.window)
+        arc = turned(settings, start, share=easing.share)
+        motions = {part: poses_only(lambda times, part=part: arc.pose(part, easing.progress(times))) for part in parts}  # type: ignore[misc]
+        recipe = Recipe(TURN, {**settings, "angle": settings["angle"] * easing.share / settings["repeats"]})
+        precision = replace(self._job.precision, linear=span.manner.linear)
+        return OverFrames(
+            motions, easing.knots, after="EASE_BACK", pace=easing.pace(arc.top_rate), recipe=recipe, precision=precision
+        )

@@ -1,0 +1,138 @@
+"""The memory goes wherever its action goes, and is not trusted once it no longer fits."""
+
+import bpy
+import numpy as np
+import pytest
+
+import editing
+import stage
+from rotation_tools import api
+
+
+def converted_bone():
+    bone = stage.animate(stage.rig(mode="XYZ").pose.bones["Arm"])
+    api.convert(bone, "QUATERNION")
+    return bone
+
+
+def saved(rig, path):
+    bpy.ops.wm.save_as_mainfile(filepath=path)
+    bpy.ops.wm.open_mainfile(filepath=path)
+
+
+def undone(rig, path):
+    bpy.ops.ed.undo_push()
+    api.forget(rig, whole_armatures=True)
+    bpy.ops.ed.undo_push()
+    bpy.ops.ed.undo()
+
+
+def renamed(rig, path):
+    rig.name = rig.animation_data.action.name = "Other"
+    rig.pose.bones["Arm"].name = 'Left "Arm"].x'
+
+
+def duplicated(rig, path):
+    stage.assign(rig, rig.animation_data.action.copy())
+
+
+def appended(rig, path):
+    name = rig.animation_data.action.name
+    bpy.ops.wm.save_as_mainfile(filepath=path, copy=True)
+    stage.reset()
+    with bpy.data.libraries.load(path) as (_, wanted):
+        wanted.actions = [name]
+    stage.assign(stage.rig(), wanted.actions[0])
+
+
+def pushed_down(rig, path):
+    stage.tweak(rig, stage.push_down(rig))
+
+
+@pytest.mark.parametrize("event", [saved, undone, renamed, duplicated, appended, pushed_down])
+def test_the_memory_survives(event, tmp_path):
+    event(converted_bone().id_data, str(tmp_path / "shot.blend"))
+    (rig,) = bpy.data.objects
+    pair = [stage.animate(stage.empty()), rig.pose.bones[1]]
+    for owner in pair:
+        editing.slide(owner, 24, 4)
+    if rig.animation_data.use_tweak_mode:
+        rig.animation_data.use_tweak_mode = False
+    assert api.refresh(pair[1]).done
+    played = stage.play(pair, stage.subframes(1, 55, (0, 0.4)))
+    assert stage.degrees_apart(played[:, 0], played[:, 1]) <= 0.1
+
+
+def offset(bone):
+    for fcurve in stage.curves(bone):
+        for key in fcurve.keyframe_points:
+            key.co_ui.y += 0.1
+
+
+def rekeyed(bone):
+    for fcurve in stage.curves(bone):
+        fcurve.keyframe_points.clear()
+    stage.animate(bone, {3: (5, 5, 5), 17: (40, 0, 9)})
+
+
+def from_a_newer_release(bone):
+    editing.slide(bone, 24, 4)
+    bone.id_data.animation_data.action["_rotation_tools_spans"]["version"] = 2
+
+
+def damaged(bone):
+    editing.slide(bone, 24, 4)
+    for entry in bone.id_data.animation_data.action["_rotation_tools_spans"]["tracks"].values():
+        entry["keys"] = [1.0, 2.0]
+
+
+@pytest.mark.parametrize("event", [offset, rekeyed, from_a_newer_release, damaged])
+def test_memory_that_does_not_fit_changes_nothing_until_it_is_forgotten(event):
+    bone = converted_bone()
+    event(bone)
+    before = stage.snapshot()
+    assert "Forget" in api.refresh(bone).skipped[0].reason
+    assert api.forget(bone).done
+    assert not bone.id_data.animation_data.action.keys()
+    assert not api.refresh(bone).skipped
+    assert stage.snapshot() == before
+
+
+def test_an_euler_order_that_was_switched_by_hand_does_not_fit():
+    obj = stage.animate(stage.empty(mode="QUATERNION"))
+    api.convert(obj, "XYZ")
+    obj.rotation_mode = "ZYX"
+    editing.slide(obj, 24, 4)
+    assert api.refresh(obj).skipped
+
+
+def test_generated_keys_without_a_memory_stay_and_are_named():
+    bone = converted_bone()
+    api.forget(bone)
+    editing.slide(bone, 24, 4)
+    before = stage.snapshot()
+    assert "Nothing is remembered" in str(api.refresh(bone))
+    assert stage.snapshot() == before
+
+
+def test_dense_keys_get_no_memory():
+    obj = stage.animate(stage.empty(), {frame: (frame, 30 * np.sin(frame / 5), 0) for frame in range(40)}, "LINEAR")
+    assert api.convert(obj, "QUATERNION").done
+    assert not obj.animation_data.action.keys()
+
+
+def test_a_shared_action_stays_shared():
+    bone = converted_bone()
+    stage.assign(stage.rig(name="Second"), bone.id_data.animation_data.action)
+    editing.slide(bone, 24, 4)
+    assert api.refresh(bone).done
+    assert len(bpy.data.actions) == 1
+
+
+def test_a_dry_run_leaves_the_keys_and_the_memory():
+    bone = converted_bone()
+    editing.slide(bone, 24, 4)
+    before = stage.snapshot()
+    assert api.refresh(bone, dry_run=True).done
+    assert stage.snapshot() == before
+    assert api.refresh(bone).done
