@@ -12,8 +12,9 @@ from .spaces import transformed
 from .transaction import Transaction
 
 POINTS_PER_BONE = 3
-_MOST_VERTICES, _MOST_INSTANCES = 2000, 200
-"""Of more than so many, an even spread is taken."""
+_VERTICES_IN_ALL, _LEAST_VERTICES = 20_000, 1000
+"""The objects share the first, but each gets the second. Of a mesh with more, an even spread is taken."""
+_MOST_INSTANCES = 200
 _LEVER = 0.5
 """The length of the axes of an object without geometry: the default tolerances then agree."""
 _LEFT_OUT = ("SUBSURF", "CLOTH", "SOFT_BODY", "FLUID", "DYNAMIC_PAINT")
@@ -35,9 +36,9 @@ def points_of(objects: list[Object], graph: Any, rebased: Mapping[Object, Floats
     """Each object's points. An empty has no data to transform, so its matrix in `rebased` is applied here."""
     evaluated: dict[Object, Any] = {obj: obj.evaluated_get(graph) for obj in objects}
     instances = _instances(graph, {obj for obj in objects if _may_instance(obj)})
-    points = {}
+    points, most = {}, max(_VERTICES_IN_ALL // len(objects), _LEAST_VERTICES)
     for obj, shown in evaluated.items():
-        world, own = np.array(shown.matrix_world, float), _own_points(shown)
+        world, own = np.array(shown.matrix_world, float), _own_points(shown, most)
         if own is None:
             world = world @ rebased.get(obj, np.eye(4))
             own = np.eye(4, 3) * _LEVER / max(np.linalg.norm(world[:3, :3], axis=0).max(), 1e-9)
@@ -45,7 +46,7 @@ def points_of(objects: list[Object], graph: Any, rebased: Mapping[Object, Floats
     return points
 
 
-def _own_points(shown: Any) -> Floats | None:
+def _own_points(shown: Any, most: int) -> Floats | None:
     if shown.pose:
         bones = shown.pose.bones
         head, tail = _read(bones, "head", 3), _read(bones, "tail", 3)
@@ -54,11 +55,11 @@ def _own_points(shown: Any) -> Floats | None:
     if shown.type == "LATTICE":
         return _read(shown.data.points, "co_deform", 3)
     if shown.type == "MESH":
-        return _vertices(shown.data, _MOST_VERTICES)
+        return _vertices(shown.data, most)
     if shown.type not in ("CURVE", "SURFACE", "FONT", "META"):
         return None
     try:
-        return _vertices(shown.to_mesh(), _MOST_VERTICES)
+        return _vertices(shown.to_mesh(), most)
     finally:
         shown.to_mesh_clear()
 

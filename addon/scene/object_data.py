@@ -55,6 +55,8 @@ def require_transformable(obj: Any, matrix: Floats) -> None:
         raise Obstacle("Its data is linked from another file. Make the data local, or edit that file.")
     if obj.mode not in ("OBJECT", "POSE") or obj.data.is_editmode:
         raise Obstacle("It is in Edit Mode, or being sculpted or painted. Switch to Object Mode.")
+    if obj.particle_systems and not np.allclose(np.linalg.svd(matrix[:3, :3], compute_uv=False), 1, atol=ROUNDING):
+        raise Obstacle("Its particles or hair would change size. Leave its scale as it is, or convert them first.")
     if obj.type == "FONT" and not np.allclose([*matrix[:3, :3].flat, matrix[2, 3]], [*np.eye(3).flat, 0], atol=1e-5):
         raise Obstacle("Text can only slide within its own plane. Convert it to a mesh or a curve first.")
 
@@ -101,6 +103,7 @@ class StandIns:
             transaction.on_undo(lambda: self._discard(stand_in))
             _transform(stand_in.copy, matrix)
         stand_in.users.append(obj)
+        transaction.on_undo(stand_in.users.pop)
         transaction.set(obj, "data", stand_in.copy)
 
     def parted(self) -> list[tuple[Object, str]]:

@@ -18,7 +18,7 @@ from ...errors import Obstacle, ToBake
 from ...scene import nla
 from ...scene.actions import uses_of
 from ...scene.audition import auditioned
-from ...scene.clips import Clip, clips_in
+from ...scene.clips import Clip, clips_in, is_muted
 from ...scene.dependents import Dependents
 from ...scene.drivers import live_drivers
 from ...scene.geometry import POINTS_PER_BONE, plain_to_see, points_of
@@ -33,6 +33,8 @@ from .clips import Clips
 _IN_SHOT, _IN_CLIP, _IN_ALL_CLIPS = 24, 10, 200
 """Times to play. The fitter has measured the keys throughout, and what else goes wrong does so for long."""
 _AT_ONCE = 8
+_SLIGHT = 10
+"""A miss of fewer times the tolerance may be the keys' own."""
 _FLOAT32 = 2e-6
 """The rounding in an evaluated vertex, as a share of its distance from the world's origin."""
 
@@ -106,7 +108,7 @@ class Judge:
                     lengths(np.nan_to_num(was) - np.nan_to_num(now)) if was.shape == now.shape else np.array([np.inf])
                 )
                 if (strays := apart > allowed + _FLOAT32 * np.abs(was).max(initial=0)).any():
-                    cause, bake = _why(each, obj, strays)
+                    cause, bake = _why(each, obj, strays, is_slight=apart.max() < _SLIGHT * allowed)
                     raise Obstacle(f"{_what(each, old, obj, apart.max())} {cause}", bake=bake)
                 worst = max(worst, apart.max(initial=0))
         for block, path in self._driven[obj]:
@@ -221,7 +223,7 @@ def _what(stray: Object, look: Look, subject: Object, distance: float) -> str:
     return f"'{name}' would move by {distance:.3g} units at frame {frame:.0f}."
 
 
-def _why(stray: Any, subject: Object, strays: Bools) -> tuple[str, ToBake]:
+def _why(stray: Any, subject: Object, strays: Bools, *, is_slight: bool) -> tuple[str, ToBake]:
     """The likeliest cause with the way out, and what Bake Playback would have to bake."""
 
     def listed(items: list[Any]) -> str:
@@ -242,4 +244,15 @@ def _why(stray: Any, subject: Object, strays: Bools) -> tuple[str, ToBake]:
         return "The NLA strips would blend otherwise. Bake them into one action first.", True
     if stray.type in ("CURVE", "SURFACE", "FONT", "META"):
         return "Its shape depends on its own axes or scale. Convert it to a mesh first.", False
+    curves = (
+        each
+        for use in uses_of(subject)
+        for path, found in use.clip.by_path().items()
+        if "." not in path
+        for each in found.values()
+    )
+    if any(map(is_muted, curves)):
+        return "Some of the F-Curves that have to change are muted. Unmute or delete them.", False
+    if is_slight:
+        return "Keys cannot come closer than that. Raise the location tolerance.", False
     return "It depends on the origin, the axes or the scale in a way that keys cannot make up for.", False

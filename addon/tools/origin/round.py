@@ -112,7 +112,10 @@ class Round:
         family, allowed = self.families[obj], asked.distance * self.shares[obj]
         if obj.pose and self.per_size:
             allowed *= self.per_size * judge.size(obj) / _MARGIN
-        precision = _precision(asked, min(allowed, asked.distance), judge.radius(obj), is_shared=rebase.anchor is None)
+        radius = judge.radius(obj)
+        precision = _precision(asked, min(allowed, asked.distance), radius, is_shared=rebase.anchor is None)
+        if rebase.turns and not obj.pose:
+            allowed = max(allowed, 2 * precision.angle * radius)  # no keys turn a vast object more finely
         scaling = lengths(rebase, family.objects)
         paths = [owner.path_from_id(name) for owner, name in scaling if owner.id_data == obj]
         bone_reach = float(np.linalg.norm(state.world[:, :3], axis=0).max()) / rebase.factor

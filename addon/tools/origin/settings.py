@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ...errors import Obstacle
 from ...scene.actions import constraints_of
 from ...scene.object_data import BENDY_OFFSETS
 from ...scene.spaces import transformed
+from .axes import axis_settings, is_shifted_limit
 from .rebase import Rebase, Setting, affine
 
 Length = tuple[Any, str]
@@ -53,7 +55,7 @@ def lengths(rebase: Rebase, dependents: list[Any]) -> list[Length]:
             found += [] if bone.use_custom_shape_bone_size else [(bone, "custom_shape_scale_xyz")]
     for user in dependents:
         for owner, constraint in constraints_of(user):
-            found += [(constraint, name) for name in _constraint_lengths(obj, owner, constraint)]
+            found += [(constraint, name) for name in _constraint_lengths(rebase, owner, constraint)]
     return found
 
 
@@ -62,6 +64,8 @@ def settings(rebase: Rebase, dependents: list[Any]) -> Iterator[Setting]:
     obj: Any = rebase.target.object
     data, undone = rebase.data, np.linalg.inv(rebase.data)
     for user in dependents:
+        if any(layer.parent == obj for layer in getattr(user.data, "layers", ())):
+            raise Obstacle(f"A layer of '{user.name}' is parented to it, and would jump. Parent the whole object instead.")
         if user.parent == obj:
             yield user, "matrix_parent_inverse", _for_child(rebase, user) @ np.array(user.matrix_parent_inverse)
         for owner, constraint in constraints_of(user):
@@ -81,16 +85,19 @@ def settings(rebase: Rebase, dependents: list[Any]) -> Iterator[Setting]:
             yield modifier, "center", transformed(data[:3], np.array(modifier.center))
         elif modifier.type == "ARRAY" and modifier.use_constant_offset:
             yield modifier, "constant_offset_displace", data[:3, :3] @ np.array(modifier.constant_offset_displace)
+    yield from axis_settings(rebase)
 
 
-def _constraint_lengths(obj: Any, owner: Any, constraint: Any) -> Iterator[str]:
+def _constraint_lengths(rebase: Rebase, owner: Any, constraint: Any) -> Iterator[str]:
+    obj = rebase.target.object
+
     def is_own_space(bone: bool, space: str) -> bool:
-        return constraint.space_object == obj if space == "CUSTOM" else bone and space != "WORLD"
+        return bool(constraint.space_object == obj) if space == "CUSTOM" else bone and space != "WORLD"
 
     is_own = owner.id_data == obj
     if is_own and constraint.type == "STRETCH_TO":
         yield "rest_length"  # it is divided by the owner's scale in the world
-    if is_own_space(is_own and owner != obj, constraint.owner_space):
+    if is_own_space(is_own and owner != obj, constraint.owner_space) and not is_shifted_limit(rebase, constraint):
         yield from _OWNER_LENGTHS.get(constraint.type, ())
     reads_bone = getattr(constraint, "target", None) == obj and _bone(obj, getattr(constraint, "subtarget", ""))
     if is_own_space(bool(reads_bone), constraint.target_space):

@@ -114,6 +114,38 @@ def test_lengths_in_modifiers_follow_the_scale():
     applied(obj, scale=True)
 
 
+def test_mirror_and_array_axes_trade_places():
+    obj = box()
+    obj.rotation_euler.x = -pi / 2
+    mirror = obj.modifiers.new("Mirror", "MIRROR")
+    mirror.use_axis = mirror.use_bisect_axis = False, True, False
+    obj.modifiers.new("Array", "ARRAY").relative_offset_displace = 0, 1, 0.5
+    applied(obj)
+
+
+def test_a_vast_object_is_turned_as_finely_as_keys_allow():
+    obj = stage.animate(box())
+    obj.scale = 300, 300, 300
+    bpy.context.scene.frame_set(7)
+    applied(obj, within=0.02)
+
+
+def test_limits_in_the_armature_s_space_hold_for_later_poses_too():
+    rig = stage.rig()
+    skin, root = shapes.skin(rig), rig.pose.bones["Root"]
+    rig.rotation_euler.x, rig.scale = 0.3, (2, 2, 2)
+    limit = root.constraints.new("LIMIT_LOCATION")
+    limit.owner_space, limit.use_max_z, limit.max_z, limit.use_min_y, limit.min_y = "POSE", True, 1, True, -0.5
+    assert "right angles" in api.apply_rotation(rig).skipped[0].reason
+    rig.rotation_euler.x, root.location = pi / 2, (0, 3, 3)
+    before = shapes.vertices_now([skin])
+    root.location = 0, 0, 0
+    assert api.apply_rotation(rig, scale=True).done
+    assert api.move_origin(rig, (1, 2, 3)).done
+    root.location = 0, 6, 6
+    assert apart(shapes.vertices_now([skin]), before) < 1e-5
+
+
 def test_a_combined_layer_and_a_cycle():
     obj = stage.animate(box(mode="QUATERNION"), {1: (20, 0, 0), 9: (20, 70, 10), 17: (20, 0, 0)})
     for fcurve in stage.curves(obj):

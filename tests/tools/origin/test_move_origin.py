@@ -240,6 +240,12 @@ def test_blended_strips_edit_mode_and_linked_data_are_skipped(tmp_path):
     skipped(shapes.holding(linked.meshes[0]), "linked")
 
 
+def test_muted_location_keys_are_named():
+    obj = tumbling()
+    stage.curves(obj, "location")[0].mute = True
+    skipped(obj, "muted")
+
+
 def test_one_skip_does_not_hold_up_the_others():
     good, bad = tumbling(), tumbling(name="Bad")
     bad.modifiers.new("Mirror", "MIRROR")
@@ -259,6 +265,29 @@ def test_captured_poses_come_along():
     assert api.apply_rotation(obj).done
     api.recall(obj, "A")
     assert apart(shapes.vertices_now([obj]), before) < 1e-5
+
+
+@pytest.mark.parametrize("tool", ["move_origin", "apply_rotation"])
+@pytest.mark.parametrize("made_by", ["rotate", "bake"])
+def test_a_refresh_afterward_changes_no_motion(tool, made_by):
+    obj = box()
+    obj.rotation_euler, obj.location = (0.4, 0.2, 0), (1, 0, 0)
+    if made_by == "rotate":
+        api.rotate(obj, (0, 2, 0), "Y", 2.5, (1, 40), space="LOCAL")
+    else:
+        api.bake(stage.animate(obj), (1, 24))
+    bpy.context.scene.frame_set(7)
+    before = vertices(obj)
+    assert (api.move_origin(obj, POINT) if tool == "move_origin" else api.apply_rotation(obj)).done
+    api.refresh(obj)
+    assert apart(vertices(obj), before) < 0.01
+
+
+def test_a_grease_pencil_layer_that_would_jump_is_named():
+    obj = tumbling()
+    drawing = getattr(bpy.data, "grease_pencils_v3", bpy.data.grease_pencils).new("Drawing")
+    shapes.holding(drawing, "Drawing").data.layers.new("Layer").parent = obj
+    skipped(obj, "A layer of 'Drawing'")
 
 
 def test_linear_keys():
