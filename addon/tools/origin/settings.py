@@ -65,7 +65,9 @@ def settings(rebase: Rebase, dependents: list[Any]) -> Iterator[Setting]:
     data, undone = rebase.data, np.linalg.inv(rebase.data)
     for user in dependents:
         if any(layer.parent == obj for layer in getattr(user.data, "layers", ())):
-            raise Obstacle(f"A layer of '{user.name}' is parented to it, and would jump. Parent the whole object instead.")
+            raise Obstacle(
+                f"A layer of '{user.name}' is parented to it, and would jump. Parent the whole object instead."
+            )
         if user.parent == obj:
             yield user, "matrix_parent_inverse", _for_child(rebase, user) @ np.array(user.matrix_parent_inverse)
         for owner, constraint in constraints_of(user):
