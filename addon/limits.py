@@ -20,3 +20,5 @@ MAX_TURNS = 10_000
 MAX_TURNS_PER_FRAME = 10
 MAX_BAKED_POSES = 500_000
 """Targets times frames in one Bake Playback, which holds them all in memory."""
+MAX_SMOOTHING = 100
+"""Frames. Wider smoothing leaves no motion to speak of, and its time grows with the width."""

@@ -1,14 +1,18 @@
 """Convert."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from bpy.types import Action
 
 from .. import limits
 from ..curves.forms import MODES
+from ..errors import RotationToolsError
 from ..jobs import validate
 from ..jobs.armatures import tell_of_bones_left_out
 from ..jobs.job import Job
+from ..jobs.precision import Precision
+from ..jobs.world_distance import holding_distance
 from ..report import Report
 from ..scene.targets import resolve
 from ..scene.targets import whole_armatures as _whole_armatures
@@ -32,6 +36,7 @@ def convert(
     progress: Progress = None,
     include: Action | Iterable[Action] | None = None,
     interpolation: str = "BEZIER",
+    distance: float | None = None,
 ) -> Steps[Report]:
     """Change the rotation mode, and rewrite every action of the targets so that they play as before.
 
@@ -47,22 +52,22 @@ def convert(
         progress: Called with the share of the work that is done.
         include: Unassigned actions that belong to the targets, such as those that a report has in `left_clips`.
         interpolation: BEZIER, or LINEAR for keys that a game engine plays as Blender does.
+        distance: The furthest that a bone's head or tip, or a corner of an object's bounds, may stray in the world.
     """
     mode = validate.choice("mode", mode, (*MODES, "BEST_EULER"))
     method = validate.choice("method", method, ("MATCH_MOTION", "KEEP_KEYS", "EVERY_FRAME"))
     precision = validate.precision(tolerance, limits.LOCATION_TOLERANCE, step, interpolation)
-    chosen = resolve(targets)
+    precision = replace(precision, world=validate.world_distance(distance))
+    if precision.world and method != "MATCH_MOTION":
+        raise RotationToolsError("Only Match Motion adds the keys that a distance needs. Choose that method.")
+    chosen, clips = resolve(targets), validate.actions(include) or ()
     chosen = _whole_armatures(chosen) if whole_armatures else chosen
-    job = Job(
-        "Convert",
-        chosen,
-        precision,
-        include=validate.actions(include) or (),
-        force=force,
-        dry_run=dry_run,
-        progress=progress,
-    )
-    return tell_of_bones_left_out((yield from _convert.convert(job, mode, method)), chosen)
+
+    def run(precision: Precision) -> Steps[Report]:
+        job = Job("Convert", chosen, precision, include=clips, force=force, dry_run=dry_run, progress=progress)
+        return _convert.convert(job, mode, method)
+
+    return tell_of_bones_left_out((yield from holding_distance(precision, run)), chosen)
 
 
 def rank_orders(target: Owner) -> list[tuple[str, float]]:

@@ -53,7 +53,14 @@ EFFORTS = (Effort(1, 0.95, SAFE_GAP), Effort(2.5, 0.88, SAFE_GAP), Effort(4, 0.7
 
 @dataclass(frozen=True)
 class Request:
-    """What to fit, and how. See `fit_in_steps`."""
+    """What to fit, and how.
+
+    Without `add_keys` only the knots are keyed, with the best handles, and the error is whatever remains.
+    Without `stretch` handles span a third of their segment: more keys, found several times faster.
+    A `noisy` motion is dense data: keys other than the knots lie near it rather than on it.
+    `linear` keys hold the tolerance both in Blender and in an engine that slerps between them.
+    `refinable` fits can be handed to `refine`.
+    """
 
     motion: Motion
     tracks: Sequence[Track]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..curves.arrays import Floats, Ints
+from ..curves.arrays import Ints
 from ..curves.forms import Form
 from ..curves.motion import Motion, Track
 from ..steps import Steps, finish, scaled
@@ -22,33 +22,21 @@ _FIRST_EFFORT = 0.9
 """The share of a batch's time that usually goes to its first attempt."""
 
 
-def fit(motion: Motion, tracks: Sequence[Track], form: Form, tolerance: float | Floats, **manner: bool) -> list[Fit]:
+def fit(motion: Motion, tracks: Sequence[Track], form: Form, tolerance: float, **manner: bool) -> list[Fit]:
     """`fit_in_steps`, in one go."""
     return finish(fit_in_steps(motion, tracks, form, tolerance, **manner))
 
 
 def fit_in_steps(
-    motion: Motion,
-    tracks: Sequence[Track],
-    form: Form,
-    tolerance: float | Floats,
-    *,
-    add_keys: bool = True,
-    stretch: bool = True,
-    noisy: bool = False,
-    linear: bool = False,
-    refinable: bool = False,
+    motion: Motion, tracks: Sequence[Track], form: Form, tolerance: float, **manner: bool
 ) -> Steps[list[Fit]]:
-    """Fit keys to every track, within one tolerance or one for each.
+    """`fit_request`, with one tolerance for all tracks."""
+    return fit_request(Request(motion, tracks, form, np.full(len(tracks), tolerance), **manner))
 
-    Without `add_keys` only the knots are keyed, with the best handles, and the error is whatever remains.
-    Without `stretch` handles span a third of their segment: more keys, found several times faster.
-    A `noisy` motion is dense data: keys other than the knots lie near it rather than on it.
-    `linear` keys hold the tolerance both in Blender and in an engine that slerps between them.
-    `refinable` fits can be handed to `refine`.
-    """
-    tolerances = np.full(len(tracks), tolerance)
-    request = Request(motion, tracks, form, tolerances, add_keys, stretch, noisy, linear, refinable)
+
+def fit_request(request: Request) -> Steps[list[Fit]]:
+    """Fit keys to every track."""
+    tracks = request.tracks
     fits: list[Fit] = []
     for batch in _batches(tracks):
         fits += yield from scaled(_fit_batch(request, batch), len(fits) / len(tracks), len(batch) / len(tracks))

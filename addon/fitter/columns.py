@@ -16,7 +16,7 @@ _SAMPLING, _PLACING = 0.1, 0.6
 """Rough shares of the time."""
 
 
-def fit_in_columns(requests: Sequence[Request]) -> Steps[list[list[Fit]]]:
+def fit_in_columns(requests: Sequence[Request]) -> Steps[list[Fit]]:
     """Fit all tracks of these requests, which may differ in form.
 
     A track has no keys outside its own range or inside a hold, and more where whole frames cannot follow it.
@@ -28,10 +28,10 @@ def fit_in_columns(requests: Sequence[Request]) -> Steps[list[list[Fit]]]:
         yield _SAMPLING * len(attempts) / len(requests)
     columns = Columns(attempts)
     yield from scaled(columns.place(), _SAMPLING, _PLACING)
-    fits = []
+    fits: list[Fit] = []
     for attempt in attempts:
         first = yield from scaled(attempt.finish(), 1, 0)
-        fits.append((yield from scaled(improved(attempt.request, dict(enumerate(first))), 1, 0)))
+        fits += yield from scaled(improved(attempt.request, dict(enumerate(first))), 1, 0)
     return fits
 
 

@@ -14,11 +14,14 @@ from ..scene import nla
 from ..scene.clips import Clip
 from ..scene.playback import current_frame, scene_range
 from ..scene.targets import Target
-from ..steps import Steps
+from ..steps import Steps, scaled
+from .animation import Animation
 from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, overruled, verdict_of
 from .in_betweens.recall import Recall
 from .in_betweens.remembering import carried_on
+from .precision import WorldDistance
 from .requests import Edit, InClips, Rewrite
+from .world_distance import fit_within, judge_strays
 
 _INSTANT = 0.01
 """In frames: the least distance at which Blender keeps two keys apart."""
@@ -26,17 +29,24 @@ _INSTANT = 0.01
 _Fitted = Mapping[Refit, Refitted | Obstacle]
 
 
-def fit_clips(requests: Mapping[Target, InClips], recall: Recall, *, force: bool) -> Steps[dict[Target, Verdict]]:
+def fit_clips(
+    requests: Mapping[Target, InClips], animation: Animation, recall: Recall, world: WorldDistance | None, *, force: bool
+) -> Steps[dict[Target, Verdict]]:
     """Each target's verdict."""
     pieces = (piece for request in requests.values() for rewrite in request.rewrites for piece in rewrite.pieces)
-    fitted = yield from refit(dict.fromkeys(piece for piece in pieces if isinstance(piece, Refit)))
+    if world:
+        fitted, strays = yield from fit_within(world, animation, requests)
+    else:
+        fitted = yield from refit(dict.fromkeys(piece for piece in pieces if isinstance(piece, Refit)))
     seen = np.append(scene_range(), nla.telling_times(target.object for target in requests))
-    verdicts = {}
+    verdicts: dict[Target, Verdict] = {}
     for target, request in requests.items():
         verdicts[target] = verdict_of(
             _change, target, _remembering(recall, target, request), fitted, (seen.min(), seen.max()), force
         )
         yield 1.0
+    if world:
+        verdicts |= yield from scaled(judge_strays(world, animation, verdicts, strays), 1, 0)
     return verdicts
 
 

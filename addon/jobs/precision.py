@@ -8,6 +8,19 @@ from ..scene.targets import Part
 
 
 @dataclass(frozen=True)
+class WorldDistance:
+    """How far a bone's head or tip, or a corner of an object's bounds, may stray in the world."""
+
+    limit: float
+    share: float = 1.0
+    """Of the limit, for the hierarchy alone. Less leaves room for constraints that magnify its errors."""
+    is_final: bool = True
+    """Whether a miss skips its targets. Otherwise the job starts again: see `holding_distance`."""
+    is_from_other_motion: bool = False
+    """Whether the motion is meant to change, so that what Blender played before is no guide."""
+
+
+@dataclass(frozen=True)
 class Precision:
     """Tolerances, and the kind of keys that are to meet them."""
 
@@ -17,6 +30,8 @@ class Precision:
     """Key every so many frames instead, whatever the error."""
     linear: bool = False
     """Use linear keys, which a game engine plays as Blender does."""
+    world: WorldDistance | None = None
+    """For changes to clips."""
 
     def tolerance(self, part: Part) -> float:
         """The tolerance for one part of a transform."""

@@ -185,10 +185,10 @@ def _check_channels(
 
     def read(played: Target) -> Floats:
         rotation = rotmath.multiply(played.delta_rotation(), played.rotation())
-        return np.concatenate([rotation, played.values("location")])
+        return np.concatenate([rotation, played.values("location"), played.values("scale")])
 
     causes = {target: _blending(animation, target, change) for target, change in doubtful.items()}
-    targets, worst = list(doubtful), np.zeros(1)
+    targets, worst, shifts = list(doubtful), np.zeros(1), np.zeros((1, 1, 1))
     objects = {target.object for target in targets}
     active = [use.clip.action for obj in objects for use in animation.layers(obj) if use.kind == "ACTIVE"]
     times = spread(*scene_range(), _FEW)
@@ -202,10 +202,24 @@ def _check_channels(
     for _ in _with_and_without_hidden_tracks(targets):
         before, after = yield from _before_and_after(animation, changes, targets, times, read)
         worst = np.maximum(worst, rotmath.angle_between(before[..., :4], after[..., :4]))
+        shifts = np.maximum(shifts, lengths((after - before)[..., 4:].reshape(len(targets), -1, 2, 3)))
     return {
-        target: verdict_of(_judge_channels, target, doubtful[target], times, errors, causes[target], precision, force)
-        for target, errors in zip(targets, worst, strict=True)
+        target: _blended_apart(doubtful[target], times, shift, precision)
+        or verdict_of(_judge_channels, target, doubtful[target], times, errors, causes[target], precision, force)
+        for target, errors, shift in zip(targets, worst, shifts, strict=True)
     }
+
+
+def _blended_apart(change: Change, times: Floats, shifts: Floats, precision: Precision) -> Obstacle | None:
+    """The objection, if new location or scale keys play further off than they were fitted."""
+    for name, shift in zip(("location", "scale"), shifts.T, strict=True):
+        errors = [edit.error for edit in change.edits if edit.name == name]
+        if errors and shift.max() > 1.05 * max(precision.distance, *errors):
+            return Obstacle(
+                f"With the new keys its {name} would play {shift.max():.3g} units differently at frame "
+                f"{times[shift.argmax()]:.0f}. Bake its NLA strips into one action first."
+            )
+    return None
 
 
 def _with_and_without_hidden_tracks(targets: list[Target]) -> Iterator[None]:

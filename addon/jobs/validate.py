@@ -15,7 +15,7 @@ from ..curves.keys import Interpolation
 from ..curves.timing import EASES, EASINGS, Timing
 from ..errors import LimitError, RotationToolsError
 from ..report import Finding
-from .precision import Precision
+from .precision import Precision, WorldDistance
 
 _LARGEST = 1e18
 """The square of a larger number is past what float32 holds."""
@@ -82,6 +82,15 @@ def precision(
         raise RotationToolsError(f"The location tolerance must be at least {limits.MIN_LOCATION_TOLERANCE:g}.")
     linear = choice("interpolation", interpolation, ("BEZIER", "LINEAR")) == "LINEAR"
     return Precision(tolerance(angle), distance, None if frames_apart is None else step(frames_apart), linear)
+
+
+def world_distance(value: Any) -> WorldDistance | None:
+    """How far a point may stray in the world, or None for no such limit."""
+    if value is None:
+        return None
+    if (distance := number("distance", value)) < 0.999 * limits.MIN_LOCATION_TOLERANCE:
+        raise RotationToolsError(f"The distance must be at least {limits.MIN_LOCATION_TOLERANCE:g}.")
+    return WorldDistance(distance)
 
 
 def step(value: Any) -> float:

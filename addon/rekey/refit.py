@@ -1,8 +1,8 @@
 """Fit new keys to existing animation, with its cycles and extrapolation."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..curves.forms import Form
 from ..curves.keys import SAFE_GAP, Curve
 from ..curves.motion import Track, each
 from ..errors import Obstacle
-from ..fitter import Fit, fit_in_steps
+from ..fitter import Fit, Origin, Request, fit_in_columns, fit_request, refine
 from ..steps import Steps, scaled
 from . import exact
 from .windows import Window, error_beyond, keyed_window, windows
@@ -21,7 +21,7 @@ from .windows import Window, error_beyond, keyed_window, windows
 
 @dataclass(frozen=True)
 class Manner:
-    """How to fit. Refits of one manner take one call to the fitter."""
+    """How to fit. Refits that differ only in their tolerance take one call to the fitter."""
 
     form: Form
     tolerance: float
@@ -29,6 +29,10 @@ class Manner:
     """One of Convert's, or FEWEST, which keeps only the keyed times that it needs."""
     step: float = 1
     linear: bool = False
+    columns: Hashable = None
+    """FEWEST refits that have the same value here get their keys on the same frames."""
+    refinable: bool = False
+    """Whether `refined` can add keys later."""
 
     @property
     def adds_keys(self) -> bool:
@@ -65,11 +69,16 @@ class Refitted:
     overrun: float = 0.0
     """See `Fit`."""
     notes: tuple[str, ...] = ()
+    draft: tuple[Origin, Window] | None = None
+    """What `refined` needs."""
 
     @property
     def keyed(self) -> list[Curve]:
         """The curves that there are."""
         return [curve for curve in self.curves if curve is not None]
+
+
+_Try = tuple[Refit, Window, Track]
 
 
 def respelled(source: Channels, manner: Manner, start: Floats, bounds: tuple[float, float]) -> Refit | Refitted:
@@ -81,32 +90,58 @@ def respelled(source: Channels, manner: Manner, start: Floats, bounds: tuple[flo
 def refit(jobs: Collection[Refit]) -> Steps[dict[Refit, Refitted | Obstacle]]:
     """Each job's outcome."""
     outcomes: dict[Refit, Refitted | Obstacle] = {}
-    by_manner: dict[Manner, dict[Refit, Iterator[Window]]] = defaultdict(dict)
+    groups: dict[Hashable, dict[Refit, Iterator[Window]]] = defaultdict(dict)
     for job in jobs:
-        by_manner[job.manner][job] = _windows(job)
-    for manner, choices in by_manner.items():
+        groups[job.manner.columns or replace(job.manner, tolerance=0)][job] = _windows(job)
+    for choices in groups.values():
         while pending := [job for job in choices if job not in outcomes]:
-            trying = []
+            by_form: dict[Form, list[_Try]] = defaultdict(list)
             for job in pending:
                 try:
-                    trying.append((job, window := next(choices[job]), job.track or _track(job, window)))
+                    window = next(choices[job])
+                    attempt = job, window, job.track or _track(job, window)
+                    by_form[job.manner.form].append(attempt)
                 except Obstacle as obstacle:
                     outcomes[job] = obstacle
                 yield len(outcomes) / len(jobs)
-            fitting = fit_in_steps(
-                each([window.channels.poses for _, window, _ in trying]),
-                [track for _, _, track in trying],
-                manner.form,
-                manner.tolerance,
-                add_keys=manner.adds_keys,
-                noisy=manner.method == "FEWEST",
-                linear=manner.linear,
-            )
+            trying = [each for tries in by_form.values() for each in tries]
+            if not trying:
+                break
+            requests = [_request(tries) for tries in by_form.values()]
+            fitting = fit_in_columns(requests) if pending[0].manner.columns else fit_request(*requests)
             fits = yield from scaled(fitting, len(outcomes) / len(jobs), len(trying) / len(jobs))
             for (job, window, _), result in zip(trying, fits, strict=True):
                 if accepted := _accepted(job, window, result):
                     outcomes[job] = accepted
     return outcomes
+
+
+def refined(
+    outcomes: Mapping[Refit, Refitted | Obstacle], wishes: Mapping[Refit, Floats]
+) -> Steps[dict[Refit, Refitted]]:
+    """Add keys to refinable outcomes at about these times. Returns those that have gained any."""
+    drafts = {job: (old, *old.draft) for job, old in outcomes.items() if isinstance(old, Refitted) and old.draft}
+    fits = yield from refine({drafts[job][1]: times for job, times in wishes.items() if job in drafts})
+    closer = {}
+    for job, (old, origin, window) in drafts.items():
+        if origin in fits and len(fits[origin].curves[0]) > len(old.keyed[0]):
+            closer[job] = _accepted(job, window, fits[origin])
+    return {job: new for job, new in closer.items() if new}
+
+
+def _request(tries: Sequence[_Try]) -> Request:
+    jobs, chosen, tracks = zip(*tries, strict=True)
+    manner = jobs[0].manner
+    return Request(
+        each([window.channels.poses for window in chosen]),
+        tracks,
+        manner.form,
+        np.array([job.manner.tolerance for job in jobs]),
+        add_keys=manner.adds_keys,
+        noisy=manner.method == "FEWEST",
+        linear=manner.linear,
+        refinable=manner.refinable,
+    )
 
 
 def _windows(job: Refit) -> Iterator[Window]:
@@ -145,4 +180,5 @@ def _accepted(job: Refit, window: Window, result: Fit) -> Refitted | None:
         if error > max(tolerance, 1.1 * result.error) and not job.manner.stays_within_keys:
             return None
     overrun = result.overrun if error == result.error or error <= tolerance else np.inf
-    return Refitted(curves, error, result.worst_time, overrun, (window.note,) if window.note else ())
+    notes, draft = (window.note,) if window.note else (), result.origin and (result.origin, window)
+    return Refitted(curves, error, result.worst_time, overrun, notes, draft)

@@ -66,14 +66,14 @@ def windows(channels: Channels, form: Form, bounds: tuple[float, float]) -> Iter
 def keyed_window(channels: Channels, form: Form) -> Window:
     """The nearest that the keyed range alone can come."""
     first, last = channels.keyed_times[[0, -1]]
-    moving = _moving(channels)
+    moving, adds_up = _moving(channels), bool(form.angles) or not form.is_rotation
     if (shared := _shared_timing(channels)) is not None:
         offset = any(map(cycles.offset, moving))
-        modifiers = shared if offset and form.angles else cycles.with_mode(shared, "REPEAT_OFFSET", "REPEAT")
+        modifiers = shared if offset and adds_up else cycles.with_mode(shared, "REPEAT_OFFSET", "REPEAT")
         return Window(channels.without_modifiers(), first, last, modifiers, needs_proof=offset)
     if not any(map(activity.goes_on, moving)):
         return Window(channels, first, last, note=_dropped_modifiers(channels))
-    extrapolates = bool(form.angles) and any(any(end_slopes(curve)) for curve in moving)
+    extrapolates = adds_up and any(any(end_slopes(curve)) for curve in moving)
     note = f"{_what_goes_on(moving)} may need more keys than these. Match Motion keeps it."
     return Window(channels, first, last, extrapolates=extrapolates, needs_proof=True, note=note)
 

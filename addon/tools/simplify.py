@@ -1,86 +1,210 @@
-"""Simplify: fewer keys, within an angle of the motion."""
+"""Simplify: fewer keys, within an angle and a distance of the motion."""
 
-from collections.abc import Hashable
-from dataclasses import replace
-from functools import partial
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import degrees
 
 import numpy as np
 from bpy.types import Action
 
 from ..curves import activity
+from ..curves.arrays import Floats
 from ..curves.channels import Channels
-from ..curves.keys import Curve
+from ..curves.keys import Curve, Interpolation
 from ..errors import NothingToDo, Obstacle
-from ..jobs.animation import Animation, Rotation
+from ..jobs.animation import Rotation
+from ..jobs.chains import take_of
 from ..jobs.job import Job
 from ..jobs.requests import InClips, Rewrite
 from ..rekey.refit import Manner, Refit, Refitted
+from ..rekey.smoothing import smoothed
 from ..report import Report
+from ..scene import fcurves
+from ..scene.clips import Clip, is_muted
 from ..scene.drivers import driven_channels
-from ..scene.targets import Target, label
+from ..scene.spaces import states_now
+from ..scene.targets import Part, Target, label
 from ..steps import Steps
 
-
-def simplify(job: Job, actions: set[Action] | None) -> Steps[Report]:
-    """Refit each rotation, and keep the result where it has fewer keys."""
-    shared: dict[Hashable, Refit] = {}
-
-    def rewrite(target: Target, rotation: Rotation) -> Rewrite:
-        name, old = rotation.properties[0], rotation.channels
-        _require_free(job.animation, target, name)
-        piece = shared.setdefault(rotation.identity(target), _refit(job, target, rotation))
-        assemble = partial(_outcome, old, piece, set(job.index.fcurves(rotation.clip, target.path(name))))
-        return Rewrite(rotation.clip, name, old, [piece], assemble, muted=rotation.muted or None, optional=True)
-
-    def describe(target: Target) -> InClips:
-        rotations = [each for each in job.animation.rotations(target) if actions is None or each.clip.action in actions]
-        dense = [each for each in rotations if each.channels.plain and len(each.channels.keyed_times) > 2]
-        return InClips([rewrite(target, rotation) for rotation in dense], if_unchanged="It has no keys to spare.")
-
-    return job.run(describe)
+_SMALLEST_REACH = 1e-3
+"""A parent may be scaled to nothing at this frame, and not at others."""
+_BETWEEN_KEYS = np.arange(4) / 4
+"""Where in each step of the old keys the change that smoothing makes is measured."""
 
 
-def _require_free(animation: Animation, target: Target, name: str) -> None:
-    """New keys keep the rotation, but not the number in each channel, which is what drivers deal in."""
-    target.require_editable()
-    if driven_channels(target, name):
-        raise Obstacle("A driver sets part of its rotation, so the keys alone do not tell its motion. Bake the driver.")
-    if reading := animation.raw_reader(target, name):
-        raise Obstacle(f"Its {label(name)} is read by {reading}. Use a Transform Channel variable there.")
+@dataclass(frozen=True)
+class Options:
+    """See `api.simplify`."""
+
+    actions: set[Action] | None
+    location: bool
+    smooth: float
+    shared_frames: bool
+    by_distance_alone: bool
+    """Whether location and scale have no tolerance of their own."""
 
 
-def _refit(job: Job, target: Target, rotation: Rotation) -> Refit:
-    channels = rotation.channels.without_modifiers() if _only_noise(rotation.channels) else rotation.channels
-    start, manner = channels.values(channels.keyed_times[:1])[0], Manner(channels.form, job.precision.angle, "FEWEST")
-    return Refit(channels, manner, start, job.animation.bounds(target.object, rotation.clip))
+def simplify(job: Job, options: Options) -> Steps[Report]:
+    """Refit each property, and keep the result where it is an improvement."""
+    return job.run(_Simplifier(job, options).describe)
+
+
+class _Simplifier:
+    def __init__(self, job: Job, options: Options) -> None:
+        self._job, self._animation, self._options = job, job.animation, options
+        self._pieces: dict[Hashable, Refit] = {}
+
+    def describe(self, target: Target) -> InClips:
+        """A target's rotation is its own affair. Its location and scale are left with a note where they must be."""
+        rewrites, notes = [], []
+        for part, played in self._properties(target):
+            if self._may_gain(played):
+                target.require_editable()
+                if not (objection := self._objection(target, part, played.properties[0])):
+                    rewrites.append(self._rewrite(target, part, played))
+                elif part == "rotation":
+                    raise Obstacle(objection)
+                else:
+                    notes.append(objection)
+        reach = self._reaches.get(target, 1.0)
+        return InClips(rewrites, notes=notes, reach=reach, if_unchanged="It has no keys to spare.")
+
+    @cached_property
+    def _reaches(self) -> dict[Target, float]:
+        targets = self._job.targets if self._options.location else []
+        return (
+            dict(zip(targets, np.nan_to_num(states_now(targets).reach, nan=1).tolist(), strict=True)) if targets else {}
+        )
+
+    def _properties(self, target: Target) -> Iterator[tuple[Part, Rotation]]:
+        for clip in self._animation.clips(target.object):
+            if self._options.actions is None or clip.action in self._options.actions:
+                if rotation := self._animation.rotation(target, clip):
+                    yield "rotation", rotation
+                parts: tuple[Part, ...] = ("location", "scale") if self._options.location else ()
+                yield from ((part, self._vector(target, clip, part)) for part in parts)
+
+    def _vector(self, target: Target, clip: Clip, part: Part) -> Rotation:
+        form, found = target.form(part), self._animation.index.fcurves(clip, target.path(part))
+        muted = bool(found) and all(map(is_muted, found.values()))
+        rest = self._animation.rest(target, clip, part, np.array(form.identity))
+        return Rotation(clip, fcurves.read_channels(found, form, rest, muted_too=muted), (), (part,), muted)
+
+    def _may_gain(self, played: Rotation) -> bool:
+        """Two keys are as few as there can be, but may still have to become linear."""
+        return played.channels.plain and len(played.channels.keyed_times) > (1 if self._job.precision.linear else 2)
+
+    def _objection(self, target: Target, part: Part, name: str) -> str | None:
+        """New keys keep the rotation, but not the number in each channel, which is what drivers deal in."""
+        if part != "rotation":
+            return (
+                f"A driver sets part of its {name}, so those keys are left as they are."
+                if driven_channels(target, name)
+                else None
+            )
+        if driven_channels(target, name):
+            return "A driver sets part of its rotation, so the keys alone do not tell its motion. Bake the driver."
+        if reading := self._animation.raw_reader(target, name):
+            return f"Its {label(name)} is read by {reading}. Use a Transform Channel variable there."
+        return None
+
+    def _rewrite(self, target: Target, part: Part, played: Rotation) -> Rewrite:
+        name, old, key = played.properties[0], played.channels, played.identity(target)
+        if key not in self._pieces:
+            self._pieces[key] = self._piece(target, part, played)
+        existing = set(self._animation.index.fcurves(played.clip, target.path(name)))
+        outcome = _Outcome(old, self._pieces[key], existing)
+        return Rewrite(played.clip, name, old, [outcome.piece], outcome.of, muted=played.muted or None, optional=True)
+
+    def _piece(self, target: Target, part: Part, played: Rotation) -> Refit:
+        source = played.channels.without_modifiers() if _only_noise(played.channels) else played.channels
+        start = source.values(source.keyed_times[:1])[0]
+        if self._options.smooth:
+            source = smoothed(source, self._options.smooth)
+        columns = (take_of(self._animation, target.object, played.clip),) if self._options.shared_frames else None
+        manner = Manner(source.form, self._tolerance(target, part), "FEWEST", 1, self._job.precision.linear, columns)
+        return Refit(source, manner, start, self._animation.bounds(target.object, played.clip))
+
+    def _tolerance(self, target: Target, part: Part) -> float:
+        precision, reach = self._job.precision, self._reaches.get(target, 1.0)
+        if not self._options.by_distance_alone:
+            return precision.in_channels(part, reach)
+        # A scale that is off by a share moves a point as far as a turn by as many radians.
+        return precision.distance / max(reach, _SMALLEST_REACH) if part == "location" else precision.angle
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    """What becomes of one property."""
+
+    old: Channels
+    piece: Refit
+    existing: set[int]
+    """The channels that have an F-Curve, even a muted one."""
+
+    def of(self, pieces: list[Refitted]) -> Refitted:
+        """The curves to write, and how far they are from the old ones."""
+        (fitted,) = pieces
+        curves, new = self._curves(fitted), replace(self.old, curves=tuple(fitted.curves))
+        error = max(fitted.error, self._error_with_noise(new))
+        if error > self.piece.manner.tolerance and (fitted.overrun or error > fitted.error):
+            raise Obstacle("Fewer keys would not follow its modifiers or its extrapolation closely enough.")
+        change = 0.0 if self.piece.source.plain else self._change(new)
+        if change <= self.piece.manner.tolerance and not self._is_better(fitted.keyed[0].times):
+            raise NothingToDo
+        notes = [] if self.piece.source.plain else [self._smoothing_note(change)]
+        if self.piece.manner.columns and (fitted.keyed[0].times[1:-1] % 1).any():
+            notes.append("It has keys between frames, where whole frames cannot follow it.")
+        return Refitted(curves, max(error, change), notes=tuple(notes))
+
+    def _is_better(self, times: Floats) -> bool:
+        manner, old = self.piece.manner, self.old
+        if len(times) < len(old.keyed_times):
+            return True
+        if manner.linear and any((curve.interpolation[:-1] > Interpolation.LINEAR).any() for curve in old.keyed):
+            return True
+        return bool(manner.linear or manner.columns) and not np.array_equal(times, old.keyed_times)
+
+    def _curves(self, fitted: Refitted) -> list[Curve | None]:
+        old = self.old
+        curves: list[Curve | None] = []
+        for channel, (was, curve) in enumerate(zip(old.curves, fitted.keyed, strict=True)):
+            if was is not None:
+                curves.append(replace(curve, modifiers=was.modifiers) if _only_noise(old) else curve)
+            elif not activity.moves(curve) and np.isclose(curve.values[0], old.rest[channel], atol=1e-6):
+                curves.append(None)
+            elif channel in self.existing:
+                raise Obstacle("One of its curves is muted. Unmute or delete that one.")
+            else:
+                curves.append(curve)
+        return curves
+
+    def _error_with_noise(self, new: Channels) -> float:
+        """Noise adds to the numbers, so it needs the new ones to spell the motion as the old ones did."""
+        old = self.old
+        if not _only_noise(old) or not any(curve.live_modifiers for curve in old.keyed):
+            return 0.0
+        times, form = old.sample_times(old.keyed_times[0], old.keyed_times[-1]), old.form
+        played, keys = old.values(times), self.piece.source.values(times)
+        smoothing = form.distance(form.poses(keys), self.piece.source.poses(times))
+        noisy = form.distance(form.poses(played - keys + new.values(times)), form.poses(played))
+        return float((noisy - smoothing).max())
+
+    def _change(self, new: Channels) -> float:
+        keys = replace(self.piece.source, change=None)
+        steps = keys.sample_times(keys.keyed_times[0], keys.keyed_times[-1], longest_step=1)
+        times = np.append((steps[:-1, None] + np.diff(steps)[:, None] * _BETWEEN_KEYS).ravel(), steps[-1])
+        return float(keys.form.distance(keys.poses(times), new.poses(times)).max())
+
+    def _smoothing_note(self, change: float) -> str:
+        if self.old.form.is_rotation:
+            return f"Smoothing changed its rotation by up to {degrees(change):.3g}°."
+        if any(self.old.form.identity):
+            return f"Smoothing changed its scale by up to {change:.3g}."
+        return f"Smoothing changed its location by up to {change:.3g} units."
 
 
 def _only_noise(channels: Channels) -> bool:
     """Whether the modifiers at most add to the keys, and so can stay on top of new ones."""
     return all(activity.is_added_noise(modifier) for curve in channels.keyed for modifier in curve.live_modifiers)
-
-
-def _outcome(old: Channels, job: Refit, existing: set[int], pieces: list[Refitted]) -> Refitted:
-    """The curves to write, and their error with any noise on top."""
-    (fitted,) = pieces
-    curves: list[Curve | None] = []
-    for channel, (was, curve) in enumerate(zip(old.curves, fitted.keyed, strict=True)):
-        if was is not None:
-            curves.append(replace(curve, modifiers=was.modifiers) if _only_noise(old) else curve)
-        elif not activity.moves(curve) and np.isclose(curve.values[0], old.rest[channel], atol=1e-6):
-            curves.append(None)
-        elif channel in existing:
-            raise Obstacle("One of its curves is muted. Unmute or delete that one.")
-        else:
-            curves.append(curve)
-    error = fitted.error
-    if _only_noise(old) and any(curve.live_modifiers for curve in old.keyed):
-        times = old.sample_times(old.keyed_times[0], old.keyed_times[-1])
-        played, new = old.values(times), replace(old, curves=tuple(fitted.curves))
-        noisy = played - job.source.values(times) + new.values(times)
-        error = max(error, float(old.form.distance(old.form.poses(noisy), old.form.poses(played)).max()))
-    if error > job.manner.tolerance:
-        raise Obstacle("Fewer keys would not follow its modifiers or its extrapolation closely enough.")
-    if len(fitted.keyed[0]) >= len(old.keyed_times):
-        raise NothingToDo
-    return Refitted(curves, error)
