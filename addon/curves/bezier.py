@@ -6,6 +6,9 @@ from .arrays import Floats
 
 THIRD = 1 / 3
 """With handles of this length, a segment's parameter is its time."""
+_QUICK_STEPS = 5
+_SETTLED = 1e-6
+"""After a Newton step this short, what is left is about its square."""
 
 
 def cubic(u: Floats, first: Floats, second: Floats, end: float | Floats) -> Floats:
@@ -42,6 +45,22 @@ def parameter(x: Floats, leaving: Floats, arriving: Floats) -> Floats:
 
 
 def _solve(x: Floats, first: Floats, second: Floats) -> Floats:
+    """A few plain Newton steps, which serve all but extreme handles."""
+    c, b, a = 3 * first, 3 * (second - 2 * first), 1 + 3 * (first - second)
+    u = x.copy()
+    with np.errstate(all="ignore"):
+        for _ in range(_QUICK_STEPS):
+            cubed = a * u
+            inner = cubed + b
+            outer = inner * u + c
+            step = (outer * u - x) / ((cubed + inner) * u + outer)
+            u -= step
+    if len(rest := np.flatnonzero(~(np.abs(step) < _SETTLED) | (u < -_SETTLED) | (u > 1 + _SETTLED))):
+        u[rest] = _solve_safely(x[rest], first[rest], second[rest])
+    return u
+
+
+def _solve_safely(x: Floats, first: Floats, second: Floats) -> Floats:
     """Newton's method, falling back on bisection where a handle makes time stand still."""
     solution = np.empty_like(x)
     pending = np.arange(len(x))

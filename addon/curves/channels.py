@@ -76,22 +76,26 @@ class Channels:
 
     def track_through(self, knots: Floats, start: Floats) -> Track:
         """The fitter's view with knots of the caller's choice."""
-        own = self.track(knots[0], knots[-1], start)
+        return self._through(knots, self.track(knots[0], knots[-1], start))
+
+    def _through(self, knots: Floats, own: Track) -> Track:
         fine = with_times(knots, own.knots)
         style = np.asarray(own.style) if np.array_equal(fine, own.knots) else self._profile(fine)[0]
         span = np.searchsorted(fine, knots[:-1])
         style = np.maximum.reduceat(style, span) if len(span) else style
-        return Track(knots, start, np.inf, style, self.key_types(knots), landmarks=_paced(own))
+        return Track(knots, own.start, np.inf, style, self.key_types(knots), landmarks=_paced(own))
 
     def bare_track(self, start: Floats) -> Track:
         """The fitter's view with knots only at the ends, at cuts, and at keys that the artist has marked."""
         times = self.keyed_times
-        held = self._profile(times)[0] == Interpolation.CONSTANT
-        cuts = held & np.diff(self.values(times), axis=0).any(axis=1)
+        own = self.track(times[0], times[-1], start)
+        at = np.searchsorted(own.knots, times)
+        held = np.asarray(own.style)[at[:-1]] == Interpolation.CONSTANT
+        cuts = held & np.diff(self.values(times), axis=0).any(axis=1) if held.any() else held
         keep = np.append(True, cuts) | np.diff(held, prepend=False, append=False)
         keep[-1] = True
-        keep |= np.isin(self.key_types(times), (KeyType.EXTREME, KeyType.MOVING_HOLD))
-        return self.track_through(times[keep], start)
+        keep |= np.isin(np.asarray(own.key_types)[at], (KeyType.EXTREME, KeyType.MOVING_HOLD))
+        return self._through(times[keep], own)
 
     def sample_times(self, first: float, last: float, longest_step: float = np.inf) -> Floats:
         """Times close enough together to show every turn between two frames."""

@@ -6,7 +6,7 @@ the segment, so all of that is worked out beforehand, and a trial is one matrix 
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -153,16 +153,20 @@ class DenseShaper(Shaper):
             leaves[tiny] = arrives[tiny] = (change / duration)[tiny]
         return _Trial(handles, leaves, arrives, change)
 
+    @cached_property
+    def _row_numbers(self) -> Floats:
+        return np.arange(len(self.clock), dtype=float)
+
     def _probed(self, start: Ints, duration: Floats) -> Floats:
         """The data at the probes: (segment, probe, channel). Past a knot it goes on as its own mirror image."""
         knot = self.span_end[start]
         clock, limit = self.clock[start, None] + duration * _PROBES, self.clock[knot, None]
         beyond = clock > limit
         clock = np.where(beyond, 2 * limit - clock, clock)
-        row = np.searchsorted(self.clock, clock) - 1
-        before, earlier = rows(self.data, row), self.clock[row]
-        share = (clock - earlier) / (self.clock[row + 1] - earlier)
-        probed: Floats = before + share[..., None] * (rows(self.data, row + 1) - before)
+        place = np.interp(clock, self.clock, self._row_numbers)  # quicker than a search, as probes lie close together
+        row = place.astype(int)
+        before = rows(self.data, row)
+        probed: Floats = before + (place - row)[..., None] * (self.data.take(row + 1, axis=0, mode="clip") - before)
         if beyond.any():
             probed = np.where(beyond[..., None], 2 * rows(self.data, knot)[:, None] - probed, probed)
         return probed

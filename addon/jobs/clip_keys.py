@@ -30,7 +30,12 @@ _Fitted = Mapping[Refit, Refitted | Obstacle]
 
 
 def fit_clips(
-    requests: Mapping[Target, InClips], animation: Animation, recall: Recall, world: WorldDistance | None, *, force: bool
+    requests: Mapping[Target, InClips],
+    animation: Animation,
+    recall: Recall,
+    world: WorldDistance | None,
+    *,
+    force: bool,
 ) -> Steps[dict[Target, Verdict]]:
     """Each target's verdict."""
     pieces = (piece for request in requests.values() for rewrite in request.rewrites for piece in rewrite.pieces)

@@ -194,7 +194,9 @@ class Job:
         if ranges := of_kind(OverFrames):
             verdicts |= yield from fit_ranges(ranges, self.recall, self.precision)
         if clips := of_kind(InClips):
-            verdicts |= yield from fit_clips(clips, self.animation, self.recall, self.precision.world, force=bool(self.force))
+            verdicts |= yield from fit_clips(
+                clips, self.animation, self.recall, self.precision.world, force=bool(self.force)
+            )
         return {
             target: verdicts.get(target) or Change(request, Figures(), expected={})
             for target, request in requests.items()
