@@ -1,10 +1,11 @@
-"""Simplify beside Blender's Decimate, at the same number of keys."""
+"""Simplify beside Blender's Decimate, at the same number of keys; and by distance beside by angle."""
 
 from math import radians
 from time import process_time
 from typing import Any
 
 import bpy
+import numpy as np
 
 from rotation_tools import api
 
@@ -13,6 +14,8 @@ from .convert_speed import measure
 from .shots import Shot
 
 DEGREES = 0.5
+LOOSE_DEGREES, DISTANCE = 2, 0.145
+"""On cmu_01_01.bvh, that distance is 10 mm of a figure of 1.8 m."""
 
 
 def figures(capture: Shot) -> list[tuple[str, str, str, str]]:
@@ -38,7 +41,36 @@ def figures(capture: Shot) -> list[tuple[str, str, str, str]]:
             f"{peer.degrees / ours.degrees:.1f}x",
         ),
         (f"{what}: time", f"{ours.seconds:.2f} s", f"Decimate {seconds[0]:.2f} s", f"{seconds[0] / ours.seconds:.1f}x"),
+        *_by_distance(repaired),
     ]
+
+
+def _by_distance(repaired: Shot) -> list[tuple[str, str, str, str]]:
+    """Beside the plain angle, at which the worst stray is about the same."""
+    (keys, stray), (plain_keys, plain_stray) = _strayed(repaired, LOOSE_DEGREES, DISTANCE), _strayed(repaired, DEGREES)
+    what, peer = f"At {LOOSE_DEGREES}° and a distance of {DISTANCE}", f"At {DEGREES}°"
+    return [
+        (f"{what}: keyed times", f"{keys:,}", f"{peer} {plain_keys:,}", f"{plain_keys / keys:.1f}x"),
+        (f"{what}: worst stray", f"{stray:.3f}", f"{peer} {plain_stray:.3f}", f"{plain_stray / stray:.1f}x"),
+    ]
+
+
+def _strayed(shot: Shot, degrees: float, distance: float | None = None) -> tuple[int, float]:
+    """The keyed times afterward, and the furthest that Blender plays a head or a tip from where it was."""
+    bones = shot.open()
+    times = np.arange(*bones[0].id_data.animation_data.action.frame_range, 0.3)
+    before = _ends(bones[0].id_data.pose.bones, times)
+    api.simplify(bones, radians(degrees), distance=distance)
+    return shots.keyed_times(), np.linalg.norm(_ends(bones[0].id_data.pose.bones, times) - before, axis=-1).max()
+
+
+def _ends(bones: Any, times: np.ndarray) -> np.ndarray:
+    ends = np.empty((len(times), 2, 3 * len(bones)), np.float32)
+    for (heads, tails), time in zip(ends, times, strict=True):
+        bpy.context.scene.frame_set(int(time // 1), subframe=time % 1)
+        bones.foreach_get("head", heads)
+        bones.foreach_get("tail", tails)
+    return ends.reshape(-1, 3)
 
 
 def _build_repaired(capture: Shot) -> None:
