@@ -14,6 +14,7 @@ MODES = ("QUATERNION", "AXIS_ANGLE", "XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "
 METHODS = ("MATCH_MOTION", "KEEP_KEYS", "EVERY_FRAME")
 INTERPOLATIONS = ("BEZIER", "LINEAR")
 API_OPTIONS = ("mode", "method", "step", "force", "include", "tolerance", "interpolation", "dry_run")
+SIMPLIFY_OPTIONS = ("distance", "location", "location_tolerance", "smooth", "shared_frames")
 TOOLS = {
     "convert": "Change the rotation mode, keeping the motion",
     "check": "List faults in the rotation keys, changing nothing",
@@ -78,12 +79,18 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
         add("--to", dest="mode", required=True, type=_constant, choices=MODES, metavar="MODE", help=", ".join(MODES))
         add("--method", type=_constant, choices=METHODS, metavar="METHOD", help=f"{', '.join(METHODS)}; default: first")
         add("--step", type=_count, metavar="FRAMES", help="distance between keys for EVERY_FRAME; default: 1")
-        kinds = "BEZIER, or LINEAR for game engines; default: first"
-        add("--interpolation", type=_constant, choices=INTERPOLATIONS, metavar="KIND", help=kinds)
         add("--force", action="store_true", help="convert even where a driver, constraint or blend would change")
         add("--include", action="append", metavar="NAME", help="an unassigned action that belongs to the targets")
     if tool in {"convert", "simplify"}:
         add("--tolerance", type=_tolerance, metavar="DEGREES", help="how far the motion may change; default: 0.1")
+        kinds = "BEZIER, or LINEAR for game engines; default: first"
+        add("--interpolation", type=_constant, choices=INTERPOLATIONS, metavar="KIND", help=kinds)
+    if tool == "simplify":
+        add("--distance", type=_positive, metavar="UNITS", help="how far a bone or an object may stray in the world")
+        add("--location", action="store_true", help="simplify location and scale too")
+        add("--location-tolerance", type=_positive, metavar="UNITS", help="how far location and scale may change")
+        add("--smooth", type=_width, metavar="FRAMES", help="first remove jitter over this many frames")
+        add("--shared-frames", action="store_true", help="put the keys of all targets on the same frames")
     if tool != "check":
         destination = parser.add_mutually_exclusive_group().add_argument
         destination("-o", "--output", type=Path, metavar="PATH", help="a .blend file for one input, or a folder")
@@ -106,7 +113,7 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
 
 def _api_options(given: Namespace) -> dict[str, Any]:
     """Only what was given, so that the defaults are the API's own."""
-    names = () if given.tool == "check" else API_OPTIONS
+    names = () if given.tool == "check" else (*API_OPTIONS, *SIMPLIFY_OPTIONS)
     return {name: value for name in names if (value := getattr(given, name, None)) is not None}
 
 
@@ -127,6 +134,10 @@ def _positive(text: str) -> float:
     except ValueError:
         pass
     raise ArgumentTypeError(f"expected a number above 0, got {text!r}")
+
+
+def _width(frames: str) -> float:
+    return _positive(frames) if frames.strip("0.") or "0" not in frames else 0.0
 
 
 def _tolerance(degrees: str) -> float:

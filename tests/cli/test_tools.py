@@ -101,6 +101,19 @@ def test_simplify_leaves_fewer_keys(tmp_path):
     assert_plays(entry["output"], motion, tolerance=0.501)
 
 
+def test_simplify_options_reach_the_tool(tmp_path):
+    path = write_baked(tmp_path / "baked.blend")
+    stage.key(bpy.data.objects["Prop"], "location", {frame: (frame, 0, 0) for frame in range(1, 26)}, "LINEAR")
+    save(path)
+    options = "--location --distance 0.05 --location-tolerance 0.01 --smooth 2 --shared-frames --interpolation linear"
+    (entry,) = run_json("simplify", path, *options.split(), "-o", tmp_path / "out.blend")
+    open_file(entry["output"])
+    prop = bpy.data.objects["Prop"]
+    assert stage.keyed_times(prop, "location") == stage.keyed_times(prop)
+    assert len(stage.keyed_times(prop)) < 13
+    assert stage.curves(prop, "location")[0].keyframe_points[0].interpolation == "LINEAR"
+
+
 def test_file_without_objects_is_clean(tmp_path):
     new_file()
     (entry,) = run_json("check", save(tmp_path / "empty.blend"))
