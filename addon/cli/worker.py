@@ -33,13 +33,14 @@ def _work(job: Job, progress: Callable[[float], None]) -> Outcome:
     warnings, missing = loading.load(Path(job.source)), loading.missing_rigs()
     warnings += [f"'{name}' is made from linked data that is missing, so it may be incomplete." for name in missing]
     targets, actions = selection.select(job.task)
-    options = job.task.options if job.task.tool == "convert" else {**job.task.options, "actions": actions}
+    takes_actions = job.task.tool not in ("convert", "bake_playback")
+    options = {**job.task.options, "actions": actions} if takes_actions else job.task.options
     if "include" in options:
         options = {**options, "include": selection.actions_named(options["include"])}
     if targets:
         report: Report = getattr(api, job.task.tool)(targets, **options, progress=progress)
     else:
-        report = Report(job.task.tool.title(), dry_run=options.get("dry_run", False))
+        report = Report(job.task.tool.replace("_", " ").title(), dry_run=options.get("dry_run", False))
 
     output = job.output if report.done or job.output != job.source else None
     if output and job.staging:

@@ -70,6 +70,12 @@ def generations(targets: list[Target]) -> list[list[int]]:
     return [groups[depth] for depth in sorted(groups)]
 
 
+def may_act(constraint: Any) -> bool:
+    """Whether a constraint is switched on now, or may be at another frame."""
+    switches = [constraint.path_from_id(name) for name in ("enabled", "mute")]
+    return bool(constraint.enabled) or _changes(constraint.id_data, switches)
+
+
 def is_constrained(index: ActionIndex, target: Target) -> bool:
     """Whether constraints, an IK chain or physics can overrule the target's channels."""
     if _possible_constraints(target):
@@ -157,8 +163,7 @@ def _held_by(constraints: list[Any]) -> list[Target]:
 
 
 def _possible_constraints(target: Target) -> list[Any]:
-    """Those that are switched on now, or may be at another frame."""
-    return [constraint for constraint in target.owner.constraints if constraint.enabled or _switches(constraint)]
+    return list(filter(may_act, target.owner.constraints))
 
 
 def _switches(constraint: Any) -> bool:
@@ -170,10 +175,11 @@ def _changes(block: Any, paths: list[str]) -> bool:
     data = block.animation_data
     if data is None:
         return False
-    if any(data.drivers.find(path, index=channel) for path in paths for channel in range(3)):
+    drivers = (data.drivers.find(path, index=channel) for path in paths for channel in range(3))
+    if any(driver and not driver.mute for driver in drivers):
         return True
     keyed = [clip.by_path() for holder in (data, *nla.live_strips(data)) if (clip := clip_of(holder))]
-    curves = [fcurve for found in keyed for path in paths for fcurve in found.get(path, {}).values()]
+    curves = [fcurve for found in keyed for path in paths for fcurve in found.get(path, {}).values() if not fcurve.mute]
     return bool(curves) and (nla.is_blending(data) or not all(map(_is_flat, curves)))
 
 

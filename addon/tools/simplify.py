@@ -64,7 +64,7 @@ class _Simplifier:
                 if not (objection := self._objection(target, part, played.properties[0])):
                     rewrites.append(self._rewrite(target, part, played))
                 elif part == "rotation":
-                    raise Obstacle(objection)
+                    raise Obstacle(objection, bake=bool(driven_channels(target, played.properties[0])))
                 else:
                     notes.append(objection)
         reach = self._reaches.get(target, 1.0)
@@ -104,7 +104,10 @@ class _Simplifier:
                 else None
             )
         if driven_channels(target, name):
-            return "A driver sets part of its rotation, so the keys alone do not tell its motion. Bake the driver."
+            return (
+                "A driver sets part of its rotation, so the keys alone do not tell its motion. "
+                "Bake the driver with Bake Playback."
+            )
         if reading := self._animation.raw_reader(target, name):
             return f"Its {label(name)} is read by {reading}. Use a Transform Channel variable there."
         return None

@@ -11,6 +11,7 @@ import numpy as np
 from ... import rotmath
 from ...scene.actions import constraints_of
 from ...scene.dependencies import owner_of
+from ...scene.hierarchy import may_act
 from ...scene.spaces import orientation
 from ...scene.targets import Owner, subtarget
 from .implied import blender_euler, implied_order, played_in_world
@@ -32,7 +33,7 @@ class ConstraintGuard:
             for name in _automatic_orders(constraint):
                 plan.settings.append((constraint, name, old))
                 plan.notes.append(f"The constraint '{constraint.name}' is set to the order {old}, which it was using.")
-            if constraint.type == "PIVOT" and constraint.rotation_range != "ALWAYS_ACTIVE":
+            if constraint.type == "PIVOT" and constraint.rotation_range != "ALWAYS_ACTIVE" and may_act(constraint):
                 _check_pivot(plan, constraint, old, new)
         self._check_child_of(plan, old, new)
 
@@ -100,4 +101,5 @@ def _axes_on(constraint: Any) -> list[bool]:
 
 
 def _is_partial_child_of(constraint: Any) -> bool:
-    return constraint.type == "CHILD_OF" and constraint.target is not None and len(set(_axes_on(constraint))) > 1
+    has_parent = constraint.type == "CHILD_OF" and constraint.target is not None
+    return has_parent and len(set(_axes_on(constraint))) > 1 and may_act(constraint)

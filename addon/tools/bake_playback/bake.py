@@ -1,0 +1,169 @@
+"""The job: read what plays, mute its sources, key it, and let playback judge the result.
+
+Each target is fitted to its own motion under its parent, so a finger that rests on a moving hand keeps two keys.
+Where the errors of a chain add up to too much in the world, its links are fitted again more closely.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import astuple, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...curves.arrays import Floats
+from ...errors import NothingToDo, Obstacle
+from ...jobs import reporting
+from ...jobs.job import Job
+from ...jobs.precision import Precision
+from ...jobs.requests import OverFrames
+from ...report import Report
+from ...scene.actions import ActionIndex
+from ...scene.dependencies import Dependencies
+from ...scene.playback import Playback, current_frame
+from ...scene.recipes import Recipe
+from ...scene.state_reader import evaluated
+from ...scene.targets import Part, Target
+from ...steps import Steps
+from .checks import Differences
+from .muting import Muted, mute
+from .reading import worlds_at
+from .side_effects import tell_of_side_effects
+from .subjects import Subject, survey
+from .take import Take
+
+TOOL = "bake_playback"
+_READING, _FITTING, _JUDGING = 0.25, 0.5, 0.1
+"""Rough shares of the job. The rest is for closer fits."""
+_TIGHTENINGS = 4
+_HEADROOM = 0.98
+"""The worst error may lie between two of the times that are played."""
+_HOPELESS = 2.0**_TIGHTENINGS
+"""An error of so many tolerances is not the fit's."""
+
+
+def bake(job: Job, frames: tuple[float, float], chosen: Collection[Target]) -> Steps[Report]:
+    """Bake the job's targets. Those that are not `chosen` have come with an IK chain."""
+    with job:
+        if take := (yield from read(job, job.targets, frames, job.precision)):
+            yield from write(job, take, again=False)
+        for target in job.going_ahead(each for each in job.targets if each not in chosen):
+            reporting.note(job.results[target], "It is baked too, as it is in an IK chain with a chosen bone.")
+    return job.report
+
+
+def read(
+    job: Job,
+    targets: list[Target],
+    frames: tuple[float, float],
+    precision: Precision,
+    keyed: Mapping[Target, Collection[Part]] | None = None,
+) -> Steps[Take | None]:
+    """Record the targets that have something to bake. The `keyed` parts get keys even where nothing affects them."""
+    subjects = []
+    for target, found in survey(ActionIndex(), targets).items():
+        if isinstance(found, Obstacle | NothingToDo):
+            reporting.record(job.results[target], target, found)
+        else:
+            subjects.append(replace(found, animated=found.animated.union(keyed[target])) if keyed else found)
+    if not subjects:
+        return None
+    take = Take(subjects, frames, precision)
+    yield from job.part(take.read(), _READING * len(subjects) / len(job.targets))
+    return take
+
+
+def write(job: Job, take: Take, *, again: bool) -> Steps[None]:
+    """Mute and key. What is muted depends on which targets go ahead, so if any fails, all is done again without it."""
+    obstacles = take.obstacles
+    while subjects := _remaining(job, take, obstacles):
+        take_back = job.checkpoint()
+        muted = mute(job, subjects, take.frames, again=again)
+        if not (obstacles := (yield from _key(job, take, muted))):
+            _show(job, take, job.going_ahead(muted))
+            if not again:
+                yield from job.part(tell_of_side_effects(job, take, list(muted)), 0)
+            return
+        take_back()
+
+
+def _remaining(job: Job, take: Take, obstacles: Mapping[Target, Obstacle]) -> list[Subject]:
+    for target, obstacle in obstacles.items():
+        reporting.record(job.results[target], target, obstacle)
+    going = set(job.going_ahead(take.targets))
+    for target in going:
+        if left := sorted(mate.owner.name for mate in take.subjects[target].chain - going):
+            reason = f"It is in an IK chain with '{left[0]}', which is not baked. A chain is baked whole or not at all."
+            reporting.record(job.results[target], target, Obstacle(reason))
+    return [take.subjects[target] for target in job.going_ahead(take.targets)]
+
+
+def _key(job: Job, take: Take, muted: Mapping[Target, Muted]) -> Steps[dict[Target, Obstacle]]:
+    """Write keys until they play within the tolerances in the world. Returns the targets for which none do."""
+    targets, links = list(muted), Dependencies()
+    pending, share, keys_before = targets, len(targets) / len(job.targets), {}
+    for target in targets:
+        for name in map(target.property_of, take.parts[target]):
+            job.writer.set(target.owner, name, target.values(name))  # for a roll-back, as the new keys will set it
+    for attempt in range(_TIGHTENINGS + 1):
+        job.reopen(pending)
+        yield from job.apply(pending, partial(_request, take, muted), share * _FITTING / 10**attempt)
+        keys_before = keys_before or {target: job.results[target].keys_before for target in targets}
+        if skipped := [target for target in targets if job.results[target].status == "SKIPPED"]:
+            return {target: Obstacle(job.results[target].reason) for target in skipped}
+        if not job.going_ahead(targets):  # Refresh has found them up to date
+            return {}
+        found = yield from job.part(_differences(take, targets), share * _JUDGING / 10**attempt)
+        excess = dict(zip(targets, found.excess.max(axis=1), strict=True))
+        missing = [target for target in targets if _HEADROOM < excess[target] < _HOPELESS]
+        to_blame = {each for target in missing for each in (target, *links.of(target)) if each in muted}
+        if attempt == _TIGHTENINGS or not (rows := take.shares.tighten(sorted(take.rows[each] for each in to_blame))):
+            break
+        pending = [take.targets[row] for row in rows]
+    for row, target in enumerate(targets):
+        if (result := job.results[target]).status != "DONE":
+            continue
+        result.keys_before = keys_before[target]
+        result.error, result.location_error = float(found.angles[row].max()), float(found.distances[row].max())
+    failed = {target for target in targets if excess[target] > 1}
+    # A child may be off only because its parent is.
+    first = [target for target in failed if failed.isdisjoint(set(links.of(target)) - {target})] or failed
+    return {target: Obstacle(found.objection(targets.index(target), take.times, take.precision)) for target in first}
+
+
+def _show(job: Job, take: Take, targets: list[Target]) -> None:
+    """Pose the targets as their new keys do at the playhead. Playback has put back the values from before."""
+
+    def pose(graph: Any, _: slice) -> None:
+        for target in targets:
+            for name in map(target.property_of, take.parts[target]):
+                played[target, name] = evaluated(target, graph).values(name)
+
+    played: dict[tuple[Target, str], Floats] = {}
+    Playback(()).play(targets, np.array([current_frame()] if targets else []), pose)
+    for (target, name), values in played.items():
+        job.writer.set(target.owner, name, values)
+        job.writer.slack[target, name] = np.inf
+
+
+def _request(take: Take, muted: Mapping[Target, Muted], target: Target) -> OverFrames:
+    settings = {
+        "muted": [astuple(source) for source in muted[target].sources],
+        "own_keys": take.own_keys[target],
+        "precision": (take.precision.angle, take.precision.distance, take.precision.linear),
+    }
+    notes = list(muted[target].notes)
+    if len(bridges := take.recording.bridges(take.rows[target])):
+        notes.append(
+            f"It jumps between frames, first at {bridges[0, 0]:.2f}. The keys bridge each jump within 0.03 frames."
+        )
+    return take.request(target, notes=notes, recipe=Recipe(TOOL, settings), is_checked=True)
+
+
+def _differences(take: Take, targets: list[Target]) -> Steps[Differences]:
+    rows = [take.rows[target] for target in targets]
+    with Playback(target.object for target in targets) as playback:
+        worlds = yield from worlds_at(playback, targets, take.times)
+    unjudged = ~take.judged[rows]
+    worlds[unjudged] = take.worlds[rows][unjudged]
+    return Differences.between(take.worlds[rows], worlds, take.precision)

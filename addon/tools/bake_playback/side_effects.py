@@ -1,0 +1,65 @@
+"""Muting acts on every frame and every action, not just on the range. Say where that shows."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...jobs import reporting
+from ...jobs.job import Job
+from ...scene.playback import Playback, scene_range
+from ...scene.targets import Target, label
+from ...steps import Steps, scaled
+from .checks import Differences
+from .reading import worlds_at
+from .take import Take
+
+_SLACK = 1.05
+_MAGNIFIED = 20
+"""What follows a baked target may rightly show this many times its error, as a long lever or an IK chain does."""
+
+
+def tell_of_side_effects(job: Job, take: Take, targets: list[Target]) -> Steps[None]:
+    """Enter in the report whatever now plays otherwise than before."""
+    with Playback(target.object for target in targets) as playback:
+        worlds = yield from scaled(worlds_at(playback, targets, take.outside), 0, 1)
+        before = take.outside_worlds[[take.rows[target] for target in targets]]
+        for target, excess in zip(targets, Differences.between(before, worlds, job.precision).excess, strict=True):
+            _tell_of_frames(job, target, take.outside[excess > _SLACK])
+        if take.followers:
+            worlds = yield from scaled(worlds_at(playback, [*take.followers], take.glances), 1, 0)
+            loose = replace(job.precision, distance=max(job.precision.distance, job.precision.angle))
+            changes = Differences.between(take.followers_worlds, worlds, loose).excess.max(axis=1) > _MAGNIFIED
+            for (follower, leader), has_changed in zip(take.followers.items(), changes, strict=True):
+                if has_changed:
+                    text = f"'{follower.owner.name}' reacts to it, and now plays differently. Undo, and bake both."
+                    _warn(job, leader if leader in targets else targets[0], text)
+    for target in targets:
+        _tell_of_clips(job, take, target)
+
+
+def _tell_of_frames(job: Job, target: Target, changed: np.ndarray) -> None:
+    start, end = scene_range()
+    if len(seen := changed[(changed >= start) & (changed <= end)]):
+        text = (
+            f"Its motion outside the range has changed, as at frame {seen[0]:.0f}. "
+            f"To keep it, undo, and bake frames {start:g} to {end:g}."
+        )
+        _warn(job, target, text)
+    elif len(changed):
+        reporting.note(job.results[target], "Its motion outside the range has changed, but only past the scene's ends.")
+
+
+def _tell_of_clips(job: Job, take: Take, target: Target) -> None:
+    subject, obj = take.subjects[target], target.object
+    if subject.is_overruled and "rotation" in take.parts[target]:
+        name = target.rotation_property
+        if reading := job.animation.raw_reader(target, name):
+            _warn(job, target, f"Its {label(name)} is read by {reading}, which now gets the baked values.")
+    acts_on_all = subject.is_overruled or any(source.kind == "DRIVER" for source in subject.sources)
+    if acts_on_all and (other := take.other_actions[obj]):
+        _warn(job, target, f"Its other actions, such as '{other[0]}', now play without what was muted.")
+
+
+def _warn(job: Job, target: Target, text: str) -> None:
+    job.results[target].has_side_effects = True
+    reporting.note(job.results[target], text)

@@ -1,0 +1,129 @@
+"""What has a say in a target's motion beside its own keys, and how each such source is muted."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from bpy.types import FCurve, Object
+
+from ...scene.actions import ActionIndex, constraints_of
+from ...scene.clips import clip_of, is_muted
+from ...scene.dependencies import ik_chain
+from ...scene.drivers import driven_channels
+from ...scene.targets import PARTS, ROTATION_PROPERTIES, Target, label
+
+CHANNELS = ("location", *ROTATION_PROPERTIES, "scale")
+_ASIDE = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale", "rotation_mode")
+_BODY_SWITCH = "rigid_body.kinematic"
+
+Kind = Literal["CONSTRAINT", "BODY", "DRIVER", "MODIFIER", "SWITCH", "TRACK"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """One source, by where it is found, so that it can be stored in a file and outlives a copy of the action.
+
+    A SWITCH is an F-Curve that would turn a constraint or a rigid body back on.
+    """
+
+    kind: Kind
+    name: str = ""
+    """Of the constraint or the track; for the others, a data path from the target."""
+    channel: int = 0
+    place: int = 0
+    """In the stack of modifiers."""
+
+    @property
+    def is_in_action(self) -> bool:
+        """Whether muting it changes the active action."""
+        return self.kind in ("MODIFIER", "SWITCH")
+
+    @property
+    def overrules(self) -> bool:
+        """Whether it may put the target elsewhere than its channels say."""
+        return self.kind in ("CONSTRAINT", "BODY") or (self.kind == "DRIVER" and self.name in _ASIDE)
+
+    @property
+    def flag(self) -> str:
+        """The property of `holder` that is true while it is muted."""
+        return "kinematic" if self.kind == "BODY" else "mute"
+
+    def holder(self, index: ActionIndex, target: Target) -> Any:
+        """The constraint, driver or whatever it is; None if that is gone."""
+        data = target.object.animation_data
+        if self.kind == "CONSTRAINT":
+            return target.owner.constraints.get(self.name)
+        if self.kind == "BODY":
+            return target.object.rigid_body
+        if self.kind == "TRACK":
+            return data and data.nla_tracks.get(self.name)
+        if self.kind == "DRIVER":
+            return data and data.drivers.find(target.path(self.name), index=self.channel)
+        fcurve = index.fcurves(clip_of(data), target.path(self.name)).get(self.channel)
+        if fcurve is None or self.kind == "SWITCH":
+            return fcurve
+        return fcurve.modifiers[self.place] if self.place < len(fcurve.modifiers) else None
+
+    def note(self, index: ActionIndex, target: Target) -> str:
+        """The report's line on having muted it."""
+        if self.kind == "CONSTRAINT":
+            return f"Muted the constraint '{self.name}'."
+        if self.kind == "BODY":
+            return "Muted its rigid body simulation, by turning on Animated."
+        if self.kind == "TRACK":
+            return f"Muted the NLA track '{self.name}'."
+        if self.kind == "MODIFIER":
+            kind = self.holder(index, target).type.title()
+            return f"Muted the {kind} modifier on its {label(self.name)}."
+        if self.kind == "DRIVER" and self.name in (*CHANNELS, *_ASIDE):
+            return f"Muted the driver on its {label(self.name)}."
+        return f"Muted the animation of {self.name}."
+
+
+def sources_of(index: ActionIndex, target: Target) -> list[Source]:
+    """All that is at work on a target itself, but for NLA tracks, which its whole object shares."""
+    found: list[Source] = []
+    for constraint in target.owner.constraints:
+        if (switches := _switches(index, target, constraint)) or constraint.enabled:
+            found += [Source("CONSTRAINT", constraint.name), *switches]
+    body = None if target.bone else target.object.rigid_body
+    if body and body.type == "ACTIVE" and ((keys := list(_setters(index, target, _BODY_SWITCH))) or not body.kinematic):
+        found += [Source("BODY"), *keys]
+    for name in (*CHANNELS, *_ASIDE):
+        found += _drivers(target, name)
+    for name in map(target.property_of, PARTS):
+        for channel, fcurve in _playing(index, target, name):
+            live = (place for place, modifier in enumerate(fcurve.modifiers) if not modifier.mute)
+            found += [Source("MODIFIER", name, channel, place) for place in live]
+    return found
+
+
+def solved_together(index: ActionIndex, obj: Object) -> list[set[Target]]:
+    """The bones of each IK chain, with the one that holds its constraint. Chains that share a bone count as one."""
+    chains: list[set[Target]] = []
+    for owner, solver in constraints_of(obj):
+        tip = Target(owner)
+        if tip.bone and solver.type in ("IK", "SPLINE_IK") and (solver.enabled or _switches(index, tip, solver)):
+            chain = {tip, *ik_chain(tip.bone, solver)}
+            joined = chain.union(*(other for other in chains if other & chain))
+            chains = [*(other for other in chains if not other & chain), joined]
+    return chains
+
+
+def _switches(index: ActionIndex, target: Target, constraint: Any) -> list[Source]:
+    paths = (constraint.path_from_id(name).removeprefix(target.path("")) for name in ("enabled", "mute"))
+    return [source for path in paths for source in _setters(index, target, path)]
+
+
+def _setters(index: ActionIndex, target: Target, name: str) -> Iterator[Source]:
+    yield from _drivers(target, name)
+    yield from (Source("SWITCH", name, channel) for channel, _ in _playing(index, target, name))
+
+
+def _drivers(target: Target, name: str) -> list[Source]:
+    return [Source("DRIVER", name, channel) for channel in sorted(driven_channels(target, name))]
+
+
+def _playing(index: ActionIndex, target: Target, name: str) -> list[tuple[int, FCurve]]:
+    found = index.fcurves(clip_of(target.object.animation_data), target.path(name))
+    return [(channel, fcurve) for channel, fcurve in found.items() if not is_muted(fcurve)]

@@ -1,0 +1,162 @@
+"""All that is read from the scene while the sources still play, and the requests that come of it."""
+
+from collections.abc import Collection, Sequence
+from math import degrees
+from typing import Any
+
+import numpy as np
+
+from ... import limits
+from ...curves.arrays import as_stored
+from ...curves.channels import with_times
+from ...curves.keys import SAFE_GAP
+from ...errors import LimitError, Obstacle
+from ...jobs.precision import Precision
+from ...jobs.requests import OverFrames
+from ...scene.actions import ActionIndex
+from ...scene.dependencies import Dependencies
+from ...scene.hierarchy import ancestors
+from ...scene.playback import Playback, spread
+from ...scene.spaces import States, live_constraints, state_of
+from ...scene.targets import PARTS, Part, Target
+from ...steps import Steps, scaled
+from . import checks, layers, own_keys, timing
+from .reading import COLUMNS, PoseReader, worlds_at
+from .recording import Recording
+from .sources import sources_of
+from .subjects import Subject
+from .tolerances import Shares
+
+_GLANCES = 12
+"""Times at which the size of a rig is measured, and its followers are watched."""
+_FRESH = 60
+"""Times off the recording's grid, at which the result is judged too."""
+_OFF_GRID = 0.37
+_NOISE = 2e-6
+"""What float32 makes of a still pose along a chain, as a share of the coordinates."""
+_JITTER = 1e-4
+"""An IK solver stops when it is near enough, so that its result jumps about by this much from one time to the next."""
+_STILL, _UNAFFECTED = 0.01, 0.05
+"""In tolerances: the drift of a hold, and what a constraint may do to a part that gets no keys."""
+
+
+class Take:
+    """The motion of some subjects over a range, and around it."""
+
+    def __init__(self, subjects: Sequence[Subject], frames: tuple[float, float], precision: Precision) -> None:
+        if len(subjects) * (frames[1] - frames[0]) > limits.MAX_BAKED_POSES:
+            raise LimitError(
+                f"{len(subjects):,} targets over {frames[1] - frames[0]:,.0f} frames are more than the limit of "
+                f"{limits.MAX_BAKED_POSES:,} poses. Bake fewer targets at a time."
+            )
+        self.subjects, self.frames, self.precision = {each.target: each for each in subjects}, frames, precision
+        self.targets = list(self.subjects)
+        self.rows = {target: row for row, target in enumerate(self.targets)}
+        self.parts: dict[Target, list[Part]] = {}
+        self.own_keys: dict[Target, dict[str, Any]] = {}
+        self.obstacles: dict[Target, Obstacle] = {}
+
+    def read(self) -> Steps[None]:
+        """Play the scene."""
+        index, links, (first, last) = ActionIndex(), Dependencies(), self.frames
+        upstream = [[target, *links.of(target)] for target in self.targets]
+        bodies = {each for each in set().union(*upstream) if each.object.rigid_body and _is_simulated(index, each)}
+        simulated = np.array([not bodies.isdisjoint(each) for each in upstream])
+        solvers = {each for each in set().union(*upstream) if _is_solver(each)}
+        solved = np.array([not solvers.isdisjoint(each) for each in upstream])
+        carriers = [[target, *ancestors(target)] for target in self.targets]
+        keyed = timing.KeyedTimes(index, self.frames)
+        self._poses = [
+            keyed.poses(each[:1] if falls else each) for each, falls in zip(upstream, simulated, strict=True)
+        ]
+        whole = with_times(np.array(self.frames), np.arange(np.ceil(first), last), SAFE_GAP)
+        edges = with_times(whole, np.concatenate(self._poses), SAFE_GAP)
+        self.other_actions = checks.other_actions(self.targets)
+        self.followers = checks.followers(links, self.subjects)
+        self.glances, self.outside = (
+            np.unique(whole[spread(0, len(whole) - 1, _GLANCES).astype(int)]),
+            checks.outside(self.frames),
+        )
+        with Playback(target.object for target in self.targets) as playback:
+            self._measure(
+                States(np.nan_to_num(playback.sample(self.targets, self.glances, state_of), posinf=0, neginf=0))
+            )
+            jitter = solved[:, None] * np.minimum(_JITTER, self._tolerances / 2)
+            reader = PoseReader(playback, list(self.subjects.values()))
+            self.recording = Recording(
+                reader, edges, np.maximum(self._tolerances, 5 * self._noise + 6 * jitter), simulated
+            )
+            yield from scaled(self.recording.record(), 0, 0.8)
+            between = np.unique(spread(0, len(edges) - 2, _FRESH).astype(int))
+            fresh = as_stored(edges[between] + _OFF_GRID * np.diff(edges)[between])
+            others = yield from scaled(worlds_at(playback, self.targets, np.append(fresh, self.outside)), 0.8, 0.2)
+            if self.followers:
+                self.followers_worlds = yield from scaled(worlds_at(playback, [*self.followers], self.glances), 1, 0)
+        self.times = np.append(self.recording.times, fresh)
+        self.judged = np.array(
+            [self.recording.is_calm([self.rows[x] for x in each if x in self.rows], self.times) for each in carriers]
+        )
+        self.judged[simulated] &= self.times % 1 == 0
+        self.worlds = np.concatenate([self.recording.seen.worlds, others[:, : len(fresh)]], axis=1)
+        self.outside_worlds = others[:, len(fresh) :]
+        for target in self.targets:
+            self._decide(index, target)
+        for row in np.flatnonzero(solved):
+            self.recording.even_out(row, jitter[row])
+
+    def request(self, target: Target, **more: Any) -> OverFrames:
+        """The keys that a target is to get."""
+        row, recording = self.rows[target], self.recording
+        values = recording.seen.poses[row] / np.maximum(_STILL * self._tolerances[row], self._noise[row])
+        held = [timing.holds(recording.times, recording.edges, values[:, COLUMNS[part]]) for part in self.parts[target]]
+        poses, knots, style = timing.knots_and_style(self._poses[row], held, recording.bridges(row))
+        motions = {part: recording.motions[part] for part in self.parts[target]}
+        manner = {"pace": recording.pace(row), "precision": self.shares.of(row), "reach": float(self._reach[row])}
+        return OverFrames(motions, knots, row, posed=poses, style=style, **manner, **more)
+
+    def excuse(self, edited: Collection[Target]) -> None:
+        """Do not judge these targets, nor what they carry: they are meant to differ from what was played."""
+        for target, row in self.rows.items():
+            self.judged[row] &= not any(each in edited for each in (target, *ancestors(target)))
+
+    def _measure(self, states: States) -> None:
+        """Work out each target's tolerances, and its rounding noise, for every column of a pose."""
+        origins = states.world[..., 3]
+        self.shares, self._reach = Shares(self.targets, self.precision, origins), states.reach.max(axis=1).clip(1e-9)
+        self._tolerances, self._noise = np.empty((len(origins), 10)), np.full((len(origins), 10), _NOISE)
+        for row, reach in enumerate(self._reach):
+            for part in PARTS:  # a quaternion changes by half the angle
+                own = self.shares.of(row).in_channels(part, reach)
+                self._tolerances[row, COLUMNS[part]] = own / 2 if part == "rotation" else own
+        self._noise[:, COLUMNS["location"]] *= (np.abs(origins).max(axis=(1, 2)) / self._reach).clip(1)[:, None]
+        self._noise[:, COLUMNS["scale"]] *= np.abs(states.scale).max(axis=1).clip(1)
+
+    def _decide(self, index: ActionIndex, target: Target) -> None:
+        """Find the parts that need keys, or an obstacle."""
+        row, seen = self.rows[target], self.recording.seen
+        if not (np.isfinite(seen.poses[row]).all() and np.isfinite(seen.worlds[row]).all()):
+            self.obstacles[target] = Obstacle("Its transform is not a finite number at some frame. Correct that first.")
+        elif (worst := seen.shear[row].max()) > 2 * self.precision.angle:
+            frame = self.recording.times[seen.shear[row].argmax()]
+            self.obstacles[target] = Obstacle(
+                f"It is sheared by {degrees(worst):.3g}° at frame {frame:.0f}, which keys cannot express. "
+                "Even out the scale of its parent or of what it follows, or raise the tolerance."
+            )
+        poses, channels = seen.poses[row], seen.channels[row].copy()
+        turn = COLUMNS["rotation"]
+        channels[:, turn] *= np.where((poses[:, turn] * channels[:, turn]).sum(axis=1, keepdims=True) < 0, -1, 1)
+        judged = self.recording.whole if self.recording.simulated[row] else slice(None)
+        differs = np.abs(poses - channels)[judged].max(axis=0) > _UNAFFECTED * self._tolerances[row] + self._noise[row]
+        animated = self.subjects[target].animated
+        # Keys on something that is idle for now are what tells Refresh of it.
+        parts = [part for part in PARTS if part in animated or differs[COLUMNS[part]].any()] or ["rotation"]
+        self.parts[target] = parts
+        self.own_keys[target] = own_keys.stored(index, target, parts, with_keys=not layers.is_mixed(target.object))
+
+
+def _is_simulated(index: ActionIndex, target: Target) -> bool:
+    return any(source.kind == "BODY" for source in sources_of(index, target))
+
+
+def _is_solver(target: Target) -> bool:
+    return any(constraint.type == "IK" for constraint in live_constraints(target))

@@ -1,0 +1,51 @@
+"""Share out the tolerances in the world among the links of a chain, whose errors add up."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ... import limits
+from ...curves.arrays import Floats
+from ...jobs.precision import Precision
+from ...scene.hierarchy import ancestors
+from ...scene.targets import Target
+
+_MARGIN = 0.95
+"""The recording has a small error of its own."""
+_ADDING = 0.5
+"""The errors of n links seldom peak together: they come to about this power of n. Playback has the last word."""
+
+
+class Shares:
+    """Each target's own tolerances."""
+
+    def __init__(self, targets: Sequence[Target], precision: Precision, origins: Floats) -> None:
+        """`origins` are where the targets are in the world, at a few times."""
+        self._precision, rows = precision, {target: row for row, target in enumerate(targets)}
+        links, lever = np.ones(len(targets)), np.zeros(len(targets))
+        for row, target in enumerate(targets):
+            chain = [row, *(rows[each] for each in ancestors(target) if each in rows)]
+            links[chain] = np.maximum(links[chain], len(chain))
+            distances = np.linalg.norm(origins[chain] - origins[row], axis=-1)
+            lever[chain] = np.maximum(lever[chain], np.nan_to_num(distances, posinf=0).max(axis=1))
+        share = links**-_ADDING
+        # Turning or scaling a parent moves its furthest descendant the most.
+        self._angles = share * np.minimum(1, precision.distance / precision.angle / lever.clip(1e-9))
+        self._distances = share / lever.clip(1)
+
+    def of(self, row: int) -> Precision:
+        """One target's. They come in few sizes, so that many targets are fitted in one go."""
+        angle, distance = (_MARGIN * 2 ** np.round(np.log2(each[row])) for each in (self._angles, self._distances))
+        return replace(
+            self._precision,
+            angle=max(float(angle * self._precision.angle), limits.MIN_TOLERANCE),
+            distance=max(float(distance * self._precision.distance), limits.MIN_LOCATION_TOLERANCE),
+        )
+
+    def tighten(self, rows: Iterable[int]) -> list[int]:
+        """Halve these targets' tolerances. Returns those for which Blender's precision still allows that."""
+        before = {row: self.of(row) for row in rows}
+        for shares in (self._angles, self._distances):
+            shares[list(before)] /= 2
+        return [row for row, precision in before.items() if self.of(row) != precision]
