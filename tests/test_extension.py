@@ -26,6 +26,8 @@ CALLS = [
     ("clear_captures", {}),
     ("bake", {"frames": (0, 20), "method": "SLERP", "turns": 0}),
     ("rotate", {"pivot": (1, 0, 0), "axis": (0, 1, 0), "angle": 1, "frames": (0, 20), "easing": "LINEAR"}),
+    ("roll", {"frames": (0, 20), "radius": 0.5}),
+    ("aim", {"frames": (0, 20)}),
     ("scale", {"factor": 2}),
     ("align", {"to": (1, 0, 0)}),
     ("move_origin", {"point": (1, 2, 3)}),

@@ -16,14 +16,17 @@ from ._pivot import align, rotate, scale
 from ._refresh import forget, made_at, refresh
 from ._repair import check, repair
 from ._simplify import simplify
+from ._travel import TRAVEL, aim, roll
 
 __all__ = [
+    "TRAVEL",
     "Finding",
     "LimitError",
     "Made",
     "Report",
     "Result",
     "RotationToolsError",
+    "aim",
     "align",
     "apply_rotation",
     "bake",
@@ -39,6 +42,7 @@ __all__ = [
     "recall",
     "refresh",
     "repair",
+    "roll",
     "rotate",
     "scale",
     "simplify",

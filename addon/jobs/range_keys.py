@@ -74,14 +74,14 @@ def _fitted_together(keyings: Iterable[_Keying], part: Part) -> Iterable[list[_K
     groups: dict[Hashable, list[_Keying]] = defaultdict(list)
     for keying in keyings:
         if motion := keying.request.motions.get(part):
-            tolerance = keying.precision.in_channels(part, keying.request.reach)
+            tolerance = keying.precision.in_channels(part, keying.request.reach) * keying.request.strictness
             groups[motion, keying.target.form(part), tolerance, keying.precision].append(keying)
     return groups.values()
 
 
 def _fit(group: list[_Keying], part: Part, tracks: list[Track]) -> Steps[list[Fit]]:
     request, precision = group[0].request, group[0].precision
-    motion, tolerance = request.motions[part], precision.in_channels(part, request.reach)
+    motion, tolerance = request.motions[part], precision.in_channels(part, request.reach) * request.strictness
     fitter = partial(
         fit_in_steps,
         form=group[0].target.form(part),

@@ -81,6 +81,8 @@ class OverFrames(Request):
     """In place of the job's."""
     recipe: Recipe | Sequence[Recipe] | None = None
     """How Refresh can make the range again, or each span in it. Without one, the keys stretch with the poses."""
+    strictness: float = 1.0
+    """The share of the tolerance that the fit tries for. It is judged by the whole."""
     is_checked: bool = False
     """The tool judges the result by playback itself, in place of the tolerance and the spot check."""
 

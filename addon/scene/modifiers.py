@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from .clips import clip_of
 from .playback import states_at
 from .spaces import States
-from .targets import PARTS, Target
+from .targets import PARTS, Part, Target
 from .transaction import Transaction
 
 
@@ -17,13 +17,13 @@ def keyed_states_at(targets: list[Target], frame: float) -> States:
 
 
 @contextmanager
-def keys_alone(targets: list[Target]) -> Iterator[None]:
+def keys_alone(targets: list[Target], parts: tuple[Part, ...] = PARTS) -> Iterator[None]:
     """Meanwhile, mute all modifiers but Cycles on the targets' transforms in their active actions."""
     clips = {obj: clip for obj in {target.object for target in targets} if (clip := clip_of(obj.animation_data))}
     paths = {obj: clip.by_path() for obj, clip in clips.items()}
     with Transaction() as muting:
         for target in (target for target in targets if target.object in clips):
-            for part in PARTS:
+            for part in parts:
                 for fcurve in paths[target.object].get(target.path(target.property_of(part)), {}).values():
                     for modifier in fcurve.modifiers:
                         if modifier.type != "CYCLES" and not modifier.mute:

@@ -7,6 +7,7 @@ from .origin import panel as origin
 from .page import Page
 from .pivot import panel as pivot
 from .repair import panel as repair
+from .travel import panel as travel
 
 PAGES: tuple[Page, ...] = (
     convert.PAGE,
@@ -17,6 +18,8 @@ PAGES: tuple[Page, ...] = (
     origin.APPLY_ROTATION,
     bake.PAGE,
     bake.BLEND,
+    travel.ROLL,
+    travel.AIM,
     repair.REPAIR,
     repair.SIMPLIFY,
     inspect.PAGE,

@@ -14,7 +14,7 @@ def place(context: Context, options: Any) -> dict[str, Any]:
     if options.space == "PIVOT" and options.pivot_type != "OBJECT":
         raise RotationToolsError("The Pivot Object space needs an object or a bone as the pivot. Choose one.")
     if options.pivot_type == "OBJECT":
-        pivot = _owner(context, options.pivot_object, options.pivot_bone, "that is the pivot")
+        pivot = owner_named(context, options.pivot_object, options.pivot_bone, "that is the pivot")
     else:
         pivot = options.pivot[:] if options.pivot_type == "POINT" else options.pivot_type
     space = "GLOBAL" if options.space == "VIEW" else options.space
@@ -63,7 +63,7 @@ def alignment(context: Context, options: Any, view: Quaternion | None) -> dict[s
     """The directions of an alignment."""
     return {
         "direction": options.direction[:] if options.direction_type == "VECTOR" else options.direction_type,
-        "to": _owner(context, options.to_object, options.to_bone, "to point toward")
+        "to": owner_named(context, options.to_object, options.to_bone, "to point toward")
         if options.to_type == "OBJECT"
         else _in_space(options, options.to_type, options.to, view),
         "up_axis": None if options.up_axis == "NONE" else options.up_axis,
@@ -82,7 +82,8 @@ def object_of(context: Context, chosen: Any) -> Any:
     return context.scene.objects.get(chosen if isinstance(chosen, str) else chosen.name) if chosen else None
 
 
-def _owner(context: Context, chosen: Any, bone_name: str, role: str) -> Any:
+def owner_named(context: Context, chosen: Any, bone_name: str, role: str) -> Any:
+    """The chosen object or its bone, or an error that asks for the one with this role."""
     obj = object_of(context, chosen)
     if obj is None:
         raise RotationToolsError(f"Choose the object {role}, from those in this scene.")

@@ -15,7 +15,7 @@ def draw_pivot(layout: UILayout, context: Context, holder: Any) -> None:
     if holder.pivot_type == "POINT":
         draw_vector(layout, holder, "pivot")
     elif holder.pivot_type == "OBJECT":
-        if _draw_owner(layout, context, holder, "pivot_object", "pivot_bone"):
+        if draw_owner(layout, context, holder, "pivot_object", "pivot_bone"):
             layout.prop(holder, "head_tail")
     elif holder.pivot_type == "BOUNDS":
         for name in ("corner",) if isinstance(holder, Operator) else ("side_x", "side_y", "side_z"):
@@ -52,7 +52,7 @@ def draw_directions(layout: UILayout, context: Context, holder: Any) -> None:
     if holder.to_type == "VECTOR":
         draw_vector(layout, holder, "to")
     elif holder.to_type == "OBJECT":
-        _draw_owner(layout, context, holder, "to_object", "to_bone")
+        draw_owner(layout, context, holder, "to_object", "to_bone")
     layout.prop(holder, "up_axis")
     if holder.up_axis != "NONE":
         layout.prop(holder, "up")
@@ -85,7 +85,7 @@ def draw_keying(layout: UILayout, holder: Any) -> None:
     draw_tolerances(column, holder)
 
 
-def _draw_owner(layout: UILayout, context: Context, holder: Any, object_name: str, bone_name: str) -> bool:
+def draw_owner(layout: UILayout, context: Context, holder: Any, object_name: str, bone_name: str) -> bool:
     """An object, and one of its bones if it has any. Returns whether a bone is chosen."""
     layout.prop_search(holder, object_name, context.scene, "objects")
     obj = object_of(context, getattr(holder, object_name))

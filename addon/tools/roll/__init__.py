@@ -1,0 +1,29 @@
+"""Roll: the rotation with which something that travels does not slip."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from ...jobs.job import Job
+from ...report import Report
+from ...scene.recipes import Recipe
+from ...scene.targets import Target
+from ...steps import Steps
+from .. import travel
+from .options import Options
+from .rolling import Rolling
+
+__all__ = ["Options", "remake", "roll"]
+
+
+def roll(job: Job, options: Options, frames: tuple[float, float]) -> Steps[Report]:
+    """Roll all targets."""
+    return travel.run(job, partial(Rolling, job, options, frames), frames)
+
+
+def remake(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, float]) -> Steps[None]:
+    """Roll again, along the travel as it now stands."""
+
+    def follow(target: Target) -> Rolling:
+        return Rolling(job, Options.of(recipes[target]), frames, target)
+
+    yield from travel.key_followers(job, list(recipes), follow, frames)

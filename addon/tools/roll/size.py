@@ -1,0 +1,43 @@
+"""How large something that rolls is, however it is turned."""
+
+import numpy as np
+
+from ...curves.arrays import Floats
+from ...scene.bounds import local_bounds
+from ...scene.playback import states_at
+from ...scene.spaces import inverse, transformed
+from ...scene.targets import Target
+
+_MOST_CHILDREN = 50
+
+
+def own_box(target: Target, frame: float) -> Floats:
+    """(2, 3): the lowest and highest corner in the target's own space.
+
+    An empty or a bone is as large as the objects that it carries. A bare bone reaches from the hub to the rim.
+    """
+    corners = np.zeros((1, 3)) if target.bone else local_bounds([target], frame)[0]
+    if not corners.any() and (children := _carried(target)):
+        worlds = states_at([target, *children], frame).world
+        boxes = zip(worlds[1:], local_bounds(children, frame), strict=True)
+        if points := [transformed(world, box) for world, box in boxes if box.any()]:
+            corners = (np.concatenate(points) - worlds[0, :, 3]) @ inverse(worlds[0, :, :3]).T
+    if target.bone and not corners.any():
+        corners = np.outer((-1, 1), (0, target.bone.bone.length, 0))
+    return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+
+def radii(box: Floats, worlds: Floats, axle: Floats | None) -> Floats:
+    """The radius in the world for each of these world matrices: half the box's longest side across the axle."""
+    halves = np.ptp(box, axis=0) / 2 * np.linalg.norm(worlds[..., :3], axis=-2)
+    across = np.ones(3) if axle is None else np.sqrt((1 - axle**2).clip(0))
+    return np.asarray((halves / np.where(across > 0.7, across, np.inf)).max(axis=-1))
+
+
+def _carried(target: Target) -> list[Target]:
+    children = [
+        child
+        for child in target.object.children
+        if target.bone is None or (child.parent_type == "BONE" and child.parent_bone == target.bone.name)
+    ]
+    return [Target(obj) for child in children for obj in (child, *child.children_recursive)][:_MOST_CHILDREN]

@@ -1,0 +1,142 @@
+"""From traced rotations to requests for keys."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ... import rotmath
+from ...curves.arrays import Floats
+from ...curves.channels import distinct, with_times
+from ...curves.forms import TURN
+from ...curves.keys import SAFE_GAP, KeyType
+from ...curves.motion import STRIDE, each
+from ...errors import Obstacle, RotationToolsError
+from ...jobs.job import Job
+from ...jobs.keyable import active_channels, require_keyable
+from ...jobs.requests import OverFrames, following
+from ...report import Report
+from ...scene import nla
+from ...scene.dependencies import Dependencies
+from ...scene.hierarchy import generations, key_times_of
+from ...scene.modifiers import keys_alone
+from ...scene.spaces import require_posed
+from ...scene.targets import Target
+from ...steps import Steps
+from .carried import is_carried
+from .trace import Follower, Trace, complete
+
+Follow = Callable[[Target], Follower]
+"""Makes a target's follower, or raises `Obstacle`."""
+_PLAYING = 0.7
+"""The share of the work that is not fitting."""
+_FOR_KEYS = 0.85
+"""The share of the tolerance that tracing leaves."""
+_STILL = 1e-7
+
+
+class Unsuited(Obstacle):
+    """The tool makes no sense for a target, such as one that does not travel. If that is so for all, it is an error."""
+
+
+def run(job: Job, follow: Follow, frames: tuple[float, float]) -> Steps[Report]:
+    """Do a whole job."""
+    with job:
+        obstacles = yield from key_followers(job, job.targets, follow, frames)
+        if all(isinstance(obstacles.get(target), Unsuited) for target in job.targets):
+            raise RotationToolsError(f"{job.report.results[0].target}: {obstacles[job.targets[0]]}")
+    return job.report
+
+
+def key_followers(
+    job: Job, targets: list[Target], follow: Follow, frames: tuple[float, float]
+) -> Steps[dict[Target, Obstacle]]:
+    """Key some of a job's targets. Returns what stood in the way of tracing any."""
+    obstacles: dict[Target, Obstacle] = {}
+    # Parents come first, as where a child travels depends on how they turn from now on.
+    for numbers in generations(targets):
+        group, traces, links = [targets[number] for number in numbers], [], Dependencies()
+        share = len(group) / len(job.targets)
+        with keys_alone(group, ("rotation",)):
+            for target in group:
+                try:
+                    require_posed(target)
+                    require_keyable(job.index, target, ("rotation",))
+                    follower = follow(target)
+                    traces.append(Trace(follower, frames, _keyed_times(job, follower, links), job.precision.angle))
+                except Obstacle as obstacle:
+                    obstacles[target] = obstacle
+            obstacles |= yield from job.part(complete(traces), _PLAYING * share)
+        requests = _Requests(job, [trace for trace in traces if trace.follower.target not in obstacles])
+        yield from job.apply(group, partial(requests.describe, obstacles), (1 - _PLAYING) * share)
+    return obstacles
+
+
+def _keyed_times(job: Job, follower: Follower, links: Dependencies) -> Floats:
+    """The times at which what a target follows is keyed. Not those of its own rotation, which is about to go."""
+    target = follower.target
+    sources = {*follower.others, *(source for each in (target, *follower.others) for source in links.of(each))}
+    own = active_channels(job.index, target, "location").keyed_times
+    return distinct(
+        nla.keying_time(target.object.animation_data).to_scene(own), key_times_of(job.index, sources - {target})
+    )
+
+
+class _Requests:
+    """The requests for finished traces, which share one motion."""
+
+    def __init__(self, job: Job, traces: Sequence[Trace]) -> None:
+        self._job, self._motion = job, each([trace.rotations for trace in traces])
+        self._traces = {trace.follower.target: (number, trace) for number, trace in enumerate(traces)}
+
+    def describe(self, obstacles: dict[Target, Obstacle], target: Target) -> OverFrames:
+        if target in obstacles:
+            raise obstacles[target]
+        (number, trace), precision = self._traces[target], self._job.precision
+        solution, times = trace.solution, trace.times
+        posed = with_times(times[[0, -1]], solution.posed, SAFE_GAP)
+        steps = rotmath.angle_between(solution.rotations[:-1], solution.rotations[1:])
+        knots, pace = following(posed, _pace(times, steps), trace.keyed)
+        knots, _ = following(knots, pace, _hold_ends(times, steps))
+        eases = solution.turned is not None and self._meets_a_pose(target, trace)
+        note = f"After frame {times[-1]:g} it turns back to the pose of its next rotation key."
+        return OverFrames(
+            {"rotation": self._motion},
+            knots,
+            number,
+            after="EASE_BACK" if eases else "RESUME",
+            pace=pace,
+            posed=posed,
+            as_transform=solution.turned is not None,
+            precision=replace(precision, angle=_FOR_KEYS * precision.angle),
+            strictness=solution.strictness,
+            recipe=solution.recipe,
+            notes=[*solution.notes, *[note] * eases],
+            unconstrained=() if is_carried(self._job.index, target) else ("rotation",),
+        )
+
+    def _meets_a_pose(self, target: Target, trace: Trace) -> bool:
+        """Whether the range ends out of step with what follows, and that is the way to a key, not more rolling."""
+        old = active_channels(self._job.index, target, "rotation").without_modifiers()
+        clock = nla.keying_time(target.object.animation_data)
+        last = clock.to_action(trace.times[-1])
+        later = old.keyed_times[old.keyed_times > last + SAFE_GAP]
+        if not len(later) or clock.scale < 0 or old.key_types(later[:1])[0] == KeyType.GENERATED:
+            return False
+        values = old.values(np.array([last, later[0]]))
+        apart = rotmath.angle_between(old.form.poses(values[0]), trace.solution.rotations[-1])
+        return bool(apart > 2 * self._job.precision.angle and np.ptp(values, axis=0).max() < TURN / 2)
+
+
+def _pace(times: Floats, steps: Floats) -> float:
+    """See `Track.pace`. Speeds are taken over a quarter of a frame, so that a jump does not count as one."""
+    turned = np.append(0, np.cumsum(np.where(np.diff(times) > SAFE_GAP / 16, steps, 0)))
+    return STRIDE / max(4 * float((np.interp(times + 0.25, times, turned) - turned).max()), 1e-9)
+
+
+def _hold_ends(times: Floats, steps: Floats) -> Floats:
+    """The first and last whole frames of the stretches in which nothing turns."""
+    start, end = times[np.flatnonzero(np.diff(steps < _STILL, prepend=False, append=False))].reshape(-1, 2).T
+    start, end = np.ceil(start - SAFE_GAP), np.floor(end + SAFE_GAP)
+    return np.concatenate([start[end > start], end[end > start]])

@@ -1,0 +1,1 @@
+"""Roll and Aim in the interface."""
