@@ -108,6 +108,19 @@ def location_tolerance(**more: Any) -> Any:
     )
 
 
+def distance() -> Any:
+    """The tolerance in the world. Zero stands for the None of `api`."""
+    return number(
+        "Distance",
+        "Furthest that a bone's head or tip, or a corner of an object, may stray in the world. Zero sets no limit",
+        subtype="DISTANCE",
+        soft_min=0,
+        soft_max=1,
+        step=0.1,
+        precision=4,
+    )
+
+
 def frames() -> Any:
     """A first and a last frame."""
     return vector("Frames", "First and last frame", size=2, default=(1, 25), subtype="NONE", step=100, precision=2)

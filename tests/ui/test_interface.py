@@ -25,7 +25,7 @@ from rotation_tools.ui.pivot.options import TurnOptions
 from rotation_tools.ui.pivot.pick import use_edge
 from rotation_tools.ui.pivot.settings import move_values
 from rotation_tools.ui.pivot.swing import Swing
-from rotation_tools.ui.repair.panel import scope_values
+from rotation_tools.ui.repair.panel import scope_values, simplify_values
 
 ops = bpy.ops.rotation_tools
 
@@ -230,3 +230,17 @@ def test_the_panels_whole_animation_reaches_unassigned_clips():
     settings().pivot.pivot_type, settings().pivot.timing = "ORIGIN", "WHOLE"
     ops.rotate(**move_values(bpy.context, TurnOptions))
     assert spare.name in memory.latest.report.clips
+
+
+@pytest.mark.parametrize("distance", [0, 0.01])
+def test_the_panel_simplifies_the_location_too(distance):
+    obj = chosen(stage.empty())
+    for frame in range(60):
+        obj.location.x = np.sin(frame / 20)
+        obj.keyframe_insert("location", frame=frame)
+    settings().repair.distance = distance
+    ops.simplify(**simplify_values(bpy.context))
+    assert len(stage.action_curves(obj.animation_data.action)[0].keyframe_points) < 10
+    for frame in range(60):
+        bpy.context.scene.frame_set(frame)
+        assert obj.location.x == pytest.approx(np.sin(frame / 20), abs=distance or 0.001)

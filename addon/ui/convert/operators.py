@@ -13,7 +13,7 @@ from ..hints import Context
 from ..inclusion import IncludeOptions, included
 from ..job import Job
 from ..selection import required, required_active, why_no_armature_or_selection, why_wrong_mode
-from .options import ConvertOptions, draw_method
+from .options import ConvertOptions, arguments_of, draw_method
 
 
 class ROTATION_TOOLS_OT_convert(ConvertOptions, IncludeOptions, Job):
@@ -44,11 +44,11 @@ class ROTATION_TOOLS_OT_convert(ConvertOptions, IncludeOptions, Job):
     def call(self, context: Context) -> partial[Report]:
         whole = self.whole_armatures
         targets = [required_active(context)] if self.only_active else required(context, whole_armatures=whole)
-        options = {**properties.values_of(self, ConvertOptions), "include": included(self)}
+        options = {**arguments_of(self), "include": included(self)}
         return partial(api.convert, targets, **options, force=self.force, dry_run=self.dry_run)
 
     def finish(self, context: Context, report: Report) -> None:
-        memory.latest.conversion = properties.values_of(self, ConvertOptions)
+        memory.latest.conversion = arguments_of(self)
 
     def draw_fields(self, layout: UILayout, context: Context) -> None:
         layout.prop(self, "mode")

@@ -33,6 +33,13 @@ class ConvertOptions:
     step: properties.step()
     whole_armatures: properties.flag("Whole Armatures", "Convert all bones of the selected armatures")
     interpolation: properties.interpolation()
+    distance: properties.distance()
+
+
+def arguments_of(holder: Any) -> dict[str, Any]:
+    """The options as `api.convert` takes them. The distance is hidden, and so left out, for the other methods."""
+    distance = holder.distance if holder.method == "MATCH_MOTION" else None
+    return {**properties.values_of(holder, ConvertOptions), "distance": distance or None}
 
 
 def draw_method(layout: UILayout, holder: Any) -> None:
@@ -40,4 +47,6 @@ def draw_method(layout: UILayout, holder: Any) -> None:
     layout.prop(holder, "method")
     if holder.method != "KEEP_KEYS":
         layout.prop(holder, "step" if holder.method == "EVERY_FRAME" else "tolerance")
+    if holder.method == "MATCH_MOTION":
+        layout.prop(holder, "distance")
     layout.prop(holder, "interpolation")

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from bpy.types import UILayout
 
 from ... import api
 from ...report import Finding, Report
@@ -15,19 +16,9 @@ from ..hints import Context
 from ..job import Job
 from ..selection import named, required, why_no_armature_or_selection, why_wrong_mode
 from ..tool import Progress, Tool
+from ..widgets import checkbox
 from .findings import finding_at, list_findings
-
-
-class ScopeOptions:
-    """What is looked at."""
-
-    whole_armatures: properties.flag("Whole Armatures", "Include all bones of the selected armatures")
-
-
-class SimplifyOptions:
-    """How far the keys are thinned out."""
-
-    tolerance: properties.tolerance()
+from .options import ScopeOptions, SimplifyOptions, draw_amount, draw_keys
 
 
 class _Scoped(Job):
@@ -124,13 +115,21 @@ class ROTATION_TOOLS_OT_simplify(SimplifyOptions, ScopeOptions, _Scoped):
 
     bl_idname = "rotation_tools.simplify"
     bl_label = "Simplify Rotations"
-    bl_description = "Replace dense rotation keys with as few as play within the tolerance"
+    bl_description = "Replace dense keys with as few as play within the tolerance"
 
     dry_run: properties.dry_run()
 
     def call(self, context: Context) -> partial[Report]:
-        options = properties.values_of(self, SimplifyOptions)
+        options = {**properties.values_of(self, SimplifyOptions), "distance": self.distance or None}
+        if not self.is_given("location_tolerance"):
+            del options["location_tolerance"]
         return partial(api.simplify, **self.scope(context), **options, dry_run=self.dry_run)
+
+    def draw_fields(self, layout: UILayout, context: Context) -> None:
+        draw_amount(layout, self)
+        draw_keys(layout, self)
+        for name in ("whole_armatures", "dry_run"):
+            checkbox(layout, self, name)
 
 
 CLASSES = (ROTATION_TOOLS_OT_check, ROTATION_TOOLS_OT_repair, ROTATION_TOOLS_OT_fix_finding, ROTATION_TOOLS_OT_simplify)

@@ -18,15 +18,16 @@ from ..widgets import (
     scope_value,
     settings_of,
 )
-from . import operators
+from . import operators, options
 from .findings import ROTATION_TOOLS_UL_findings, finding_at
-from .operators import ScopeOptions, SimplifyOptions
+from .options import ScopeOptions, SimplifyOptions
 
 
 class RepairSettings(ScopeOptions, SimplifyOptions, PropertyGroup):
     """What both pages are set to."""
 
     bones: properties.bones()
+    location: options.location(default=True)
 
 
 def scope_values(context: Context) -> dict[str, Any]:
@@ -36,7 +37,10 @@ def scope_values(context: Context) -> dict[str, Any]:
 
 def simplify_values(context: Context) -> dict[str, Any]:
     """The panel's settings, for Simplify."""
-    return {**scope_values(context), **properties.values_of(settings_of(context).repair, SimplifyOptions)}
+    values = properties.values_of(settings_of(context).repair, SimplifyOptions)
+    if values["distance"]:
+        del values["location_tolerance"]
+    return {**scope_values(context), **values}
 
 
 def _draw_repair(layout: UILayout, context: Context) -> None:
@@ -71,7 +75,7 @@ def _draw_repair_menu(layout: UILayout, context: Context) -> None:
 
 def _draw_simplify(layout: UILayout, context: Context) -> None:
     settings = settings_of(context).repair
-    layout.prop(settings, "tolerance")
+    options.draw_amount(layout, settings)
     draw_scope(layout, context, settings)
     main_button(layout, "simplify", simplify_values(context), "Simplify")
 
@@ -97,6 +101,7 @@ SIMPLIFY = Page(
     icon="IPO_BEZIER",
     manual="clean-up",
     draw=_draw_simplify,
+    options=lambda layout, context: options.draw_keys(layout, settings_of(context).repair),
     menu=lambda layout, context: button(layout, "simplify", simplify_values(context)),
     in_editors=True,
 )
