@@ -10,6 +10,7 @@ from ..errors import LimitError, RotationToolsError
 from ..report import Finding, Report, Result
 from ..tools.refresh.made import Made
 from ._bake import bake, blend, capture, clear_captures, recall, swap_captures
+from ._bake_playback import bake_playback
 from ._convert import convert, rank_orders
 from ._origin import apply_rotation, move_origin
 from ._pivot import align, rotate, scale
@@ -30,6 +31,7 @@ __all__ = [
     "align",
     "apply_rotation",
     "bake",
+    "bake_playback",
     "blend",
     "capture",
     "check",
