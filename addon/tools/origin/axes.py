@@ -9,7 +9,7 @@ from ...curves.arrays import Floats
 from ...errors import Obstacle
 from ...scene.actions import constraints_of
 from ...scene.object_data import ROUNDING
-from .rebase import Rebase, Setting, is_identity
+from .rebase import Rebase, Setting, affine, is_identity
 
 
 def axis_settings(rebase: Rebase) -> Iterator[Setting]:
@@ -36,7 +36,7 @@ def axis_settings(rebase: Rebase) -> Iterator[Setting]:
 def is_shifted_limit(rebase: Rebase, constraint: Any) -> bool:
     """Whether a bone's constraint has limits that need more than scaling."""
     is_limit = constraint.type == "LIMIT_LOCATION" and constraint.owner_space == "POSE"
-    return is_limit and not is_identity(rebase.data / [*[rebase.factor] * 3, 1])
+    return is_limit and not is_identity(rebase.data @ affine(np.eye(3) / rebase.factor))
 
 
 def _mirror(modifier: Any, signs: Floats) -> Iterator[Setting]:
