@@ -43,7 +43,10 @@ def roll(
         dry_run: Report without changing anything.
         progress: Called with the share of the work that is done.
     """
-    options, precision = _roll.Options.checked(radius, axle, up, slopes), _precision(tolerance, interpolation)
+    options, precision = (
+        _roll.Options.checked(radius, axle, up, slopes, tolerance),
+        _precision(tolerance, interpolation),
+    )
     return _roll.roll(
         Job("Roll", resolve(targets), precision, dry_run=dry_run, progress=progress), options, _range(frames)
     )
@@ -82,7 +85,7 @@ def aim(
         dry_run: Report without changing anything.
         progress: Called with the share of the work that is done.
     """
-    options = _aim.Options.checked(direction, to, up_axis, up, max_roll_speed, smoothing)
+    options = _aim.Options.checked(direction, to, up_axis, up, max_roll_speed, smoothing, tolerance)
     job = Job("Aim", resolve(targets), _precision(tolerance, interpolation), dry_run=dry_run, progress=progress)
     return _aim.aim(job, options, _range(frames))
 

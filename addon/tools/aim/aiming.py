@@ -29,7 +29,7 @@ class Aiming(Follower):
     """One target that is aimed. It is worked out as a camera, which looks along -Z with Y up."""
 
     def __init__(self, job: Job, options: Options, target: Target) -> None:
-        super().__init__(target, [options.to] if isinstance(options.to, Target) else [])
+        super().__init__(target, options.tolerance, [options.to] if isinstance(options.to, Target) else [])
         self._options, self._is_carried = options, is_carried(job.index, target)
         self._smoothing = options.smoothing or 0.0
         if options.to is None and options.smoothing is None:

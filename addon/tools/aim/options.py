@@ -14,7 +14,7 @@ from ...scene.recipes import Recipe
 from ...scene.targets import Target, resolve
 
 TRAVEL = "TRAVEL"
-_SETTINGS = ("up_axis", "up", "max_roll_speed", "smoothing")
+_SETTINGS = ("up_axis", "up", "max_roll_speed", "smoothing", "tolerance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +28,14 @@ class Options:
     up: Floats
     max_roll_speed: float | None
     smoothing: float | None
+    tolerance: float
     in_world: tuple[bool, bool] = (False, False)
     """Whether `direction` and `up_axis` are directions in the world at the first frame, and not the target's own."""
 
     @classmethod
-    def checked(cls, direction: Any, to: Any, up_axis: Any, up: Any, max_roll_speed: Any, smoothing: Any) -> Self:
+    def checked(
+        cls, direction: Any, to: Any, up_axis: Any, up: Any, max_roll_speed: Any, smoothing: Any, tolerance: Any
+    ) -> Self:
         """From what a caller has passed."""
         if max_roll_speed is not None and validate.number("limit on the speed of roll", max_roll_speed) < 0:
             raise RotationToolsError("The limit on the speed of roll is negative. Give an angle a frame, or none.")
@@ -45,6 +48,7 @@ class Options:
             validate.direction("up direction", up),
             None if max_roll_speed is None else float(max_roll_speed),
             None if smoothing is None else float(smoothing),
+            validate.tolerance(tolerance),
             (not isinstance(direction, str), not isinstance(up_axis, str)),
         )
         if options.in_world[0] == options.in_world[1] and are_in_line(options.direction, options.up_axis):

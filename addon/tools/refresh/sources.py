@@ -25,12 +25,18 @@ from ...scene.playback import spread
 from ...scene.recipes import Recipe
 from ...scene.targets import PARTS, Part, Target
 from ...steps import Steps
-from .. import bake_playback
+from .. import aim, bake_playback, roll
 from ..bake import keys as bake
 from ..pivot import redo as pivot
 
 Remake = Callable[[Job, Mapping[Target, Recipe], tuple[float, float]], Steps[None]]
-_TOOLS: dict[str, Remake] = {"bake": bake.remake, "bake_playback": bake_playback.remake, "rotate": pivot.remake}
+_TOOLS: dict[str, Remake] = {
+    "aim": aim.remake,
+    "bake": bake.remake,
+    "bake_playback": bake_playback.remake,
+    "roll": roll.remake,
+    "rotate": pivot.remake,
+}
 
 
 @dataclass(frozen=True)

@@ -26,4 +26,10 @@ def remake(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, floa
     def follow(target: Target) -> Rolling:
         return Rolling(job, Options.of(recipes[target]), frames, target)
 
+    # A roll that goes on from this one is made next, from the new pose. That ends any jump between the two.
+    notes = {
+        each: list(job.results[each].notes) for each in recipes if travel.tool_after(job, each, frames[1]) == "roll"
+    }
     yield from travel.key_followers(job, list(recipes), follow, frames)
+    for target, earlier in notes.items():
+        job.results[target].notes = earlier

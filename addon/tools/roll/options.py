@@ -1,6 +1,6 @@
 """The arguments of `api.roll`, checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from ...curves.arrays import Floats
@@ -17,27 +17,44 @@ class Options:
     axle: Floats | None
     up: Floats
     slopes: bool
+    tolerance: float
     is_axle_own: bool = True
     """Otherwise it is a direction in the world, at the first frame."""
 
     @classmethod
-    def checked(cls, radius: Any, axle: Any, up: Any, slopes: Any) -> Self:
+    def checked(cls, radius: Any, axle: Any, up: Any, slopes: Any, tolerance: Any) -> Self:
         """From what a caller has passed."""
         if radius is not None and (radius := validate.number("radius", radius)) <= 0:
             raise RotationToolsError(f"The radius is {radius:g}. Give one above zero, or none to use the bounds.")
         direction = None if axle is None else validate.direction("axle", axle)
-        return cls(radius, direction, validate.direction("up direction", up), bool(slopes), isinstance(axle, str))
+        return cls(
+            radius,
+            direction,
+            validate.direction("up direction", up),
+            bool(slopes),
+            validate.tolerance(tolerance),
+            isinstance(axle, str),
+        )
 
     @classmethod
     def of(cls, recipe: Recipe) -> "Options":
         """From what a file has stored."""
         try:
-            given = cls.checked(*(recipe.settings[name] for name in ("radius", "axle", "up", "slopes")))
+            given = cls.checked(*(recipe.settings[name] for name in ("radius", "axle", "up", "slopes", "tolerance")))
         except (KeyError, RotationToolsError):
             raise Obstacle("What is remembered of its roll is damaged. Use Roll again.") from None
-        return cls(given.radius, given.axle, given.up, given.slopes)
+        return replace(given, is_axle_own=True)
 
     def recipe(self, own_axle: Floats | None) -> Recipe:
         """What to store."""
         axle = None if own_axle is None else own_axle.tolist()
-        return Recipe("roll", {"radius": self.radius, "axle": axle, "up": self.up.tolist(), "slopes": self.slopes})
+        return Recipe(
+            "roll",
+            {
+                "radius": self.radius,
+                "axle": axle,
+                "up": self.up.tolist(),
+                "slopes": self.slopes,
+                "tolerance": self.tolerance,
+            },
+        )

@@ -40,9 +40,8 @@ class Rolling(Follower):
     """One ball or wheel."""
 
     def __init__(self, job: Job, options: Options, frames: tuple[float, float], target: Target) -> None:
-        super().__init__(target)
-        self._options, self._tolerance = options, job.precision.angle
-        self._is_carried = is_carried(job.index, target)
+        super().__init__(target, options.tolerance)
+        self._options, self._is_carried = options, is_carried(job.index, target)
         self._box = own_box(target, frames[0]) if options.radius is None else None
         old = active_channels(job.index, target, "rotation")
         posed = old.keyed_times[old.key_types(old.keyed_times) != KeyType.GENERATED]
@@ -69,7 +68,7 @@ class Rolling(Follower):
         return replace(rolled, notes=notes, strictness=self._strictness(rolled))
 
     def _strictness(self, rolled: Solution) -> float:
-        finest = max(4 * float(np.max(rolled.noise)), limits.MIN_TOLERANCE / 2) / self._tolerance
+        finest = max(4 * float(np.max(rolled.noise)), limits.MIN_TOLERANCE / 2) / self.tolerance
         share = max(_FIT * min(rolled.angle / _SHORT, 1), finest)
         return min(float(2 ** np.round(np.log2(share))), 1)  # few different ones, so that many are fitted in one go
 
@@ -123,7 +122,7 @@ class Rolling(Follower):
     def _is_steered(self, rotations: Floats, axes: Floats, axle: Floats) -> bool:
         """Whether the wheel's own keys turn its axle. An earlier roll leaves that within the tolerance."""
         own = rotmath.rotate_vectors(rotations, axle)
-        if lengths(own - own[0]).max() <= self._tolerance:
+        if lengths(own - own[0]).max() <= self.tolerance:
             return False
         keyed, held = (dots(units((axes @ each[..., None])[..., 0]), self._options.up) for each in (own, own[0]))
         return bool(np.abs(np.arcsin(keyed.clip(-1, 1)) - np.arcsin(held.clip(-1, 1))).max() < _MOST_LEAN)
@@ -134,12 +133,12 @@ class Rolling(Follower):
         turns = rotmath.rotation_vector_from_quaternion(rotmath.multiply(world[1:], rotmath.conjugate(world[:-1])))
         across = np.cross(self._options.up, moves)
         rolls = dots(turns, across).sum() > 0.9 * lengths(turns) @ lengths(across)
-        return bool(rolls and np.ptp(np.cumsum(turns @ self._options.up)) < 10 * self._tolerance)
+        return bool(rolls and np.ptp(np.cumsum(turns @ self._options.up)) < 10 * self.tolerance)
 
     def _require_round(self, axes: Floats, count: int) -> None:
         """Refuse axes of which the first `count` differ in length."""
         sizes = np.linalg.norm(axes, axis=-2)[:, :count]
-        if max((np.ptp(sizes, axis=1) / sizes.max(axis=1)).max(), shear(axes).max()) > max(2 * self._tolerance, 1e-4):
+        if max((np.ptp(sizes, axis=1) / sizes.max(axis=1)).max(), shear(axes).max()) > max(2 * self.tolerance, 1e-4):
             raise Obstacle("A parent's uneven scale would squash it as it turns. Apply the parent's scale.")
 
     def _off_center(self, world: Floats, axle: Floats | None, radius: float) -> list[str]:

@@ -1,7 +1,6 @@
 """From traced rotations to requests for keys."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +12,7 @@ from ...curves.forms import TURN
 from ...curves.keys import SAFE_GAP, KeyType
 from ...curves.motion import STRIDE, each
 from ...errors import Obstacle, RotationToolsError
+from ...jobs.in_betweens.spans import spans_at
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels, require_keyable
 from ...jobs.requests import OverFrames, following
@@ -64,13 +64,19 @@ def key_followers(
                     require_posed(target)
                     require_keyable(job.index, target, ("rotation",))
                     follower = follow(target)
-                    traces.append(Trace(follower, frames, _keyed_times(job, follower, links), job.precision.angle))
+                    traces.append(Trace(follower, frames, _keyed_times(job, follower, links)))
                 except Obstacle as obstacle:
                     obstacles[target] = obstacle
             obstacles |= yield from job.part(complete(traces), _PLAYING * share)
         requests = _Requests(job, [trace for trace in traces if trace.follower.target not in obstacles])
         yield from job.apply(group, partial(requests.describe, obstacles), (1 - _PLAYING) * share)
     return obstacles
+
+
+def tool_after(job: Job, target: Target, frame: float) -> str | None:
+    """The tool that has made the rotation just after a frame, if that is remembered."""
+    made = spans_at(job.recall, target, frame + SAFE_GAP).get("rotation")
+    return made[1].recipe.tool if made else None
 
 
 def _keyed_times(job: Job, follower: Follower, links: Dependencies) -> Floats:
@@ -93,7 +99,7 @@ class _Requests:
     def describe(self, obstacles: dict[Target, Obstacle], target: Target) -> OverFrames:
         if target in obstacles:
             raise obstacles[target]
-        (number, trace), precision = self._traces[target], self._job.precision
+        number, trace = self._traces[target]
         solution, times = trace.solution, trace.times
         posed = with_times(times[[0, -1]], solution.posed, SAFE_GAP)
         steps = rotmath.angle_between(solution.rotations[:-1], solution.rotations[1:])
@@ -109,8 +115,7 @@ class _Requests:
             pace=pace,
             posed=posed,
             as_transform=solution.turned is not None,
-            precision=replace(precision, angle=_FOR_KEYS * precision.angle),
-            strictness=solution.strictness,
+            strictness=_FOR_KEYS * solution.strictness,
             recipe=solution.recipe,
             notes=[*solution.notes, *[note] * eases],
             unconstrained=() if is_carried(self._job.index, target) else ("rotation",),
@@ -124,9 +129,11 @@ class _Requests:
         later = old.keyed_times[old.keyed_times > last + SAFE_GAP]
         if not len(later) or clock.scale < 0 or old.key_types(later[:1])[0] == KeyType.GENERATED:
             return False
+        if tool_after(self._job, target, trace.times[-1]) == trace.solution.recipe.tool:
+            return False
         values = old.values(np.array([last, later[0]]))
         apart = rotmath.angle_between(old.form.poses(values[0]), trace.solution.rotations[-1])
-        return bool(apart > 2 * self._job.precision.angle and np.ptp(values, axis=0).max() < TURN / 2)
+        return bool(apart > 2 * trace.follower.tolerance and np.ptp(values, axis=0).max() < TURN / 2)
 
 
 def _pace(times: Floats, steps: Floats) -> float:

@@ -54,8 +54,8 @@ class Solution:
 class Follower(ABC):
     """Works out one target's rotation from its own states and those of others."""
 
-    def __init__(self, target: Target, others: Sequence[Target] = ()) -> None:
-        self.target, self.others = target, list(others)
+    def __init__(self, target: Target, tolerance: float, others: Sequence[Target] = ()) -> None:
+        self.target, self.tolerance, self.others = target, tolerance, list(others)
 
     @abstractmethod
     def solve(self, times: Floats, own: States, others: States) -> Solution:
@@ -67,8 +67,8 @@ class Trace:
 
     solution: Solution
 
-    def __init__(self, follower: Follower, frames: tuple[float, float], keyed: Floats, tolerance: float) -> None:
-        self.follower, self.keyed, self._tolerance = follower, keyed, tolerance
+    def __init__(self, follower: Follower, frames: tuple[float, float], keyed: Floats) -> None:
+        self.follower, self.keyed, self._tolerance = follower, keyed, follower.tolerance
         self.targets = [follower.target, *follower.others]
         first, last = frames
         step = min(_FIRST_STEP, 2 ** np.floor(np.log2((last - first) / 8)))

@@ -1,0 +1,59 @@
+"""The operators of Roll and Aim."""
+
+from math import radians
+
+import bpy
+import numpy as np
+import pytest
+
+import rotation_tools
+import stage
+from travels import straight
+
+ops = bpy.ops.rotation_tools
+
+
+@pytest.fixture(autouse=True, scope="module")
+def enabled():
+    rotation_tools.register()
+    yield
+    rotation_tools.unregister()
+
+
+def chosen(obj):
+    obj.select_set(True)
+    bpy.context.view_layer.objects.active = obj
+    return obj
+
+
+def test_roll_takes_the_bounds_and_the_frames_that_play():
+    bpy.ops.mesh.primitive_cube_add(size=1)
+    cube, scene = straight(bpy.context.object, 3), bpy.context.scene
+    scene.use_preview_range = True
+    scene.frame_preview_start, scene.frame_preview_end = 10, 20
+    assert ops.roll() == {"FINISHED"}
+    assert stage.keyed_times(cube) == [10, 20]
+    assert stage.curves(cube)[1].evaluate(20) == pytest.approx(2, abs=1e-4)
+
+
+def test_a_radius_and_frames_that_are_given_are_used():
+    wheel = chosen(straight(stage.empty(), 3))
+    ops.roll(frames=(0, 30), radius=1.5, axle="Y")
+    assert stage.curves(wheel)[1].evaluate(30) == pytest.approx(2, abs=1e-4)
+    with pytest.raises(RuntimeError, match="radius of zero"):
+        ops.roll()
+
+
+def test_aim_leaves_out_a_selected_target():
+    camera, mark = chosen(stage.empty()), chosen(stage.empty("Mark", location=(0, 5, 0)))
+    assert ops.aim(to_object="Mark", frames=(0, 10)) == {"FINISHED"}
+    assert camera.rotation_euler[:] == pytest.approx((radians(90), 0, 0), abs=1e-5)
+    assert mark.animation_data is None
+    with pytest.raises(RuntimeError, match="Choose the object"):
+        ops.aim(to_type="OBJECT")
+
+
+def test_the_up_axis_suits_the_axis_that_points():
+    car = chosen(straight(stage.empty(), 3))
+    ops.aim(direction="Y")
+    assert np.degrees(car.rotation_euler) == pytest.approx((0, 0, -90), abs=1e-3)
