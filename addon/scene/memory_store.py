@@ -24,6 +24,20 @@ def remembers(action: Action) -> bool:
     return action.get(_KEY) is not None
 
 
+def digests(clip: Clip) -> dict[str | None, int]:
+    """By data path, a number that changes with the memory. None stands for any that cannot be placed or read."""
+    if (root := clip.action.get(_KEY)) is None or not _is_readable(root):
+        return {} if root is None else {None: 0}
+    action: Any = clip.action
+    own, slots = _slot(clip), {slot.handle for slot in action.slots} if SLOTTED else {0}
+    entries = (each for each in root["tracks"].values() if hasattr(each, "to_dict"))
+    return {
+        str(each.get("path")) if each.get("slot") == own else None: hash(str(each.get("about")))
+        for each in entries
+        if each.get("slot") == own or each.get("slot") not in slots
+    }
+
+
 class ClipMemory:
     """The memories of one clip. Good until the next write."""
 

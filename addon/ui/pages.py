@@ -6,6 +6,7 @@ from .inspect import panel as inspect
 from .origin import panel as origin
 from .page import Page
 from .pivot import panel as pivot
+from .refresh import panel as refresh
 from .repair import panel as repair
 from .travel import panel as travel
 
@@ -20,6 +21,7 @@ PAGES: tuple[Page, ...] = (
     bake.BLEND,
     travel.ROLL,
     travel.AIM,
+    refresh.PAGE,
     repair.REPAIR,
     repair.SIMPLIFY,
     inspect.PAGE,

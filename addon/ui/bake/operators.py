@@ -11,6 +11,7 @@ from ...scene.targets import Owner, Part
 from .. import properties
 from ..hints import Context
 from ..job import Job
+from ..refresh import editing
 from ..selection import required, selected, why_no_selection
 from ..tool import Progress, Tool
 from ..widgets import form, settings_of
@@ -28,6 +29,7 @@ class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, Job):
     bl_description = "Key the true way from one pose to another, in place of the keys in the range"
 
     dry_run: properties.dry_run()
+    replaces: editing.replaces()
 
     def call(self, context: Context) -> partial[Report]:
         self.imply("frames", "range_type", "TYPED")
@@ -53,10 +55,13 @@ class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, Job):
             tolerance=self.tolerance,
             location_tolerance=self.location_tolerance,
             interpolation=self.interpolation,
+            replaces=self.replaces if self.is_given("replaces") else None,
             dry_run=self.dry_run,
         )
 
     def finish(self, context: Context, report: Report) -> None:
+        if self.is_given("replaces") and report.done and not self.dry_run:
+            editing.end(context)
         if (self.poses != "CAPTURED" or self.method == "SMOOTH") and not why_not_captured(context, "AB", surely=True):
             report.notes.append("The captured poses were not used. Set Poses to Captured to bake from A to B.")
 

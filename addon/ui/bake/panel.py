@@ -5,20 +5,26 @@ from bpy.types import Menu, UILayout
 from .. import channels
 from ..hints import Context
 from ..page import Page
+from ..refresh import editing
 from ..selection import selected
-from ..widgets import angle_text, button, draw_trouble, label, main_button, settings_of
+from ..widgets import angle_text, button, draw_frames, draw_trouble, label, main_button, settings_of
 from . import captured, operators, options
 from .settings import PoseBakeSettings, bake_values, breakdown_values
 
 
 def _draw(layout: UILayout, context: Context) -> None:
     settings, in_editor = settings_of(context).bake, channels.in_editor(context)
+    if "replaces" in (values := bake_values(context)):
+        draw_frames(layout, settings)
+        options.draw_method(layout, settings)
+        editing.draw_buttons(layout, "bake", values, "Replace Bake")
+        return
     if not in_editor:
         _draw_slots(layout, "capture")
         layout.separator(factor=0.5)
         options.draw_range(layout, settings)
     options.draw_method(layout, settings)
-    main_button(layout, "bake", bake_values(context), "Bake Selected Keys" if in_editor else "Bake")
+    main_button(layout, "bake", values, "Bake Selected Keys" if in_editor else "Bake")
 
 
 def _draw_options(layout: UILayout, context: Context) -> None:

@@ -8,6 +8,7 @@ from ... import api
 from ...scene.playback import current_frame
 from .. import channels, memory, properties
 from ..hints import Context
+from ..refresh.editing import replacing
 from ..selection import selected
 from ..widgets import settings_of
 from .captured import why_not_captured
@@ -36,6 +37,8 @@ class PoseBakeSettings(BakeOptions, WayOptions, PropertyGroup):
 def bake_values(context: Context) -> dict[str, Any]:
     """The panel's settings, for the Bake operator."""
     values = properties.values_of(settings_of(context).bake, BakeOptions, WayOptions)
+    if edited := replacing(context, "BAKE"):
+        return {**values, **edited, "range_type": "TYPED"}
     return {**values, "range_type": "SELECTED"} if channels.in_editor(context) else values
 
 

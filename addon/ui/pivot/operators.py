@@ -12,6 +12,7 @@ from .. import memory, properties
 from ..hints import Context
 from ..inclusion import IncludeOptions, included
 from ..job import Job
+from ..refresh import editing
 from ..selection import required
 from ..tool import Outcome
 from ..widgets import angle_text, settings_of
@@ -90,6 +91,7 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
 
     drag: properties.flag("Drag", "Take the panel's settings, and the angle from the mouse", hidden=True)
     was_dragged: properties.flag("Dragged", "Hand the values back to the panel, and show the end pose", hidden=True)
+    replaces: editing.replaces()
 
     own_options = TurnOptions
     _drag = cast(Any, None)
@@ -118,6 +120,7 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
             angle=self.angle,
             loop=self.loop and is_timed,
             on_top=self.on_top and is_timed,
+            replaces=self.replaces if is_timed and self.is_given("replaces") else None,
             tolerance=self.tolerance,
         )
 
@@ -129,7 +132,9 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
             take_over(context, self, TurnOptions)
         super().finish(context, report)
         if self.timing == "ANIMATE" and report.done and not self.dry_run:
-            if self.move_on and not self.loop:
+            if self.is_given("replaces"):
+                editing.end(context)
+            if self.move_on and not self.loop and not self.is_given("replaces"):
                 settings_of(context).pivot.frames = self.frames
                 start_range_at(context, self.frames[1])
             elif self.was_dragged:  # which has shown the pose at that frame

@@ -4,6 +4,7 @@ from bpy.types import UILayout
 
 from ..hints import Context
 from ..page import Page
+from ..refresh import editing
 from ..widgets import button, main_button, prominent, settings_of
 from . import fields, gizmo, highlight, operators, pick
 from .options import AlignOptions, ScaleOptions, TurnOptions
@@ -30,9 +31,12 @@ def _draw_rotate(layout: UILayout, context: Context) -> None:
     fields.draw_pivot(layout, context, settings)
     fields.draw_turn(layout, settings)
     fields.draw_timing(layout, settings)
+    if "replaces" in (values := move_values(context, TurnOptions)):
+        editing.draw_buttons(layout, "rotate", values, "Replace Turn")
+        return
     layout.separator(factor=0.5)
     row = prominent(layout)
-    button(row, "rotate", move_values(context, TurnOptions), text="Rotate")
+    button(row, "rotate", values, text="Rotate")
     if settings.timing == "ANIMATE":
         toggle = row.row(align=True)
         toggle.scale_x = 1.25

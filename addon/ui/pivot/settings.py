@@ -9,6 +9,7 @@ from bpy.types import Object, PropertyGroup
 from ...scene.playback import current_frame
 from .. import properties
 from ..hints import Context
+from ..refresh.editing import replacing
 from ..widgets import settings_of
 from . import options
 from .options import AlignOptions, MoveOptions, ScaleOptions, TurnOptions
@@ -56,7 +57,7 @@ def move_values(context: Context, own: type) -> dict[str, Any]:
     values = properties.values_of(settings, MoveOptions, own)
     for name in ("pivot_object", "to_object") if own is AlignOptions else ("pivot_object",):
         values[name] = getattr(getattr(settings, name), "name", "")
-    return values
+    return {**values, **replacing(context, "ROTATE")} if own is TurnOptions and settings.timing == "ANIMATE" else values
 
 
 def take_over(context: Context, operator: Any, own: type) -> None:

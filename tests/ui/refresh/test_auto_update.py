@@ -1,0 +1,229 @@
+"""Auto Update without a window. No timer runs here, so `edit_ends` stands in for it."""
+
+import bpy
+import numpy as np
+import pytest
+from mathutils import Quaternion
+
+import editing
+import stage
+from rotation_tools import api
+from rotation_tools.scene.transaction import Transaction
+from rotation_tools.ui import memory
+from rotation_tools.ui.refresh import auto_update, notice
+
+
+@pytest.fixture
+def watching():
+    auto_update.start()
+    yield
+    auto_update.stop()
+
+
+def prop(name="Prop"):
+    return bpy.data.objects[name]
+
+
+def tell_blender():
+    for action in bpy.data.actions:
+        action.update_tag()
+    bpy.context.view_layer.update()
+
+
+def edit_ends():
+    tell_blender()
+    auto_update.catch_up()
+
+
+def converted_and_twin():
+    obj, twin = stage.animate(stage.empty()), stage.animate(stage.empty("Twin"))
+    api.convert(obj, "QUATERNION")
+    edit_ends()
+    return obj, twin
+
+
+def slide_both(frame=24, by=4):
+    for name in ("Prop", "Twin"):
+        editing.slide(prop(name), frame, by)
+
+
+def apart():
+    played = stage.play([prop(), prop("Twin")], stage.subframes(1, 55, (0, 0.5)))
+    return stage.degrees_apart(played[:, 0], played[:, 1])
+
+
+def selection(owner):
+    return [
+        [(key.co.x, *flags) for key in fcurve.keyframe_points if any(flags := selected_parts(key))]
+        for fcurve in stage.curves(owner)
+    ]
+
+
+def selected_parts(key):
+    return key.select_left_handle, key.select_control_point, key.select_right_handle
+
+
+def select(owner, choose):
+    for channel, fcurve in enumerate(stage.curves(owner)):
+        for key in fcurve.keyframe_points:
+            key.select_left_handle = key.select_control_point = key.select_right_handle = choose(channel, key.co.x)
+
+
+def test_a_script_in_the_background_is_left_alone(tmp_path):
+    converted_and_twin()
+    slide_both()
+    edit_ends()
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    assert apart() > 1
+
+
+@pytest.mark.usefixtures("watching")
+class TestWatching:
+    def test_the_in_betweens_follow_once_and_the_report_stays(self):
+        converted_and_twin()
+        memory.latest.report = report = api.check(prop())
+        slide_both()
+        edit_ends()
+        revision = Transaction.revision
+        select(prop(), lambda _, time: time == 11)
+        edit_ends()
+        assert Transaction.revision == revision, "no job may run without an edit"
+        assert apart() < 0.1
+        assert memory.latest.report is report
+
+    def test_the_switch_holds_it_back_and_catches_up(self):
+        converted_and_twin()
+        bpy.context.scene.rotation_tools.refresh.auto_update = False
+        slide_both()
+        edit_ends()
+        assert apart() > 1
+        bpy.context.scene.rotation_tools.refresh.auto_update = True
+        auto_update.catch_up()
+        assert apart() < 0.1
+
+    def test_undo_and_redo_each_take_one_step(self):
+        converted_and_twin()
+        bpy.ops.ed.undo_push()
+        before = stage.snapshot()["actions"]
+        slide_both()
+        tell_blender()
+        bpy.ops.ed.undo_push()
+        auto_update.catch_up()
+        after = stage.snapshot()["actions"]
+        for step, wanted in ((bpy.ops.ed.undo, before), (bpy.ops.ed.redo, after)) * 2:
+            step()
+            auto_update.catch_up()
+            assert stage.snapshot()["actions"] == wanted
+        assert apart() < 0.1
+
+    def test_a_save_right_after_an_edit_holds_the_refreshed_keys(self, tmp_path):
+        converted_and_twin()
+        slide_both()
+        tell_blender()
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+        bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
+        assert apart() < 0.1
+
+    def test_a_file_that_is_out_of_date_is_not_touched_until_it_is_edited(self, tmp_path):
+        converted_and_twin()
+        auto_update.stop()
+        slide_both()
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+        auto_update.start()
+        bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
+        edit_ends()
+        assert apart() > 1
+        slide_both(11, 1)
+        edit_ends()
+        assert apart() < 0.1
+
+    def test_each_channel_keeps_its_selected_keys_through_many_nudges(self):
+        converted_and_twin()
+        select(prop(), lambda channel, time: time == 24 and channel == 2)
+        stage.curves(prop())[1].keyframe_points[0].select_right_handle = True
+        for frame in range(24, 30):
+            slide_both(frame, 1)
+            before = selection(prop())
+            edit_ends()
+            assert selection(prop()) == before
+        assert editing.poses(prop()) == [1, 11, 30, 38, 55]
+        assert apart() < 0.1
+
+    def test_a_selected_stretch_stays_whole(self):
+        converted_and_twin()
+        slide_both(24, 7)
+        select(prop(), lambda _, time: time >= 11)
+        edit_ends()
+        assert [each[0] for each in selection(prop())[0]] == [
+            key.co.x for key in stage.curves(prop())[0].keyframe_points if key.co.x >= 11
+        ]
+
+    def test_unkeyed_poses_stay(self):
+        rig, other = stage.rig(mode="XYZ"), stage.animate(stage.empty("Other"))
+        arm, hand = (stage.animate(rig.pose.bones[name]) for name in ("Arm", "Hand"))
+        api.convert([arm, hand], "ZXY")
+        if stage.SLOTTED:
+            other.animation_data.action = rig.animation_data.action
+            other.animation_data.action_slot = rig.animation_data.action.slots.new("OBJECT", "Other")
+            stage.animate(other)
+        edit_ends()
+        bpy.context.scene.frame_set(24)
+        times, posed = stage.keyed_times(arm), (0.5, 1.0, 1.5)
+        arm.rotation_euler.x += 0.7
+        arm.keyframe_insert("rotation_euler", index=0)
+        bpy.context.view_layer.update()
+        arm.rotation_euler = hand.rotation_euler = other.rotation_euler = posed
+        auto_update.catch_up()
+        bpy.context.view_layer.update()
+        assert stage.keyed_times(arm) != times
+        assert [each.rotation_euler[:] for each in (arm, hand, other)] == [posed] * 3
+
+    def test_keying_a_pose_in_a_tweaked_strip(self):
+        obj, twin = converted_and_twin()
+        for owner in (obj, twin):
+            stage.tweak(owner, stage.push_down(owner, start=5))
+        rotation = Quaternion((1, 2, 3), 0.5) @ editing.rotation_at(obj, 28)
+        for owner in (twin, obj):
+            editing.pose(owner, 28, rotation)
+        bpy.context.view_layer.update()
+        assert apart() > 1
+        auto_update.catch_up()
+        assert obj.animation_data.use_tweak_mode
+        assert apart() < 0.1
+
+    def test_a_renamed_bone_and_a_shared_action_follow(self):
+        rig = stage.rig(mode="XYZ")
+        bone, twin = stage.animate(rig.pose.bones["Arm"]), stage.animate(stage.empty("Twin"))
+        api.convert(bone, "QUATERNION")
+        bone.name = "Limb"
+        bpy.context.scene.collection.objects.link(rig.copy())
+        edit_ends()
+        for owner in (bone, twin):
+            editing.slide(owner, 24, 4)
+        edit_ends()
+        played = stage.play([bone, twin], stage.subframes(1, 55))
+        assert stage.degrees_apart(played[:, 0], played[:, 1]) < 0.1
+        assert len(bpy.data.actions) == 2
+
+    def test_a_whole_rig_is_refreshed_a_few_bones_at_a_time(self):
+        bones = [stage.animate(bone) for bone in stage.rig(mode="XYZ").pose.bones]
+        api.convert(bones, "QUATERNION")
+        edit_ends()
+        for bone in bones:
+            editing.slide(bone, 24, 4)
+        tell_blender()
+        for left in (1, 0):
+            auto_update.catch_up(2)
+            assert len(api.refresh(bones, dry_run=True).done) == left
+
+    def test_a_memory_that_no_longer_fits_is_told_of_and_not_tried_again(self):
+        converted_and_twin()
+        for fcurve in stage.curves(prop()):
+            for key in fcurve.keyframe_points:
+                key.co += type(key.co)((0.5, 0.1 * np.sin(key.co.x)))
+        before = stage.snapshot()["actions"]
+        edit_ends()
+        assert "Forget" in notice.standing["Prop"]
+        revision = Transaction.revision
+        edit_ends()
+        assert (Transaction.revision, stage.snapshot()["actions"]) == (revision, before)
