@@ -18,7 +18,7 @@ from ..steps import Steps, scaled
 from .animation import Animation
 from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, overruled, verdict_of
 from .in_betweens.recall import Recall
-from .in_betweens.remembering import carried_on
+from .in_betweens.remembering import carried_on, of_rewrite
 from .precision import WorldDistance
 from .requests import Edit, InClips, Rewrite
 from .world_distance import fit_within, judge_strays
@@ -57,9 +57,12 @@ def fit_clips(
 
 def _remembering(recall: Recall, target: Target, request: InClips) -> InClips:
     def of(rewrite: Rewrite) -> Rewrite:
-        if rewrite.memory or rewrite.for_all_users or not (old := recall.fitting(target, rewrite.clip, rewrite.name)):
+        if rewrite.memory or rewrite.for_all_users:
             return rewrite
-        return replace(rewrite, memory=carried_on(old))
+        if old := recall.fitting(target, rewrite.clip, rewrite.name):
+            return replace(rewrite, memory=carried_on(old))
+        manners = (piece.manner for piece in rewrite.pieces if isinstance(piece, Refit))
+        return replace(rewrite, memory=next((of_rewrite(rewrite.old, manner) for manner in manners), None))
 
     return request if request.mode else replace(request, rewrites=list(map(of, request.rewrites)))
 

@@ -102,7 +102,8 @@ def turned(settings: _Settings, start: Pose, end: Pose | None = None, share: flo
     arm = rotmath.rotate_vectors(rotmath.multiply(relative, first), settings["arm"])
     tilt, drift = np.zeros(3), np.zeros(3)
     if end is not None:
-        axis, angle = _way(first, end["rotation"], axis, angle)
+        # A pose that is added within a turn may well lie before its start or past its end, to anticipate or overshoot.
+        axis, angle = _way(first, end["rotation"], axis, angle, same_way=share > 1 - _SAME)
         reached = rotmath.multiply(rotmath.quaternion_from_axis_angle(axis, angle), first)
         tilt = np.multiply(*rotmath.arc_between(reached, end["rotation"]))
     hinge = rotmath.rotate_vectors(relative, axis)
@@ -131,20 +132,19 @@ def turned(settings: _Settings, start: Pose, end: Pose | None = None, share: flo
     return Arc(pose, abs(angle) + float(lengths(tilt)), now)
 
 
-def _way(start: Floats, end: Floats, axis: Floats, angle: float) -> tuple[Floats, float]:
+def _way(start: Floats, end: Floats, axis: Floats, angle: float, *, same_way: bool) -> tuple[Floats, float]:
     """The axis and the angle from one rotation to another that are most like these."""
     if rotmath.angle_between(rotmath.multiply(rotmath.quaternion_from_axis_angle(axis, angle), start), end) < _SAME:
         return axis, angle
     short_axis, short = rotmath.arc_between(start, end, axis=axis)
     along = float(short_axis @ axis)
-    if short < _SAME:
-        return axis, float(whole_turns(np.array(angle)))
-    if abs(along) < _ALIKE:
-        if abs(angle) <= np.pi:
-            return short_axis, float(short)
+    if abs(angle) > np.pi and (abs(along) < _ALIKE or np.sin(short / 2) < _OPEN):
         # A spin whose last pose is tilted a little goes on spinning about its axis, and tilts meanwhile.
         new = 2 * np.arctan2(along * np.sin(short / 2), np.cos(short / 2))
+    elif abs(along) < _ALIKE or short < _SAME:
+        return short_axis, float(short)
     else:
         axis, new = short_axis * np.sign(along), short * np.sign(along)
     new += whole_turns(angle - new)
-    return axis, float(new + TURN * np.sign(angle) if new * angle < 0 else new)
+    is_reversed = same_way and new * angle < 0 and np.sin(abs(new) / 2) > _OPEN
+    return axis, float(new + TURN * np.sign(angle) if is_reversed else new)

@@ -252,7 +252,7 @@ class Remaker:
             pieces = [
                 stitching.between(whole, run.first, run.last)
                 if whole and run.piece is None
-                else Channels(form, tuple(next(own).curves), self._keys.rest)
+                else Channels(form, tuple(next(own).curves), rest)
                 for run in runs
             ]
             sides = (

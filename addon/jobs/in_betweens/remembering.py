@@ -71,6 +71,14 @@ def of_range(
     return Memory(poses, sorted(spans, key=lambda span: span.first), old.former if has_twin else None, pinned)
 
 
+def of_rewrite(old: Channels, manner: Manner) -> Memory | None:
+    """Keys that were fitted to the artist's poses in some other way stretch with those."""
+    times = old.keyed_times[old.key_types(old.keyed_times) != KeyType.GENERATED]
+    if len(times) < 2 or manner.method == "FEWEST" or not is_sparse(old.keyed_times, old):
+        return None
+    return Memory(times, [Span(first, last, _AS_IT_IS, manner) for first, last in pairwise(times.tolist())])
+
+
 def carried_on(old: Recalled) -> Memory | None:
     """After another tool has given the poses other values, arcs can still be made from them. The rest is kept."""
     spans = [span if span.recipe.tool in (TURN, BLEND) else replace(span, recipe=_AS_IT_IS) for span in old.spans]

@@ -89,6 +89,25 @@ def test_a_pose_that_is_added_shares_the_turns():
     assert_swings(obj, start, {0: 0, 24: 720})
 
 
+@pytest.mark.parametrize(("degrees", "frame", "keyed"), [(90, 3, -10), (90, 20, 110), (720, 12, None)])
+def test_an_anticipation_an_overshoot_or_a_plain_key_adds_no_turn(degrees, frame, keyed):
+    obj, start = door("XYZ", degrees)
+    bpy.context.scene.frame_set(frame)
+    key_matrix(obj, frame, about(keyed) @ start if keyed else Matrix.Rotation(2e-4, 4, (0, 1, 1)) @ obj.matrix_basis)
+    api.refresh(obj)
+    assert_swings(obj, start, {0: 0, frame: keyed or degrees * frame / 24, 24: degrees})
+
+
+def test_keys_that_whole_animation_added_stretch_with_their_poses():
+    obj = stage.animate(stage.empty())
+    api.rotate(obj, "ORIGIN", (1, 1, 0), 1, whole_animation=True)
+    times = stage.subframes(38, 55)
+    before = stage.play(obj, times)
+    editing.slide(obj, 55, -8.5)
+    assert api.refresh(obj).done
+    assert stage.degrees_apart(before, stage.play(obj, 38 + (times - 38) / 2)) < 0.01
+
+
 def test_more_turns_can_be_typed_in():
     wheel = stage.empty()
     api.rotate(wheel, "ORIGIN", "Z", radians(-360), (0, 20))
