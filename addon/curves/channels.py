@@ -16,6 +16,8 @@ from .keys import SAFE_GAP, SNAP, Curve, Interpolation, KeyType
 from .motion import STRIDE, Track
 from .whips import whip_times
 
+_BEFORE_ALL = np.array([-np.inf])
+
 
 @dataclass(frozen=True, eq=False)
 class Channels:
@@ -178,10 +180,11 @@ class SwitchedChannels(Channels):
 
 def distinct(*times: Floats) -> Floats:
     """All these times, ascending, less those that Blender cannot tell from the one before."""
-    if len(times) > 1 and all(np.array_equal(times[0], other) for other in times[1:]):
-        times = times[:1]
-    merged = np.sort(np.concatenate([np.empty(0), *times]))
-    return merged[np.diff(merged, prepend=-np.inf) > 2 * SNAP]
+    if len(times) > 1:
+        times = tuple({each.tobytes(): each for each in times}.values())  # channels are mostly keyed alike
+    merged = np.concatenate([_BEFORE_ALL, *times])
+    merged.sort()
+    return merged[1:][merged[1:] - merged[:-1] > 2 * SNAP]
 
 
 def with_times(times: Floats, extra: Floats, clearance: float = 2 * SNAP) -> Floats:
@@ -192,7 +195,7 @@ def with_times(times: Floats, extra: Floats, clearance: float = 2 * SNAP) -> Flo
     extra = distinct(extra)
     place = np.searchsorted(times, extra)
     clear = np.minimum(extra - fenced[place], fenced[place + 1] - extra) > clearance
-    return np.insert(times, place[clear], extra[clear])
+    return np.sort(np.concatenate([times, extra[clear]]))
 
 
 def _paced(track: Track, longest_step: float = np.inf) -> Floats:

@@ -90,6 +90,8 @@ class Job:
         """If any target is skipped, take back all stages. For stages that make no sense without the later ones."""
         if skipped := self.report.skipped:
             self.writer.roll_back()
+            self.reread()
+            update(animated_in_scene())
             for target in self.going_ahead():
                 self._record(target, Obstacle(f"It is left as it was, as '{skipped[0].target}' is skipped."))
 

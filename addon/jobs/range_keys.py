@@ -154,8 +154,9 @@ def _change(recall: Recall, keying: _Keying, fits: Mapping[Part, Fit]) -> Change
         filled, error, notes = gap.filled(part, curves)
         figures += Figures.of_error(part, error, request.reach) + Figures(notes=notes) + close_keys(filled[0])
         edits.append(Edit(None, target.property_of(part), filled, memory=_memory(recall, keying, gap, part, filled)))
-    columns = {id(curve.times): curve.times for edit in edits for curve in edit.curves if curve}
-    figures += Figures(gap.keys_before, len(distinct(*columns.values())))
+    figures += Figures(
+        gap.keys_before, len(distinct(*(curve.times for edit in edits for curve in edit.curves if curve)))
+    )
     expected = {part: partial(_expected, request, gap, part) for part in new if not gap.has_modifiers(part)}
     return Change(request, figures, edits, expected={} if request.is_checked else expected, frames=request.frames)
 

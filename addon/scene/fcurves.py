@@ -11,7 +11,7 @@ from ..curves import cycles
 from ..curves.arrays import Floats
 from ..curves.channels import Channels, distinct
 from ..curves.forms import Form
-from ..curves.keys import Curve, Handle, Interpolation, KeyType, Modifier, default_dynamics, keyed
+from ..curves.keys import Curve, Ease, Handle, Interpolation, KeyType, Modifier, default_dynamics, keyed
 from ..curves.untidy import tidied
 from ..errors import Obstacle
 from .clips import is_muted
@@ -20,6 +20,11 @@ _ENUMS = {
     "interpolation": "interpolation", "ease": "easing", "key_type": "type",
     "left_type": "handle_left_type", "right_type": "handle_right_type",
 }  # fmt: skip
+_AS_ADDED = {
+    "interpolation": Interpolation.BEZIER, "ease": Ease.AUTO, "key_type": KeyType.KEYFRAME,
+    "left_type": Handle.AUTO_CLAMPED, "right_type": Handle.AUTO_CLAMPED,
+}  # fmt: skip
+"""What new keys have already."""
 _DYNAMICS = ("back", "amplitude", "period")
 _DISPLAY_SETTINGS = ("rna_type", "name", "active", "show_expanded")
 
@@ -120,7 +125,9 @@ def write(fcurve: FCurve, curve: Curve | None, selected: Floats | None = None) -
     points[:, 0], points[:, 1] = curve.times, curve.values
     keys.foreach_set("co", points.ravel())
     for field, name in _ENUMS.items():
-        keys.foreach_set(name, np.ascontiguousarray(getattr(curve, field), np.uint8))
+        numbers = np.ascontiguousarray(getattr(curve, field), np.uint8)
+        if numbers.tobytes().count(_AS_ADDED[field]) < len(curve):
+            keys.foreach_set(name, numbers)
     for name, column in zip(_DYNAMICS, np.ascontiguousarray(curve.dynamics.T, np.float32), strict=True):
         keys.foreach_set(name, column)
     if (curve.left_type & curve.right_type != Handle.AUTO_CLAMPED).any():

@@ -26,7 +26,7 @@ def encoded(memory: Memory) -> dict[str, Any]:
     def of_curve(curve: Curve | None) -> Any:
         if curve is None:
             return None
-        is_dynamic = bool(curve.interpolation.max() > Interpolation.BEZIER)
+        is_dynamic = bool(max(curve.interpolation.tolist()) > Interpolation.BEZIER)
         arrays.extend([curve.times, curve.values, curve.left, curve.right, *(getattr(curve, name) for name in _ENUMS)])
         arrays.extend([curve.dynamics] * is_dynamic)
         return len(curve), is_dynamic, curve.extrapolates, [(each.type, each.settings) for each in curve.modifiers]

@@ -60,8 +60,10 @@ def of_range(
         for number, (ends, window) in enumerate(zip(pairwise(posed.tolist()), windows, strict=True))
     ]
     poses = posed
-    if any(curve.times[0] < first or curve.times[-1] > last for curve in curves):
+    if any(curve.times[0] != first or curve.times[-1] != last for curve in curves):
         poses = with_times(posed, distinct(*(curve.times[curve.key_type != KeyType.GENERATED] for curve in curves)))
+    if old is None and poses is posed:
+        return Memory(poses, spans, written=curves)
     if old is None:
         return Memory(poses, spans)
     spans += [piece for span in old.spans for piece in _left_over(span, first, last, rejoins)]
@@ -87,13 +89,7 @@ def carried_on(old: Recalled) -> Memory | None:
 
 def as_written(memory: Memory, curves: Sequence[Curve | None]) -> Memory | None:
     """A memory with the keys that it is about. There is none if they do not hold its spans."""
-    keyed = [curve for curve in curves if curve]
-    times = (
-        keyed[0].times
-        if all(curve.times is keyed[0].times for curve in keyed)
-        else distinct(*(each.times for each in keyed))
-    )
-    poses = memory.poses[has_times(times, memory.poses)]
+    poses = memory.poses[has_times(distinct(*(curve.times for curve in curves if curve)), memory.poses)]
     if len(poses) < len(memory.poses):
         spans = [span for span in memory.spans if has_times(poses, np.array([span.first, span.last])).all()]
         if not spans:

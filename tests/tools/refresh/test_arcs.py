@@ -144,6 +144,17 @@ def test_a_converted_turn_is_still_a_turn():
     assert_swings(obj, start, {0: 0, 32: 200})
 
 
+def test_a_turn_and_keys_that_only_stretch_convert_together():
+    obj, _ = door(frames=(0, 12))
+    editing.turn_pose([obj], 20, 40)
+    api.convert(obj, "XZY")
+    api.rotate(obj, (0, 0, 0), (1, 0, 1), 0.7, whole_animation=True)
+    times = stage.subframes(0, 20)
+    before = stage.play(obj, times)
+    assert api.convert(obj, "QUATERNION").done
+    assert stage.degrees_apart(before, stage.play(obj, times)) <= 0.2  # two fits of one motion
+
+
 def test_a_turn_goes_along_with_whole_animation():
     obj, start = door(degrees=360)
     api.rotate(obj, (0, 0, 0), "X", radians(130), whole_animation=True)
