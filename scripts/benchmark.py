@@ -11,9 +11,9 @@ import bpy
 import numpy as np
 import scipy
 
-from benchmarks import bake_speed, convert_speed, math_speed, pivot_speed, shots, simplify_speed
+from benchmarks import bake_playback_speed, bake_speed, convert_speed, math_speed, pivot_speed, shots, simplify_speed
 
-PARTS = ("math", "accuracy", "convert", "simplify", "pivot", "bake")
+PARTS = ("math", "accuracy", "convert", "simplify", "pivot", "bake", "playback")
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -27,6 +27,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", metavar="FILE:MODE", help="more .blend, .glb or .bvh files to convert")
     parser.add_argument("--capture", type=Path, help="a .bvh file to use in place of the made-up capture")
+    parser.add_argument("--character", type=Path, help="a .blend file with a rig, for Bake Playback")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     arguments = parser.parse_args()
     if bpy.app.version < (5, 3):
@@ -46,6 +47,7 @@ def main() -> None:
         "simplify": (against_peer, lambda: simplify_speed.figures(capture)),
         "pivot": (against_peer, pivot_speed.figures),
         "bake": (against_peer, bake_speed.figures),
+        "playback": (against_peer, lambda: bake_playback_speed.figures(arguments.character)),
         "math": (against_peer, math_speed.figures),
     }
     print(f"bpy {bpy.app.version_string}, NumPy {np.__version__}, SciPy {scipy.__version__}")

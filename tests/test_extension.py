@@ -37,6 +37,7 @@ CALLS = [
     ("move_origin", {"point": (1, 2, 3)}),
     ("apply_rotation", {"scale": True}),
     ("convert", {"mode": "ZXY", "method": "KEEP_KEYS"}),
+    ("bake_playback", {"frames": (0, 20)}),
     ("copy_report", {}),
 ]
 
@@ -69,9 +70,19 @@ def install_and_run(archive):
     assert bpy.ops.rotation_tools.convert(mode="QUATERNION") == {"CANCELLED"}
     assert bpy.ops.rotation_tools.convert_anyway() == {"FINISHED"}
     assert obj.rotation_mode == "QUATERNION"
+    obj.driver_add("rotation_quaternion", 1).driver.expression = "frame / 500"
+    assert bpy.ops.rotation_tools.convert(mode="XYZ") == {"CANCELLED"}
+    assert bpy.ops.rotation_tools.bake_and_retry() == {"FINISHED"}
+    assert obj.rotation_mode == "XYZ"
 
     # Picking needs a mouse, so the window tests run it.
-    assert set(dir(bpy.ops.rotation_tools)) == {*dict(CALLS), "convert_anyway", "pick"}
+    assert set(dir(bpy.ops.rotation_tools)) == {
+        *dict(CALLS),
+        "convert_anyway",
+        "bake_and_retry",
+        "bake_skipped",
+        "pick",
+    }
     manual = Path(sys.modules[MODULE].__file__).parent / "manual"
     assert (manual / "bake.html").as_uri() == bpy.types.WM_OT_doc_view_manual._lookup_rna_url(
         "bpy.ops.rotation_tools.bake"

@@ -1,6 +1,7 @@
 """The tools, in the order of the Tool menu. A new tool is a folder with a `Page`, and a line here."""
 
 from .bake import panel as bake
+from .bake_playback import panel as bake_playback
 from .convert import panel as convert
 from .inspect import panel as inspect
 from .origin import panel as origin
@@ -19,6 +20,7 @@ PAGES: tuple[Page, ...] = (
     origin.APPLY_ROTATION,
     bake.PAGE,
     bake.BLEND,
+    bake_playback.PAGE,
     travel.ROLL,
     travel.AIM,
     refresh.PAGE,

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...curves.arrays import Floats
+from ...curves.keys import SAFE_GAP
 from ...errors import NothingToDo, Obstacle
 from ...jobs import reporting
 from ...jobs.job import Job
@@ -105,6 +106,7 @@ def _key(job: Job, take: Take, muted: Mapping[Target, Muted]) -> Steps[dict[Targ
     for target in targets:
         for name in map(target.property_of, take.parts[target]):
             job.writer.set(target.owner, name, target.values(name))  # for a roll-back, as the new keys will set it
+    earlier = np.zeros(len(targets))
     for attempt in range(_TIGHTENINGS + 1):
         job.reopen(pending)
         yield from job.apply(pending, partial(_request, take, muted), share * _FITTING / 10**attempt)
@@ -115,7 +117,11 @@ def _key(job: Job, take: Take, muted: Mapping[Target, Muted]) -> Steps[dict[Targ
             return {}
         found = yield from job.part(_differences(take, targets), share * _JUDGING / 10**attempt)
         excess = dict(zip(targets, found.excess.max(axis=1), strict=True))
-        missing = [target for target in targets if _HEADROOM < excess[target] < _HOPELESS]
+        overhangs = take.shares.overhangs[[take.rows[target] for target in targets], None]
+        at_tips = np.hypot(found.distances, found.angles * overhangs) / take.precision.distance
+        worst = np.maximum(found.excess, at_tips).max(axis=1)
+        may_gain, earlier = (worst > _HEADROOM) & (worst < _HOPELESS) & (worst != earlier), worst
+        missing = [targets[row] for row in np.flatnonzero(may_gain)]
         to_blame = {each for target in missing for each in (target, *links.of(target)) if each in muted}
         if attempt == _TIGHTENINGS or not (rows := take.shares.tighten(sorted(take.rows[each] for each in to_blame))):
             break
@@ -126,8 +132,9 @@ def _key(job: Job, take: Take, muted: Mapping[Target, Muted]) -> Steps[dict[Targ
         result.keys_before = keys_before[target]
         result.error, result.location_error = float(found.angles[row].max()), float(found.distances[row].max())
     failed = {target for target in targets if excess[target] > 1}
-    # A child may be off only because its parent is.
-    first = [target for target in failed if failed.isdisjoint(set(links.of(target)) - {target})] or failed
+    # A child may be off only because its parent is far off.
+    far_off = {target for target in failed if excess[target] >= _HOPELESS}
+    first = [target for target in failed if far_off.isdisjoint(set(links.of(target)) - {target})] or failed
     return {target: Obstacle(found.objection(targets.index(target), take.times, take.precision)) for target in first}
 
 
@@ -153,10 +160,8 @@ def _request(take: Take, muted: Mapping[Target, Muted], target: Target) -> OverF
         "precision": (take.precision.angle, take.precision.distance, take.precision.linear),
     }
     notes = list(muted[target].notes)
-    if len(bridges := take.recording.bridges(take.rows[target])):
-        notes.append(
-            f"It jumps between frames, first at {bridges[0, 0]:.2f}. The keys bridge each jump within 0.03 frames."
-        )
+    if jumps := [first for first, last in take.recording.bridges(take.rows[target]) if last - first < SAFE_GAP / 4]:
+        notes.append(f"It jumps between frames, first at {jumps[0]:.2f}. The keys take an instant for that.")
     return take.request(target, notes=notes, recipe=Recipe(TOOL, settings), is_checked=True)
 
 

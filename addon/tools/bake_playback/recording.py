@@ -20,6 +20,10 @@ _NODES = np.linspace(0, 1, 5)
 _TO_WEIGHTS = np.linalg.inv(np.vander(_NODES))
 _THIRD, _FOURTH = 3.0, 0.6
 """The largest differences of those orders, in tolerances, at which a corner is missed by only a share of one."""
+_SLOPE = _TO_WEIGHTS[-2]
+"""The weights that give the quartic's slope at its start."""
+_CORNER = 0.25
+"""In frames: how far a curve through smooth keys strays, for each unit by which the slope jumps."""
 _WINDOW = 9
 """Samples through which a cubic is laid to even out jitter."""
 _MOST_SAMPLES = (4096, 48)
@@ -51,7 +55,7 @@ class Recording:
             yield from scaled(self._play(_nodes(starts, ends)), done, share)
             is_rough, at_end = self._roughness(starts, ends)
             finest = _finest(ends)
-            split = is_rough.any(axis=0) & ~_is_instant(starts, ends)
+            split = (is_rough & ~self._is_bridged(starts, ends)).any(axis=0)
             split &= len(self.times) + 4 * split.sum() <= most
             kept.append(starts[~split])
             # A stepped key makes its jump at the very end of a piece, which halving would take long to find.
@@ -62,7 +66,7 @@ class Recording:
         self._ends = np.append(self._starts[1:], self.edges[-1])
         self._rows = self.times.searchsorted(_nodes(self._starts, self._ends))
         is_rough, at_end = self._roughness(self._starts, self._ends)
-        self._sudden = is_rough & _is_instant(self._starts, self._ends)
+        self._sudden = is_rough & self._is_bridged(self._starts, self._ends)
         self._stepped = self._sudden & at_end & np.isin(self._ends, self.edges)
         self._smooth_simulations()
 
@@ -84,6 +88,13 @@ class Recording:
         """(first, last) of the instants in which a target's motion is too sudden for keys, and is a straight line."""
         bridged = self._sudden[row] & ~self._stepped[row]
         return np.column_stack([self._starts[bridged], self._ends[bridged]])
+
+    def corners(self, row: int) -> Floats:
+        """The edges at which a target changes course so sharply that smooth keys would crowd around them."""
+        nodes, lengths = self.seen.poses[row, self._rows], (self._ends - self._starts)[:, None]
+        leaving, arriving = _SLOPE @ nodes / lengths, -_SLOPE[::-1] @ nodes / lengths
+        is_sharp = (np.abs(leaving[1:] - arriving[:-1]) * _CORNER > self._tolerances[row]).any(axis=1)
+        return np.intersect1d(self._starts[1:][is_sharp], self.edges)
 
     def pace(self, row: int) -> float:
         """See `Track.pace`."""
@@ -113,6 +124,15 @@ class Recording:
             :, None
         ]
         return is_rough, np.abs(third[:, :, 0]).max(axis=2) < np.abs(third[:, :, 1]).max(axis=2) / 100
+
+    def _is_bridged(self, starts: Floats, ends: Floats) -> Bools:
+        """(target, piece): whether it is too short for keys within and a line will do, or too short to be halved."""
+        short = ends - starts < 1.9 * SAFE_GAP
+        nodes = self.seen.poses[:, self.times.searchsorted(_nodes(starts[short], ends[short]))]
+        lines = nodes[:, :, :1] + (nodes[:, :, -1:] - nodes[:, :, :1]) * _NODES[:, None]
+        bridged = np.zeros((len(nodes), len(starts)), bool)
+        bridged[:, short] = (np.abs(nodes - lines) <= self._tolerances[:, None, None] / 2).all(axis=(2, 3))
+        return bridged | (ends - starts < 8 * _finest(ends))
 
     def _smooth_simulations(self) -> None:
         """Between frames a simulation is only straight lines, whose corners are not worth a key each."""
@@ -154,11 +174,6 @@ class Recording:
 
 def _finest(times: Floats) -> Floats:
     return np.asarray(np.maximum(np.spacing(np.abs(times).astype(np.float32)), FINEST), float)
-
-
-def _is_instant(starts: Floats, ends: Floats) -> Bools:
-    """Whether the halves of a piece would be too short for a key each."""
-    return np.asarray(ends - starts < np.maximum(1.9 * SAFE_GAP, 8 * _finest(ends)))
 
 
 def _nodes(starts: Floats, ends: Floats) -> Floats:

@@ -109,7 +109,8 @@ class Take:
         row, recording = self.rows[target], self.recording
         values = recording.seen.poses[row] / np.maximum(_STILL * self._tolerances[row], self._noise[row])
         held = [timing.holds(recording.times, recording.edges, values[:, COLUMNS[part]]) for part in self.parts[target]]
-        poses, knots, style = timing.knots_and_style(self._poses[row], held, recording.bridges(row))
+        corners = np.append(recording.corners(row), recording.bridges(row))
+        poses, knots, style = timing.knots_and_style(self._poses[row], held, corners)
         motions = {part: recording.motions[part] for part in self.parts[target]}
         manner = {"pace": recording.pace(row), "precision": self.shares.of(row), "reach": float(self._reach[row])}
         return OverFrames(motions, knots, row, posed=poses, style=style, **manner, **more)

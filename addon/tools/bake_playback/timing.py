@@ -104,11 +104,11 @@ def holds(times: Floats, edges: Floats, values: Floats) -> Floats:
     return np.array(found).reshape(-1, 2)
 
 
-def knots_and_style(poses: Floats, held: Sequence[Floats], bridges: Floats) -> tuple[Floats, Floats, Ints]:
+def knots_and_style(poses: Floats, held: Sequence[Floats], corners: Floats) -> tuple[Floats, Floats, Ints]:
     """The poses that matter, the knots and each span's style, from the holds of each part that is keyed."""
     if all(len(each) == 1 and np.ptp(each) == np.ptp(poses) for each in held):
         poses = poses[[0, -1]]
-    knots = with_times(poses, np.concatenate([*held, bridges], axis=None))
+    knots = with_times(poses, np.concatenate([*held, corners], axis=None))
     middles = (knots[:-1] + knots[1:]) / 2
     is_held = np.all([_within(each, middles) for each in held], axis=0)
     return poses, knots, np.where(is_held, Interpolation.CONSTANT, Interpolation.LINEAR)

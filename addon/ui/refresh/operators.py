@@ -107,7 +107,9 @@ class ROTATION_TOOLS_OT_edit_span(Command):
             loading.load_turn(settings_of(context).pivot, made.arguments)
         else:
             loading.load_bake(settings_of(context).bake, made.arguments)
-        editing.begin(context, EDITED_ON[made.tool], Target(owner), sum(made.frames) / 2, in_editor=in_editor and not is_turn)
+        editing.begin(
+            context, EDITED_ON[made.tool], Target(owner), sum(made.frames) / 2, in_editor=in_editor and not is_turn
+        )
         if in_editor and is_turn:
             self.tell("INFO", "Change the turn in the 3D Viewport's sidebar")
         memory.redraw(context)

@@ -1,0 +1,100 @@
+"""Refresh makes a bake again from its muted sources."""
+
+import bpy
+import pytest
+
+import editing
+import stage
+from rotation_tools import api
+
+TIMES = stage.subframes(1, 30)
+
+
+def goal():
+    return stage.key(stage.empty("Goal"), "location", {1: (1, 0.5, 2), 15: (0.5, 1.2, 2), 30: (-0.5, 1, 2.2)})
+
+
+def move_goal():
+    stage.key(bpy.data.objects["Goal"], "location", {15: (0.9, 1, 1.7)})
+
+
+def tracking():
+    obj = stage.empty(location=(0, -3, 1))
+    obj.constraints.new("TRACK_TO").target = goal()
+    return [obj], move_goal
+
+
+def child_of():
+    """It adds to the object's own keys, which the bake has replaced."""
+    obj = stage.key(stage.empty(), "location", {1: (0, 0, 0), 30: (0, 0, 1)})
+    obj.constraints.new("CHILD_OF").target = goal()
+    return [obj], move_goal
+
+
+def reaching():
+    bones = stage.rig().pose.bones
+    constraint = bones[2].constraints.new("IK")
+    constraint.target, constraint.chain_count = goal(), 2
+    return list(bones)[1:], move_goal
+
+
+def noisy():
+    obj = stage.animate(stage.empty(), {1: (0, 0, 0), 30: (50, 20, 0)})
+    stage.curves(obj)[0].modifiers.new("NOISE").scale = 9
+    return [obj], lambda: setattr(stage.curves(obj)[0].modifiers[0], "strength", 2)
+
+
+def driven():
+    obj = stage.empty()
+    driver = obj.driver_add("rotation_euler", 2).driver
+    driver.expression = "frame / 9"
+    return [obj], lambda: setattr(driver, "expression", "frame / 5")
+
+
+def layered():
+    obj = stage.animate(stage.empty(), {1: (0, 0, 0), 30: (50, 20, 0)})
+    strip = stage.push_down(obj)
+    stage.animate(obj, {1: (0, 0, 0), 30: (0, 0, 40)}).animation_data.action_blend_type = "COMBINE"
+    return [obj], lambda: setattr(strip, "blend_in", 10)
+
+
+@pytest.mark.parametrize("build", [tracking, child_of, reaching, noisy, driven, layered])
+def test_a_bake_follows_its_edited_source(build):
+    owners, edit = build()
+    edit()
+    wanted = stage.play(owners, TIMES, world=True)
+    stage.reset()
+    owners, edit = build()
+    api.bake_playback(owners, (1, 30))
+    assert not api.refresh(owners).done
+    edit()
+    report = api.refresh(owners)
+    assert len(report.done) == len(owners), report
+    played = stage.play(owners, TIMES, world=True)
+    assert stage.degrees_apart(wanted, played) <= 0.1
+    assert stage.distance_apart(wanted, played) <= 0.001
+    assert all(constraint.mute for owner in owners for constraint in owner.constraints)
+    before = stage.snapshot()
+    assert not api.refresh(owners).done
+    assert stage.snapshot() == before
+
+
+def test_hand_edits_and_later_constraints_stay():
+    (obj,), edit = tracking()
+    api.bake_playback(obj, (1, 30))
+    editing.turn_pose([obj], 15, 10)
+    posed = stage.play(obj, [15])
+    later = obj.constraints.new("COPY_LOCATION")
+    later.target = stage.empty("Elsewhere")
+    edit()
+    assert api.refresh(obj).done
+    assert stage.degrees_apart(posed, stage.play(obj, [15])) < 0.01
+    assert not later.mute
+    assert not stage.curves(obj, "location")
+
+
+def test_a_deleted_source_is_told_of():
+    (obj,), _ = tracking()
+    api.bake_playback(obj, (1, 30))
+    obj.constraints.clear()
+    assert "deleted" in api.refresh(obj).skipped[0].reason
