@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from bpy.types import Action
 
 from ..jobs import validate
-from ..jobs.armatures import tell_of_bones_left_out, with_all_bones
 from ..jobs.job import Job
 from ..report import Report
 from ..scene.playback import current_frame
-from ..scene.targets import resolve
+from ..scene.targets import Target, resolve, with_bones
 from ..steps import Progress, Steps, all_at_once
 from ..tools import refresh as _refresh
 from ..tools.refresh import made as _made
@@ -29,17 +28,15 @@ def refresh(
     """Make the Generated keys and their handles again, from the poses as they now stand. Hand edits stay.
 
     Args:
-        targets: Objects and pose bones.
-        whole_armatures: Let an armature or any of its bones bring in all its bones.
+        targets: Objects and pose bones. An armature object brings in all its bones.
+        whole_armatures: Let any bone do so too.
         actions: Look at only these. By default, all of the targets' clips.
         sources: Also catch up with what a motion follows, such as a moving pivot or the target of an aim.
         dry_run: Report without changing anything.
         progress: Called with the share of the work that is done.
     """
-    chosen, clips = resolve(targets), validate.actions(actions)
-    chosen = with_all_bones(chosen) if whole_armatures else chosen
-    job = Job("Refresh", chosen, dry_run=dry_run, progress=progress)
-    return tell_of_bones_left_out((yield from _refresh.refresh(job, clips, sources=sources)), chosen, clips)
+    job = Job("Refresh", _with_bones(targets, whole_armatures), dry_run=dry_run, progress=progress)
+    return _refresh.refresh(job, validate.actions(actions), sources=sources)
 
 
 @all_at_once
@@ -47,9 +44,7 @@ def forget(
     targets: Targets, *, whole_armatures: bool = False, actions: Iterable[Action] | None = None
 ) -> Steps[Report]:
     """Drop what is remembered of how the in-betweens were made. The keys stay, and no longer follow their poses."""
-    chosen, clips = resolve(targets), validate.actions(actions)
-    chosen = with_all_bones(chosen) if whole_armatures else chosen
-    return tell_of_bones_left_out((yield from _refresh.forget(Job("Forget", chosen), clips)), chosen, clips)
+    return _refresh.forget(Job("Forget", _with_bones(targets, whole_armatures)), validate.actions(actions))
 
 
 def made_at(target: Owner, frame: float | None = None) -> _made.Made | None:
@@ -58,3 +53,10 @@ def made_at(target: Owner, frame: float | None = None) -> _made.Made | None:
     To change a turn or a bake, pass its `arguments`, amended, to `rotate` or `bake`, with `replaces=frame`.
     """
     return _made.made_at(resolve([target])[0], current_frame() if frame is None else validate.frame(frame))
+
+
+def _with_bones(targets: Targets, whole_armatures: bool) -> list[Target]:
+    chosen = resolve(targets)
+    return list(
+        dict.fromkeys([*chosen, *with_bones(each.object for each in chosen if whole_armatures or not each.bone)])
+    )

@@ -19,6 +19,8 @@ FOREIGN = -2
 _Row = tuple[float | None, ...]
 _FEW = 2
 """So many generated keys can be changed by hand. If more than that and than half have changed, it was done in bulk."""
+_MANY = 8
+"""So many more keys than there were, one on every frame, were not added by hand."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,8 @@ class EditedPoses:
 
 def recognize(written: Sequence[Curve | None], poses: Floats, now: Channels) -> EditedPoses | None:
     """Compare the keys with those that were written, of which some were `poses`. None if they are other keys."""
+    if len(written) != len(now.curves) or any(old and not new for old, new in zip(written, now.curves, strict=True)):
+        return None
     old_times, old_rows, _ = _columns(written)
     times, rows, is_generated = _columns(now.curves)
     is_pose = has_times(poses, old_times)
@@ -71,6 +75,8 @@ def recognize(written: Sequence[Curve | None], poses: Floats, now: Channels) -> 
     missing = sum(map(len, unclaimed.values()))
     if not (origin != ADDED).any() or changed > missing or changed > max(_FEW, np.count_nonzero(~is_pose) / 2):
         return None
+    if np.count_nonzero(origin == ADDED) > len(old_times) + _MANY and np.median(np.diff(times)) <= 1:
+        return None  # it has been baked since
 
     found = dict(zip(candidates, origin.tolist(), strict=True))
     unmoved = {was for at, was in found.items() if was != ADDED and times[at] == poses[was]}

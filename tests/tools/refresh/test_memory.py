@@ -75,6 +75,17 @@ def rekeyed(bone):
     stage.animate(bone, {3: (5, 5, 5), 17: (40, 0, 9)})
 
 
+def baked(bone):
+    for fcurve in stage.curves(bone):
+        for frame, value in [(frame, fcurve.evaluate(frame)) for frame in range(1, 56)]:
+            fcurve.keyframe_points.insert(frame, value)
+
+
+def one_channel_muted(bone):
+    editing.slide(bone, 24, 4)
+    stage.curves(bone)[1].mute = True
+
+
 def from_a_newer_release(bone):
     editing.slide(bone, 24, 4)
     bone.id_data.animation_data.action["_rotation_tools_spans"]["version"] = 2
@@ -86,7 +97,7 @@ def damaged(bone):
         entry["keys"] = [1.0, 2.0]
 
 
-@pytest.mark.parametrize("event", [offset, rekeyed, from_a_newer_release, damaged])
+@pytest.mark.parametrize("event", [offset, rekeyed, baked, one_channel_muted, from_a_newer_release, damaged])
 def test_memory_that_does_not_fit_changes_nothing_until_it_is_forgotten(event):
     bone = converted_bone()
     event(bone)
@@ -125,7 +136,7 @@ def test_a_shared_action_stays_shared():
     bone = converted_bone()
     stage.assign(stage.rig(name="Second"), bone.id_data.animation_data.action)
     editing.slide(bone, 24, 4)
-    assert api.refresh(bone).done
+    assert api.refresh(bone.id_data).done
     assert len(bpy.data.actions) == 1
 
 
