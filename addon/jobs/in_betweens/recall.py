@@ -62,7 +62,7 @@ class Recall:
                 found, form, target.values(name), muted_too=all(map(is_muted, found.values()))
             )
             poses = recognize(memory.written, memory.poses, now)
-if poses and agrees(memory, form) and (is_own or 2 * np.count_nonzero(~poses.reposed) >= len(memory.poses)):
+            if poses and agrees(memory, form) and (is_own or 2 * np.count_nonzero(~poses.reposed) >= len(memory.poses)):
                 return Recalled(now, memory, poses, self._scratch, next(iter(found.values())).auto_smoothing)
         if stored.has(target.path(name)):
             raise Obstacle(
