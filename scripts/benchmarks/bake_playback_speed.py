@@ -22,7 +22,7 @@ def figures(path: Path | None) -> list[tuple[str, str, str, str]]:
     ours, peer = _measured(path, _bake_playback), _measured(path, _bake_action)
     rows = (("Keyed times", "{:,.0f}"), ("Worst angle", "{:.3f}°"), ("Worst distance", "{:.4f}"), ("Time", "{:.2f} s"))
     return [
-        (what, form.format(own), f"Bake Action {form.format(other)}", f"{other / own:.2g}x")
+        (what, form.format(own), f"Bake Action {form.format(other)}", f"{other / own:.2f}x")
         for (what, form), own, other in zip(rows, ours, peer, strict=True)
     ]
 
