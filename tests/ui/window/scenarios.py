@@ -96,6 +96,16 @@ def convert_anyway():
     yield from user.until(lambda: cube().rotation_mode == "QUATERNION", "the forced conversion")
 
 
+def bake_playback_and_run_again():
+    key_rotations({1: (0, 0, 0), 11: (65, 25, -35)})
+    cube().driver_add("rotation_euler", 0).driver.expression = "frame / 100"
+    yield from ready()
+    yield from user.click_button("rotation_tools.convert(")
+    yield from user.click_button("rotation_tools.bake_and_retry")
+    yield from user.until(lambda: cube().rotation_mode == "QUATERNION", "the conversion after the bake")
+    assert cube().animation_data.drivers[0].mute
+
+
 def rotate_and_redo_after_orbiting():
     settings().pivot.space = "VIEW"
     yield from user.show("ROTATE")
@@ -548,6 +558,7 @@ def disable_and_enable_while_showing():
 SCENARIOS = (
     convert_and_undo,
     convert_anyway,
+    bake_playback_and_run_again,
     rotate_and_redo_after_orbiting,
     bake_and_redo,
     drag_snaps_past_a_turn_and_is_one_undo_step,
