@@ -120,7 +120,7 @@ def _offset(target: Target) -> Floats:
         return np.eye(4)
     if obj.parent is None:  # a constraint stands in for one
         return np.linalg.pinv(world_matrix(parent)) @ world_matrix(target) @ np.linalg.pinv(np.array(obj.matrix_basis))
-    to_tail = np.eye(4)
+    to_tail: Floats = np.eye(4)
     if parent.bone and parent.bone.bone.use_relative_parent:
         to_tail = np.linalg.inv(rest)
     elif parent.bone:
