@@ -43,6 +43,13 @@ def test_a_long_turn_keeps_its_few_keys(export, mode):
     assert max(degrees_off(sampler, meant, frames), stage.degrees_apart(meant, stage.play(obj, frames))) <= 0.1
 
 
+def test_a_rotation_that_keeps_its_mode_becomes_linear_too(export):
+    obj, frames = stage.animate(stage.empty(mode="QUATERNION")), stage.subframes(1, 55)
+    meant = stage.play(obj, frames)
+    assert api.convert(obj, "QUATERNION", interpolation="LINEAR").done
+    assert degrees_off(export()["Prop"], meant, frames) <= 0.1
+
+
 def test_eased_poses_need_linear_keys(export):
     poses = {**stage.POSES, 70: (15, 5, 300)}
     objects, frames = [stage.animate(stage.empty(kind), poses) for kind in ("BEZIER", "LINEAR")], stage.subframes(1, 70)

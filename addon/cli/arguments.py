@@ -85,8 +85,8 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
         add("--tolerance", type=_tolerance, metavar="DEGREES", help="how far the motion may change; default: 0.1")
         kinds = "BEZIER, or LINEAR for game engines; default: first"
         add("--interpolation", type=_constant, choices=INTERPOLATIONS, metavar="KIND", help=kinds)
-    if tool == "simplify":
         add("--distance", type=_positive, metavar="UNITS", help="how far a bone or an object may stray in the world")
+    if tool == "simplify":
         add("--location", action="store_true", help="simplify location and scale too")
         add("--location-tolerance", type=_positive, metavar="UNITS", help="how far location and scale may change")
         add("--smooth", type=_width, metavar="FRAMES", help="first remove jitter over this many frames")

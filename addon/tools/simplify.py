@@ -22,6 +22,7 @@ from ..rekey.smoothing import smoothed
 from ..report import Report
 from ..scene import fcurves
 from ..scene.clips import Clip, is_muted
+from ..scene.dependencies import moved_by
 from ..scene.drivers import driven_channels
 from ..scene.spaces import states_now
 from ..scene.targets import Part, Target, label
@@ -56,17 +57,17 @@ class _Simplifier:
         self._pieces: dict[Hashable, Refit] = {}
 
     def describe(self, target: Target) -> InClips:
-        """A target's rotation is its own affair. Its location and scale are left with a note where they must be."""
+        """A rotation that cannot be done skips the target. A location or scale is only left, with a note."""
         rewrites, notes = [], []
         for part, played in self._properties(target):
             if self._may_gain(played):
                 target.require_editable()
-                if not (objection := self._objection(target, part, played.properties[0])):
-                    rewrites.append(self._rewrite(target, part, played))
-                elif part == "rotation":
-                    raise Obstacle(objection, bake=bool(driven_channels(target, played.properties[0])))
+                if part == "rotation":
+                    self._require_free(target, played.properties[0])
+                if part != "rotation" and driven_channels(target, part):
+                    notes.append(f"A driver sets part of its {part}, so those keys are left as they are.")
                 else:
-                    notes.append(objection)
+                    rewrites.append(self._rewrite(target, part, played))
         reach = self._reaches.get(target, 1.0)
         return InClips(rewrites, notes=notes, reach=reach, if_unchanged="It has no keys to spare.")
 
@@ -95,22 +96,17 @@ class _Simplifier:
         """Two keys are as few as there can be, but may still have to become linear."""
         return played.channels.plain and len(played.channels.keyed_times) > (1 if self._job.precision.linear else 2)
 
-    def _objection(self, target: Target, part: Part, name: str) -> str | None:
+    def _require_free(self, target: Target, name: str) -> None:
         """New keys keep the rotation, but not the number in each channel, which is what drivers deal in."""
-        if part != "rotation":
-            return (
-                f"A driver sets part of its {name}, so those keys are left as they are."
-                if driven_channels(target, name)
-                else None
-            )
         if driven_channels(target, name):
-            return (
+            raise Obstacle(
                 "A driver sets part of its rotation, so the keys alone do not tell its motion. "
-                "Bake the driver with Bake Playback."
+                "Bake the driver with Bake Playback.",
+                bake=True,
             )
         if reading := self._animation.raw_reader(target, name):
-            return f"Its {label(name)} is read by {reading}. Use a Transform Channel variable there."
-        return None
+            reason = f"Its {label(name)} is read by {reading}. Use a Transform Channel variable there."
+            raise Obstacle(reason, bake=moved_by(reading))
 
     def _rewrite(self, target: Target, part: Part, played: Rotation) -> Rewrite:
         name, old, key = played.properties[0], played.channels, played.identity(target)

@@ -121,6 +121,12 @@ def test_convert(dense):
     holds(0.0005 if dense else 0.002, bones, api.convert, bones, "QUATERNION", tolerance=np.radians(2))
 
 
+def test_convert_twice():
+    bones = [stage.animate(bone) for bone in stage.rig(mode="XYZ").pose.bones]
+    api.convert(bones, "QUATERNION")
+    holds(0.002, bones, api.convert, bones, "ZXY", tolerance=np.radians(2))
+
+
 def test_convert_needs_to_add_keys():
     with pytest.raises(ValueError, match="Match Motion"):
         api.convert(take(), "QUATERNION", "KEEP_KEYS", distance=0.01)

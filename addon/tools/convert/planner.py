@@ -28,6 +28,7 @@ class Planner:
         self._animation, self._force, self._mode = job.animation, bool(job.force), mode
         self._rewriter = Rewriter(job, method)
         self._rekeys_all = method == "EVERY_FRAME" or job.precision.linear
+        self._is_linear = job.precision.linear
 
     def plan(self, target: Target) -> Plan:
         """The plan for a target."""
@@ -43,7 +44,8 @@ class Planner:
             mode = rank_orders(animation, target, rotations + revived)[0][0]
         number = MODE_NUMBERS[mode]
         in_mode = mode == target.mode and all((curve.values == number).all() for curve in keyed_modes.values())
-        if in_mode and not revived:
+        straightened = self._to_straighten(target) if in_mode and self._is_linear else []
+        if in_mode and not revived and not straightened:
             raise NothingToDo(f"It is in {label(mode)} already.", *notes)
         if self._is_locked_and_still(target):
             raise NothingToDo("It is not animated, and its library override is not editable.", *notes)
@@ -53,6 +55,8 @@ class Planner:
 
         if in_mode:
             plan = Plan(target, mode, self._force, [], keeps_numbers=True, revived=revived, notes=notes)
+            name = target.rotation_property
+            plan.rewrites += [self._rewriter.rewrite(target, mode, name, each, None) for each in straightened]
         else:
             rotations = self._rotations(target) if rotations is None else rotations
             plan = Plan(target, mode, self._force, rotations, revived=revived, notes=notes)
@@ -65,6 +69,13 @@ class Planner:
     def _rotations(self, target: Target, *, delta: bool = False) -> list[Rotation]:
         clips = self._animation.possible_clips(target.object)
         return [rotation for clip in clips if (rotation := self._animation.rotation(target, clip, delta=delta))]
+
+    def _to_straighten(self, target: Target) -> list[Rotation]:
+        """The rotations that get linear keys though the mode stays."""
+        name, rotations = target.rotation_property, self._rotations(target)
+        if rotations and (driven_channels(target, name) or self._animation.raw_reader(target, name)):
+            raise Obstacle("A driver sets or reads its rotation, so its keys cannot become linear. Use Bake Playback.")
+        return rotations
 
     def _is_locked_and_still(self, target: Target) -> bool:
         """Overriding a character overrides its meshes too, but leaves them locked. They have no rotation to convert."""

@@ -54,6 +54,7 @@ class Rewriter:
             (min(ends), max(ends)),
         )
         is_plain = source.plain and turn is None and rotation.modes == (target.mode,)
+        is_plain &= precision.world is None  # a distance counts from the keys as they play
         recalled = self._recall.fitting(target, rotation.clip, rotation.properties[0]) if is_plain else None
         if recalled and not _has_new_noise(recalled):
             conversion = Conversion(
