@@ -48,6 +48,15 @@ def moves(curve: Curve) -> bool:
     return changes_values(curve) or any(end_slopes(curve)) or bool((travel(curve) > 1e-9).any())
 
 
+def is_flat(curve: Curve) -> bool:
+    """A quick test for a curve that has exactly one value, as most of a rig's have."""
+    value = curve.values[0]
+    if curve.values[-1] != value or curve.modifiers or curve.played or (curve.values != value).any():
+        return False
+    is_level = (curve.left[:, 1] == value).all() and (curve.right[:, 1] == value).all()
+    return bool(is_level and Interpolation.ELASTIC not in curve.interpolation)
+
+
 def changes_values(curve: Curve) -> bool:
     """Whether a modifier such as Noise is at work."""
     return any(modifier.type not in TIME_MODIFIERS for modifier in curve.live_modifiers)

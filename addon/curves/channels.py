@@ -17,6 +17,8 @@ from .motion import STRIDE, Track
 from .whips import whip_times
 
 _BEFORE_ALL = np.array([-np.inf])
+MARKED = (KeyType.EXTREME, KeyType.MOVING_HOLD)
+"""The types with which an artist marks a key as one to keep."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,15 @@ class Channels:
         return distinct(*(curve.times for curve in self.keyed))
 
     @property
+    def is_still(self) -> bool:
+        """Whether there is just one pose."""
+        return self.plain and all(self._flat)
+
+    @cached_property
+    def _flat(self) -> list[bool]:
+        return [curve is None or activity.is_flat(curve) for curve in self.curves]
+
+    @property
     def plain(self) -> bool:
         """Whether the poses are just what the channel values spell."""
         return self.change is None
@@ -49,8 +60,8 @@ class Channels:
     def values(self, times: Floats) -> Floats:
         """The channel values, a row for each time."""
         values = np.empty((len(self.rest), len(times)))
-        for row, curve, rest in zip(values, self.curves, self.rest, strict=False):
-            row[:] = rest if curve is None else evaluate(curve, times)
+        for row, curve, rest, is_flat in zip(values, self.curves, self.rest, self._flat, strict=False):
+            row[:] = rest if curve is None else curve.values[0] if is_flat else evaluate(curve, times)
         return values.T
 
     def poses(self, times: Floats) -> Floats:
@@ -96,7 +107,7 @@ class Channels:
         cuts = held & np.diff(self.values(times), axis=0).any(axis=1) if held.any() else held
         keep = np.append(True, cuts) | np.diff(held, prepend=False, append=False)
         keep[-1] = True
-        keep |= np.isin(np.asarray(own.key_types)[at], (KeyType.EXTREME, KeyType.MOVING_HOLD))
+        keep |= np.isin(np.asarray(own.key_types)[at], MARKED)
         return self._through(times[keep], own)
 
     def sample_times(self, first: float, last: float, longest_step: float = np.inf) -> Floats:

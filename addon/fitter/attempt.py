@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
@@ -113,9 +113,9 @@ class Fit:
 class Attempt:
     """Starts with keys on the knots. Its arrays have a row for each sample."""
 
-    def __init__(self, request: Request, numbers: Ints, effort: Effort) -> None:
+    def __init__(self, request: Request, effort: Effort, shaper: Shaper) -> None:
         self.request, self._effort = request, effort
-        self.shaper = _shaper(request, numbers, effort)
+        self.shaper = shaper
         self.samples = samples = self.shaper.samples
         self.is_key = samples.knot.copy()
         self.peers: Peers | None = None
@@ -123,6 +123,11 @@ class Attempt:
         self._measured_to = np.full(len(samples.times), -1)
         self._shapes = Segments.blank(*self.shaper.values.shape)
         self._errors = Errors(*np.zeros((3, len(samples.times))))
+
+    @classmethod
+    def of(cls, request: Request, numbers: Ints, effort: Effort) -> Steps[Self]:
+        """Sample the tracks with these numbers."""
+        return cls(request, effort, (yield from _shaper(request, numbers, effort)))
 
     def run(self) -> Steps[list[Fit]]:
         """Place keys, shape the segments between them, and measure."""
@@ -155,11 +160,13 @@ class Attempt:
 
     def misses(self) -> Steps[tuple[Ints, Floats]]:
         """For the segments that miss the tolerance: their tracks, and when each does so most."""
-        row = (yield from self._measure()).row
-        at = np.flatnonzero(
-            (self._errors.worst[row] > HEADROOM * self.samples.tolerance[row]) & ~self.samples.settled[row]
-        )
-        return self.samples.track[row[at]], self._errors.time[row[at]]
+        while True:
+            row = (yield from self._measure()).row
+            misses = self._errors.worst[row] > HEADROOM * self.samples.tolerance[row]
+            at = np.flatnonzero(misses & ~self.samples.settled[row])
+            if not len(changed := self.shaper.loosen(row[at], row[at + 1])):
+                return self.samples.track[row[at]], self._errors.time[row[at]]
+            self._measured_to[changed] = -1
 
     def split(self, tracks: Ints, times: Floats) -> Steps[None]:
         """Add a key on the motion at about each of these times, one to a segment, and any more that it takes."""
@@ -216,11 +223,11 @@ class Attempt:
         return keys
 
 
-def _shaper(request: Request, numbers: Ints, effort: Effort) -> Shaper:
+def _shaper(request: Request, numbers: Ints, effort: Effort) -> Steps[Shaper]:
     form, is_dense = request.form, request.noisy and request.add_keys
     density = effort.density * (_LINE_DENSITY if request.linear and request.add_keys and not is_dense else 1)
     sampler = Sampler(request.motion, form, request.tolerance, density, request.linear, is_dense)
-    samples, values = sampler.sample(request.tracks, numbers, key_jumps=request.add_keys)
+    samples, values = yield from sampler.sample(request.tracks, numbers, key_jumps=request.add_keys)
     if is_dense and not request.linear:
         return DenseShaper.of(samples, values, form, effort.goal + _MENDABLE)
     slopes = None if request.linear else slopes_of(samples, values)

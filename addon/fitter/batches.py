@@ -48,18 +48,21 @@ def improved(request: Request, fits: dict[int, Fit]) -> Steps[list[Fit]]:
     for effort in EFFORTS[1:] if request.add_keys else ():
         pending = [number for number, old in fits.items() if not old.avoidable <= HEADROOM * request.tolerance[number]]
         if pending:
-            results = yield from scaled(Attempt(request, np.array(pending), effort).run(), 0, 0)
+            attempt = yield from Attempt.of(request, np.array(pending), effort)
+            results = yield from scaled(attempt.run(), 0, 0)
             for number, result in zip(pending, results, strict=True):
                 fits[number] = min(fits[number], result, key=lambda each: each.rank)
     return list(fits.values())
 
 
 def _fit_batch(request: Request, batch: Ints) -> Steps[list[Fit]]:
-    attempt = Attempt(request, batch, EFFORTS[0])
+    attempt = yield from Attempt.of(request, batch, EFFORTS[0])
     fits = dict(zip(batch.tolist(), (yield from scaled(attempt.run(), 0, _FIRST_EFFORT)), strict=True))
     if isinstance(attempt.shaper, DenseShaper) and len(clean := attempt.shaper.clean_tracks()):
-        on_the_motion = Attempt(replace(request, noisy=False), clean, EFFORTS[0]).run()
-        results = yield from scaled(on_the_motion, _FIRST_EFFORT, 1 - _FIRST_EFFORT)
+        on_the_motion = yield from scaled(
+            Attempt.of(replace(request, noisy=False), clean, EFFORTS[0]), _FIRST_EFFORT, 0
+        )
+        results = yield from scaled(on_the_motion.run(), _FIRST_EFFORT, 1 - _FIRST_EFFORT)
         for number, result in zip(clean, results, strict=True):
             if result.avoidable <= HEADROOM * request.tolerance[number]:
                 fits[number] = min(result, fits[number], key=lambda each: len(each.curves[0]))

@@ -21,11 +21,11 @@ def fit_in_columns(requests: Sequence[Request]) -> Steps[list[Fit]]:
 
     A track has no keys outside its own range or inside a hold, and more where whole frames cannot follow it.
     """
-    attempts = []
+    attempts: list[Attempt] = []
     for request in requests:
         tracks = [replace(track, landmarks=_with_frames(track.knots, track.landmarks)) for track in request.tracks]
-        attempts.append(Attempt(replace(request, tracks=tracks), np.arange(len(tracks)), EFFORTS[0]))
-        yield _SAMPLING * len(attempts) / len(requests)
+        sampling = Attempt.of(replace(request, tracks=tracks), np.arange(len(tracks)), EFFORTS[0])
+        attempts.append((yield from scaled(sampling, _SAMPLING * len(attempts) / len(requests), 0)))
     columns = Columns(attempts)
     yield from scaled(columns.place(), _SAMPLING, _PLACING)
     fits: list[Fit] = []

@@ -53,6 +53,8 @@ class DenseShaper(Shaper):
     data_slopes: Floats
     slopes: Floats
     given: Ints
+    is_loose: Bools
+    """Whether the segment from each row has corners, whatever the samples say."""
     clock: Floats
     span_end: Ints
     """The next knot after each row. Nothing past it bears on a segment."""
@@ -66,7 +68,19 @@ class DenseShaper(Shaper):
         knots = np.flatnonzero(samples.knot)
         span_end = knots[np.minimum(np.cumsum(samples.knot), len(knots) - 1)]
         given, slopes = np.where(samples.knot, _CORNER, _OPEN), slopes_of(samples, values).leaving
-        return cls(samples, values.copy(), form, goal, values, slopes, slopes.copy(), given, samples.clock(), span_end)
+        return cls(
+            samples,
+            values.copy(),
+            form,
+            goal,
+            values,
+            slopes,
+            slopes.copy(),
+            given,
+            np.zeros(len(given), bool),
+            samples.clock(),
+            span_end,
+        )
 
     def clean_tracks(self) -> Ints:
         """The tracks of smooth curves without noise. Keys on the motion may follow those in fewer steps."""
@@ -90,6 +104,12 @@ class DenseShaper(Shaper):
         keys = keys[self.given[keys] == _OPEN]
         self.values[keys], self.slopes[keys], self.given[keys] = self.data[keys], self.data_slopes[keys], _SMOOTH
 
+    def loosen(self, start: Ints, end: Ints) -> Ints:
+        """Between neighboring frames, corners are better than a key."""
+        start = start[(self._durations(start, end) <= _CORNER_FRAMES) & ~self.is_loose[start]]
+        self.is_loose[start] = True
+        return start
+
     def shapes(self, start: Ints, end: Ints) -> Segments:
         """The segments between pinned keys."""
         trial = self._solved(start, end, self.given[start] == _CORNER, self.given[end])
@@ -112,7 +132,8 @@ class DenseShaper(Shaper):
         free, given = self.given[start] == _CORNER, self.given[end]
         trial = self._solved(start, end, free, given)
         error = self._error(trial, start, end)
-        at = np.flatnonzero((error > self.allowed(start)) & (self._durations(start, end) <= _CORNER_FRAMES))
+        misses = (error > self.allowed(start)) | self.is_loose[start]
+        at = np.flatnonzero(misses & (self._durations(start, end) <= _CORNER_FRAMES))
         if len(at):
             start, end = start[at], end[at]
             cornered = self._solved(start, end, np.ones(len(at), bool), np.minimum(given[at], _CORNER))

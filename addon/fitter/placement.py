@@ -55,7 +55,10 @@ class Placer:
         """The rows between these pairs of keys that need a key too."""
         long = np.flatnonzero(end - start >= _LONG_SPAN)
         long = long[~(self._judge.excess(start[long], end[long]) <= 1)] if len(long) else long
-        return self._with_cuts(start, end, self._cuts(start[long], end[long]))
+        added = yield from self._with_cuts(start, end, self._cuts(start[long], end[long]))
+        added = self._even_out(added, np.unique(np.concatenate([start, end, added])))
+        self._judge.pin(added)
+        return added
 
     def mending_keys(self, start: Ints, end: Ints, times: Floats) -> Steps[Ints]:
         """Likewise for segments that were found to miss at these times, and so get a key about there."""
@@ -68,8 +71,6 @@ class Placer:
         self._judge.anchor(cuts)
         added = yield from self._walk(np.sort(np.append(start, cuts)), np.sort(np.append(end, cuts)))
         added = np.sort(np.append(cuts, added))
-        self._judge.pin(added)
-        added = self._even_out(added, np.unique(np.concatenate([start, end, added])))
         self._judge.pin(added)
         return added
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..curves.arrays import Bools, Floats, Ints, as_stored, rows, runs
 from ..curves.forms import Form
-from ..curves.keys import FINEST, SAFE_GAP, Interpolation, KeyType
+from ..curves.keys import FINEST, SAFE_GAP, SNAP, Interpolation, KeyType
 from ..curves.motion import Motion, Track
+from ..steps import Steps
 from .lines import Lines
 
 _MAX_SAMPLES = 6_000_000
@@ -91,14 +92,15 @@ class Sampler:
     dense: bool
     """Whether the motion is dense data, which turns a small corner at each of its keys."""
 
-    def sample(self, tracks: Sequence[Track], numbers: Ints, *, key_jumps: bool) -> tuple[Samples, Floats]:
+    def sample(self, tracks: Sequence[Track], numbers: Ints, *, key_jumps: bool) -> Steps[tuple[Samples, Floats]]:
         """Samples of the tracks with these numbers, and their channel values."""
         samples, pace = self._at_knots(tracks, numbers)
+        yield 0.0
         self._settle_lines(samples, pace)
-        samples = self._fill(samples, pace)
+        samples = yield from self._fill(samples, pace)
         if self.dense:
-            samples = self._between_corners(*self._refine(samples, shortest=1))
-        samples, values = self._refine(samples)
+            samples = self._between_corners(*(yield from self._refine(samples, shortest=1)))
+        samples, values = yield from self._refine(samples)
         if key_jumps and (stepped := self._step_at_jumps(samples)) is not samples:
             samples, values = stepped, self._unwrap(stepped)
         first = np.flatnonzero(np.diff(samples.track, prepend=-1))
@@ -138,20 +140,22 @@ class Sampler:
             straight &= missed < _SURELY_STRAIGHT * samples.tolerance[at]
         samples.settled[at[straight]] = True
 
-    def _fill(self, samples: Samples, pace: Floats) -> Samples:
+    def _fill(self, samples: Samples, pace: Floats) -> Steps[Samples]:
         """Even samples across each span, and one close to either end, from which the slope there is read."""
         at = np.flatnonzero(~samples.settled)
         parts = np.where(samples.knot[at] & samples.knot[at + 1], _LEAST_PARTS, 1) * self.density
         samples = self._subdivide(samples, at, np.minimum(pace[at], np.diff(samples.times)[at] / parts))
+        yield 0.0
         at = np.flatnonzero(~samples.settled)
         inset = np.maximum(np.diff(samples.times)[at] * _SLOPE_INSET, _finest(samples.times[at]))
         times = as_stored(np.column_stack([samples.times[at] + inset, samples.times[at + 1] - inset]))
         wanted = np.column_stack([samples.knot[at], samples.knot[at + 1]]) & (times[:, :1] < times[:, 1:])
         return self._insert(samples, np.repeat(at, 2)[wanted.ravel()], times[wanted])
 
-    def _refine(self, samples: Samples, shortest: float = 0) -> tuple[Samples, Floats]:
+    def _refine(self, samples: Samples, shortest: float = 0) -> Steps[tuple[Samples, Floats]]:
         """Add samples wherever one strays from the line between its neighbors."""
         for _ in range(_MAX_ROUNDS):
+            yield 0.0
             values = self._unwrap(samples)
             stray, duration = self._strays(samples, values), np.diff(samples.times, append=np.inf)
             allowed = 1 / self.density**2
@@ -259,7 +263,9 @@ def _first_rows(track: Track) -> tuple[Floats, Bools, Ints, Ints, Floats]:
     key_type[:], style[:-1], pace[:-1] = track.key_types, track.style, track.pace
     if track.landmarks is None or count < 2:
         return times, knot, key_type, style, pace
-    marks = np.unique(as_stored(track.landmarks))
+    # Imported keys often miss their frame by the rounding of a time in seconds.
+    frames = np.round(track.landmarks)
+    marks = np.unique(as_stored(np.where(np.abs(track.landmarks - frames) < SNAP, frames, track.landmarks)))
     span = np.clip(np.searchsorted(times, marks) - 1, 0, count - 2)
     clear = np.minimum(marks - times[span], times[span + 1] - marks) > FINEST
     clear &= (np.diff(marks, prepend=-np.inf) > FINEST) & (style[span] != Interpolation.CONSTANT)

@@ -106,6 +106,10 @@ class Shaper:
     def anchor(self, keys: Ints) -> None:
         """Put the keys on these rows on the motion, and pin them."""
 
+    def loosen(self, start: Ints, end: Ints) -> Ints:
+        """Give up smoothness in these segments where that may spare a key. Returns the starts of those that change."""
+        return start[:0]
+
     def allowed(self, start: Ints) -> Floats:
         """The goal of the segments that start here."""
         return self.goal * self.samples.tolerance[start]

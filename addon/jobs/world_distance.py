@@ -16,7 +16,7 @@ from ..report import Report
 from ..scene.bounds import local_bounds
 from ..scene.hierarchy import ancestors, is_constrained, plays_plain_curves
 from ..scene.playback import Playback, scene_range
-from ..scene.spaces import States, state_of, transformed
+from ..scene.spaces import transformed, world_matrix
 from ..scene.targets import Target, with_bones
 from ..scene.writer import trying_out
 from ..steps import Steps
@@ -141,4 +141,6 @@ def _played(targets: list[Target], times: Floats) -> Steps[Floats]:
 
 def _matrices(targets: list[Target], times: Floats) -> Floats:
     with Playback(target.object for target in targets) as playback:
-        return States(playback.sample(targets, times, state_of)).world
+        return playback.sample(targets, times, lambda target: world_matrix(target)[:3].ravel()).reshape(
+            len(targets), -1, 3, 4
+        )

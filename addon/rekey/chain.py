@@ -61,7 +61,7 @@ class Chain:
 
     def strays(self, times: Floats, new: NewMotions) -> Floats:
         """(link, time): the furthest that any point of a link is from where it should be."""
-        old, now = self._play(times)
+        old, now = _old_play(self.links, times), _Play(times)
         strays = np.zeros((len(self.links), len(times)))
         for row, link in zip(strays, self.links, strict=True):
             now.add(link, new, like=old)
@@ -70,20 +70,24 @@ class Chain:
 
     def shares(self, times: Floats, links: Ints, new: NewMotions) -> Floats:
         """(refit, time): how much of the stray of a link at each time comes from each refit."""
-        old, now = self._play(times)
+        carriers = {carrier for number in np.unique(links) for carrier in self.links[number].lineage}
+        played = [link for link in self.links if link in carriers]
+        old, now = _old_play(played, times), _Play(times)
         shares, place = np.zeros((len(self.refits), len(times))), {refit: at for at, refit in enumerate(self.refits)}
-        for link in self.links:
+        for link in played:
             now.add(link, new, like=old)
         for number in np.unique(links):
             link, at = self.links[number], np.flatnonzero(links == number)
-            points = old.points(link)
-            strays = (now.points(link) - points)[at]
+            points = old.points(link).take(at, axis=0, mode="clip")
+            strays = now.points(link).take(at, axis=0, mode="clip") - points
             worst = lengths(strays).argmax(axis=1)
-            stray, point = (
-                strays[np.arange(len(at)), worst],
-                np.broadcast_to(points, (len(times), *points.shape[1:]))[at, worst],
-            )
-            for refit in (refit for carrier in link.lineage for refit in carrier.refits if refit in new):
+            stray, point = strays[np.arange(len(at)), worst], points[np.arange(len(at)), worst]
+            for refit in (
+                refit
+                for carrier in link.lineage
+                for refit in carrier.refits
+                if refit in new and not new[refit].is_still
+            ):
                 before, after = (_rows_of(space, at) for space in old.around[refit])
                 axes, origin = _applied(before, new[refit], new[refit].poses(times[at]))
                 local = np.linalg.pinv(after[0]) @ (point - after[1])[..., None]
@@ -93,7 +97,7 @@ class Chain:
 
     def levers(self, times: Floats) -> dict[Refit, float]:
         """The furthest that one unit of each refit's error can move a point."""
-        old, _ = self._play(times)
+        old = _old_play(self.links, times)
         levers = dict.fromkeys(self.refits, 0.0)
         for link in self.links:
             points = old.points(link)
@@ -106,13 +110,6 @@ class Chain:
                     lever = (lengths(points - origin[:, None]).max(axis=1) / scale).max()
                 levers[refit] = max(levers[refit], float(lever))
         return levers
-
-    def _play(self, times: Floats) -> tuple["_Play", "_Play"]:
-        """The old motion, and an empty play for the new."""
-        old = _Play(times)
-        for link in self.links:
-            old.add(link, {})
-        return old, _Play(times)
 
 
 class _Play:
@@ -140,7 +137,7 @@ class _Play:
             if like and part not in new:
                 self.poses[part] = like.poses[part]
             else:
-                self.poses[part] = channels.poses(self._times if channels.keyed else self._times[:1])
+                self.poses[part] = channels.poses(self._times[:1] if channels.is_still else self._times)
             before, space = space, _applied(space, channels, self.poses[part])
             if isinstance(part, Refit):
                 self.around[part] = before, space
@@ -150,6 +147,13 @@ class _Play:
         """(time, point, 3)."""
         axes, origin = self._spaces[link]
         return np.asarray(_times(axes, link.points.T).transpose(0, 2, 1) + origin[:, None])
+
+
+def _old_play(links: Sequence[Link], times: Floats) -> _Play:
+    play = _Play(times)
+    for link in links:
+        play.add(link, {})
+    return play
 
 
 def _is_location(channels: Channels) -> bool:

@@ -7,6 +7,7 @@ generous. Where they do line up, the properties that add the most get a key ther
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def refit_within(
         yield 0.0
     stricter: dict[Refit, Refit] = {}
     fitted: Outcomes = {}
-    failing = gauges
+    failing, playing = gauges, cache(partial(_playing, is_used))
     for factor in _TIGHTER:
         jobs = {job: _stricter(job, factor * shares[job]) for gauge in failing for job in gauge.chain.refits}
         stricter |= jobs
@@ -70,10 +71,10 @@ def refit_within(
         fitted |= yield from scaled(refit(jobs.values()), 0 if is_first else 1, _FITTING * is_first)
         for number in range(_ROUNDS + 1):
             done = 1 - (1 - _FITTING) * 0.5**number if is_first else 1
-            new = {job: _playing(job, fitted[stricter[job]], is_used) for job in stricter}
+            new = {job: channels for job in stricter if (channels := playing(job, fitted[stricter[job]]))}
             wishes: dict[Refit, list[Floats]] = defaultdict(list)
             for gauge in gauges:
-                yield from scaled(gauge.measure({job: each for job, each in new.items() if each}), done, 0)
+                yield from scaled(gauge.measure(new), done, 0)
                 for job, times in gauge.wishes(_SEEN * distance).items():
                     wishes[stricter[job]].append(times)
             if not wishes or number == _ROUNDS:
@@ -90,7 +91,7 @@ def refit_within(
 
 def _budget(chain: Chain, times: Floats, distance: float) -> dict[Refit, float]:
     """A tolerance for each refit, from its lever and from the longest chain of moving refits that it is part of."""
-    moves = {job: any(map(activity.moves, job.source.keyed)) for job in chain.refits}
+    moves = {job: not job.source.is_still and any(map(activity.moves, job.source.keyed)) for job in chain.refits}
     counts = dict.fromkeys(chain.refits, 1)
     for link in chain.links:
         carriers = [job for carrier in link.lineage for job in carrier.refits]
@@ -107,7 +108,7 @@ def _stricter(job: Refit, tolerance: float) -> Refit:
     )
 
 
-def _playing(job: Refit, new: Refitted | Obstacle, is_used: Callable[[Refit, Refitted], bool]) -> Channels | None:
+def _playing(is_used: Callable[[Refit, Refitted], bool], job: Refit, new: Refitted | Obstacle) -> Channels | None:
     if isinstance(new, Obstacle) or not is_used(job, new):
         return None
     return Channels(job.manner.form, tuple(new.curves), job.start)
@@ -169,7 +170,8 @@ def _telling_times(chain: Chain) -> Floats:
     keyed = distinct(*(job.source.keyed_times for job in chain.refits))
     first, last = keyed[[0, -1]]
     step = max(_LONGEST_STEP, (last - first) / limits.MAX_FRAMES)
-    paced = distinct(*(job.source.sample_times(first, last, step) for job in chain.refits))
+    moving = [job.source for job in chain.refits if not job.source.is_still]
+    paced = distinct(keyed, *(source.sample_times(first, last, step) for source in moving))
     interval, part = runs(np.full(len(paced) - 1, _PARTS))
     return as_stored(np.append(paced[interval] + np.diff(paced)[interval] * part / _PARTS, last))
 

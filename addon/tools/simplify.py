@@ -10,13 +10,14 @@ from bpy.types import Action
 
 from ..curves import activity
 from ..curves.arrays import Floats
-from ..curves.channels import Channels
+from ..curves.channels import MARKED, Channels
 from ..curves.keys import Curve, Interpolation
 from ..errors import NothingToDo, Obstacle
 from ..jobs.animation import Rotation
 from ..jobs.chains import take_of
 from ..jobs.job import Job
 from ..jobs.requests import InClips, Rewrite
+from ..rekey import exact
 from ..rekey.refit import Manner, Refit, Refitted
 from ..rekey.smoothing import smoothed
 from ..report import Report
@@ -114,12 +115,14 @@ class _Simplifier:
             self._pieces[key] = self._piece(target, part, played)
         existing = set(self._animation.index.fcurves(played.clip, target.path(name)))
         outcome = _Outcome(old, self._pieces[key], existing)
-        return Rewrite(played.clip, name, old, [outcome.piece], outcome.of, muted=played.muted or None, optional=True)
+        manner = outcome.piece.manner
+        piece = _still(old) if old.is_still and not (manner.columns or manner.linear) else outcome.piece
+        return Rewrite(played.clip, name, old, [piece], outcome.of, muted=played.muted or None, optional=True)
 
     def _piece(self, target: Target, part: Part, played: Rotation) -> Refit:
         source = played.channels.without_modifiers() if _only_noise(played.channels) else played.channels
         start = source.values(source.keyed_times[:1])[0]
-        if self._options.smooth:
+        if self._options.smooth and not source.is_still:
             source = smoothed(source, self._options.smooth)
         columns = (take_of(self._animation, target.object, played.clip),) if self._options.shared_frames else None
         manner = Manner(source.form, self._tolerance(target, part), "FEWEST", 1, self._job.precision.linear, columns)
@@ -202,6 +205,14 @@ class _Outcome:
         if any(self.old.form.identity):
             return f"Smoothing changed its scale by up to {change:.3g}."
         return f"Smoothing changed its location by up to {change:.3g} units."
+
+
+def _still(channels: Channels) -> Refitted:
+    """Most of a rig's channels never move, and need no fit: only their ends and their marked keys."""
+    curves = [exact.flat(channels, channels.keyed[0], value) for value in channels.values(np.zeros(1))[0]]
+    keep = np.isin(curves[0].key_type, MARKED)
+    keep[[0, -1]] = True
+    return Refitted([curve.take(keep) for curve in curves])
 
 
 def _only_noise(channels: Channels) -> bool:

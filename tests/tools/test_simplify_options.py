@@ -59,6 +59,15 @@ def test_location_and_scale(size):
     assert (result.keys_before, result.keys_after) == (len(FRAMES), len(set().union(*times)))
 
 
+@pytest.mark.parametrize("options", [{}, {"smooth": 3, "distance": 0.01}])
+def test_a_scale_that_never_changes_keeps_its_ends_and_its_marked_keys(options):
+    obj = key_densely(stage.empty(), "scale", [(1, 2, 3)] * 30, "BEZIER")
+    stage.curves(obj, "scale")[1].keyframe_points[7].type = "EXTREME"
+    api.simplify(obj, location=True, **options)
+    assert stage.keyed_times(obj, "scale") == [0, 7, 29]
+    assert np.diagonal(stage.play(obj, [3.5])[0, 0]) == pytest.approx([1, 2, 3, 1])
+
+
 def test_a_driven_location_is_left_with_a_note():
     obj = travelling()
     obj.driver_add("location", 1)
