@@ -39,9 +39,14 @@ def ik_chain(tip: PoseBone, solver: Any) -> list[Target]:
 
 def moved_by(reading: Reading) -> tuple[Target, ...]:
     """The object or bone whose transform a driver sets, if it sets one."""
-    if not isinstance(reading.block, Object):
+    return moved_through(reading.block, reading.fcurve.data_path)
+
+
+def moved_through(block: Any, path: str) -> tuple[Target, ...]:
+    """The object or bone whose transform a data path leads to, if any."""
+    if not isinstance(block, Object):
         return ()
-    target = owner_of(reading.block, path := reading.fcurve.data_path)
+    target = owner_of(block, path)
     name = path.removeprefix(target.path("")).removeprefix("delta_")
     return (target,) if name in ("location", *ROTATION_PROPERTIES, "scale") else ()
 

@@ -89,6 +89,14 @@ def is_simulated(index: ActionIndex, target: Target) -> bool:
     return body is not None and not body.kinematic and not _is_animated(index, target, ("rigid_body.kinematic",))
 
 
+def may_be_simulated(target: Target) -> bool:
+    """Whether a target is a rigid body that the simulation moves now, or may at another frame."""
+    body = None if target.bone else target.object.rigid_body
+    if body is None or body.type != "ACTIVE":
+        return False
+    return not body.kinematic or _changes(target.object, ["rigid_body.kinematic"])
+
+
 def is_driven(target: Target) -> bool:
     """Whether a driver sets any channel of a target's transform."""
     return _is_driven(target, _CHANNELS)

@@ -131,8 +131,6 @@ def _decomposed(
     upright = inverse(rotmath.matrix_from_quaternion(turn)) @ (axes * signs[:, None, :])
     scale = np.divide(sizes * signs, stretch, out=channels[:, 7:].copy(), where=np.abs(stretch) > _FLAT)
     poses = np.concatenate([basis[:, :3, 3] - shift, orientation(upright), scale], axis=1)
-    if target.is_connected:
-        poses[:, :3] = channels[:, :3]
     vanished = np.count_nonzero(np.linalg.norm(worlds[:, :3, :3], axis=1) > _FLAT, axis=1) < 2
     poses[vanished, 3:7] = channels[vanished, 3:7]
     return poses, np.where(vanished, 0, shear(axes))

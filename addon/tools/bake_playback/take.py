@@ -1,13 +1,13 @@
 """All that is read from the scene while the sources still play, and the requests that come of it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from math import degrees
 from typing import Any
 
 import numpy as np
 
 from ... import limits
-from ...curves.arrays import as_stored
+from ...curves.arrays import Bools, Ints, as_stored
 from ...curves.channels import with_times
 from ...curves.keys import SAFE_GAP
 from ...errors import LimitError, Obstacle
@@ -15,15 +15,14 @@ from ...jobs.precision import Precision
 from ...jobs.requests import OverFrames
 from ...scene.actions import ActionIndex
 from ...scene.dependencies import Dependencies
-from ...scene.hierarchy import ancestors
-from ...scene.playback import Playback, spread
+from ...scene.hierarchy import ancestors, may_be_simulated
+from ...scene.playback import Playback
 from ...scene.spaces import States, live_constraints, state_of
 from ...scene.targets import PARTS, Part, Target
 from ...steps import Steps, scaled
 from . import checks, layers, own_keys, timing
 from .reading import COLUMNS, PoseReader, worlds_at
 from .recording import Recording
-from .sources import sources_of
 from .subjects import Subject
 from .tolerances import Shares
 
@@ -60,45 +59,22 @@ class Take:
         """Play the scene."""
         index, links, (first, last) = ActionIndex(), Dependencies(), self.frames
         upstream = [[target, *links.of(target)] for target in self.targets]
-        bodies = {each for each in set().union(*upstream) if each.object.rigid_body and _is_simulated(index, each)}
-        simulated = np.array([not bodies.isdisjoint(each) for each in upstream])
-        solvers = {each for each in set().union(*upstream) if _is_solver(each)}
-        solved = np.array([not solvers.isdisjoint(each) for each in upstream])
-        carriers = [[target, *ancestors(target)] for target in self.targets]
+        simulated, solved = _depend_on(may_be_simulated, upstream), _depend_on(_is_solver, upstream)
         keyed = timing.KeyedTimes(index, self.frames)
-        self._poses = [
-            keyed.poses(each[:1] if falls else each) for each, falls in zip(upstream, simulated, strict=True)
-        ]
+        self._poses = [keyed.poses(each[:1] if simulated[row] else each) for row, each in enumerate(upstream)]
         whole = with_times(np.array(self.frames), np.arange(np.ceil(first), last), SAFE_GAP)
         edges = with_times(whole, np.concatenate(self._poses), SAFE_GAP)
-        self.other_actions = checks.other_actions(self.targets)
-        self.followers = checks.followers(links, self.subjects)
-        self.glances, self.outside = (
-            np.unique(whole[spread(0, len(whole) - 1, _GLANCES).astype(int)]),
-            checks.outside(self.frames),
-        )
+        self.other_actions, self.followers = checks.other_actions(self.targets), checks.followers(links, self.subjects)
+        self.glances, self.outside = whole[_some(len(whole), _GLANCES)], checks.outside(self.frames)
         with Playback(target.object for target in self.targets) as playback:
-            self._measure(
-                States(np.nan_to_num(playback.sample(self.targets, self.glances, state_of), posinf=0, neginf=0))
-            )
+            states = playback.sample(self.targets, self.glances, state_of)
+            self._measure(States(np.nan_to_num(states, posinf=0, neginf=0)))
             jitter = solved[:, None] * np.minimum(_JITTER, self._tolerances / 2)
-            reader = PoseReader(playback, list(self.subjects.values()))
-            self.recording = Recording(
-                reader, edges, np.maximum(self._tolerances, 5 * self._noise + 6 * jitter), simulated
-            )
+            # No piece is halved for what is only noise, which differences magnify.
+            tolerances = np.maximum(self._tolerances, 5 * self._noise + 6 * jitter)
+            self.recording = Recording(PoseReader(playback, [*self.subjects.values()]), edges, tolerances, simulated)
             yield from scaled(self.recording.record(), 0, 0.8)
-            between = np.unique(spread(0, len(edges) - 2, _FRESH).astype(int))
-            fresh = as_stored(edges[between] + _OFF_GRID * np.diff(edges)[between])
-            others = yield from scaled(worlds_at(playback, self.targets, np.append(fresh, self.outside)), 0.8, 0.2)
-            if self.followers:
-                self.followers_worlds = yield from scaled(worlds_at(playback, [*self.followers], self.glances), 1, 0)
-        self.times = np.append(self.recording.times, fresh)
-        self.judged = np.array(
-            [self.recording.is_calm([self.rows[x] for x in each if x in self.rows], self.times) for each in carriers]
-        )
-        self.judged[simulated] &= self.times % 1 == 0
-        self.worlds = np.concatenate([self.recording.seen.worlds, others[:, : len(fresh)]], axis=1)
-        self.outside_worlds = others[:, len(fresh) :]
+            yield from scaled(self._read_for_checks(playback), 0.8, 0.2)
         for target in self.targets:
             self._decide(index, target)
         for row in np.flatnonzero(solved):
@@ -119,6 +95,21 @@ class Take:
         """Do not judge these targets, nor what they carry: they are meant to differ from what was played."""
         for target, row in self.rows.items():
             self.judged[row] &= not any(each in edited for each in (target, *ancestors(target)))
+
+    def _read_for_checks(self, playback: Playback) -> Steps[None]:
+        """The world matrices that the result is compared with, and at which of their times each target is judged."""
+        recording, edges = self.recording, self.recording.edges
+        fresh = as_stored(edges[:-1] + _OFF_GRID * np.diff(edges))[_some(len(edges) - 1, _FRESH)]
+        worlds = yield from worlds_at(playback, self.targets, np.append(fresh, self.outside))
+        self.times, self.outside_worlds = np.append(recording.times, fresh), worlds[:, len(fresh) :]
+        self.worlds = np.concatenate([recording.seen.worlds, worlds[:, : len(fresh)]], axis=1)
+        chains = (
+            [self.rows[each] for each in (target, *ancestors(target)) if each in self.rows] for target in self.rows
+        )
+        self.judged = np.array([recording.is_calm(chain, self.times) for chain in chains])
+        self.judged[recording.simulated] &= self.times % 1 == 0
+        if self.followers:
+            self.followers_worlds = yield from scaled(worlds_at(playback, [*self.followers], self.glances), 1, 0)
 
     def _measure(self, states: States) -> None:
         """Work out each target's tolerances, and its rounding noise, for every column of a pose."""
@@ -144,6 +135,14 @@ class Take:
                 "Even out the scale of its parent or of what it follows, or raise the tolerance."
             )
         poses, channels = seen.poses[row], seen.channels[row].copy()
+        if target.is_connected:
+            gap = np.linalg.norm(poses[:, COLUMNS["location"]], axis=1).max() * self._reach[row]
+            poses[:, COLUMNS["location"]] = 0
+            if gap > self.precision.distance:
+                self.obstacles[target] = Obstacle(
+                    f"It plays {gap:.3g} units away from its parent's tail, where keys cannot move a connected bone. "
+                    "Turn Connected off in Edit Mode, or raise the location tolerance."
+                )
         turn = COLUMNS["rotation"]
         channels[:, turn] *= np.where((poses[:, turn] * channels[:, turn]).sum(axis=1, keepdims=True) < 0, -1, 1)
         judged = self.recording.whole if self.recording.simulated[row] else slice(None)
@@ -155,8 +154,13 @@ class Take:
         self.own_keys[target] = own_keys.stored(index, target, parts, with_keys=not layers.is_mixed(target.object))
 
 
-def _is_simulated(index: ActionIndex, target: Target) -> bool:
-    return any(source.kind == "BODY" for source in sources_of(index, target))
+def _some(count: int, most: int) -> Ints:
+    return np.linspace(0, count - 1, min(count, most)).astype(int)
+
+
+def _depend_on(is_kind: Callable[[Target], bool], upstream: list[list[Target]]) -> Bools:
+    found = set(filter(is_kind, set().union(*upstream)))
+    return np.array([not found.isdisjoint(each) for each in upstream])
 
 
 def _is_solver(target: Target) -> bool:

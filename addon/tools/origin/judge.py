@@ -19,6 +19,7 @@ from ...scene import nla
 from ...scene.actions import uses_of
 from ...scene.audition import auditioned
 from ...scene.clips import Clip, clips_in, is_muted
+from ...scene.dependencies import moved_through
 from ...scene.dependents import Dependents
 from ...scene.drivers import live_drivers
 from ...scene.geometry import POINTS_PER_BONE, plain_to_see, points_of
@@ -116,7 +117,8 @@ class Judge:
                 if not np.allclose(old.driven[block, path], new.driven[block, path], rtol=1e-3, atol=2e-3):
                     raise Obstacle(
                         f"The driver on '{block.name}' ({path}) would give another value at frame {old.frame:.0f}. "
-                        "Bake or mute it first."
+                        "Bake or mute it first.",
+                        bake=moved_through(block, path),
                     )
         return worst
 
@@ -233,15 +235,19 @@ def _why(stray: Any, subject: Object, strays: Bools, *, is_slight: bool) -> tupl
     moved = (bones[point // POINTS_PER_BONE] for point in np.flatnonzero(strays[: POINTS_PER_BONE * len(bones)]))
     if held := [bone for bone in dict.fromkeys(moved) if live_constraints(bone)]:
         name, names = held[0].owner.name, listed(live_constraints(held[0]))
-        return f"The constraints of its bone '{name}' ({names}) would act otherwise. Bake them first.", tuple(held)
+        return (
+            f"The constraints of its bone '{name}' ({names}) would act otherwise. Bake them with Bake Playback.",
+            tuple(held),
+        )
     if names := listed(live_constraints(Target(stray))):
         return f"Its constraints ({names}) would act otherwise. Bake or remove them first.", (Target(stray),)
     if names := listed([each for each in stray.modifiers if each.type not in ("ARMATURE", "SUBSURF")]):
         return f"Its modifiers ({names}) depend on the origin, the axes or the scale. Apply them first.", False
     if live_drivers(stray) or live_drivers(getattr(stray.data, "shape_keys", None)):
-        return "Its drivers would give other values. Bake or mute them first.", False
+        moved_by_drivers = (each for driver in live_drivers(stray) for each in moved_through(stray, driver.data_path))
+        return "Its drivers would give other values. Bake or mute them first.", tuple(moved_by_drivers)
     if nla.is_blending(subject.animation_data):
-        return "The NLA strips would blend otherwise. Bake them into one action first.", True
+        return "The NLA strips would blend otherwise. Bake them with Bake Playback first.", True
     if stray.type in ("CURVE", "SURFACE", "FONT", "META"):
         return "Its shape depends on its own axes or scale. Convert it to a mesh first.", False
     curves = (

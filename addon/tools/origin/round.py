@@ -20,7 +20,9 @@ from ...jobs.job import Job
 from ...jobs.precision import Precision
 from ...jobs.requests import InClips
 from ...report import Result
+from ...scene.dependencies import dependencies
 from ...scene.dependents import Dependents
+from ...scene.hierarchy import may_be_simulated
 from ...scene.object_data import StandIns, require_transformable
 from ...scene.spaces import States, states_now, update
 from ...scene.targets import Target, with_bones
@@ -173,12 +175,20 @@ class Round:
         return {}
 
 
+def _simulated(body: Target) -> tuple[Target, ...]:
+    """The bodies that a simulation moves, at any frame, among those that this one may meet."""
+    return tuple(filter(may_be_simulated, dict.fromkeys([body, *dependencies([body])])))
+
+
 def _planned(plan: Plan, target: Target, clips: Clips, state: States) -> Rebase:
     target.require_editable()
     rebase = plan(target, clips, state)
     require_transformable(target.object, rebase.data)
-    if target.object.rigid_body:
-        raise Obstacle("It is a rigid body, whose mass and shape go by its origin. Bake it to keyframes first.")
+    if target.object.rigid_body and (simulated := _simulated(target)):
+        raise Obstacle(
+            "It is a rigid body, whose mass and shape go by its origin. Bake the simulation with Bake Playback first.",
+            bake=simulated,
+        )
     return rebase
 
 

@@ -122,6 +122,7 @@ def slerp(targets, **options):
         (lambda: with_modifier("GENERATOR"), slerp),
         (falling, turn),
         (picked_up, turn),
+        (falling, lambda obj, **options: api.move_origin([obj], (1, 0, 0), **options)),
     ],
 )
 def test_baking_clears_the_skip(build, job):

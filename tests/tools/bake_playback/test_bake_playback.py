@@ -415,3 +415,42 @@ def test_an_override_keeps_its_muted_sources_and_its_copy_of_the_action(tmp_path
     assert obj.constraints[0].mute
     assert obj.animation_data.drivers[0].mute
     assert np.allclose(stage.play(obj, [3, 17.5, 33], world=True), before, atol=0.002)
+
+
+@pytest.mark.parametrize("frames", [(5, 5.5), (-3.25, 14.6), (30_000, 30_010)])
+def test_odd_ranges(frames):
+    obj = tracker()
+    obj.driver_add("location", 0).driver.expression = "sin(frame / 5)"
+    baked(obj, frames, times=np.linspace(*frames, 33).astype(np.float32))
+
+
+def test_a_whip_over_the_pole():
+    obj = tracker(goal=stage.key(stage.empty("Goal"), "location", {1: (-2, -4, 0), 40: (2.1, -4, 0)}))
+    assert baked(obj).keys_after < 20
+
+
+def test_a_limit_makes_a_hold_of_its_own():
+    obj = stage.animate(stage.empty(), {1: (0, 0, 0), 20: (80, 0, 0), 40: (0, 0, 0)})
+    constrain(obj, "LIMIT_ROTATION", use_limit_x=True, max_x=0.8)
+    baked(obj)
+    assert np.ptp(stage.play(obj, stage.subframes(13, 28)), axis=0).max() < 1e-6
+
+
+def test_a_disabled_object_is_baked():
+    obj, times = tracker(), stage.subframes(*FRAMES)
+    before, obj.hide_viewport = stage.play(obj, times, world=True), True
+    assert api.bake_playback(obj).done
+    obj.hide_viewport = False
+    assert stage.degrees_apart(before, stage.play(obj, times, world=True)) <= 0.1
+
+
+@pytest.mark.parametrize("connected", [False, True])
+def test_a_spline_chain_is_baked_unless_it_pulls_connected_bones_apart(connected):
+    rig = stage.rig(connected=connected)
+    bpy.ops.curve.primitive_bezier_curve_add(radius=2)
+    path = stage.animate(bpy.context.object)
+    constrain(rig.pose.bones[2], "SPLINE_IK", path, chain_count=2, y_scale_mode="NONE")
+    if connected:
+        assert "Connected" in api.bake_playback(rig.pose.bones[1]).skipped[0].reason
+    else:
+        assert len(baked(rig.pose.bones[2], watched=list(rig.pose.bones)).done) == 2
