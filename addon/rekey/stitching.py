@@ -37,11 +37,10 @@ def is_held(channels: Channels, first: float, last: float) -> bool:
     )
 
 
-def direct(like: Channels, first: float, last: float, values: Floats, interpolation: int | None) -> Channels:
+def direct(like: Channels, first: float, last: float, values: Floats, interpolation: int, ease: int) -> Channels:
     """Just two keys, with level handles."""
-    times, kind = np.array([first, last]), Interpolation.BEZIER if interpolation is None else interpolation
-    pair = replace(like, curves=tuple(keyed(times, column, kind) for column in values.T))
-    return eased(pair, first, last)
+    curves = (keyed(np.array([first, last]), column, interpolation).with_key(0, ease=ease) for column in values.T)
+    return eased(replace(like, curves=tuple(curves)), first, last)
 
 
 def eased(channels: Channels, first: float, last: float) -> Channels:

@@ -130,7 +130,8 @@ def write(fcurve: FCurve, curve: Curve | None, selected: Floats | None = None) -
             keys.foreach_set(name, numbers)
     for name, column in zip(_DYNAMICS, np.ascontiguousarray(curve.dynamics.T, np.float32), strict=True):
         keys.foreach_set(name, column)
-    if (curve.left_type & curve.right_type != Handle.AUTO_CLAMPED).any():
+    # Blender leaves the handles of a lone key alone.
+    if len(curve) == 1 or (curve.left_type & curve.right_type != Handle.AUTO_CLAMPED).any():
         _set_handles(keys, curve)
     if selected is not None:
         flags = np.isin(points[:, 0], selected) if len(selected) else np.zeros(len(curve), bool)

@@ -22,6 +22,7 @@ def encoded(memory: Memory) -> dict[str, Any]:
     """The properties of an entry."""
     arrays: list[Any] = []
     sources: dict[str, Any] = {}
+    recipes: list[Recipe] = []
 
     def of_curve(curve: Curve | None) -> Any:
         if curve is None:
@@ -37,22 +38,20 @@ def encoded(memory: Memory) -> dict[str, Any]:
         sources[number := str(len(sources))] = source.object
         return number, source.bone.name if source.bone else None
 
+    def of_recipe(recipe: Recipe) -> Any:
+        return recipe.tool, recipe.settings, {role: of_source(each) for role, each in recipe.sources.items()}
+
     def of_span(span: Span) -> Any:
-        manner, recipe = span.manner, span.recipe
-        made = recipe.tool, recipe.settings, {role: of_source(each) for role, each in recipe.sources.items()}
-        return (
-            span.first,
-            span.last,
-            made,
-            (manner.tolerance, manner.method, manner.step, manner.linear),
-            span.window,
-            span.stale,
-        )
+        manner = span.manner.tolerance, span.manner.method, span.manner.step, span.manner.linear
+        if span.recipe not in recipes:
+            recipes.append(span.recipe)
+        return span.first, span.last, recipes.index(span.recipe), manner, span.window, span.stale
 
     about = {
         "poses": memory.poses.tolist(),
         "pinned": memory.pinned.tolist(),
         "spans": list(map(of_span, memory.spans)),
+        "recipes": list(map(of_recipe, recipes)),
         "written": list(map(of_curve, memory.written)),
     }
     if former := memory.former:
@@ -91,9 +90,8 @@ def decoded(entry: Any, form: Form) -> Memory:
         owner = obj if about[1] is None else obj.pose and obj.pose.bones.get(about[1])
         return Target(owner) if owner else None
 
-    def span(first: float, last: float, made: Any, manner: Any, window: Any, stale: bool) -> Span:
-        recipe = Recipe(made[0], made[1], {role: source(each) for role, each in made[2].items()})
-        return Span(first, last, recipe, Manner(form, *manner), (window[0], window[1]), stale)
+    def recipe(tool: str, settings: Any, sources: Any) -> Recipe:
+        return Recipe(tool, settings, {role: source(each) for role, each in sources.items()})
 
     try:
         about = json.loads(entry["about"])
@@ -101,7 +99,11 @@ def decoded(entry: Any, form: Form) -> Memory:
         if "former" in about:
             mode, rest, curves = about["former"]
             former = Former(mode, Channels(rotation_form(mode), tuple(map(curve, curves)), np.array(rest)))
-        spans = [span(*each) for each in about["spans"]]
+        recipes = [recipe(*each) for each in about["recipes"]]
+        spans = [
+            Span(first, last, recipes[number], Manner(form, *manner), (start, end), stale)
+            for first, last, number, manner, (start, end), stale in about["spans"]
+        ]
         return Memory(np.array(about["poses"], float), spans, former, np.array(about["pinned"], float), written)
     except (AttributeError, IndexError, KeyError, TypeError, ValueError):
         raise Obstacle("What its action remembers is damaged. Use Forget.") from None

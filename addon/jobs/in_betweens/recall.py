@@ -151,8 +151,8 @@ class Recalled:
         at = np.flatnonzero((self.poses.origin != ADDED) & (self.memory.poses[self.poses.origin] == old))
         return float(self.poses.times[at[0]]) if len(at) else None
 
-    def restyled(self, pose: int) -> int | None:
-        """The interpolation that the artist has given a pose since."""
+    def restyled(self, pose: int) -> tuple[int, int] | None:
+        """The interpolation and the ease that the artist has given a pose since."""
         if (origin := self.poses.origin[pose]) == ADDED:
             return None
         for old, new in zip(self.memory.written, self.now.curves, strict=True):
@@ -160,7 +160,7 @@ class Recalled:
             if not (old and new) or was is None or key is None:
                 continue
             if (old.interpolation[was], old.ease[was]) != (new.interpolation[key], new.ease[key]):
-                return int(new.interpolation[key])
+                return int(new.interpolation[key]), int(new.ease[key])
         return None
 
     def _intervals(self) -> Iterator[Interval]:

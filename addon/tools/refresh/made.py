@@ -40,44 +40,55 @@ def made_at(target: Target, frame: float, *, with_pivot: bool = True) -> Made | 
     index = ActionIndex()
     if not (found := spans_at(Recall(index, Scratch()), target, frame)):
         return None
-    clock = nla.keying_time(target.object.animation_data)
+    clock, spans = nla.keying_time(target.object.animation_data), {part: span for part, (_, span) in found.items()}
     recalled, span = found.get("rotation") or next(iter(found.values()))
-    frames, settings = (float(clock.to_scene(span.first)), float(clock.to_scene(span.last))), span.recipe.settings
-    tool, arguments = settings.get("made_by") or _TOOLS.get(span.recipe.tool, span.recipe.tool), dict[str, Any]()
-    if span.recipe.tool == CONVERTED and recalled.memory.former:
-        arguments = {"mode": recalled.memory.former.mode}
-    elif tool in ("rotate", "bake"):
-        ease = next(name for name, number in EASES.items() if number == settings["ease"])
-        arguments = {"frames": frames, "easing": Interpolation(settings["easing"]).name, "ease": ease}
-        if tool == "bake":
-            arguments |= {"method": settings["method"], "turns": settings["turns"], "space": settings["space"]}
-            arguments |= {"location": "location" in found, "scale": "scale" in found}
-        else:
-            share = Easing.of(settings, span.first, span.last, span.window).share if span.recipe.tool == TURN else 1
-            arguments |= {
-                "angle": settings["angle"] * share,
-                "follow_parent": settings["follow_parent"],
-                "loop": settings["loop"],
-            }
-            if with_pivot:
-                arguments |= _hinge(index, target, {part: own for part, (_, own) in found.items()}, frames[0])
-    return Made(tool, frames, arguments)
+    frames = float(clock.to_scene(span.first)), float(clock.to_scene(span.last))
+    tool = span.recipe.settings.get("made_by") or _TOOLS.get(span.recipe.tool, span.recipe.tool)
+    if tool == "convert" and recalled.memory.former:
+        return Made(tool, frames, {"mode": recalled.memory.former.mode})
+    if tool == "bake":
+        return Made(tool, frames, _shared(spans, span, frames) | _of_bake(spans, span))
+    if tool != "rotate":
+        return Made(tool, frames, {})
+    hinge = _hinge(index, target, spans, frames[0]) if with_pivot else {}
+    return Made(tool, frames, _shared(spans, span, frames) | _of_turn(span, frames) | hinge)
+
+
+def _shared(spans: dict[Part, Span], span: Span, frames: tuple[float, float]) -> dict[str, Any]:
+    settings = span.recipe.settings
+    names = {"rotation": "tolerance", "location": "location_tolerance"}
+    return {
+        "frames": frames,
+        "easing": Interpolation(settings["easing"]).name,
+        "ease": next(name for name, number in EASES.items() if number == settings["ease"]),
+        "interpolation": "LINEAR" if span.manner.linear else "BEZIER",
+        **{names[part]: own.manner.tolerance for part, own in spans.items() if part in names},
+    }
+
+
+def _of_bake(spans: dict[Part, Span], span: Span) -> dict[str, Any]:
+    settings, step = span.recipe.settings, span.manner.step if span.manner.method == "EVERY_FRAME" else None
+    way = {name: settings[name] for name in ("method", "turns", "space")}
+    return {**way, "axis": settings["hint"], "location": "location" in spans, "scale": "scale" in spans, "step": step}
+
+
+def _of_turn(span: Span, frames: tuple[float, float]) -> dict[str, Any]:
+    settings = span.recipe.settings
+    arguments = {name: settings[name] for name in ("angle", "follow_parent", "loop")}
+    if span.recipe.tool != TURN:
+        return arguments
+    if settings["loop"] and span.window == (0, 1):  # its keys hold as many repeats as it takes to come round
+        return {**arguments, "frames": (frames[0], frames[0] + (frames[1] - frames[0]) / settings["repeats"])}
+    return {**arguments, "angle": settings["angle"] * Easing.of(settings, span.first, span.last, span.window).share}
 
 
 def _hinge(index: ActionIndex, target: Target, spans: dict[Part, Span], frame: float) -> dict[str, Any]:
     span, states = spans.get("location") or spans["rotation"], states_at([target], frame)[0]
-    settings = span.recipe.settings
+    settings, anchor = span.recipe.settings, span.recipe.sources.get("anchor")
     if span.recipe.tool != TURN:
         pivot, axis = hinge_of(span.recipe, states, frame)
-        anchor = span.recipe.sources.get("anchor")
-        where = (
-            "ORIGIN"
-            if settings["about_origins"]
-            else anchor.owner
-            if anchor and not any(settings["offset"])
-            else tuple(pivot.tolist())
-        )
-        return {"pivot": where, "axis": tuple(axis.tolist())}
+        where = anchor.owner if anchor and not any(settings["offset"]) else tuple(pivot.tolist())
+        return {"pivot": "ORIGIN" if settings["about_origins"] else where, "axis": tuple(axis.tolist())}
     time = np.array([span.first])
     rotation = active_channels(index, target, "rotation").without_modifiers().poses(time)[0]
     axis = states.axes @ rotmath.rotate_vectors(rotation, settings["axis"]) * np.sign(np.linalg.det(states.axes))
