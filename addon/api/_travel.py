@@ -79,7 +79,7 @@ def aim(
         up: A direction in the world.
         max_roll_speed: The most that it may roll about `direction` in one frame, as it must when passing overhead.
         smoothing: For TRAVEL, the distance either side over which the direction is taken. By default none, but for
-            the straight pieces as which Blender follows a Bézier path.
+            the straight pieces of a Bézier path or of baked linear keys.
         tolerance: The largest angle by which playback may differ from the true aim.
         interpolation: BEZIER, or LINEAR for keys that a game engine plays as Blender does.
         dry_run: Report without changing anything.

@@ -15,6 +15,7 @@ from ..travel.carried import axes_of, is_carried, scale_signs
 from ..travel.vectors import between, dots, latest, rounding, twists, units
 from . import heading
 from .options import Options, are_in_line
+from .smoothing import Smoothing
 
 _CLEAR = 20
 """A direction counts where it is this many times as large as its rounding."""
@@ -31,9 +32,8 @@ class Aiming(Follower):
     def __init__(self, job: Job, options: Options, target: Target) -> None:
         super().__init__(target, options.tolerance, [options.to] if isinstance(options.to, Target) else [])
         self._options, self._is_carried = options, is_carried(job.index, target)
-        self._smoothing = options.smoothing or 0.0
-        if options.to is None and options.smoothing is None:
-            self._smoothing = heading.facet_length(target)
+        if options.to is None:
+            self._smoothing, self.even_step = Smoothing.of(job.index, target, options.smoothing), heading.STEP
 
     def solve(self, times: Floats, own: States, others: States) -> Solution:
         """See `Follower`."""
@@ -85,7 +85,7 @@ class Aiming(Follower):
         """Where to point at each time, and the angle by which rounding may have turned that."""
         points, to = own.world[..., 3], self._options.to
         if to is None:
-            if (found := heading.headings(points, self._smoothing)) is None:
+            if (found := heading.headings(times, points, self._smoothing)) is None:
                 raise Unsuited(
                     f"It does not travel from frame {times[0]:g} to {times[-1]:g}. Animate its location, or a parent's."
                 )

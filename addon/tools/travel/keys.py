@@ -33,6 +33,8 @@ _PLAYING = 0.7
 """The share of the work that is not fitting."""
 _FOR_KEYS = 0.85
 """The share of the tolerance that tracing leaves."""
+_POSES_APART = 3
+"""In frames. Keys of a source that are closer on average come from a bake, and get no key of their own."""
 _STILL = 1e-7
 
 
@@ -103,13 +105,16 @@ class _Requests:
         solution, times = trace.solution, trace.times
         posed = with_times(times[[0, -1]], solution.posed, SAFE_GAP)
         steps = rotmath.angle_between(solution.rotations[:-1], solution.rotations[1:])
-        knots, pace = following(posed, _pace(times, steps), trace.keyed)
+        is_sparse = (
+            np.count_nonzero((trace.keyed > times[0]) & (trace.keyed < times[-1])) < np.ptp(times) / _POSES_APART
+        )
+        knots, pace = following(posed, _pace(times, steps), trace.keyed if is_sparse else posed)
         knots, _ = following(knots, pace, _hold_ends(times, steps))
         eases = solution.turned is not None and self._meets_a_pose(target, trace)
         note = f"After frame {times[-1]:g} it turns back to the pose of its next rotation key."
         return OverFrames(
             {"rotation": self._motion},
-            knots,
+            with_times(knots, trace.corners(), SAFE_GAP),
             number,
             after="EASE_BACK" if eases else "RESUME",
             pace=pace,

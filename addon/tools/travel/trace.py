@@ -3,13 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ... import rotmath
-from ...curves.arrays import Floats, as_stored, runs
+from ...curves.arrays import Bools, Floats, as_stored, runs
 from ...curves.channels import with_times
-from ...curves.keys import FINEST
+from ...curves.keys import FINEST, SAFE_GAP
 from ...curves.motion import STRIDE
 from ...errors import Obstacle
 from ...scene.playback import Playback
@@ -24,7 +25,16 @@ _STRAY, _DRIFT = 1 / 8, 1 / 4
 """Shares of the tolerance by which half as many samples may be off: between samples, and summed along the way.
 All the samples are then off by about a quarter of that."""
 _MOST_PARTS, _MOST_ROUNDS = 16, 14
+_WHIP = np.radians(15)
+"""Even samples that are further apart than this say nothing of the way between them."""
+_CORNER = 10
+"""A sample that strays by so many tolerances is a corner."""
+_LEFT = 0.5
+"""Roughly the share of the work that each round leaves to the later ones."""
+_SUDDEN = 8
+"""A step is this many times as fast as what is beside it."""
 _MOST_SAMPLES = 1_000_000
+_TOO_LONG = "It cannot be followed closely enough over so many frames. Do the range in parts."
 _AT_ONCE = 200
 """Times to play in one step."""
 
@@ -54,6 +64,9 @@ class Solution:
 class Follower(ABC):
     """Works out one target's rotation from its own states and those of others."""
 
+    even_step: float | None = None
+    """Play every so many frames, and no other times."""
+
     def __init__(self, target: Target, tolerance: float, others: Sequence[Target] = ()) -> None:
         self.target, self.tolerance, self.others = target, tolerance, list(others)
 
@@ -71,7 +84,9 @@ class Trace:
         self.follower, self.keyed, self._tolerance = follower, keyed, follower.tolerance
         self.targets = [follower.target, *follower.others]
         first, last = frames
-        step = min(_FIRST_STEP, 2 ** np.floor(np.log2((last - first) / 8)))
+        step = min(follower.even_step or _FIRST_STEP, 2 ** np.floor(np.log2((last - first) / 8)))
+        if (last - first) / step > _MOST_SAMPLES:
+            raise Obstacle(_TOO_LONG)
         grid = step * np.arange(np.ceil(first / step), last / step)
         inside = as_stored(keyed[(keyed > first) & (keyed < last)])
         self.wanted = with_times(with_times(np.array(frames), inside), grid, FINEST)
@@ -84,7 +99,22 @@ class Trace:
         times = times.clip(self.times[0], self.times[-1])
         at = (self.times.searchsorted(times) - 1).clip(0)
         share = (times - self.times[at]) / (self.times[at + 1] - self.times[at])
+        share[self._jumps[at] & (share < 1)] = 0
         return rotmath.slerp(self.solution.rotations[at], self.solution.rotations[at + 1], share)
+
+    def corners(self) -> Floats:
+        """The times at which the motion bends so sharply that only a key can follow it."""
+        sharp = (self._strays() > _CORNER * self._tolerance) & ~self._jumps[:-1] & ~self._jumps[1:]
+        return np.asarray(self.times[1:-1][sharp])
+
+    @cached_property
+    def _jumps(self) -> Bools:
+        """The intervals that are a step, however closely the samples have closed in on it."""
+        rotations, durations = self.solution.rotations, np.diff(self.times)
+        speeds = np.pad(rotmath.angle_between(rotations[:-1], rotations[1:]) / durations, 1)
+        alone = speeds[1:-1] > _SUDDEN * np.maximum(speeds[:-2], speeds[2:])
+        unseen = speeds[1:-1] * durations > (_WHIP if self.follower.even_step else np.inf)
+        return np.asarray((alone | unseen) & (durations <= 4 * SAFE_GAP))
 
     def add(self, states: Floats) -> None:
         """Take in the states at the wanted times, and see which times are wanted next."""
@@ -93,19 +123,24 @@ class Trace:
         order = np.argsort(times := np.append(self.times, self.wanted))
         self.times, self._states = times[order], np.concatenate([self._states, states], axis=1)[:, order]
         self.solution = self._solve(slice(None))
-        self.wanted = self._within(self._parts_needed())
+        self.wanted = np.empty(0) if self.follower.even_step else self._within(self._parts_needed())
         if len(self.times) + len(self.wanted) > _MOST_SAMPLES:
-            raise Obstacle("It moves too wildly to be followed over so many frames. Do the range in parts.")
+            raise Obstacle(_TOO_LONG)
 
     def _solve(self, which: slice | np.ndarray) -> Solution:
         states = States(self._states[:, which])
         return self.follower.solve(self.times[which], states[0], states[1:])
 
+    def _strays(self) -> Floats:
+        """How far each inner rotation is from the slerp between its neighbors."""
+        rotations, durations = self.solution.rotations, np.diff(self.times)
+        chords = rotmath.slerp(rotations[:-2], rotations[2:], durations[:-1] / (durations[:-1] + durations[1:]))
+        return rotmath.angle_between(chords, rotations[1:-1])
+
     def _parts_needed(self) -> Floats:
         solution, durations = self.solution, np.diff(self.times)
         rotations, noise = solution.rotations, np.broadcast_to(solution.noise, len(self.times))
-        chords = rotmath.slerp(rotations[:-2], rotations[2:], durations[:-1] / (durations[:-1] + durations[1:]))
-        strays = rotmath.angle_between(chords, rotations[1:-1]) / (_STRAY * self._tolerance + noise[1:-1])
+        strays = self._strays() / (_STRAY * self._tolerance + noise[1:-1])
         # On a parabola, a sample strays by the product of the steps beside it.
         steps = np.pad(np.sqrt(durations[:-1] * durations[1:] / strays.clip(1e-9)), 1, constant_values=np.inf)
         steps[1:-1][strays <= 1] = np.inf
@@ -146,12 +181,12 @@ def complete(traces: list[Trace]) -> Steps[dict[Target, Obstacle]]:
             starts = np.flatnonzero(np.diff(times[order], prepend=-np.inf))[_AT_ONCE::_AT_ONCE]
             for number, pairs in enumerate(np.split(order, starts), 1):
                 states[pairs] = playback.sample_pairs(targets, numbers[pairs], times[pairs], state_of)
-                yield 1 - 0.6**done * (1 - 0.4 * number / (len(starts) + 1))
+                yield 1 - _LEFT**done * (1 - (1 - _LEFT) * number / (len(starts) + 1))
             ends = np.cumsum([len(trace.wanted) * len(trace.targets) for trace in traces])
             for trace, own in zip(traces, np.split(states, ends[:-1]), strict=True):
                 try:
                     trace.add(own.reshape(len(trace.targets), -1, STATE_SIZE))
                 except Obstacle as obstacle:
                     obstacles[trace.follower.target] = obstacle
-                yield 1 - 0.6 ** (done + 1)
+                yield 1 - _LEFT ** (done + 1)
     return obstacles

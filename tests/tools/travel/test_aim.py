@@ -122,6 +122,35 @@ def test_it_holds_its_heading_while_standing_still(interpolation):
     for first, last, heading in ((0, 16, X), (16.1, 21.9, Y), (22.1, 35, (0, -1, 0))):
         assert_points(car, heading, "Y", "Z", np.linspace(first, last, 81))
     assert report.keys_after <= 12
+    assert not report.results[0].notes
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_ordinary_keys_with_hairpins_and_dead_stops(seed):
+    stops = np.cumsum(np.random.default_rng(seed).normal(size=(6, 3)) * (6, 6, seed % 2), axis=0)
+    car, times = (
+        stage.key(stage.empty(), "location", dict(zip(range(0, 101, 20), stops, strict=True))),
+        np.arange(0.5, 100),
+    )
+    assert_done(api.aim(car, (0, 100), "Y", up_axis="Z"))
+    moves = points(car, times + 0.05) - points(car, times - 0.05)
+    brisk = np.linalg.norm(moves, axis=1) > 0.015
+    assert_points(car, moves[brisk], "Y", "Z", times[brisk])
+
+
+@pytest.mark.parametrize("step", [1, 2])
+def test_baked_keys_are_taken_as_the_curve_that_they_stand_for(step):
+    circle = {frame: (3 * np.cos(frame / 10), 3 * np.sin(frame / 10), 0) for frame in range(0, 31, step)}
+    car, times = stage.key(stage.empty(), "location", circle, "LINEAR"), TIMES[6:-6]
+    assert api.aim(car, FRAMES, "Y", up_axis="Z").keys_after <= 8
+    assert_points(car, np.cross(Z, points(car, times)), "Y", "Z", times)
+
+
+def test_slight_corners():
+    stops = {0: ORIGIN, 10: (5, 0, 0), 20: (10, 0.5, 0), 30: (15, 2, 0)}
+    car = stage.key(stage.empty(), "location", stops, "LINEAR")
+    assert_done(api.aim(car, FRAMES, "Y", up_axis="Z"))
+    assert_points(car, [X, (10, 1, 0), (10, 1, 0), (10, 3, 0)], "Y", "Z", [9.8, 10.2, 19.8, 20.2])
 
 
 def test_smoothing_rounds_off_a_corner():
