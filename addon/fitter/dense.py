@@ -19,9 +19,14 @@ from .sampling import Samples
 from .segments import Segments, Shaper
 from .slopes import slopes_of
 
-_LENGTHS = bezier.THIRD + np.array([0, -3, -2, -1, 1, 2, 3, 4, 5, 6]) * 7 / 90
-"""The handle lengths to choose from: a third, then 0.1 to 0.8. Six of them cost 2% more keys than these ten."""
-_LEAVING, _ARRIVING = (grid.ravel() for grid in np.meshgrid(_LENGTHS, _LENGTHS))
+_LENGTHS = bezier.THIRD + 0.075 * (np.arange(-3, 7) - 0.25)
+"""The handle lengths to choose from, 0.09 to 0.76. Six cost 5% more keys than these ten.
+
+No two add up to two thirds. Time would then be all but a parabola of the parameter, and Blender's formula for cubics
+loses its digits: it plays such a segment roughly, and as zero just beside a key.
+"""
+_LEAVING, _ARRIVING = (np.append(bezier.THIRD, grid) for grid in np.meshgrid(_LENGTHS, _LENGTHS))
+"""All pairs, after the even one."""
 _INSIDE = (np.arange(12) + 0.5) / 12
 """The probes of a segment: three for each number that it is free to choose."""
 _AHEAD = (np.arange(4) + 0.5) / 4 * 0.3

@@ -155,7 +155,10 @@ class Gauge:
             bar, at = self._bar(errors)[key[middle]], key[middle]
             might_matter = (seen + _DOUBT * rise > bar) & (rise > _MARGIN / 4 * bar)
             of_unknown_length = (seen > self._tolerance[at]) & (errors.overrun[at] == 0)
-            if not len(middle := middle[might_matter | of_unknown_length]):
+            closer = might_matter | of_unknown_length
+            # The others may come to matter once the worst has been mended, so they count with their doubt.
+            np.maximum.at(errors.worst, at[~closer], np.minimum(seen + _DOUBT / 2 * rise, bar)[~closer])
+            if not len(middle := middle[closer]):
                 return
             low, high = times[middle - 1], times[middle + 1]
             times = as_stored(np.linspace(low, high, _CLOSER_PROBES, axis=1).ravel())
