@@ -10,6 +10,8 @@ from rotation_tools import rotmath
 from rotation_tools.curves.keys import Handle
 
 TOLERANCE = np.radians(0.5)
+ROUNDING = np.radians(0.001)
+"""Of frames in float32, at a whole turn a frame."""
 TIMES = np.linspace(0, FRAMES[-1], 12 * FRAMES[-1] + 1) + 0.003
 
 
@@ -24,7 +26,7 @@ def keyed(angles, mode="XYZ", interpolation="LINEAR"):
 
 def thinned(source):
     result = fitted(source, source.rotation_mode, TOLERANCE, noisy=True)
-    assert curves_apart(source, keyed_like(result, source.rotation_mode), TIMES) - 1e-6 <= result.error <= TOLERANCE
+    assert curves_apart(source, keyed_like(result, source.rotation_mode), TIMES) - ROUNDING <= result.error <= TOLERANCE
     return result.curves
 
 
