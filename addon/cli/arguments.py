@@ -13,13 +13,14 @@ FORMATS = (".blend", ".glb", ".gltf", ".fbx", ".bvh")
 MODES = ("QUATERNION", "AXIS_ANGLE", "XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX", "BEST_EULER")
 METHODS = ("MATCH_MOTION", "KEEP_KEYS", "EVERY_FRAME")
 INTERPOLATIONS = ("BEZIER", "LINEAR")
-API_OPTIONS = ("mode", "method", "step", "force", "include", "tolerance", "interpolation", "dry_run")
+API_OPTIONS = ("mode", "method", "step", "force", "include", "tolerance", "interpolation", "frames", "dry_run")
 SIMPLIFY_OPTIONS = ("distance", "location", "location_tolerance", "smooth", "shared_frames")
 TOOLS = {
     "convert": "Change the rotation mode, keeping the motion",
     "check": "List faults in the rotation keys, changing nothing",
     "repair": "Fix the faults that have a safe fix",
     "simplify": "Use fewer rotation keys, keeping the motion",
+    "bake-playback": "Turn constraints, drivers, NLA layers, modifiers and rigid bodies into few keys",
 }
 EXIT_CODES = "Exit code: 0 done, 1 something was skipped or found, 2 a file failed or an argument is wrong."
 
@@ -42,7 +43,7 @@ class Request:
 def parse(argv: Sequence[str] | None, program: str) -> Request:
     """Exit with the usage and code 2 where the arguments are wrong."""
     parser = ArgumentParser(prog=program, description="Batch jobs on rotation animation.", epilog=EXIT_CODES)
-    parser.set_defaults(output=None, in_place=False)
+    parser.set_defaults(output=None, in_place=False, actions=[])
     tools = parser.add_subparsers(dest="tool", required=True)
     for name, summary in TOOLS.items():
         _add_arguments(tools.add_parser(name, help=summary, description=f"{summary}.", epilog=EXIT_CODES), name)
@@ -60,7 +61,7 @@ def parse(argv: Sequence[str] | None, program: str) -> Request:
     elif given.output and given.output.suffix.lower() in FORMATS:
         refuse("results are saved as .blend, so -o must name a .blend file or a folder")
     return Request(
-        task=Task(given.tool, _api_options(given), given.objects, given.bones, given.actions),
+        task=Task(given.tool.replace("-", "_"), _api_options(given), given.objects, given.bones, given.actions),
         inputs=given.inputs,
         output_file=output_file,
         output_folder=output_folder,
@@ -81,7 +82,7 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
         add("--step", type=_count, metavar="FRAMES", help="distance between keys for EVERY_FRAME; default: 1")
         add("--force", action="store_true", help="convert even where a driver, constraint or blend would change")
         add("--include", action="append", metavar="NAME", help="an unassigned action that belongs to the targets")
-    if tool in {"convert", "simplify"}:
+    if tool in {"convert", "simplify", "bake-playback"}:
         add("--tolerance", type=_tolerance, metavar="DEGREES", help="how far the motion may change; default: 0.1")
         kinds = "BEZIER, or LINEAR for game engines; default: first"
         add("--interpolation", type=_constant, choices=INTERPOLATIONS, metavar="KIND", help=kinds)
@@ -91,6 +92,9 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
         add("--location-tolerance", type=_positive, metavar="UNITS", help="how far location and scale may change")
         add("--smooth", type=_width, metavar="FRAMES", help="first remove jitter over this many frames")
         add("--shared-frames", action="store_true", help="put the keys of all targets on the same frames")
+    if tool == "bake-playback":
+        add("--frames", nargs=2, type=float, metavar=("FIRST", "LAST"), help="the range; default: the scene's")
+        add("--location-tolerance", type=_positive, metavar="UNITS", help="how far a target may stray; default: 0.001")
     if tool != "check":
         destination = parser.add_mutually_exclusive_group().add_argument
         destination("-o", "--output", type=Path, metavar="PATH", help="a .blend file for one input, or a folder")
@@ -102,7 +106,8 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
         ("--bones", "only these bones, and no objects"),
         ("--actions", "only what these actions animate" if tool == "convert" else "only these actions"),
     ):
-        add(name, action="append", default=[], metavar="NAME", help=effect)
+        if (tool, name) != ("bake-playback", "--actions"):  # it bakes whatever plays
+            add(name, action="append", default=[], metavar="NAME", help=effect)
 
     add = parser.add_argument_group("running").add_argument
     add("-n", "--dry-run", action="store_true", help="report, but write nothing")

@@ -102,7 +102,7 @@ def _remaining(job: Job, take: Take, obstacles: Mapping[Target, Obstacle]) -> li
 def _key(job: Job, take: Take, muted: Mapping[Target, Muted]) -> Steps[dict[Target, Obstacle]]:
     """Write keys until they play within the tolerances in the world. Returns the targets for which none do."""
     targets, links = list(muted), Dependencies()
-    pending, share, keys_before = targets, len(targets) / len(job.targets), {}
+    pending, share, keys_before = targets, len(targets) / len(job.targets), dict[Target, int]()
     for target in targets:
         for name in map(target.property_of, take.parts[target]):
             job.writer.set(target.owner, name, target.values(name))  # for a roll-back, as the new keys will set it

@@ -68,7 +68,9 @@ def push_down(writer: Writer, obj: Object) -> str | None:
         data.action = None
     for name, value in _PLAIN.items():
         writer.set(data, name, value)
-    return clip and f"The active action '{clip.name}' was blended, so it is pushed down, and the keys are in a new one."
+    if clip is None:
+        return None
+    return f"The active action '{clip.name}' was blended, so it is pushed down, and the keys are in a new one."
 
 
 def tracks_of(index: ActionIndex, target: Target) -> list[Any]:

@@ -90,7 +90,7 @@ def _played(
     """All targets' states; and for the special ones, the visual basis and the deltas."""
     reader, everyone, order = StateReader(targets), np.arange(len(targets)), np.argsort(times)
     raw = np.empty((len(targets), len(times), RAW_SIZE))
-    more = {target: np.empty((len(times), 12 + len(_NO_DELTAS))) for target in special}
+    more: dict[Target, Floats] = {target: np.empty((len(times), 12 + len(_NO_DELTAS))) for target in special}
 
     def visit(columns: Ints, graph: Any, places: slice) -> None:
         raw[:, columns[places]] = np.asarray(reader.read(graph, everyone))[:, None]

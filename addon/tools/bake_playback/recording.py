@@ -80,9 +80,8 @@ class Recording:
         sudden = self._sudden[rows].any(axis=0)
         stepped = self._stepped[rows].any(axis=0)
         starts = np.sort((self._starts - SAFE_GAP * stepped)[sudden])
-        return np.asarray(starts.searchsorted(times) <= self._ends[sudden].searchsorted(times, "right")) | (
-            times % 1 == 0
-        )
+        is_clear = starts.searchsorted(times) <= self._ends[sudden].searchsorted(times, "right")
+        return np.asarray(is_clear | (times % 1 == 0))
 
     def bridges(self, row: int) -> Floats:
         """(first, last) of the instants in which a target's motion is too sudden for keys, and is a straight line."""

@@ -77,7 +77,7 @@ class Take:
             yield from scaled(self._read_for_checks(playback), 0.8, 0.2)
         for target in self.targets:
             self._decide(index, target)
-        for row in np.flatnonzero(solved):
+        for row in np.flatnonzero(solved).tolist():
             self.recording.even_out(row, jitter[row])
 
     def request(self, target: Target, **more: Any) -> OverFrames:
@@ -88,8 +88,8 @@ class Take:
         corners = np.append(recording.corners(row), recording.bridges(row))
         poses, knots, style = timing.knots_and_style(self._poses[row], held, corners)
         motions = {part: recording.motions[part] for part in self.parts[target]}
-        manner = {"pace": recording.pace(row), "precision": self.shares.of(row), "reach": float(self._reach[row])}
-        return OverFrames(motions, knots, row, posed=poses, style=style, **manner, **more)
+        more |= {"pace": recording.pace(row), "precision": self.shares.of(row), "reach": float(self._reach[row])}
+        return OverFrames(motions, knots, row, posed=poses, style=style, **more)
 
     def excuse(self, edited: Collection[Target]) -> None:
         """Do not judge these targets, nor what they carry: they are meant to differ from what was played."""
