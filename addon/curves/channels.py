@@ -195,7 +195,7 @@ def distinct(*times: Floats) -> Floats:
         times = tuple({each.tobytes(): each for each in times}.values())  # channels are mostly keyed alike
     merged = np.concatenate([_BEFORE_ALL, *times])
     merged.sort()
-    return merged[1:][merged[1:] - merged[:-1] > 2 * SNAP]
+    return np.asarray(merged[1:][merged[1:] - merged[:-1] > 2 * SNAP])
 
 
 def with_times(times: Floats, extra: Floats, clearance: float = 2 * SNAP) -> Floats:

@@ -140,6 +140,7 @@ class Writer(Transaction):
             self.set(clip.action, name, value)
 
     def _delete(self, clip: Clip, fcurve: FCurve) -> None:
+        self.set(fcurve, "mute", True)  # so that a trial plays without it
         self.on_success(lambda: clip.remove(fcurve))
 
     def _new_fcurve(

@@ -57,7 +57,7 @@ class Remaker:
         """`rotation` is what is known of the target's rotation, on which a location that swings depends."""
         self._recalled, self._poses, self._bounds, self._conversion = recalled, recalled.poses, bounds, conversion
         self._form = conversion.manner.form if conversion else _keeping_lengths(recalled)
-        self._pieces = Pieces(recalled, part, self._form, bounds, rotation, conversion and conversion.manner)
+        self._pieces = Pieces(recalled, part, self._form, bounds, rotation, conversion.manner if conversion else None)
         self._intervals = [
             replace(each, span=self._wanted(number, each)) for number, each in enumerate(recalled.intervals)
         ]
