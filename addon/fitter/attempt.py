@@ -28,6 +28,8 @@ MENDINGS = 4
 """How often segments of dense data that miss get another key, before their whole track is tried with more effort."""
 _MENDABLE = 0.03
 """As a miss costs dense data only a key, it aims this much nearer the tolerance."""
+_AT_KEY = 0.5
+"""Within this many frames of a key, that key is the nearest whole frame to put another on."""
 _LINE_DENSITY = 4
 """Lines are so short that they need this much denser samples, to end about where they could."""
 _WHOLE_LINE = 0.75
@@ -170,16 +172,27 @@ class Attempt:
 
     def split(self, tracks: Ints, times: Floats) -> Steps[None]:
         """Add a key on the motion at about each of these times, one to a segment, and any more that it takes."""
-        samples, keys = self.samples, np.flatnonzero(self.is_key)
-        clock, first = samples.clock(), np.searchsorted(samples.track, tracks)
-        last = np.searchsorted(samples.track, tracks, side="right") - 1
-        row = np.clip(np.searchsorted(clock, clock[first] + times - samples.times[first]) - 1, first, last)
+        samples, clock = self.samples, self.samples.clock()
+        first, last = np.searchsorted(samples.track, tracks), np.searchsorted(samples.track, tracks, side="right") - 1
+        wished = clock[first] + times - samples.times[first]
+        row = np.clip(np.searchsorted(clock, wished) - 1, first, last)
+        if not self.peers:
+            self._release_keys_at(wished, clock)
+        keys = np.flatnonzero(self.is_key)
         place, wish = np.unique(np.searchsorted(keys, row, side="right") - 1, return_index=True)
         is_open = ~samples.settled[keys[place]]
         start, end = keys[place[is_open]], keys[place[is_open] + 1]
         self.is_key[(yield from self._placer().mending_keys(start, end, times[wish[is_open]]))] = True
         was_split = start[np.cumsum(self.is_key)[end] - np.cumsum(self.is_key)[start] > 1]
         self._interpolation[was_split] = self.shaper.interpolation
+
+    def _release_keys_at(self, wished: Floats, clock: Floats) -> None:
+        """A key that lies off the motion just there is the error itself, so it gives way."""
+        keys = np.flatnonzero(self.is_key)
+        place = np.round(np.interp(wished, clock[keys], np.arange(len(keys)))).astype(int)
+        released = self.shaper.release(keys[place[np.abs(clock[keys[place]] - wished) < _AT_KEY]])
+        self.is_key[released] = False
+        self._measured_to[released] = self._measured_to[keys[np.searchsorted(keys, released) - 1]] = -1
 
     def _gauge(self, keys: StoredKeys) -> Gauge:
         return Gauge(keys, self.samples, self.request.motion, self.request.form, self.request.linear)

@@ -109,6 +109,12 @@ class DenseShaper(Shaper):
         keys = keys[self.given[keys] == _OPEN]
         self.values[keys], self.slopes[keys], self.given[keys] = self.data[keys], self.data_slopes[keys], _SMOOTH
 
+    def release(self, keys: Ints) -> Ints:
+        """Open those of these keys that are not on the data."""
+        keys = keys[(self.values[keys] != self.data[keys]).any(axis=1)]
+        self.given[keys] = _OPEN
+        return keys
+
     def loosen(self, start: Ints, end: Ints) -> Ints:
         """Between neighboring frames, corners are better than a key."""
         start = start[(self._durations(start, end) <= _CORNER_FRAMES) & ~self.is_loose[start]]

@@ -106,6 +106,10 @@ class Shaper:
     def anchor(self, keys: Ints) -> None:
         """Put the keys on these rows on the motion, and pin them."""
 
+    def release(self, keys: Ints) -> Ints:
+        """Undo `pin` for those of these keys that lie off the motion, and return them."""
+        return keys[:0]
+
     def loosen(self, start: Ints, end: Ints) -> Ints:
         """Give up smoothness in these segments where that may spare a key. Returns the starts of those that change."""
         return start[:0]

@@ -33,8 +33,8 @@ _ROUNDS = 16
 """Of refining. Most strays are gone after three."""
 _ASKS = 2
 """How often a property is asked for a key at one time. If that has not helped, its error is in a key that it has."""
-_TIGHTER = (1, 1 / 3, 1 / 10)
-"""Where keys cannot be added, as between dense straight ones, all is fitted again with smaller shares."""
+_FITTINGS, _TIGHTER = 6, 0.5
+"""Where keys cannot be added, as between dense straight ones, the culprits are fitted again with a smaller share."""
 _AT_ONCE = 60_000
 """Links times times that are played in a step."""
 _FITTING = 0.6
@@ -63,12 +63,11 @@ def refit_within(
         yield 0.0
     stricter: dict[Refit, Refit] = {}
     fitted: Outcomes = {}
-    failing, playing = gauges, cache(partial(_playing, is_used))
-    for factor in _TIGHTER:
-        jobs = {job: _stricter(job, factor * shares[job]) for gauge in failing for job in gauge.chain.refits}
-        stricter |= jobs
-        is_first = factor == 1
-        fitted |= yield from scaled(refit(jobs.values()), 0 if is_first else 1, _FITTING * is_first)
+    pending, playing = list(shares), cache(partial(_playing, is_used))
+    for fitting in range(_FITTINGS):
+        stricter |= {job: _stricter(job, shares[job]) for job in pending}
+        is_first = fitting == 0
+        fitted |= yield from scaled(refit([stricter[job] for job in pending]), 1 - is_first, _FITTING * is_first)
         for number in range(_ROUNDS + 1):
             done = 1 - (1 - _FITTING) * 0.5**number if is_first else 1
             new = {job: channels for job in stricter if (channels := playing(job, fitted[stricter[job]]))}
@@ -81,10 +80,11 @@ def refit_within(
                 break
             asked = {job: np.concatenate(times) for job, times in wishes.items()}
             fitted |= yield from scaled(refined(fitted, asked), done, 0)
-        if not (failing := [gauge for gauge in gauges if not gauge.peaks().max() <= _SEEN * distance]):
+        if not (culprits := [job for gauge in gauges for job in gauge.culprits(_SEEN * distance)]):
             break
-        for gauge in failing:
-            gauge.ask_anew()
+        shares |= {job: _TIGHTER * stricter[job].manner.tolerance for job in culprits}
+        columns = {job.manner.columns for job in culprits} - {None}
+        pending = list(dict.fromkeys(culprits + [job for job in shares if job.manner.columns in columns]))
     strays = {link: stray for gauge in gauges for link, stray in gauge.worst().items()}
     return {job: fitted[strict] for job, strict in stricter.items()}, strays
 
@@ -158,8 +158,10 @@ class _Gauge:
             if wanted.any()
         }
 
-    def ask_anew(self) -> None:
+    def culprits(self, limit: float) -> list[Refit]:
+        """The refits that add the most to what still strays. They may be asked for keys anew."""
         self._asked[:] = 0
+        return list(self.wishes(limit))
 
     def worst(self) -> dict[Link, Stray]:
         pairs = zip(self.chain.links, self.peaks(), strict=True)

@@ -119,14 +119,18 @@ def refit(jobs: Collection[Refit]) -> Steps[dict[Refit, Refitted | Obstacle]]:
 def refined(
     outcomes: Mapping[Refit, Refitted | Obstacle], wishes: Mapping[Refit, Floats]
 ) -> Steps[dict[Refit, Refitted]]:
-    """Add keys to refinable outcomes at about these times. Returns those that have gained any."""
+    """Add keys to refinable outcomes at about these times. Returns those that have changed."""
     drafts = {job: (old, *old.draft) for job, old in outcomes.items() if isinstance(old, Refitted) and old.draft}
     fits = yield from refine({drafts[job][1]: times for job, times in wishes.items() if job in drafts})
     closer = {}
     for job, (old, origin, window) in drafts.items():
-        if origin in fits and len(fits[origin].curves[0]) > len(old.keyed[0]):
+        if origin in fits and not all(map(_same_keys, fits[origin].curves, old.keyed)):
             closer[job] = _accepted(job, window, fits[origin])
     return {job: new for job, new in closer.items() if new}
+
+
+def _same_keys(a: Curve, b: Curve) -> bool:
+    return np.array_equal(a.times, b.times) and np.array_equal(a.values, b.values)
 
 
 def _request(tries: Sequence[_Try]) -> Request:
