@@ -32,6 +32,8 @@ _JUMP_SPEED = 5
 """A move in such an interval is a jump if it is this many times as fast as the moves beside it."""
 _ALONE = 5
 """A corner stands alone if it is this many times as sharp as those beside it. A spike of noise is twice as sharp."""
+_BESIDE = 1.5
+"""The frames either side that this takes in: as far as the next key of dense data."""
 
 # Shares of the tolerance.
 _GIMBAL_SLACK = 1 / 4
@@ -188,7 +190,13 @@ class Sampler:
         A corner that stands alone is meant, as in a bounce, and becomes a knot.
         """
         stray = self._strays(samples, values)
-        samples.knot |= (stray > _LEAST_BOUNCE) & (stray > _ALONE * np.maximum(np.roll(stray, 1), np.roll(stray, -1)))
+        at, clock = np.flatnonzero(stray > _LEAST_BOUNCE), samples.clock()
+        first = np.minimum(np.searchsorted(clock, clock[at] - _BESIDE), at - 1)
+        last = np.maximum(np.searchsorted(clock, clock[at] + _BESIDE) - 1, at + 1)
+        corner, place = runs(last - first + 1)
+        other = first[corner] + place
+        rivals = np.bincount(corner, _ALONE * stray[other] >= stray[at[corner]], len(at)) - 1
+        samples.knot[at[rivals == 0]] = True
         samples.corner[:] = True
         sharpest = np.maximum(stray[:-1], stray[1:])
         at = np.flatnonzero((sharpest > _SLIGHT_CORNER) & ~samples.settled[:-1])
