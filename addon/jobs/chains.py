@@ -16,8 +16,7 @@ from ..rekey.refit import Refit
 from ..scene import fcurves
 from ..scene.bounds import local_bounds
 from ..scene.clips import Clip
-from ..scene.hierarchy import ancestors, parent_of
-from ..scene.spaces import world_matrix
+from ..scene.hierarchy import ancestors, offset_from_parent, parent_of
 from ..scene.targets import Part, Target, delta_property, with_bones
 from .animation import Animation
 from .requests import InClips
@@ -79,7 +78,13 @@ class Chains:
             hinge = np.array(bone.matrix_local)[:3, :3] if bone and not bone.use_inherit_rotation else None
             scales = not bone or bone.inherit_scale not in ("NONE", "NONE_LEGACY")
             link = Link(
-                links.get(parent_of(target)), _offset(target), parts, points, links.get(Target(obj)), hinge, scales
+                links.get(parent_of(target)),
+                offset_from_parent(target),
+                parts,
+                points,
+                links.get(Target(obj)),
+                hinge,
+                scales,
             )
             links[target], self.targets[link] = link, target
         return Chain(list(links.values()))
@@ -107,25 +112,6 @@ def _active_clip(animation: Animation, obj: Object) -> Clip | None:
 
 def _whatever_the_mode(name: str) -> str:
     return name.partition("rotation")[0] + "rotation" if "rotation" in name else name
-
-
-def _offset(target: Target) -> Floats:
-    """See `Link`."""
-    obj: Any = target.object
-    parent = parent_of(target)
-    rest: Floats = np.array(parent.bone.bone.matrix_local) if parent and parent.bone else np.eye(4)
-    if target.bone:
-        return np.asarray(np.linalg.inv(rest) @ np.array(target.bone.bone.matrix_local))
-    if parent is None:
-        return np.eye(4)
-    if obj.parent is None:  # a constraint stands in for one
-        return np.linalg.pinv(world_matrix(parent)) @ world_matrix(target) @ np.linalg.pinv(np.array(obj.matrix_basis))
-    to_tail: Floats = np.eye(4)
-    if parent.bone and parent.bone.bone.use_relative_parent:
-        to_tail = np.linalg.inv(rest)
-    elif parent.bone:
-        to_tail[1, 3] = parent.bone.bone.length * getattr(obj, "parent_bone_head_tail_factor", 1.0)
-    return np.asarray(to_tail @ np.array(obj.matrix_parent_inverse))
 
 
 def _properties(target: Target) -> Iterator[tuple[Part, str]]:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from ..curves.arrays import Floats
 from ..curves.channels import distinct
 from . import fcurves, nla
@@ -12,7 +14,7 @@ from .clips import clip_of
 from .dependencies import rides_geometry
 from .drivers import driven_channels, has_frame_handlers
 from .playback import seen_moving
-from .spaces import INHERITANCE, parenting_constraints
+from .spaces import INHERITANCE, parenting_constraints, world_matrix
 from .targets import ROTATION_PROPERTIES, Target, subtarget
 
 _TRANSFORM = ("location", *ROTATION_PROPERTIES, "scale")
@@ -39,6 +41,25 @@ def parent_of(target: Target) -> Target | None:
     if obj.parent:
         return Target(subtarget(obj.parent, obj.parent_bone if obj.parent_type == "BONE" else ""))
     return _holder(target)
+
+
+def offset_from_parent(target: Target) -> Floats:
+    """The matrix from the space that a target's channels act in to its parent's own, if it inherits all."""
+    obj: Any = target.object
+    parent = parent_of(target)
+    rest: Floats = np.array(parent.bone.bone.matrix_local) if parent and parent.bone else np.eye(4)
+    if target.bone:
+        return np.asarray(np.linalg.inv(rest) @ np.array(target.bone.bone.matrix_local))
+    if parent is None:
+        return np.eye(4)
+    if obj.parent is None:  # a constraint stands in for one
+        return np.linalg.pinv(world_matrix(parent)) @ world_matrix(target) @ np.linalg.pinv(np.array(obj.matrix_basis))
+    to_tail: Floats = np.eye(4)
+    if parent.bone and parent.bone.bone.use_relative_parent:
+        to_tail = np.linalg.inv(rest)
+    elif parent.bone:
+        to_tail[1, 3] = parent.bone.bone.length * getattr(obj, "parent_bone_head_tail_factor", 1.0)
+    return np.asarray(to_tail @ np.array(obj.matrix_parent_inverse))
 
 
 def ancestors(target: Target) -> Iterator[Target]:

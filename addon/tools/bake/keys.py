@@ -22,6 +22,7 @@ from ...scene import nla
 from ...scene.hierarchy import generations
 from ...scene.memory import BLEND, SMOOTH
 from ...scene.modifiers import keys_alone
+from ...scene.plain_playback import PlainPlayback
 from ...scene.playback import Playback
 from ...scene.recipes import Recipe
 from ...scene.spaces import States, state_of
@@ -117,7 +118,7 @@ def apply_bake(job: Job, targets: list[Target], options: Options) -> Steps[None]
     # Parents come first, as a child's channels have to make up for what its parent does from now on.
     for numbers in generations(targets):
         group = [targets[number] for number in numbers]
-        with Playback(target.object for target in group) as playback:
+        with PlainPlayback(target.object for target in group) as playback:
             yield from job.apply(group, InWorld(job, group, numbers, playback, options.frames, describe))
 
 

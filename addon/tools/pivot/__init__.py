@@ -7,7 +7,7 @@ from ...jobs.job import Describe, Job
 from ...jobs.requests import Request
 from ...report import Report
 from ...scene.hierarchy import generations
-from ...scene.playback import Playback
+from ...scene.plain_playback import PlainPlayback
 from ...scene.spaces import require_posed, update
 from ...scene.targets import Target
 from ...steps import Steps
@@ -69,7 +69,7 @@ def apply_move(job: Job, targets: list[Target], place: Place, make_move: MoveMak
         if not isinstance(stage, Group):
             yield from job.apply(stage, partial(checked, stage.__getitem__))
             continue
-        with Playback(target.object for target in stage.targets + stage.travel.sources) as playback:
+        with PlainPlayback(target.object for target in stage.targets + stage.travel.sources) as playback:
             path = Path(stage, job.index, playback, job.precision)
             yield from job.apply(stage.targets, partial(checked, _describer(job, path, options)))
 
