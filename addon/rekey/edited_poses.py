@@ -57,9 +57,9 @@ def recognize(written: Sequence[Curve | None], poses: Floats, now: Channels) -> 
     ours: dict[int, int | None] = {}
     # Those that have stayed in place choose first, so that a duplicate does not take the place of its original.
     for column in sorted(np.flatnonzero(is_generated).tolist(), key=lambda at: times[at] not in old_times):
-        if (row := _completed(rows[column], made_here)) and times[column] not in poses[
-            [row == each for each in pose_rows]
-        ]:
+        row = _completed(rows[column], made_here)
+        # A pose in its old place stays one, unless it has lost the keys that made it one.
+        if row and (row != rows[column] or times[column] not in poses[[row == each for each in pose_rows]]):
             twins = unclaimed.get(row, [])
             ours[column] = min(twins, key=lambda at: abs(old_times[at] - times[column]), default=None)
             unclaimed[row] = [at for at in twins if at != ours[column]]
@@ -88,6 +88,9 @@ def recognize(written: Sequence[Curve | None], poses: Floats, now: Channels) -> 
     posed, generated = sorted(found), sorted(spans)
     values = now.without_modifiers().values(times[posed])
     reposed = np.array([found[at] == ADDED or not _completed(rows[at], {pose_rows[found[at]]}) for at in posed])
+    for number in np.flatnonzero(~reposed):  # a pose that has lost some channels' keys is still that pose
+        old = pose_rows[found[posed[number]]]
+        values[number] = [played if was is None else was for played, was in zip(values[number], old, strict=True)]
     origins, span = np.array([found[at] for at in posed]), np.array([spans[at] for at in generated], int)
     return EditedPoses(times[posed], values, origins, reposed, times[generated], span)
 

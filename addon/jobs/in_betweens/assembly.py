@@ -80,6 +80,10 @@ class Assembly:
         types, values, own = curve.key_type.copy(), curve.values.astype(float), self.recalled.now.key_types(poses.times)
         types[keys] = np.where((own == KeyType.GENERATED) & (poses.origin == ADDED), KeyType.KEYFRAME, own)[found]
         if not self.is_converting:
+            if now := self.recalled.now.curves[channel]:
+                # Where only other channels were keyed, this one's key is ours, and goes when theirs do.
+                is_own = has_times(now.times[now.key_type != KeyType.GENERATED], poses.times)
+                types[keys] = np.where((is_own | (own == KeyType.GENERATED))[found], types[keys], KeyType.GENERATED)
             numbers = poses.values[found, channel]
             values[keys] = np.where(np.isclose(values[keys], numbers, rtol=UNIT, atol=UNIT), numbers, values[keys])
         return replace(curve, key_type=types, values=values)

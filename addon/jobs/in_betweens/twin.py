@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...curves import activity
-from ...curves.arrays import Bools, Floats, Ints
+from ...curves.arrays import Bools, Floats, Ints, as_stored
 from ...curves.channels import Channels
 from ...curves.forms import Form, whole_turns
 from ...curves.keys import Curve, Modifier
@@ -46,7 +46,7 @@ def edited_twin(
             on_top = tuple(each for each in moved.modifiers if each.type not in activity.TIME_MODIFIERS)
             moved = replace(moved, modifiers=timing[0] + on_top, extrapolates=timing[1])
         slid.append(scratch.keyed(moved, {}, smoothing) if moved else None)
-    twin = replace(twin, curves=tuple(slid))
+    original, twin = twin, replace(twin, curves=tuple(slid))
     is_known = _agreeing(memory, now.form)[poses.origin] & ~poses.reposed & has_times(twin.keyed_times, poses.times)
     if not len(new := needed[~is_known[needed]]):
         return twin
@@ -54,6 +54,9 @@ def edited_twin(
     if type(twin.form) is type(now.form):
         near += [spun(memory, now.form, poses, pose) for pose in new]
     values = twin.form.nearest(now.form.poses(poses.values[new]), near)
+    for row, pose in enumerate(new):
+        copied = _copied(memory, original, now.form, poses.values[pose], near[row])
+        values[row] = values[row] if copied is None else copied
     curves = []
     for curve, column, rest in zip(twin.curves, values.T, twin.rest, strict=True):
         # The first key of a channel would set it in every pose, so the others are keyed as they are.
@@ -71,6 +74,17 @@ def spun(memory: Memory, form: Form, poses: EditedPoses, pose: int) -> Floats:
         was = _written(memory, form).values(memory.poses[poses.origin[[pose]]])[0]
         turns[angles] = (whole_turns(values - was) * (np.abs(values) > np.pi + 1e-4))[angles]
     return turns
+
+
+def _copied(memory: Memory, twin: Channels, form: Form, values: Floats, near: Floats) -> Floats | None:
+    """For a copy of a remembered pose, the twin's numbers for that. A key on the motion as it plays is no copy."""
+    is_same = (as_stored(_written(memory, form).values(memory.poses)) == as_stored(values)).all(axis=1)
+    times = memory.poses[is_same & _agreeing(memory, form) & has_times(twin.keyed_times, memory.poses)]
+    tolerance = 2 * max(span.manner.tolerance for span in memory.spans)
+    if not len(times) or form.distance(twin.form.poses(near), form.poses(values)) < tolerance:
+        return None
+    choices = twin.without_modifiers().values(times)
+    return np.asarray(choices[np.abs(choices - near).sum(axis=1).argmin()])
 
 
 def _written(memory: Memory, form: Form) -> Channels:

@@ -252,3 +252,27 @@ def test_a_pose_of_a_character_slides_in_every_clip(name):
         return np.concatenate(played)
 
     assert stage.degrees_apart(play_edited(None), play_edited("ZXY")) <= 0.1
+
+
+@pytest.mark.parametrize(("old", "new"), PAIRS)
+def test_a_pasted_pose_is_reached_as_the_twins_is(old, new):
+    pair = twins(old, new)
+    for fcurve in (fcurve for obj in pair for fcurve in stage.curves(obj)):
+        fcurve.keyframe_points.insert(70, fcurve.evaluate(11))
+    assert_follows(pair)
+
+
+@pytest.mark.parametrize(("old", "new"), PAIRS)
+def test_nudging_one_channels_key_leaves_no_poses_behind(old, new):
+    _, obj = twins(old, new)
+    fcurve, value = stage.curves(obj)[-1], stage.curves(obj)[-1].evaluate(24)
+    for frame, to in ((24, 26), (26, 28), (28, 27), (27, 24)):
+        for key in [key for key in fcurve.keyframe_points if key.co.x == to]:
+            fcurve.keyframe_points.remove(key)
+        next(key for key in fcurve.keyframe_points if key.co.x == frame).co_ui.x = to
+        fcurve.update()
+        assert api.refresh(obj).done
+        assert editing.poses(obj) == sorted({*stage.POSES, to})
+        if new != "AXIS_ANGLE":  # whose axis is brought back to unit length
+            assert fcurve.evaluate(to) == pytest.approx(value, abs=1e-5)
+        assert not api.refresh(obj).done
