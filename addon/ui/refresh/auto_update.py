@@ -52,16 +52,16 @@ def catch_up(most: int | None = None) -> None:
     if not settings_of(context).refresh.auto_update:
         return
     for number, action in enumerate(actions):
-        edited = list(islice((each for each in watched(action) if each.fingerprint not in _watch.settled), most))
+        index = ActionIndex()
+        edited = list(islice((each for each in watched(index, action) if each.fingerprint not in _watch.settled), most))
         if edited:
-            _refresh(context, action, edited)
+            _refresh(context, index, action, edited)
             if most:
                 _watch.pending.update(each.session_uid for each in actions[number + (len(edited) < most) :])
                 return
 
 
-def _refresh(context: Context, action: Action, edited: list[Watched]) -> None:
-    index = ActionIndex()
+def _refresh(context: Context, index: ActionIndex, action: Action, edited: list[Watched]) -> None:
     targets = list(dict.fromkeys(filter(None, (each.target(index) for each in edited))))
     paths = {each.path for each in edited}
     paths.update(target.path(name) for target in targets for name in target.transform_properties)
@@ -78,7 +78,8 @@ def _refresh(context: Context, action: Action, edited: list[Watched]) -> None:
     finally:  # whatever has come of it, it is not tried again before the next edit
         _watch.is_refreshing = False
         clips = {each.clip for each in edited}
-        _watch.settled.update(each.fingerprint for each in watched(action, paths) if each.clip in clips)
+        now = watched(ActionIndex(), action, paths)
+        _watch.settled.update(each.fingerprint for each in now if each.clip in clips)
 
 
 def look_again() -> None:
@@ -131,7 +132,8 @@ def _before_saving(*_: Any) -> None:
 def _take_stock(*_: Any) -> None:
     """Take the file as it is for granted. What was edited before it was opened waits for Refresh, or the next edit."""
     vars(_watch).update(vars(_Watch()))
-    _watch.settled = {each.fingerprint for action in filter(remembers, bpy.data.actions) for each in watched(action)}
+    for action in filter(remembers, bpy.data.actions):
+        _watch.settled.update(each.fingerprint for each in watched(ActionIndex(), action))
     notice.clear()
 
 

@@ -35,12 +35,12 @@ class Watched:
         return None
 
 
-def watched(action: Action, only: set[str] | None = None) -> Iterator[Watched]:
+def watched(index: ActionIndex, action: Action, only: set[str] | None = None) -> Iterator[Watched]:
     """The remembered properties of an action, or those with these data paths."""
     for clip in clips_in(action):
         if not clip.editable:
             continue
-        paths, memories = clip.by_path(), digests(clip)
+        paths, memories = index.paths(clip), digests(clip)
         # A memory whose path is gone may be any property's, under a new name.
         has_strays = not memories.keys() <= paths.keys()
         for path, curves in paths.items():

@@ -30,6 +30,7 @@ class Undisturbed:
             if clip.action in actions
             for name in target.transform_properties
             for fcurve in index.fcurves(clip, target.path(name)).values()
+            if fcurve.keyframe_points  # a curve of samples may be replaced by another
         ]
         self._unkeyed = Shown([*_posed_anew(index, targets), *_of_other_users(targets, actions)])
 

@@ -12,6 +12,7 @@ import numpy as np
 from mathutils import Euler, Vector
 
 sys.path.insert(0, str(Path(__file__).parent))
+import edits
 import user
 
 
@@ -578,6 +579,7 @@ SCENARIOS = (
     graph_editor_acts_on_its_channels_and_keys,
     dope_sheet_acts_on_its_channels_and_keys,
     a_finding_is_framed_in_the_graph_editor,
+    *edits.SCENARIOS,
     escape_cancels_a_long_job,
     a_long_job_waits_for_apply_in_the_redo_panel,
     escape_during_apply_brings_the_last_result_back,

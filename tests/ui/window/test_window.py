@@ -23,7 +23,7 @@ pytestmark = pytest.mark.skipif(BLENDER is None, reason="ROTATION_TOOLS_BLENDER 
 def played(tmp_path_factory):
     folder = tmp_path_factory.mktemp("window")
     subprocess.run([sys.executable, HERE.parents[2] / "scripts" / "build.py", folder], check=True)
-    for script in ("scenarios.py", "user.py"):
+    for script in ("scenarios.py", "edits.py", "user.py"):
         shutil.copy(HERE / script, folder)
     (folder / "profile").mkdir()
     results = folder / "results.json"
