@@ -11,9 +11,18 @@ import bpy
 import numpy as np
 import scipy
 
-from benchmarks import bake_playback_speed, bake_speed, convert_speed, math_speed, pivot_speed, shots, simplify_speed
+from benchmarks import (
+    bake_playback_speed,
+    bake_speed,
+    convert_speed,
+    math_speed,
+    pivot_speed,
+    refresh_speed,
+    shots,
+    simplify_speed,
+)
 
-PARTS = ("math", "accuracy", "convert", "simplify", "pivot", "bake", "playback")
+PARTS = ("math", "accuracy", "convert", "simplify", "pivot", "bake", "playback", "refresh")
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -48,6 +57,7 @@ def main() -> None:
         "pivot": (against_peer, pivot_speed.figures),
         "bake": (against_peer, bake_speed.figures),
         "playback": (against_peer, lambda: bake_playback_speed.figures(arguments.character)),
+        "refresh": (against_peer, refresh_speed.figures),
         "math": (against_peer, math_speed.figures),
     }
     print(f"bpy {bpy.app.version_string}, NumPy {np.__version__}, SciPy {scipy.__version__}")
