@@ -111,9 +111,9 @@ class DenseShaper(Shaper):
 
     def release(self, keys: Ints) -> Ints:
         """Open those of these keys that are not on the data."""
-        keys = keys[(self.values[keys] != self.data[keys]).any(axis=1)]
-        self.given[keys] = _OPEN
-        return keys
+        released: Ints = keys[(self.values[keys] != self.data[keys]).any(axis=1)]
+        self.given[released] = _OPEN
+        return released
 
     def loosen(self, start: Ints, end: Ints) -> Ints:
         """Between neighboring frames, corners are better than a key."""
