@@ -1,6 +1,7 @@
 """The one report that every tool returns, and that the panel and the command line show."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from math import degrees
 from typing import Any, Literal
@@ -45,7 +46,7 @@ class Result:
     def describe(self) -> str:
         """The outcome in one line, without the target's name."""
         if self.status != "DONE":
-            return f"{self.status.lower()}: {self.reason}"
+            return f"skipped: {self.reason}" if self.status == "SKIPPED" else f"unchanged: {self.reason}"
         if not self.keys_before and not self.keys_after:
             return "done"
         text = f"{_key_counts(self.keys_before, self.keys_after)}, error {degrees(self.error):.3f}°"
@@ -75,8 +76,8 @@ class Finding:
         return _label(self.object, self.bone)
 
     def __str__(self) -> str:
-        state = "fixed: " if self.fixed else ""
-        return f"{self.target}, {self.action}, frame {self.frame:g}: {state}{self.message}"
+        message = f"fixed: {self.message}" if self.fixed else self.message
+        return f"{self.target}, {self.action}, frame {self.frame:g}: {message}"
 
 
 @dataclass
@@ -137,10 +138,10 @@ class Report:
         """The worst angular error of any changed target, in radians."""
         return max((result.error for result in self.done), default=0.0)
 
-    def summary(self) -> str:
-        """The whole report in one line."""
+    def summary(self, translated: Callable[[str], str] = str) -> str:
+        """The whole report in one line, with its parts passed through `translated`."""
         counts = Counter(result.status for result in self.results)
-        parts = [f"{count:,} {status.lower()}" for status, count in sorted(counts.items())] or ["no targets"]
+        parts = [_status_count(status, count) for status, count in sorted(counts.items())] or ["no targets"]
         if self.keys_before or self.keys_after:
             parts.append(f"{_key_counts(self.keys_before, self.keys_after)}, worst error {degrees(self.error):.3f}°")
         if side_effects := sum(result.has_side_effects for result in self.results):
@@ -151,7 +152,8 @@ class Report:
             parts.append(f"{len(self.open_findings):,} found")
         if bones := sum(map(len, self.bones_left_out.values())):
             parts.append("1 animated bone left out" if bones == 1 else f"{bones:,} animated bones left out")
-        return f"{self.tool}{' (dry run)' if self.dry_run else ''}: {', '.join(parts)}"
+        title = f"{self.tool} (dry run)" if self.dry_run else self.tool
+        return f"{translated(title)}: {translated(', '.join(parts))}"
 
     def clip_lines(self) -> list[str]:
         """A line that names the actions that were changed, and one for those that were left alone, if there are any."""
@@ -162,14 +164,22 @@ class Report:
         """The report as plain data, ready for JSON."""
         return {"summary": self.summary(), "clips": self.clips, "left_clips": self.left_clips, **asdict(self)}
 
-    def __str__(self) -> str:
-        lines = [self.summary(), *(f"  {line}" for line in self.clip_lines())]
+    def in_full(self, translated: Callable[[str], str] = str) -> str:
+        """The whole report, with each message passed through `translated`."""
+        lines = [self.summary(translated), *(f"  {translated(line)}" for line in self.clip_lines())]
         for result in sorted(self.results, key=lambda result: result.status != "SKIPPED"):
             if result.status != "UNCHANGED" or result.notes:
-                lines.append(f"  {result.target}: {result.describe()}")
-                lines.extend(f"    {note}" for note in result.notes)
-        lines.extend(f"  {entry}" for entry in (*self.findings, *self.notes))
+                lines.append(f"  {result.target}: {translated(result.describe())}")
+                lines.extend(f"    {translated(note)}" for note in result.notes)
+        lines.extend(f"  {translated(str(entry))}" for entry in (*self.findings, *self.notes))
         return "\n".join(lines)
+
+    def __str__(self) -> str:
+        return self.in_full()
+
+
+def _status_count(status: Status, count: int) -> str:
+    return {"DONE": f"{count:,} done", "SKIPPED": f"{count:,} skipped", "UNCHANGED": f"{count:,} unchanged"}[status]
 
 
 def _key_counts(before: int, after: int) -> str:

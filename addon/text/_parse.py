@@ -152,13 +152,13 @@ def _check_count(found: Scan, form: str, text: str) -> None:
     count, (noun, counts) = len(found.numbers), FORMS[form]
     if count in counts:
         return
-    message = f"Expected {' or '.join(map(str, counts))} numbers for {noun}, got {count or 'none'}"
+    clauses = [f"Expected {' or '.join(map(str, counts))} numbers for {noun}, got {count or 'none'}"]
     others = [other.noun for other in FORMS.values() if count in other.counts]
     if others and not found.forms:
-        message += f"; if this is {' or '.join(others)}, paste it as that form"
+        clauses.append(f"if this is {' or '.join(others)}, paste it as that form")
     if counts[0] < count <= 2 * counts[0] and re.search(r"\d,\d", text):
-        message += "; if a comma is inside a number, put semicolons between the numbers and do not group thousands"
-    raise RotationToolsError(message)
+        clauses.append("if a comma is inside a number, put semicolons between the numbers and do not group thousands")
+    raise RotationToolsError("; ".join(clauses))
 
 
 def _is_in_degrees(found: Scan, degrees: bool, is_field: bool) -> bool:

@@ -214,11 +214,12 @@ def _gimbal_stretches(site: _Site, rotation: Rotation) -> Iterator[Finding]:
     edges = np.flatnonzero(np.diff(margin < NEAR_GIMBAL_LOCK, prepend=False, append=False)).reshape(-1, 2)
     for number, (start, end) in enumerate(edges[:_MOST_STRETCHES], start=1):
         worst = start + margin[start:end].argmin()
-        more = f", and {len(edges) - number} more times" if number == _MOST_STRETCHES < len(edges) else ""
-        message = (
-            f"It comes within {np.degrees(margin[worst]):.0f}° of gimbal lock between frames {times[start]:.0f} and "
-            f"{times[end - 1]:.0f}{more}. Convert to the best Euler order, or to Quaternion."
-        )
+        angle, first, last = (f"{each:.0f}" for each in (np.degrees(margin[worst]), times[start], times[end - 1]))
+        if number == _MOST_STRETCHES and (more := len(edges) - number):
+            near = f"It comes within {angle}° of gimbal lock between frames {first} and {last}, and {more} more times."
+        else:
+            near = f"It comes within {angle}° of gimbal lock between frames {first} and {last}."
+        message = f"{near} Convert to the best Euler order, or to Quaternion."
         yield site.finding("GIMBAL", round(times[worst]), message)
 
 

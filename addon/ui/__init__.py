@@ -4,10 +4,10 @@ from typing import Any
 
 import bpy
 
-from . import clean_exit, listing, main_panel, manual, memory, menus, preferences, report_panel, running
+from . import clean_exit, listing, main_panel, manual, memory, menus, preferences, report_panel, running, words
 from .pages import PAGES
 
-_CLASSES: tuple[Any, ...] = (
+CLASSES: tuple[Any, ...] = (
     *listing.CLASSES,
     *(page.settings[1] for page in PAGES if page.settings),
     *main_panel.CLASSES,
@@ -21,12 +21,12 @@ _POINTERS = (
     (bpy.types.WindowManager, "rotation_tools_findings", listing.RotationToolsListing),
     (bpy.types.WindowManager, "rotation_tools_results", listing.RotationToolsListing),
 )
-_WITH_HOOKS: tuple[Any, ...] = (menus, memory, running, manual, preferences)
+_WITH_HOOKS: tuple[Any, ...] = (words, menus, memory, running, manual, preferences)
 
 
 def register() -> None:
     """Add the interface to Blender."""
-    for cls in _CLASSES:
+    for cls in CLASSES:
         bpy.utils.register_class(cls)
     for holder, name, group in _POINTERS:
         setattr(holder, name, bpy.props.PointerProperty(type=group))
@@ -49,5 +49,5 @@ def unregister() -> None:
         for manager in bpy.data.window_managers if holder is bpy.types.WindowManager else ():
             manager.property_unset(name)
         delattr(holder, name)
-    for cls in reversed(_CLASSES):
+    for cls in reversed(CLASSES):
         bpy.utils.unregister_class(cls)

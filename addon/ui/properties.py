@@ -13,6 +13,7 @@ from bpy import props
 
 from .. import limits
 from .clean_exit import hold_modules_by
+from .words import CONTEXT
 
 Item = tuple[str, str, str, int]
 """Identifier, label, tooltip and saved number."""
@@ -165,4 +166,4 @@ def _common(name: str, description: str, *, hidden: bool = False, **more: Any) -
     for callback in filter(callable, more.values()):
         hold_modules_by(callback)
     options = {"SKIP_SAVE", "HIDDEN"} if hidden else {"SKIP_SAVE"}
-    return {"name": name, "description": description, "options": options, **more}
+    return {"name": name, "description": description, "options": options, "translation_context": CONTEXT, **more}

@@ -25,7 +25,7 @@ def draw_report(layout: UILayout, context: Context) -> None:
     if not report or not body:
         return
     column = body.column()
-    paragraph(column, context, report.summary())
+    paragraph(column, context, report.summary(translated), is_name=True)
     listing = context.window_manager.rotation_tools_results
     is_listed = len(rows) > _FEW_ROWS or sum(isinstance(row, Result) for row in rows) > 1
     if is_listed:
@@ -88,7 +88,8 @@ class ROTATION_TOOLS_OT_copy_report(Command):
         return None if memory.latest.report else "Run one of the tools first"
 
     def perform(self, context: Context) -> Outcome:
-        context.window_manager.clipboard = str(memory.latest.report)
+        if report := memory.latest.report:
+            context.window_manager.clipboard = report.in_full(translated)
         self.tell("INFO", "Copied the report")
         return {"FINISHED"}
 

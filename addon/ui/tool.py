@@ -11,7 +11,7 @@ from . import memory
 from .hints import Context
 from .results import list_results
 from .selection import why_no_selection
-from .words import translated
+from .words import translated_status, translated_tip
 
 Progress = Callable[[float], None]
 Outcome = set[Any]
@@ -28,9 +28,18 @@ class Command(Operator):
         return why_no_selection(context)
 
     @classmethod
+    def tooltip(cls, given: Any) -> str:
+        """What a button with these property values does."""
+        return cls.bl_description
+
+    @classmethod
+    def description(cls, context: Context, given: Any) -> str:
+        return translated_tip(cls.tooltip(given))
+
+    @classmethod
     def poll(cls, context: Context) -> bool:
         if reason := cls.why_not(context):
-            cls.poll_message_set(translated(reason))
+            cls.poll_message_set(translated_tip(reason))
         return reason is None
 
     def perform(self, context: Context) -> Outcome:
@@ -50,7 +59,7 @@ class Command(Operator):
 
     def tell(self, level: Any, message: str) -> None:
         """Show a message in the status bar, as INFO, WARNING or ERROR."""
-        self.report({level}, translated(message))
+        self.report({level}, translated_status(message))
 
     def is_given(self, name: str) -> bool:
         """Whether the caller has set a property."""
@@ -84,9 +93,9 @@ class Tool(Command):
         memory.latest.call = self.short_name, self.given_values()
         list_results(context, report)
         memory.redraw(context)
-        summary = translated(report.summary())
+        summary = report.summary(translated_status)
         if skipped:
-            self.report({"WARNING"}, f"{summary}. {skipped[0].target}: {translated(skipped[0].reason)}")
+            self.report({"WARNING"}, f"{summary}. {skipped[0].target}: {translated_status(skipped[0].reason)}")
         else:
             self.report({"WARNING" if report.needs_attention else "INFO"}, summary)
         return {"CANCELLED"} if is_cancelled else {"FINISHED"}

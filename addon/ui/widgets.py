@@ -1,5 +1,6 @@
 """Building blocks of the panels."""
 
+import re
 from math import degrees
 from typing import TYPE_CHECKING, Any, cast
 
@@ -14,6 +15,10 @@ from .words import translated
 _MARGINS = 54
 """Unscaled pixels of the sidebar's width that the tabs and the panel's padding take."""
 _ICON_WIDTH = 22
+_SCRIPT = r"\u3040-\u30ff\u4e00-\u9fff"
+_OPENING, _CLOSING = r"\u201c\uff08", r"\u201d\uff09\u3001\u3002\uff0c\uff1a\uff1b"
+_WORD = re.compile(rf"(\s*)([{_OPENING}]*(?:[^\s{_SCRIPT}{_OPENING}{_CLOSING}]+|\S)[{_CLOSING}]*)")
+"""What stays on one line. Chinese and Japanese break after any character, but keep their punctuation with it."""
 
 
 class SidebarPanel(Panel):
@@ -176,9 +181,9 @@ def paragraph(layout: Any, context: Context, text: str, icon: Any = "NONE", *, i
 def wrapped(text: str, width: float) -> list[str]:
     """Lines no wider than so many pixels in the present font size. A longer word, such as a name, is broken."""
     lines: list[str] = []
-    for word in text.split():
-        if lines and blf.dimensions(0, f"{lines[-1]} {word}")[0] <= width:
-            lines[-1] += f" {word}"
+    for gap, word in _WORD.findall(text):
+        if lines and blf.dimensions(0, longer := lines[-1] + " " * bool(gap) + word)[0] <= width:
+            lines[-1] = longer
         elif blf.dimensions(0, word)[0] <= width:
             lines.append(word)
         else:

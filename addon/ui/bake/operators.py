@@ -92,7 +92,7 @@ class ROTATION_TOOLS_OT_blend(WayOptions, Tool):
     key: properties.flag("Key Breakdown", "Key the pose at the playhead as a breakdown")
 
     @classmethod
-    def description(cls, context: Context, given: Any) -> str:
+    def tooltip(cls, given: Any) -> str:
         return "Key the present blend at the playhead as a breakdown" if given.key else cls.bl_description
 
     @classmethod

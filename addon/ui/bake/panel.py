@@ -8,6 +8,7 @@ from ..page import Page
 from ..refresh import editing
 from ..selection import selected
 from ..widgets import angle_text, button, draw_frames, draw_trouble, label, main_button, settings_of
+from ..words import translated
 from . import captured, operators, options
 from .settings import PoseBakeSettings, bake_values, breakdown_values
 
@@ -56,7 +57,7 @@ def _draw_blend(layout: UILayout, context: Context) -> None:
     reason = captured.why_not_captured(context, "AB")
     row = layout.row()
     row.enabled = reason is None
-    row.prop(settings_of(context).bake, "factor", slider=True, text=reason or "Preview")
+    row.prop(settings_of(context).bake, "factor", slider=True, text=translated(reason or "Preview"), translate=False)
     main_button(layout, "blend", breakdown_values(context), "Key Breakdown")
     draw_trouble(layout, context, "Blend")
 

@@ -56,7 +56,7 @@ class ROTATION_TOOLS_OT_bake_playback(PlaybackOptions, PrecisionOptions, Job):
     dry_run: properties.dry_run()
 
     @classmethod
-    def description(cls, context: Context, given: Any) -> str:
+    def tooltip(cls, given: Any) -> str:
         return "Report what baking would do, and change nothing" if given.dry_run else cls.bl_description
 
     @classmethod

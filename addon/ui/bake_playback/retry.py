@@ -17,6 +17,7 @@ from ..running import invoke_later
 from ..selection import named, why_wrong_mode
 from ..tool import Command, Outcome
 from ..widgets import button, paragraph, settings_of
+from ..words import translated
 from .operators import PrecisionOptions
 
 _MOST_NOTES = 4
@@ -117,7 +118,8 @@ def draw_remedy(layout: UILayout, context: Context, report: Report) -> None:
     """The button; or after it, what the bake has muted, since the report is by then that of the tool."""
     retry = _Retry.latest
     if retry and retry.baked and report is not retry.baked and memory.latest.call == retry.call:
-        paragraph(layout, context, retry.baked.summary(), "ERROR" if retry.baked.needs_attention else "CHECKMARK")
+        icon = "ERROR" if retry.baked.needs_attention else "CHECKMARK"
+        paragraph(layout, context, retry.baked.summary(translated), icon, is_name=True)
         results = sorted(retry.baked.done, key=lambda result: not result.has_side_effects)
         for note in list(dict.fromkeys(note for result in results for note in result.notes[::-1]))[:_MOST_NOTES]:
             paragraph(layout, context, note, "BLANK1")

@@ -28,7 +28,7 @@ class ROTATION_TOOLS_OT_convert(ConvertOptions, IncludeOptions, Job):
     only_active: properties.flag("Only Active", "Convert the active object or bone alone", hidden=True)
 
     @classmethod
-    def description(cls, context: Context, given: Any) -> str:
+    def tooltip(cls, given: Any) -> str:
         if given.dry_run:
             return "Report what converting would do, and change nothing"
         if given.include:

@@ -42,7 +42,7 @@ class ROTATION_TOOLS_OT_copy_rotation(ReadingOptions, _OnActive, Command):
         reading = Reading(required_active(context), self)
         text = reading.text(self.form, degrees=uses_degrees(context), w_last=self.w_last)
         context.window_manager.clipboard = text
-        self.report({"INFO"}, f"Copied {'; '.join(text.splitlines())}")
+        self.tell("INFO", f"Copied {'; '.join(text.splitlines())}")
         return {"FINISHED"}
 
 
@@ -100,7 +100,7 @@ class ROTATION_TOOLS_OT_rank_orders(_OnActive, Command):
         owner = required_active(context)
         memory.latest.ranking, memory.latest.ranked = api.rank_orders(owner), Target(owner).result().target
         memory.redraw(context)
-        self.report({"INFO"}, f"Best order first: {', '.join(order for order, _ in memory.latest.ranking)}")
+        self.tell("INFO", f"Best order first: {', '.join(order for order, _ in memory.latest.ranking)}")
         return {"FINISHED"}
 
 

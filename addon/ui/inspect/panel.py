@@ -17,7 +17,7 @@ from ..hints import Context
 from ..page import Page
 from ..properties import values_of
 from ..selection import active, required_active, why_no_active
-from ..widgets import SidebarPanel, angle_text, button, draw_trouble, form, paragraph, settings_of, shown_tool
+from ..widgets import SidebarPanel, angle_text, button, draw_trouble, form, label, paragraph, settings_of, shown_tool
 from ..words import translated
 from . import operators
 from .reading import Reading
@@ -139,13 +139,13 @@ class ROTATION_TOOLS_PT_gimbal(_InspectSubpanel):
         button(layout, "rank_orders", text="Rank Orders")
         if memory.latest.ranked != target.result().target:
             return
-        layout.label(text="Over all its animation:")
+        label(layout, "Over all its animation:")
         meters = layout.column(align=True)
         for order, margin in memory.latest.ranking:
             _draw_meter(meters, context, order, margin)
         best = memory.latest.ranking[0][0]
         if best == target.mode:
-            layout.label(text=f"{best} is in use", icon="CHECKMARK")
+            label(layout, f"{best} is in use", "CHECKMARK")
         else:
             values = convert_values(context, mode=best, only_active=True, whole_armatures=False)
             button(layout, "convert", values, text=f"Convert to {best}")
@@ -153,8 +153,8 @@ class ROTATION_TOOLS_PT_gimbal(_InspectSubpanel):
 
 def _draw_parts(layout: UILayout, settings: Any, name: str, labels: dict[int, str]) -> None:
     column = layout.column(align=True)
-    for index, label in labels.items():
-        column.prop(settings, name, index=index, text=label)
+    for index, text in labels.items():
+        column.prop(settings, name, index=index, text=translated(text), translate=False)
 
 
 def _draw_program_text(layout: UILayout, context: Context, form_name: str) -> None:
@@ -167,7 +167,8 @@ def _draw_program_text(layout: UILayout, context: Context, form_name: str) -> No
 
 def _draw_meter(layout: UILayout, context: Context, order: str, margin: float) -> None:
     """A bar that fills as gimbal lock comes nearer."""
-    layout.progress(factor=1 - margin / (pi / 2), text=f"{order}: {angle_text(context, margin, 0)} from lock")
+    text = translated(f"{order}: {angle_text(context, margin, 0)} from lock")
+    layout.progress(factor=1 - margin / (pi / 2), text=text, translate=False)
 
 
 CLASSES = (

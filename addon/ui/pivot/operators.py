@@ -97,7 +97,7 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
     _drag = cast(Any, None)
 
     @classmethod
-    def description(cls, context: Context, given: Any) -> str:
+    def tooltip(cls, given: Any) -> str:
         return (
             "Drag to turn. Hold Ctrl to snap or Shift for precision, or type an angle"
             if given.drag

@@ -45,7 +45,7 @@ class ROTATION_TOOLS_OT_pick(Command):
     element: properties.choice("Element", "What to pick", _ELEMENTS)
 
     @classmethod
-    def description(cls, context: Context, given: Any) -> str:
+    def tooltip(cls, given: Any) -> str:
         return _TOOLTIPS[given.element]
 
     @classmethod

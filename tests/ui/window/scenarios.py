@@ -470,6 +470,30 @@ def every_page_and_its_result_fit_a_small_screen():
         assert place[1] - user.region("UI").y > 80, f"no room for three lines under {page.label}"
 
 
+def the_panel_and_a_report_are_in_chinese():
+    view, widgets = bpy.context.preferences.view, user.addon("widgets")
+    wrapped, drawn = widgets.wrapped, set()
+    widgets.wrapped = lambda text, width: drawn.add(text) or wrapped(text, width)
+    cube().name = "Ball"  # also a label of ours
+    try:
+        view.language = "zh_HANS"
+        view.use_translate_new_dataname = False
+        with user.inside():
+            bpy.ops.rotation_tools.convert(mode="XYZ")
+        yield from user.show("CONVERT")
+        yield from user.until(lambda: "Ball: 未更改：它已经是XYZ 欧拉模式。" in drawn, "the report in Chinese")
+        assert {"Ball", "转换: 1 个未更改"} <= drawn
+        look_up, keys = bpy.app.translations.pgettext_iface, settings().bake.bl_rna.properties["spacing"]
+        assert look_up(keys.name, keys.translation_context) == "关键帧", "Blender's own word is for shape keys"
+        assert look_up("Convert Rotation Mode", "Operator") == "转换旋转模式"
+        assert bpy.app.translations.pgettext_tip(keys.description) == "生成多少关键帧"
+        view.use_translate_interface = False
+        yield from user.show("CONVERT")
+        yield from user.until(lambda: "Convert: 1 unchanged" in drawn, "the report in English")
+    finally:
+        view.use_translate_interface, view.language, widgets.wrapped = True, "en_US", wrapped
+
+
 def preferences_move_the_tab_and_add_the_pie():
     preferences = bpy.context.preferences.addons["bl_ext.user_default.rotation_tools"].preferences
     try:
@@ -584,6 +608,7 @@ SCENARIOS = (
     a_long_job_waits_for_apply_in_the_redo_panel,
     escape_during_apply_brings_the_last_result_back,
     every_page_and_its_result_fit_a_small_screen,
+    the_panel_and_a_report_are_in_chinese,
     preferences_move_the_tab_and_add_the_pie,
     draw_every_panel_and_menu,
     draw_every_redo_panel,
