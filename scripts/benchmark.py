@@ -54,7 +54,7 @@ def main() -> None:
         ),
         "convert": (against_peer, lambda: convert_speed.figures(capture)),
         "simplify": (against_peer, lambda: simplify_speed.figures(capture)),
-        "pivot": (against_peer, pivot_speed.figures),
+        "pivot": (against_peer, lambda: pivot_speed.figures(capture)),
         "bake": (against_peer, bake_speed.figures),
         "playback": (against_peer, lambda: bake_playback_speed.figures(arguments.character)),
         "refresh": (against_peer, refresh_speed.figures),

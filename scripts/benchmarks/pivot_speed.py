@@ -5,10 +5,12 @@ from math import cos, radians, sin
 from time import process_time
 
 import bpy
-from bpy.types import Object
+from bpy.types import Object, PoseBone
 from mathutils import Matrix
 
 from rotation_tools import api
+
+from .shots import Shot
 
 OBJECTS = 1_000
 FRAMES = 250
@@ -16,13 +18,13 @@ ANGLE = radians(90)
 REPEATS = 3
 
 
-def figures() -> list[tuple[str, str, str, str]]:
+def figures(capture: Shot) -> list[tuple[str, str, str, str]]:
     """Rows of what was measured, our figure, the usual script's, and how many times better ours is."""
     # The script runs for many seconds, which evens out the noise; ours gets a few tries instead.
     ours, peer = min(_seconds(_rotate) for _ in range(REPEATS)), _seconds(_usual_script)
     what = f"Turn {OBJECTS:,} objects over {FRAMES} frames"
     speed = what, f"{ours:.2f} s", f"script {peer:.2f} s", f"{peer / ours:.1f}x"
-    return [speed, *map(_key_count, ("XYZ", "QUATERNION", "AXIS_ANGLE"))]
+    return [speed, _under_a_moving_parent(capture), *map(_key_count, ("XYZ", "QUATERNION", "AXIS_ANGLE"))]
 
 
 def _rotate(objects: list[Object]) -> None:
@@ -48,6 +50,39 @@ def _seconds(job: Callable[[list[Object]], None]) -> float:
     return process_time() - start
 
 
+def _under_a_moving_parent(capture: Shot) -> tuple[str, str, str, str]:
+    """The root bone of a long take is turned in the world, while its armature's parent travels and turns."""
+
+    def seconds(job: Callable[[PoseBone], object]) -> float:
+        root = capture.open()[0]
+        scene, parent = bpy.context.scene, bpy.data.objects.new("Parent", None)
+        scene.collection.objects.link(parent)
+        root.id_data.parent, scene.frame_end = parent, int(root.id_data.animation_data.action.frame_range[1])
+        for frame, share in ((1, 0), (scene.frame_end, 1)):
+            parent.location.x, parent.rotation_euler.z = 10 * share, 1.5 * share
+            parent.keyframe_insert("location", frame=frame)
+            parent.keyframe_insert("rotation_euler", frame=frame)
+        start = process_time()
+        job(root)
+        return process_time() - start
+
+    ours, peer = (
+        seconds(lambda root: api.rotate(root, (0, 0, 0), "Z", ANGLE, whole_animation=True)),
+        seconds(_on_each_frame),
+    )
+    what = f"Whole Animation on {capture.name}, under a moving parent"
+    return what, f"{ours:.2f} s", f"script {peer:.2f} s", f"{peer / ours:.1f}x"
+
+
+def _on_each_frame(root: PoseBone) -> None:
+    rig, scene, turn = root.id_data, bpy.context.scene, Matrix.Rotation(ANGLE, 4, "Z")
+    for frame in range(1, scene.frame_end + 1):
+        scene.frame_set(frame)
+        root.matrix = rig.matrix_world.inverted() @ turn @ rig.matrix_world @ root.matrix
+        root.keyframe_insert("location", frame=frame)
+        root.keyframe_insert("rotation_euler", frame=frame)
+
+
 def _key_count(mode: str) -> tuple[str, str, str, str]:
     (obj,) = _scene([(2, 0, 0)])
     obj.rotation_mode = mode
@@ -63,8 +98,3 @@ def _scene(locations: list[tuple[float, float, float]]) -> list[Object]:
         bpy.context.scene.collection.objects.link(obj)
     bpy.context.view_layer.update()
     return objects
-
-
-if __name__ == "__main__":
-    for row in figures():
-        print("{:<60}{:>8}{:>18}{:>8}".format(*row))
