@@ -16,7 +16,7 @@ from ...scene.actions import ActionIndex
 from ...scene.clips import clip_of
 from ...scene.memory_store import remembers
 from ..hints import Context
-from ..memory import redraw
+from ..memory import latest, redraw
 from ..widgets import settings_of
 from . import notice
 from .changes import Watched, watched
@@ -38,6 +38,8 @@ class _Watch:
     pending: set[int] = field(default_factory=set)
     edited: set[int] = field(default_factory=set)
     """Only these actions can be out of date in the undo history."""
+    jobs: set[int] = field(default_factory=set)
+    """The stamps of the panel's jobs that have been seen."""
     is_refreshing: bool = False
 
 
@@ -49,8 +51,11 @@ def catch_up(most: int | None = None) -> None:
     context: Context = bpy.context
     actions = [action for action in bpy.data.actions if action.session_uid in _watch.pending]
     _watch.pending.clear()
+    just_done = _just_done()
     if not settings_of(context).refresh.auto_update:
         return
+    for action in actions if len(just_done) > _AT_A_TIME else ():
+        _take_for_granted(action, just_done)
     for number, action in enumerate(actions):
         index = ActionIndex()
         edited = list(islice((each for each in watched(index, action) if each.fingerprint not in _watch.settled), most))
@@ -59,6 +64,21 @@ def catch_up(most: int | None = None) -> None:
             if most:
                 _watch.pending.update(each.session_uid for each in actions[number + (len(edited) < most) :])
                 return
+
+
+def _just_done() -> set[str]:
+    """The targets that a job of the panel has changed since the last look."""
+    is_new = latest.stamp and latest.stamp not in _watch.jobs
+    _watch.jobs.add(latest.stamp)
+    return {result.target for result in latest.report.done} if is_new and latest.report else set()
+
+
+def _take_for_granted(action: Action, names: set[str]) -> None:
+    """A job leaves its targets up to date. For a whole rig it would take seconds to find that out."""
+    index = ActionIndex()
+    for each in watched(index, action):
+        if (target := each.target(index)) and target.result().target in names:
+            _watch.settled.add(each.fingerprint)
 
 
 def _refresh(context: Context, index: ActionIndex, action: Action, edited: list[Watched]) -> None:

@@ -216,6 +216,19 @@ class TestWatching:
             auto_update.catch_up(2)
             assert len(api.refresh(bones, dry_run=True).done) == left
 
+    def test_a_rig_that_was_just_converted_is_not_gone_through_again(self):
+        rig = stage.rig([f"Bone {number}" for number in range(25)], mode="XYZ")
+        bones = [stage.animate(bone, {1: (0, 0, 0), 11: (65, 25, -35)}) for bone in rig.pose.bones]
+        rig.select_set(True)
+        bpy.ops.rotation_tools.convert(mode="QUATERNION", whole_armatures=True)
+        revision = Transaction.revision
+        edit_ends()
+        assert Transaction.revision == revision
+        editing.slide(bones[3], 11, 9)
+        assert api.refresh(bones[3], dry_run=True).done
+        edit_ends()
+        assert not api.refresh(bones[3], dry_run=True).done
+
     def test_a_memory_that_no_longer_fits_is_told_of_and_not_tried_again(self):
         converted_and_twin()
         for fcurve in stage.curves(prop()):
