@@ -1,4 +1,4 @@
-"""Time Auto Update after one pose of one control has been slid, against converting that control's twin afresh."""
+"""Time Auto Update after one pose of one control has been slid, against a call that names the control."""
 
 from statistics import median
 from time import process_time
@@ -13,11 +13,11 @@ from rotation_tools.ui.refresh import auto_update
 from . import shots
 
 RIGS = (1, 300)
-NUDGES = 9
+NUDGES = 5
 
 
 def figures() -> list[tuple[str, str, str, str]]:
-    """Rows of what was measured, our figure, that of the Refresh button on the whole rig, and their ratio."""
+    """Rows of what was measured, our figure, and that of the refresh alone."""
     register()
     auto_update.start()
     try:
@@ -30,10 +30,10 @@ def _rows(count: int) -> list[tuple[str, str, str, str]]:
     bones = _converted_bones(count)
     ours, peer = (
         median(_seconds_after_a_nudge(bones[0], update) for _ in range(NUDGES))
-        for update in (auto_update.catch_up, lambda: api.refresh(bones))
+        for update in (auto_update.catch_up, lambda: api.refresh(bones[0]))
     )
     what = f"Auto Update of one bone in a rig of {count} converted"
-    return [(what, f"{ours * 1000:.0f} ms", f"Refresh of all {peer * 1000:.0f} ms", f"{peer / ours:.1f}x")]
+    return [(what, f"{ours * 1000:.0f} ms", f"api.refresh {peer * 1000:.0f} ms", f"{peer / ours:.2f}x")]
 
 
 def _seconds_after_a_nudge(bone: Any, update: Any) -> float:
@@ -72,7 +72,7 @@ def _converted_bones(count: int) -> list[Any]:
             bone.rotation_euler = np.radians(degrees)
             for name in ("location", "rotation_euler", "scale"):
                 bone.keyframe_insert(name, frame=frame)
-    api.convert(rig.pose.bones, "QUATERNION")
+    bpy.ops.rotation_tools.convert(mode="QUATERNION", whole_armatures=True)
     bpy.context.view_layer.update()
     auto_update.catch_up()
     return list(rig.pose.bones)
