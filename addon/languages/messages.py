@@ -21,6 +21,9 @@ JOINTS = {
 _AFTER_A_NAME = "{}: {}"
 """The one joint whose first part is not ours."""
 
+_SYMBOL = re.compile(r"[A-Z0-9_]+")
+"""The same in any language, as in "A and B" or "9 or 12"."""
+
 _LONGEST = 1000
 """Characters. No message of ours is longer, and this bounds the search."""
 
@@ -61,6 +64,8 @@ class Translator:
     def _best_reading(self, text: str) -> _Reading | None:
         if text in self._known and "{}" not in text:
             return _Reading(self._look_up(text), len(text))
+        if _SYMBOL.fullmatch(text):
+            return _Reading(text, 0)
         if len(text) > _LONGEST:
             return None
         return _likeliest((*self._by_template(text), *self._by_joint(text)))

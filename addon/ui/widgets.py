@@ -12,7 +12,7 @@ from . import channels, memory
 from .hints import Context
 from .words import translated
 
-_MARGINS = 54
+_MARGINS = 64
 """Unscaled pixels of the sidebar's width that the tabs and the panel's padding take."""
 _ICON_WIDTH = 22
 _SCRIPT = r"\u3040-\u30ff\u4e00-\u9fff"

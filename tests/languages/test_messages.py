@@ -129,6 +129,7 @@ def test_no_english_is_left_in_a_report(make):
         lambda: api.roll([prop()], frames=(1, 9), radius=-1),
         lambda: api.simplify([prop()], smooth=-1),
         lambda: parse_rotation("1, 2, 3, 4", "EULER"),
+        lambda: parse_rotation("1, 2, 3, 4, 5", "MATRIX"),
         lambda: parse_rotation("0, 0, 0, 0", "QUATERNION"),
         lambda: parse_rotation("(1, 2, 3", "EULER"),
     ],

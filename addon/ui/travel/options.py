@@ -51,7 +51,7 @@ class AimOptions:
     """The arguments of `api.aim`, but for the object to aim at."""
 
     direction: properties.choice(
-        "Point", "The target's own axis that points", properties.signed_axes("Its own {} axis"), default="-Z"
+        "Aim Axis", "The target's own axis that points", properties.signed_axes("Its own {} axis"), default="-Z"
     )
     to_type: properties.choice("Toward", "What to point at", _GOALS)
     to_bone: properties.text("Bone", "Bone to point at. Leave empty for the armature's origin")
