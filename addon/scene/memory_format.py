@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -69,7 +70,7 @@ def decoded(entry: Any, form: Form) -> Memory:
 
     def take(*shape: int) -> Any:
         nonlocal read
-        start, read = read, read + int(np.prod(shape))
+        start, read = read, read + prod(shape)
         return numbers[start:read].reshape(shape)
 
     def curve(about: Any) -> Curve | None:

@@ -50,10 +50,25 @@ class Recall:
     def __init__(self, index: ActionIndex, scratch: Scratch) -> None:
         self.index, self._scratch = index, scratch
         self._clips: dict[Clip, ClipMemory] = {}
+        self._known: dict[tuple[Target, Clip, str], Recalled | None] = {}
 
     def of(self, target: Target, clip: Clip | None, name: str) -> "Recalled | None":
         """One property's memory, if it has any. If that does not fit the keys, it is an obstacle."""
-        if clip is None or not remembers(clip.action) or not (found := self.index.fcurves(clip, target.path(name))):
+        if clip is None or not remembers(clip.action):
+            return None
+        if (target, clip, name) not in self._known:
+            self._known[target, clip, name] = self._look_up(target, clip, name)
+        return self._known[target, clip, name]
+
+    def fitting(self, target: Target, clip: Clip | None, name: str) -> "Recalled | None":
+        """Like `of`, for a tool that can do without."""
+        try:
+            return self.of(target, clip, name)
+        except Obstacle:
+            return None
+
+    def _look_up(self, target: Target, clip: Clip, name: str) -> "Recalled | None":
+        if not (found := self.index.fcurves(clip, target.path(name))):
             return None
         stored, form = self._clips.setdefault(clip, ClipMemory(clip)), target.form_of(name)
         now = None
@@ -70,13 +85,6 @@ class Recall:
                 "they are left as they are. Use Forget to drop that memory."
             )
         return None
-
-    def fitting(self, target: Target, clip: Clip | None, name: str) -> "Recalled | None":
-        """Like `of`, for a tool that can do without."""
-        try:
-            return self.of(target, clip, name)
-        except Obstacle:
-            return None
 
 
 @dataclass(frozen=True, eq=False)
