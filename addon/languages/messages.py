@@ -24,8 +24,8 @@ _AFTER_A_NAME = "{}: {}"
 _SYMBOL = re.compile(r"[A-Z0-9_]+")
 """The same in any language, as in "A and B" or "9 or 12"."""
 
-_LONGEST = 1000
-"""Characters. No message of ours is longer, and this bounds the search."""
+_LONGEST, _MOST_JOINTS = 2000, 12
+"""These bound the search, since a message may quote a long list or pasted text."""
 
 
 class _Reading(NamedTuple):
@@ -82,11 +82,12 @@ class Translator:
                     yield self._filled(english, parts)
 
     def _splits(self, text: str, english: str) -> Iterator[tuple[str, str]]:
-        for joint in JOINTS[english].finditer(text, endpos=_LONGEST) if english in self._known else ():
+        joints = list(JOINTS[english].finditer(text))
+        for joint in joints if english in self._known and len(joints) <= _MOST_JOINTS else ():
             yield text[: joint.start()], text[joint.end() :]
 
     def _filled(self, english: str, fields: tuple[str, ...]) -> _Reading:
-        explained = len(english) - len("{}") * len(fields)
+        explained = 0 if english in JOINTS else len(english) - len("{}") * len(fields)
 
         def fill(place: re.Match[str]) -> str:
             nonlocal explained

@@ -1,8 +1,8 @@
 """Installed outside the checkout: from the wheel, from a git URL, and as an extension in a Blender executable."""
 
 import os
-import runpy
 import shutil
+import subprocess
 import sys
 import tomllib
 import zipfile
@@ -76,17 +76,19 @@ def install(uv, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def extension(tmp_path_factory):
-    return runpy.run_path(str(ROOT / "scripts" / "build.py"))["build"](tmp_path_factory.mktemp("extension"))
+    folder = tmp_path_factory.mktemp("extension")
+    subprocess.run([sys.executable, ROOT / "scripts" / "build.py", folder], check=True)
+    return next(folder.glob("*.zip"))
 
 
 def test_wheel_and_extension_hold_the_same_add_on(wheel, extension):
-    modules = {path.relative_to(ROOT / "addon").as_posix() for path in (ROOT / "addon").rglob("*.py")}
+    modules = {path.relative_to(ROOT / "addon").as_posix() for path in (ROOT / "addon").rglob("*.p[yo]")}
     with zipfile.ZipFile(wheel) as archive:
         assert {name for name in archive.namelist() if ".dist-info/" not in name} == {
             f"rotation_tools/{name}" for name in modules
         }
     with zipfile.ZipFile(extension) as archive:
-        files = {name for name in archive.namelist() if not name.endswith("/")}
+        files = {name for name in archive.namelist() if not name.endswith("/") and not name.startswith("manual/")}
         assert files == modules | {"blender_manifest.toml", "LICENSE"}
         assert tomllib.loads(archive.read("blender_manifest.toml").decode())["version"] == wheel.name.split("-")[1]
 

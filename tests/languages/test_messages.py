@@ -8,6 +8,7 @@ import pytest
 import stage
 from rotation_tools import api, languages
 from rotation_tools.errors import RotationToolsError
+from rotation_tools.report import Report, Result
 from rotation_tools.text import parse_rotation
 
 CHINESE = languages.catalogs()["zh_HANS"]
@@ -158,6 +159,12 @@ def test_a_name_stays_as_it_is(name):
     assert f"已更改的动作：'{name}'\n  {name}: " in report.in_full(translated)
 
 
+def test_a_long_list_of_actions_keeps_its_names():
+    names = [f"Take {number:02}" for number in range(15)]
+    (line,) = Report("Convert", [Result("Prop", clips=names)]).clip_lines()
+    assert translated(line) == f"已更改的动作：{', '.join(map(repr, names[:12]))} 及另外 3 个"
+
+
 def test_terms_and_messages_within_a_message_are_translated():
     inner = "Its location is locked, but would have to change. Unlock it."
     assert (
@@ -166,6 +173,6 @@ def test_terms_and_messages_within_a_message_are_translated():
     )
 
 
-@pytest.mark.parametrize("text", ["", "{}", "{} and {}", "Nobody wrote this, Ball, Scale", "Ball, " * 500])
+@pytest.mark.parametrize("text", ["", "{}", "{} and {}", "Nobody wrote this, Ball, Scale", "1, " * 300 + "1"])
 def test_an_unknown_text_stays_as_it_is(text):
     assert translated(text) == text
