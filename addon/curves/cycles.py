@@ -10,11 +10,17 @@ from .forms import whole_turns
 from .keys import Curve, Modifier
 
 _MOST_REPEATS = 128
+_EVERYWHERE = {
+    **dict.fromkeys(("mute", "use_restricted_range", "use_influence"), False),
+    **dict.fromkeys(("frame_start", "frame_end", "blend_in", "blend_out"), 0.0),
+    **dict.fromkeys(("cycles_before", "cycles_after"), 0),
+    "influence": 1.0,
+}
 
 
 def endless(mode: str) -> Modifier:
-    """A Cycles modifier that repeats forever, both ways."""
-    return Modifier("CYCLES", {"mode_before": mode, "mode_after": mode, "cycles_before": 0, "cycles_after": 0})
+    """A Cycles modifier that repeats forever, both ways. It has every setting, to equal itself when read back."""
+    return Modifier("CYCLES", {**_EVERYWHERE, "mode_before": mode, "mode_after": mode})
 
 
 def cycles_of(curve: Curve) -> Modifier | None:

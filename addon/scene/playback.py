@@ -165,11 +165,14 @@ class Playback:
         if self._keyed is None:
             self._keyed = keyed_properties(all_blocks())
         starts = np.flatnonzero(np.diff(times, prepend=-np.inf)).tolist()
+        # Up to Blender 5.2 the first evaluation after a keyed switch of mode can show a wrong pose.
+        passes = 2 if any(path.endswith("rotation_mode") for _, path in self._keyed) else 1
         with _put_back(scene, self._keyed, _skippable(objects, self._keyed)), ExitStack() as lightened:
             self._simulate(targets, times[-1])
             began, is_light = perf_counter(), False
             for done, (start, end) in enumerate(pairwise([*starts, len(times)]), 1):
-                _go_to(scene, float(times[start]))
+                for _ in range(passes):
+                    _go_to(scene, float(times[start]))
                 visit(view_layer.depsgraph, slice(start, end))
                 if not is_light and done > 2 and (perf_counter() - began) / done * (len(starts) - done) > _PATIENCE:
                     lightened.enter_context(disabled(_bystanders(scene, objects)))

@@ -140,6 +140,21 @@ def test_staggered_channels():
     assert_follows(pair)
 
 
+def spinning(obj):
+    for fcurve in stage.curves(obj):
+        fcurve.extrapolation = "LINEAR"
+        fcurve.update()
+
+
+def test_an_endless_spin_that_became_a_cycle():
+    pair = twins(poses={1: (0, 0, 0), 11: (0, 0, 90)}, interpolation="LINEAR", prepare=spinning)
+    before = stage.snapshot()
+    assert not api.refresh(pair[1]).done
+    assert stage.snapshot() == before
+    on_each(editing.slide, 11, 5)(pair)
+    assert_follows(pair, -50, 300)
+
+
 def cycled(obj):
     for fcurve in stage.curves(obj):
         fcurve.modifiers.new("CYCLES")
