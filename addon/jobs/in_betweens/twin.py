@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...curves import activity
+from ...curves import activity, cycles
 from ...curves.arrays import Bools, Floats, Ints, as_stored
 from ...curves.channels import Channels
 from ...curves.forms import Form, whole_turns
@@ -92,11 +92,12 @@ def _written(memory: Memory, form: Form) -> Channels:
 
 
 def _agreeing(memory: Memory, form: Form) -> Bools:
-    if memory.former is None or any(map(activity.changes_values, memory.former.channels.keyed)):
-        return np.ones(len(memory.poses), bool)  # noise is in the written keys, and not in the twin's
-    apart = form.distance(
-        _written(memory, form).poses(memory.poses), memory.former.channels.without_modifiers().poses(memory.poses)
-    )
+    twin = memory.former.channels if memory.former else None
+    if twin is None or any(curve.live_modifiers and not cycles.only_cycles(curve) for curve in twin.keyed):
+        return np.ones(len(memory.poses), bool)  # noise or steps are in the written keys, and not in the twin's
+    # A channel with a shorter cycle than the others is repeating at some of the poses.
+    written = _written(memory, form).poses(memory.poses)
+    apart = np.minimum(*(form.distance(written, each.poses(memory.poses)) for each in (twin, twin.without_modifiers())))
     return np.asarray(apart < 2 * max(span.manner.tolerance for span in memory.spans) + 1e-4)
 
 

@@ -161,6 +161,28 @@ def cycled(obj):
         fcurve.update()
 
 
+def staggered(obj):
+    stage.curves(obj)[1].keyframe_points.insert(19, stage.curves(obj)[1].evaluate(1))
+    cycled(obj)
+
+
+def stepped_on_one_axis(obj):
+    stage.curves(obj)[1].modifiers.new("STEPPED").frame_step = 5
+
+
+@pytest.mark.parametrize("prepare", [staggered, stepped_on_one_axis])
+def test_channels_that_keep_different_time(prepare):
+    pair = twins(poses={1: (0, 10, 0), 7: (45, -25, 30), 13: (0, 10, 0)}, prepare=prepare)
+    report = api.refresh(pair[1])
+    assert not report.done + report.skipped
+    on_each(editing.slide, 7, 2)(pair)
+    assert api.refresh(pair[1]).done
+    assert_alike(pair, 1, 70)
+    assert api.convert(pair[1], "XYZ").done
+    assert editing.poses(pair[1]) == editing.poses(pair[0])
+    assert_alike(pair, 1, 70)
+
+
 @pytest.mark.parametrize("is_added_later", [False, True])
 def test_a_cycle(is_added_later):
     loop = {1: (0, 0, 0), 11: (60, 30, -40), 20: (-30, 50, 80), 31: (0, 0, 0)}
