@@ -8,10 +8,12 @@ import numpy as np
 
 from ..curves.arrays import Floats
 from ..curves.channels import Channels, distinct
+from ..curves.keys import Curve
 from ..errors import NothingToDo, Obstacle
 from ..rekey.refit import Refit, Refitted, refit
 from ..scene import nla
 from ..scene.clips import Clip
+from ..scene.memory import Memory
 from ..scene.playback import current_frame, scene_range
 from ..scene.targets import Target
 from ..steps import Steps, scaled
@@ -46,28 +48,25 @@ def fit_clips(
     seen = np.append(scene_range(), nla.telling_times(target.object for target in requests))
     verdicts: dict[Target, Verdict] = {}
     for target, request in requests.items():
-        verdicts[target] = verdict_of(
-            _change, target, _remembering(recall, target, request), fitted, (seen.min(), seen.max()), force
-        )
+        verdicts[target] = verdict_of(_change, recall, target, request, fitted, (seen.min(), seen.max()), force)
         yield 1.0
     if world:
         verdicts |= yield from scaled(judge_strays(world, animation, verdicts, strays), 1, 0)
     return verdicts
 
 
-def _remembering(recall: Recall, target: Target, request: InClips) -> InClips:
-    def of(rewrite: Rewrite) -> Rewrite:
-        if rewrite.memory or rewrite.for_all_users:
-            return rewrite
-        if old := recall.fitting(target, rewrite.clip, rewrite.name):
-            return replace(rewrite, memory=carried_on(old))
-        manners = (piece.manner for piece in rewrite.pieces if isinstance(piece, Refit))
-        return replace(rewrite, memory=next((of_rewrite(rewrite.old, manner) for manner in manners), None))
-
-    return request if request.mode else replace(request, rewrites=list(map(of, request.rewrites)))
+def _memory(recall: Recall, target: Target, request: InClips, rewrite: Rewrite, curves: list[Curve]) -> Memory | None:
+    if rewrite.memory or rewrite.for_all_users or request.mode:
+        return rewrite.memory
+    if old := recall.fitting(target, rewrite.clip, rewrite.name):
+        return carried_on(old)
+    manners = (piece.manner for piece in rewrite.pieces if isinstance(piece, Refit))
+    return next((of_rewrite(rewrite.old, curves, manner) for manner in manners), None)
 
 
-def _change(target: Target, request: InClips, fitted: _Fitted, frames: tuple[float, float], force: bool) -> Change:
+def _change(
+    recall: Recall, target: Target, request: InClips, fitted: _Fitted, frames: tuple[float, float], force: bool
+) -> Change:
     figures = Figures(request.kept_keys, request.kept_keys)
     edits: list[Edit] = []
     before: dict[Clip | None, list[Floats]] = defaultdict(list)
@@ -83,6 +82,7 @@ def _change(target: Target, request: InClips, fitted: _Fitted, frames: tuple[flo
             continue
         if rewrite.name in values and all(edit.name != rewrite.name for edit in edits):
             values[rewrite.name] = _spelled_like(new, target, request, rewrite)
+        kept = [old for old, curve in zip(rewrite.old.curves, new.curves, strict=False) if old and not curve]
         edits.append(
             Edit(
                 rewrite.clip,
@@ -93,10 +93,9 @@ def _change(target: Target, request: InClips, fitted: _Fitted, frames: tuple[flo
                 rewrite.for_all_users,
                 rewrite,
                 new.error,
-                rewrite.memory,
+                _memory(recall, target, request, rewrite, new.keyed + kept),
             )
         )
-        kept = [old for old, curve in zip(rewrite.old.curves, new.curves, strict=False) if old and not curve]
         after[rewrite.clip] += [curve.times for curve in new.keyed + kept]
         figures += judged
     if request.if_unchanged and not edits:

@@ -61,7 +61,7 @@ def of_range(
     ]
     poses = posed
     if any(curve.times[0] != first or curve.times[-1] != last for curve in curves):
-        poses = with_times(posed, distinct(*(curve.times[curve.key_type != KeyType.GENERATED] for curve in curves)))
+        poses = with_times(posed, _posed_times(curves))
     if old is None and poses is posed:
         return Memory(poses, spans, written=curves)
     if old is None:
@@ -73,10 +73,12 @@ def of_range(
     return Memory(poses, sorted(spans, key=lambda span: span.first), old.former if has_twin else None, pinned)
 
 
-def of_rewrite(old: Channels, manner: Manner) -> Memory | None:
+def of_rewrite(old: Channels, curves: Sequence[Curve], manner: Manner) -> Memory | None:
     """Keys that were fitted to the artist's poses in some other way stretch with those."""
-    times = old.keyed_times[old.key_types(old.keyed_times) != KeyType.GENERATED]
-    if len(times) < 2 or manner.method == "FEWEST" or not is_sparse(old.keyed_times, old):
+    if manner.method == "FEWEST" or not is_sparse(old.keyed_times, old):
+        return None
+    # There may be more than before, as a location that swings has the rotation's poses too.
+    if len(times := _posed_times(curves)) < 2 or not is_sparse(times, old):
         return None
     return Memory(times, [Span(first, last, _AS_IT_IS, manner) for first, last in pairwise(times.tolist())])
 
@@ -102,6 +104,10 @@ def as_written(memory: Memory, curves: Sequence[Curve | None]) -> Memory | None:
             curve and (curve.take((curve.times >= poses[0]) & (curve.times <= poses[-1])) or None) for curve in curves
         ]
     return replace(memory, poses=poses, written=curves)
+
+
+def _posed_times(curves: Sequence[Curve]) -> Floats:
+    return distinct(*(curve.times[curve.key_type != KeyType.GENERATED] for curve in curves))
 
 
 def _left_over(span: Span, first: float, last: float, rejoins: float) -> Iterator[Span]:

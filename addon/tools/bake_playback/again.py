@@ -26,8 +26,7 @@ def remake(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, floa
     added = []
     for target, recipe in recipes.items():
         muted = _muted(recipe)
-        if any(source.holder(job.index, target) is None for source in muted):
-            reason = "Something that it was baked from has been renamed or deleted. Use Forget to keep its keys."
+        if reason := _objection(job.index, target, recipe):
             reporting.record(job.results[target], target, Obstacle(reason))
             continue
         angle, distance, linear = recipe.settings["precision"]
@@ -37,6 +36,16 @@ def remake(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, floa
     for precision, group in alike.items():
         yield from _remake_alike(job, group, frames, precision)
     _switch(job.writer, added, off=False)
+
+
+def _objection(index: ActionIndex, target: Target, recipe: Recipe) -> str | None:
+    muted, own = _muted(recipe), recipe.settings["own_keys"]
+    if any(source.holder(index, target) is None for source in muted):
+        return "Something that it was baked from has been renamed or deleted. Use Forget to keep its keys."
+    # Convert has rewritten the strips' curves, but not the keys that were stored to play under them.
+    if own_keys.is_converted(target, own) and any(source.kind == "TRACK" for source in muted):
+        return "It was baked from NLA strips in another rotation mode. Convert it back, or use Forget to keep its keys."
+    return None
 
 
 def _remake_alike(

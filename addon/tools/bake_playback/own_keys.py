@@ -34,9 +34,14 @@ def stored(index: ActionIndex, target: Target, parts: Iterable[Part], *, with_ke
     return found
 
 
+def is_converted(target: Target, own: Mapping[str, Any]) -> bool:
+    """Whether a rotation was stored, in another mode than the target has now."""
+    return "rotation" in own and own["mode"] != target.mode
+
+
 def put_back(writer: Writer, target: Target, own: Mapping[str, Any]) -> None:
     """Make a target play what `stored` has given, under the modifiers that its curves have now."""
-    if own["mode"] != target.mode:
+    if is_converted(target, own):
         target.set_mode(own["mode"], writer)
     clip = clip_of(target.object.animation_data)
     for part in (part for part in PARTS if part in own):

@@ -98,3 +98,34 @@ def test_a_deleted_source_is_told_of():
     api.bake_playback(obj, (1, 30))
     obj.constraints.clear()
     assert "deleted" in api.refresh(obj).skipped[0].reason
+
+
+def test_strips_are_not_played_in_a_mode_that_they_were_converted_from():
+    (obj,), edit = layered()
+    api.bake_playback(obj, (1, 30))
+    assert api.convert(obj, "ZYX").done
+    before = stage.snapshot()
+    assert "Convert it back" in api.refresh(obj).skipped[0].reason
+    assert stage.snapshot() == before
+    played = stage.play(obj, TIMES)
+    api.convert(obj, "XYZ")
+    assert not api.refresh(obj).skipped
+    assert stage.degrees_apart(played, stage.play(obj, TIMES)) <= 0.3
+    edit()
+    assert api.refresh(obj).done
+
+
+def test_a_baked_location_follows_a_rotation_that_was_converted_since():
+    obj = stage.animate(stage.empty(), {1: (0, 0, 0), 10: (60, 25, -35), 30: (-40, 50, 100)})
+    pivot = obj.constraints.new("PIVOT")
+    pivot.offset = (1, 0, 0)
+    api.bake_playback(obj, (1, 30))
+    assert api.convert(obj, "QUATERNION").done
+    pivot.offset = (0, 2, 0)
+    assert api.refresh(obj).done
+    baked = stage.play(obj, TIMES, world=True)
+    pivot.mute = False
+    for fcurve in stage.curves(obj, "location"):
+        fcurve.mute = True
+    obj.location = 0, 0, 0
+    assert stage.distance_apart(baked, stage.play(obj, TIMES, world=True)) <= 0.001

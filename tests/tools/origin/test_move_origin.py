@@ -52,6 +52,7 @@ def test_every_vertex_plays_as_before(mode):
     assert stage.keyed_times(obj) == rotations
     assert len(stage.keyed_times(obj, "location")) < 25
     assert 0 < report.results[0].location_error < 0.0011
+    assert not api.refresh(obj).done
 
 
 def test_keyed_scale_deltas_and_a_moving_scaled_parent():
