@@ -27,7 +27,7 @@ def test_convert_keeps_the_motion_and_the_input_and_prints_the_report(prop, tmp_
     motion, original = play(), prop.read_bytes()
     result = run("convert", "prop.blend", "--to", "quaternion", "-o", "out.blend", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
-    assert "Prop: 3 to " in result.stdout
+    assert " keys (was 3), error " in result.stdout
     assert "[1/1]" in result.stderr
     assert prop.read_bytes() == original
     assert names_in(tmp_path) == ["out.blend", "prop.blend"]

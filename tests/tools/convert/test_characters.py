@@ -39,8 +39,8 @@ def play(clips):
 
 @pytest.mark.parametrize("name", CHARACTERS)
 def test_every_clip_plays_under_its_old_name(name, tmp_path):
-    if name.startswith("backflip") and bpy.app.version < (5, 0):
-        pytest.skip("the file is from Blender 5")
+    if name.startswith("backflip") and bpy.app.version < (5, 3):
+        pytest.skip("the file is from Blender 5.3")
     source = sample(name)
     (open_file if source.suffix == ".blend" else import_file)(source)
     clips = bone_clips()
