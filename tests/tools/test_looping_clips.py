@@ -252,6 +252,7 @@ def test_a_characters_cycle(clip):
         track.mute = True
     for fcurve in stage.action_curves(action):
         fcurve.modifiers.new("CYCLES")
+    action.update_tag()  # or Blender 4.2 goes on playing it without them
     bones, period = list(rig.pose.bones), np.ptp(action.frame_range[:])
     frames = (2 * period - 3, 2 * period + 4)
     outside = np.linspace(frames[1], frames[0] + period, 9)
