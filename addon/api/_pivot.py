@@ -8,6 +8,7 @@ from bpy.types import Action
 from .. import limits
 from ..jobs import validate
 from ..jobs.job import Job
+from ..jobs.precision import Precision
 from ..report import Report
 from ..scene.targets import resolve
 from ..steps import Progress, Steps, all_at_once
@@ -84,14 +85,7 @@ def rotate(
         replaces=replaces,
     )
     precision = validate.precision(tolerance, location_tolerance, None, interpolation)
-    job = Job(
-        "Rotate",
-        resolve(targets),
-        precision,
-        include=validate.actions(include) or (),
-        dry_run=dry_run,
-        progress=progress,
-    )
+    job = _job("Rotate", targets, precision, include, dry_run=dry_run, progress=progress)
     move = _pivot_arguments.turn(place, axis, through, angle, options)
     return _pivot.move(job, place, move, options)
 
@@ -123,14 +117,7 @@ def scale(
         frames, easing, ease, whole_animation=whole_animation, unassigned=unassigned, follow_parent=follow_parent
     )
     precision = validate.precision(limits.TOLERANCE, location_tolerance, None, interpolation)
-    job = Job(
-        "Scale",
-        resolve(targets),
-        precision,
-        include=validate.actions(include) or (),
-        dry_run=dry_run,
-        progress=progress,
-    )
+    job = _job("Scale", targets, precision, include, dry_run=dry_run, progress=progress)
     move = partial(moves.scaling, factors=_pivot_arguments.factors(factor))
     return _pivot.move(job, place, move, options)
 
@@ -172,12 +159,18 @@ def align(
         frames, easing, ease, whole_animation=whole_animation, unassigned=unassigned, follow_parent=follow_parent
     )
     precision = validate.precision(tolerance, location_tolerance, None, interpolation)
-    job = Job(
-        "Align",
-        resolve(targets),
-        precision,
-        include=validate.actions(include) or (),
-        dry_run=dry_run,
-        progress=progress,
-    )
+    job = _job("Align", targets, precision, include, dry_run=dry_run, progress=progress)
     return _pivot.align(job, place, _pivot_arguments.alignment(direction, to, up_axis, up), options)
+
+
+def _job(
+    tool: str,
+    targets: Targets,
+    precision: Precision,
+    include: Action | Iterable[Action] | None,
+    *,
+    dry_run: bool,
+    progress: Progress,
+) -> Job:
+    owners, included = resolve(targets), validate.actions(include) or ()
+    return Job(tool, owners, precision, include=included, dry_run=dry_run, progress=progress)
