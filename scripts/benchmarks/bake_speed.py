@@ -10,6 +10,8 @@ from mathutils import Quaternion
 
 from rotation_tools import api
 
+from . import shots
+
 BONES = 200
 FRAMES = 1_000
 REPEATS = 3
@@ -53,25 +55,9 @@ def _seconds(job: Callable[[list[PoseBone]], None]) -> float:
 
 def _posed_bones(count: int, first: int, last: int) -> list[PoseBone]:
     """Chains of ten bones, each keyed at rest and 170° from it."""
-    bpy.ops.wm.read_homefile(use_empty=True)
-    rig = bpy.data.objects.new("Rig", bpy.data.armatures.new("Rig"))
-    bpy.context.scene.collection.objects.link(rig)
-    bpy.context.view_layer.objects.active = rig
-    bpy.ops.object.mode_set(mode="EDIT")
-    parent = None
-    for number in range(count):
-        chain, link = divmod(number, 10)
-        bone = rig.data.edit_bones.new(f"Bone {number}")
-        bone.head, bone.tail, bone.parent = (chain, 0, link), (chain, 0, link + 1), parent if link else None
-        parent = bone
-    bpy.ops.object.mode_set(mode="OBJECT")
+    rig = shots.chains(count)
     for number, bone in enumerate(rig.pose.bones):
         bone.keyframe_insert("rotation_quaternion", frame=first)
         bone.rotation_quaternion = Quaternion((number % 3, number % 5, 1), radians(170))
         bone.keyframe_insert("rotation_quaternion", frame=last)
     return list(rig.pose.bones)
-
-
-if __name__ == "__main__":
-    for row in figures():
-        print("{:<60}{:>8}{:>18}{:>8}".format(*row))

@@ -54,17 +54,7 @@ def _seconds_after_a_nudge(bone: Any, update: Any) -> float:
 
 def _converted_bones(count: int) -> list[Any]:
     """Chains of ten bones, each with five Euler poses and keys for location and scale, converted to quaternion."""
-    bpy.ops.wm.read_homefile(use_empty=True)
-    rig = bpy.data.objects.new("Rig", bpy.data.armatures.new("Rig"))
-    bpy.context.scene.collection.objects.link(rig)
-    bpy.context.view_layer.objects.active = rig
-    bpy.ops.object.mode_set(mode="EDIT")
-    parent = None
-    for number in range(count):
-        chain, link = divmod(number, 10)
-        bone = rig.data.edit_bones.new(f"Bone {number}")
-        bone.head, bone.tail, bone.parent = (chain, 0, link), (chain, 0, link + 1), parent if link else None
-        parent = bone
+    rig = shots.chains(count)
     bpy.ops.object.mode_set(mode="POSE")
     for bone in rig.pose.bones:
         bone.rotation_mode = "XYZ"

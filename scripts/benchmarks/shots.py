@@ -99,6 +99,23 @@ def prop(poses: dict[int, Any], mode: str = "XYZ", interpolation: str = "BEZIER"
     return fcurves
 
 
+def chains(count: int) -> Object:
+    """A new file with one rig of so many bones, in chains of ten."""
+    bpy.ops.wm.read_homefile(use_empty=True)
+    rig = bpy.data.objects.new("Rig", bpy.data.armatures.new("Rig"))
+    bpy.context.scene.collection.objects.link(rig)
+    bpy.context.view_layer.objects.active = rig
+    bpy.ops.object.mode_set(mode="EDIT")
+    parent = None
+    for number in range(count):
+        chain, link = divmod(number, 10)
+        bone = rig.data.edit_bones.new(f"Bone {number}")
+        bone.head, bone.tail, bone.parent = (chain, 0, link), (chain, 0, link + 1), parent if link else None
+        parent = bone
+    bpy.ops.object.mode_set(mode="OBJECT")
+    return rig
+
+
 def made_up_capture() -> None:
     """A rig keyed on every frame with wandering, slightly jittery angles."""
     rig = _linked(bpy.data.objects.new("Rig", bpy.data.armatures.new("Rig")))

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-import pytest
+
+import stage
 
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = [sys.executable, "-m", "rotation_tools"]
@@ -31,10 +32,7 @@ def run_json(*arguments, expect=0, **options):
 
 
 def sample(name):
-    path = ROOT.parent / "shared" / "samples" / name
-    if not path.exists():
-        pytest.skip(f"the sample {name} is not in ../shared/samples")
-    return path
+    return Path(stage.sample(name))
 
 
 def names_in(folder):
