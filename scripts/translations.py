@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import bpy
 
 from rotation_tools import languages, ui
-from rotation_tools.scene.targets import label
+from rotation_tools.scene.objects.targets import label
 
 SOURCE = Path(__file__).resolve().parent.parent / "addon"
 

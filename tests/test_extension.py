@@ -45,7 +45,11 @@ CALLS = [
 def test_the_installed_zip_runs_every_operator(tmp_path):
     subprocess.run([sys.executable, TESTS.parent / "scripts" / "build.py", tmp_path], check=True)
     (tmp_path / "profile").mkdir()
-    environment = {**os.environ, "BLENDER_USER_RESOURCES": str(tmp_path / "profile"), "PYTHONPATH": str(TESTS)}
+    environment = {
+        **os.environ,
+        "BLENDER_USER_RESOURCES": str(tmp_path / "profile"),
+        "PYTHONPATH": str(TESTS / "support"),
+    }
     command = [sys.executable, __file__, next(tmp_path.glob("*.zip"))]
     run = subprocess.run(command, env=environment, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert run.returncode == 0, run.stdout + run.stderr

@@ -4,7 +4,7 @@ from .. import limits
 from ..jobs import validate
 from ..jobs.job import Job
 from ..report import Report
-from ..scene.targets import resolve
+from ..scene.objects.targets import resolve
 from ..steps import Progress, Steps, all_at_once
 from ..tools import bake as _bake
 from ..tools.bake import arguments as _bake_arguments

@@ -7,8 +7,8 @@ from ..jobs import validate
 from ..jobs.armatures import tell_of_bones_left_out
 from ..jobs.job import Job
 from ..report import Report
-from ..scene.playback import scene_range
-from ..scene.targets import resolve, with_bones
+from ..scene.objects.targets import resolve, with_bones
+from ..scene.timeline import scene_range
 from ..steps import Progress, Steps, all_at_once
 from ..tools import bake_playback as _bake_playback
 from ._types import Targets

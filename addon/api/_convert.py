@@ -14,8 +14,8 @@ from ..jobs.job import Job
 from ..jobs.precision import Precision
 from ..jobs.world_distance import holding_distance
 from ..report import Report
-from ..scene.targets import resolve
-from ..scene.targets import whole_armatures as _whole_armatures
+from ..scene.objects.targets import resolve
+from ..scene.objects.targets import whole_armatures as _whole_armatures
 from ..steps import Progress, Steps, all_at_once
 from ..tools import convert as _convert
 from ..tools import euler_orders as _orders

@@ -9,7 +9,7 @@ from ..errors import RotationToolsError
 from ..jobs import validate
 from ..jobs.job import Job
 from ..report import Report
-from ..scene.targets import Target, resolve
+from ..scene.objects.targets import Target, resolve
 from ..steps import Progress, Steps, all_at_once
 from ..tools import origin as _origin
 from ..tools.pivot import arguments as _pivot_arguments

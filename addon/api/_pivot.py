@@ -10,7 +10,7 @@ from ..jobs import validate
 from ..jobs.job import Job
 from ..jobs.precision import Precision
 from ..report import Report
-from ..scene.targets import resolve
+from ..scene.objects.targets import resolve
 from ..steps import Progress, Steps, all_at_once
 from ..tools import pivot as _pivot
 from ..tools.pivot import arguments as _pivot_arguments

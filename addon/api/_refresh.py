@@ -7,8 +7,8 @@ from bpy.types import Action
 from ..jobs import validate
 from ..jobs.job import Job
 from ..report import Report
-from ..scene.playback import current_frame
-from ..scene.targets import Target, resolve, with_bones
+from ..scene.objects.targets import Target, resolve, with_bones
+from ..scene.timeline import current_frame
 from ..steps import Progress, Steps, all_at_once
 from ..tools import refresh as _refresh
 from ..tools.refresh import made as _made

@@ -8,7 +8,7 @@ from ..jobs import validate
 from ..jobs.armatures import tell_of_bones_left_out, with_all_bones
 from ..jobs.job import Job
 from ..report import Finding, Report
-from ..scene.targets import resolve
+from ..scene.objects.targets import resolve
 from ..steps import Progress, Steps, all_at_once
 from ..tools import repair as _repair
 from ._types import Targets

@@ -13,7 +13,7 @@ from ..jobs.job import Job
 from ..jobs.precision import Precision
 from ..jobs.world_distance import holding_distance
 from ..report import Report
-from ..scene.targets import resolve
+from ..scene.objects.targets import resolve
 from ..steps import Progress, Steps, all_at_once
 from ..tools import simplify as _simplify
 from ._types import Targets

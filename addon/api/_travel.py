@@ -5,7 +5,7 @@ from ..jobs import validate
 from ..jobs.job import Job
 from ..jobs.precision import Precision
 from ..report import Report
-from ..scene.targets import resolve
+from ..scene.objects.targets import resolve
 from ..steps import Progress, Steps, all_at_once
 from ..tools import aim as _aim
 from ..tools import roll as _roll

@@ -7,7 +7,7 @@ from typing import TypeVar
 import bpy
 from bpy.types import Action, Object, PoseBone
 
-from ..scene.actions import animated_by
+from ..scene.clips.actions import animated_by
 from .job import FileError, Task
 
 Named = TypeVar("Named", bound=Object | PoseBone | Action)

@@ -10,13 +10,13 @@ from bpy.types import Action, Object
 from ..curves.arrays import Floats
 from ..curves.channels import Channels, SwitchedChannels
 from ..curves.forms import VectorForm, rotation_form
-from ..scene import fcurves, nla
-from ..scene.actions import ActionIndex, Use, namesakes
-from ..scene.clip_owners import ClipOwners, Unassigned
-from ..scene.clips import Clip, is_muted
-from ..scene.drivers import Reading, find_readings
-from ..scene.playback import scene_range
-from ..scene.targets import MODE_NUMBERS, Owner, Target, delta_property, rotation_property
+from ..scene.clips import fcurves, nla
+from ..scene.clips.actions import ActionIndex, Use, namesakes
+from ..scene.clips.clip import Clip, is_muted
+from ..scene.clips.owners import ClipOwners, Unassigned
+from ..scene.objects.drivers import Reading, find_readings
+from ..scene.objects.targets import MODE_NUMBERS, Owner, Target, delta_property, rotation_property
+from ..scene.timeline import scene_range
 
 _MODES_BY_NUMBER = {number: mode for mode, number in MODE_NUMBERS.items()}
 

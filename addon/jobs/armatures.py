@@ -3,7 +3,7 @@
 from bpy.types import Action, Object
 
 from ..report import Report
-from ..scene.targets import ROTATION_PROPERTIES, Target, whole_armatures, with_bones
+from ..scene.objects.targets import ROTATION_PROPERTIES, Target, whole_armatures, with_bones
 from .animation import Animation
 from .reporting import note
 

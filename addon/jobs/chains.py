@@ -11,13 +11,13 @@ from bpy.types import Action, Object
 from ..curves.arrays import Floats
 from ..curves.channels import Channels
 from ..errors import Obstacle
+from ..playback.bounds import local_bounds
 from ..rekey.chain import Chain, Link
 from ..rekey.refit import Refit
-from ..scene import fcurves
-from ..scene.bounds import local_bounds
-from ..scene.clips import Clip
-from ..scene.hierarchy import ancestors, offset_from_parent, parent_of
-from ..scene.targets import Part, Target, delta_property, with_bones
+from ..scene.clips import fcurves
+from ..scene.clips.clip import Clip
+from ..scene.objects.hierarchy import ancestors, offset_from_parent, parent_of
+from ..scene.objects.targets import Part, Target, delta_property, with_bones
 from .animation import Animation
 from .requests import InClips
 

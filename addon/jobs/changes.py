@@ -10,7 +10,7 @@ import numpy as np
 from ..curves.arrays import Floats
 from ..curves.keys import Curve
 from ..errors import NothingToDo, Obstacle, ToBake
-from ..scene.targets import Part
+from ..scene.objects.targets import Part
 from .requests import Edit, Expected, InClips, Request
 
 _Answer = TypeVar("_Answer")

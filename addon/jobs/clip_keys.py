@@ -9,18 +9,18 @@ import numpy as np
 from ..curves.arrays import Floats
 from ..curves.channels import Channels, distinct
 from ..curves.keys import Curve
+from ..editing.memory import Memory
+from ..editing.recall import Recall
+from ..editing.remembering import carried_on, of_rewrite
 from ..errors import NothingToDo, Obstacle
 from ..rekey.refit import Refit, Refitted, refit
-from ..scene import nla
-from ..scene.clips import Clip
-from ..scene.memory import Memory
-from ..scene.playback import current_frame, scene_range
-from ..scene.targets import Target
+from ..scene.clips import nla
+from ..scene.clips.clip import Clip
+from ..scene.objects.targets import Target
+from ..scene.timeline import current_frame, scene_range
 from ..steps import Steps, scaled
 from .animation import Animation
 from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, overruled, verdict_of
-from .in_betweens.recall import Recall
-from .in_betweens.remembering import carried_on, of_rewrite
 from .precision import WorldDistance
 from .requests import Edit, InClips, Rewrite
 from .world_distance import fit_within, judge_strays

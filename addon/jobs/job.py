@@ -7,21 +7,21 @@ from typing import Self, TypeVar
 
 from bpy.types import Action
 
+from ..editing.recall import Recall
+from ..editing.refreshing import refreshed
 from ..errors import Obstacle
 from ..report import Report
-from ..scene.actions import ActionIndex
-from ..scene.clips import clip_of
-from ..scene.scratch import Scratch
-from ..scene.spaces import animated_in_scene, update
-from ..scene.targets import Target
-from ..scene.writer import Writer
+from ..scene.clips.actions import ActionIndex
+from ..scene.clips.clip import clip_of
+from ..scene.clips.scratch import Scratch
+from ..scene.objects.spaces import animated_in_scene, update
+from ..scene.objects.targets import Target
+from ..scene.writing.writer import Writer
 from ..steps import Progress, Steps, scaled, watched
 from . import reporting, writing
 from .animation import Animation
 from .changes import Change, Figures, Verdict, verdict_of
 from .clip_keys import fit_clips
-from .in_betweens.recall import Recall
-from .in_betweens.refreshing import refreshed
 from .playhead_keys import judge_poses
 from .precision import Precision
 from .range_keys import fit_ranges

@@ -8,11 +8,11 @@ from ..curves import activity
 from ..curves.channels import Channels
 from ..curves.forms import VectorForm
 from ..errors import Obstacle
-from ..scene import fcurves
-from ..scene.actions import ActionIndex
-from ..scene.clips import clip_of, is_muted
-from ..scene.drivers import driven_channels
-from ..scene.targets import Part, Target
+from ..scene.clips import fcurves
+from ..scene.clips.actions import ActionIndex
+from ..scene.clips.clip import clip_of, is_muted
+from ..scene.objects.drivers import driven_channels
+from ..scene.objects.targets import Part, Target
 
 
 def active_channels(index: ActionIndex, target: Target, part: Part) -> Channels:

@@ -5,7 +5,7 @@ import numpy as np
 from .. import rotmath
 from ..curves.arrays import Floats
 from ..errors import Obstacle
-from ..scene.targets import Part, Target
+from ..scene.objects.targets import Part, Target
 
 
 def with_locks(target: Target, part: Part, values: Floats, old: Floats) -> Floats:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ..curves import activity
-from ..scene import nla
-from ..scene.targets import Target
+from ..scene.clips import nla
+from ..scene.objects.targets import Target
 from .animation import Animation, Rotation
 
 

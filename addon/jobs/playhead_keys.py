@@ -6,11 +6,12 @@ import numpy as np
 
 from ..curves.arrays import Floats
 from ..errors import NothingToDo, Obstacle
-from ..scene import auto_keying, fcurves
-from ..scene.actions import ActionIndex
-from ..scene.clips import clip_of
-from ..scene.drivers import driven_channels
-from ..scene.targets import PARTS, Part, Target
+from ..scene.clips import fcurves
+from ..scene.clips.actions import ActionIndex
+from ..scene.clips.clip import clip_of
+from ..scene.objects.drivers import driven_channels
+from ..scene.objects.targets import PARTS, Part, Target
+from ..scene.writing import auto_keying
 from .changes import Change, Figures, Verdict, verdict_of
 from .keyable import require_keyable
 from .locks import locks_prevent, with_locks

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import ceil, log2
 
 from .. import limits
-from ..scene.targets import Part
+from ..scene.objects.targets import Part
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from ..errors import Obstacle
 from ..rekey.looping import Opened, cycle_of
 from ..rekey.splice import Splice
 from ..rekey.unrolling import in_step
-from ..scene import nla
-from ..scene.actions import ActionIndex
-from ..scene.targets import Part, Target
+from ..scene.clips import nla
+from ..scene.clips.actions import ActionIndex
+from ..scene.objects.targets import Part, Target
 from .keyable import active_channels, require_keyable
 from .precision import Precision
 from .requests import After, OverFrames

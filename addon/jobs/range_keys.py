@@ -12,17 +12,17 @@ from ..curves.channels import Channels, distinct, with_times
 from ..curves.forms import QuaternionForm
 from ..curves.keys import SAFE_GAP, Curve, Interpolation, KeyType
 from ..curves.motion import Motion, Track
+from ..editing.memory import Memory
+from ..editing.recall import Recall
+from ..editing.recipes import Recipe
+from ..editing.remembering import of_range
 from ..errors import NothingToDo, Obstacle
 from ..fitter import Fit, fit_in_steps
 from ..rekey.refit import Manner
-from ..scene.clips import clip_of
-from ..scene.memory import Memory
-from ..scene.recipes import Recipe
-from ..scene.targets import PARTS, Part, Target
+from ..scene.clips.clip import clip_of
+from ..scene.objects.targets import PARTS, Part, Target
 from ..steps import Steps, finish, scaled
 from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, verdict_of
-from .in_betweens.recall import Recall
-from .in_betweens.remembering import of_range
 from .locks import require_unlocked
 from .precision import Precision
 from .range_gap import Gap

@@ -7,10 +7,10 @@ from bpy.types import Object
 
 from ..errors import NothingToDo, Obstacle
 from ..report import Result
-from ..scene import nla
-from ..scene.clips import clip_of
-from ..scene.playback import scene_range
-from ..scene.targets import Target, find
+from ..scene.clips import nla
+from ..scene.clips.clip import clip_of
+from ..scene.objects.targets import Target, find
+from ..scene.timeline import scene_range
 from .changes import Verdict
 
 

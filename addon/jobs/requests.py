@@ -11,12 +11,12 @@ from ..curves.arrays import Floats, Ints
 from ..curves.channels import Channels, with_times
 from ..curves.keys import Curve, Interpolation
 from ..curves.motion import Motion
+from ..editing.memory import Memory
+from ..editing.recipes import Recipe
 from ..rekey.refit import Refit, Refitted
-from ..scene.clips import Clip
-from ..scene.memory import Memory
-from ..scene.recipes import Recipe
-from ..scene.targets import Part, part_of
-from ..scene.writer import Writer
+from ..scene.clips.clip import Clip
+from ..scene.objects.targets import Part, part_of
+from ..scene.writing.writer import Writer
 from .precision import Precision
 
 Expected = Callable[[Floats, Floats], Floats]

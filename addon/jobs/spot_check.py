@@ -14,13 +14,14 @@ import numpy as np
 from .. import rotmath
 from ..curves.arrays import Floats, lengths
 from ..errors import Obstacle
-from ..scene import nla
-from ..scene.hierarchy import is_constrained, is_driven, is_simulated, plays_plain_curves
-from ..scene.playback import Playback, Reader, scene_range, spread
-from ..scene.spaces import States, live_constraints, orientation, state_of, states_now, unit_columns
-from ..scene.targets import Part, Target, label
-from ..scene.transaction import Transaction
-from ..scene.writer import trying_out
+from ..playback.player import Playback, Reader
+from ..scene.clips import nla
+from ..scene.objects.hierarchy import is_constrained, is_driven, is_simulated, plays_plain_curves
+from ..scene.objects.spaces import States, live_constraints, orientation, state_of, states_now, unit_columns
+from ..scene.objects.targets import Part, Target, label
+from ..scene.timeline import scene_range, spread
+from ..scene.writing.transaction import Transaction
+from ..scene.writing.writer import trying_out
 from ..steps import Steps
 from .animation import Animation
 from .changes import Change, Figures, Verdict, overruled, verdict_of

@@ -10,15 +10,16 @@ from bpy.types import Object
 
 from ..curves.arrays import Floats, lengths
 from ..errors import Obstacle
+from ..playback.bounds import local_bounds
+from ..playback.player import Playback
 from ..rekey.distance import Outcomes, Stray, refit_within
 from ..rekey.refit import Refit, Refitted, refit
 from ..report import Report
-from ..scene.bounds import local_bounds
-from ..scene.hierarchy import ancestors, is_constrained, plays_plain_curves
-from ..scene.playback import Playback, scene_range
-from ..scene.spaces import transformed, world_matrix
-from ..scene.targets import Target, with_bones
-from ..scene.writer import trying_out
+from ..scene.objects.hierarchy import ancestors, is_constrained, plays_plain_curves
+from ..scene.objects.spaces import transformed, world_matrix
+from ..scene.objects.targets import Target, with_bones
+from ..scene.timeline import scene_range
+from ..scene.writing.writer import trying_out
 from ..steps import Steps
 from .animation import Animation
 from .chains import Chains

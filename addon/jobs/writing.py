@@ -6,14 +6,14 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from bpy.types import Object
 
 from ..curves.keys import Curve
-from ..scene import auto_keying
-from ..scene.actions import ActionIndex, namesakes
-from ..scene.clips import Clip, clip_of
-from ..scene.memory_store import remembers, store
-from ..scene.targets import Target
-from ..scene.writer import Writer
+from ..editing.remembering import as_written
+from ..editing.store import remembers, store
+from ..scene.clips.actions import ActionIndex, namesakes
+from ..scene.clips.clip import Clip, clip_of
+from ..scene.objects.targets import Target
+from ..scene.writing import auto_keying
+from ..scene.writing.writer import Writer
 from .changes import Change
-from .in_betweens.remembering import as_written
 from .requests import AtPlayhead, Edit
 
 _Changes = Mapping[Target, Change]

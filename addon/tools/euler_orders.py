@@ -9,7 +9,7 @@ from ..curves import activity
 from ..curves.arrays import Floats
 from ..errors import Obstacle, RotationToolsError
 from ..jobs.animation import Animation, Rotation
-from ..scene.targets import Target
+from ..scene.objects.targets import Target
 
 
 def poses_over_time(animation: Animation, target: Target, rotation: Rotation) -> tuple[Floats, Floats]:

@@ -7,9 +7,9 @@ from ..jobs.job import Job
 from ..jobs.precision import Precision
 from ..jobs.requests import AtPlayhead
 from ..report import Report
-from ..scene.hierarchy import generations
-from ..scene.spaces import States, orientation, state_of, states_now
-from ..scene.targets import Target
+from ..scene.objects.hierarchy import generations
+from ..scene.objects.spaces import States, orientation, state_of, states_now
+from ..scene.objects.targets import Target
 from ..steps import finish
 
 _PRECISION = Precision(angle=2e-3, distance=1e-3)

@@ -18,11 +18,11 @@ from ..jobs.requests import InClips, Rewrite
 from ..rekey.flips import Flip, can_repair, find_flips, repaired
 from ..rekey.refit import Refitted
 from ..report import Finding, Report
-from ..scene import fcurves, nla
-from ..scene.clips import Clip
-from ..scene.drivers import driven_channels
-from ..scene.playback import current_frame
-from ..scene.targets import ROTATION_PROPERTIES, Target, label, rotation_property
+from ..scene.clips import fcurves, nla
+from ..scene.clips.clip import Clip
+from ..scene.objects.drivers import driven_channels
+from ..scene.objects.targets import ROTATION_PROPERTIES, Target, label, rotation_property
+from ..scene.timeline import current_frame
 from ..steps import Steps
 from .euler_orders import poses_over_time
 

@@ -21,12 +21,12 @@ from ..rekey import exact
 from ..rekey.refit import Manner, Refit, Refitted
 from ..rekey.smoothing import smoothed
 from ..report import Report
-from ..scene import fcurves
-from ..scene.clips import Clip, is_muted
-from ..scene.dependencies import moved_by
-from ..scene.drivers import driven_channels
-from ..scene.spaces import states_now
-from ..scene.targets import Part, Target, label
+from ..scene.clips import fcurves
+from ..scene.clips.clip import Clip, is_muted
+from ..scene.objects.dependencies import moved_by
+from ..scene.objects.drivers import driven_channels
+from ..scene.objects.spaces import states_now
+from ..scene.objects.targets import Part, Target, label
 from ..steps import Steps
 
 _SMALLEST_REACH = 1e-3

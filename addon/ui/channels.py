@@ -8,9 +8,9 @@ import numpy as np
 from bpy.types import FCurve
 
 from ..curves.arrays import Floats
-from ..scene import fcurves
-from ..scene.clips import clip_of
-from ..scene.targets import ROTATION_PROPERTIES, Owner
+from ..scene.clips import fcurves
+from ..scene.clips.clip import clip_of
+from ..scene.objects.targets import ROTATION_PROPERTIES, Owner
 from .hints import Context
 
 ASK_TO_SELECT = "Select transform channels or their keys"

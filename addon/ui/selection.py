@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..errors import RotationToolsError
-from ..scene.targets import Owner, Target, find, select_only
+from ..scene.objects.targets import Owner, Target, find, select_only
 from . import channels
 from .hints import Context
 

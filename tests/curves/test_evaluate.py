@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import stage
 import strategies
 from rotation_tools.curves.evaluate import evaluate
-from rotation_tools.scene import fcurves
+from rotation_tools.scene.clips import fcurves
 
 SEEDS = st.integers(0, 2**32)
 CYCLE_MODES = st.sampled_from(["NONE", "REPEAT", "REPEAT_OFFSET", "MIRROR"])

@@ -9,10 +9,11 @@ from mathutils import Matrix
 
 import stage
 from rotation_tools import api
-from rotation_tools.scene import hierarchy
-from rotation_tools.scene.actions import ActionIndex
-from rotation_tools.scene.dependencies import dependencies
-from rotation_tools.scene.targets import Target
+from rotation_tools.playback import mobility
+from rotation_tools.scene.clips.actions import ActionIndex
+from rotation_tools.scene.objects import hierarchy
+from rotation_tools.scene.objects.dependencies import dependencies
+from rotation_tools.scene.objects.targets import Target
 
 
 def held(influences):
@@ -41,9 +42,9 @@ def test_what_lets_go_of_a_turned_holder_is_turned_once_or_skipped():
 
 def test_the_origin_of_what_only_spins_stays():
     planet = stage.key(stage.animate(stage.empty()), "location", {1: (1, 2, 3), 9: (1, 2, 3)})
-    assert not hierarchy.origin_can_move(ActionIndex(), Target(planet))
-    assert hierarchy.origin_can_move(ActionIndex(), Target(stage.empty(location=(1, 0, 0), parent=planet)))
-    assert hierarchy.origin_can_move(ActionIndex(), Target(stage.key(planet, "location", {20: (0, 0, 0)})))
+    assert not mobility.origin_can_move(ActionIndex(), Target(planet))
+    assert mobility.origin_can_move(ActionIndex(), Target(stage.empty(location=(1, 0, 0), parent=planet)))
+    assert mobility.origin_can_move(ActionIndex(), Target(stage.key(planet, "location", {20: (0, 0, 0)})))
 
 
 def test_a_handler_moves_only_what_it_touches():
@@ -51,7 +52,7 @@ def test_a_handler_moves_only_what_it_touches():
     bpy.app.handlers.frame_change_pre.append(lambda scene, *_: setattr(moved, "location", (scene.frame_current, 0, 0)))
     try:
         index = ActionIndex()
-        assert [hierarchy.can_move(index, Target(obj)) for obj in (moved, still)] == [True, False]
+        assert [mobility.can_move(index, Target(obj)) for obj in (moved, still)] == [True, False]
         assert not hierarchy.plays_plain_curves(index, Target(still))
     finally:
         bpy.app.handlers.frame_change_pre.pop()

@@ -8,10 +8,10 @@ import pytest
 
 import awkward
 import stage
-from rotation_tools.scene import hierarchy
-from rotation_tools.scene.playback import states_at
-from rotation_tools.scene.spaces import states_now, unit_columns
-from rotation_tools.scene.targets import Target
+from rotation_tools.playback.player import states_at
+from rotation_tools.scene.objects import hierarchy
+from rotation_tools.scene.objects.spaces import states_now, unit_columns
+from rotation_tools.scene.objects.targets import Target
 
 
 def assert_agrees(state, owner):

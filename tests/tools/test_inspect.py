@@ -6,7 +6,7 @@ import pytest
 from mathutils import Euler, Quaternion
 
 import stage
-from rotation_tools.scene.targets import Target
+from rotation_tools.scene.objects.targets import Target
 from rotation_tools.tools import inspect
 
 

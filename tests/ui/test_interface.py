@@ -15,7 +15,7 @@ from mathutils import Vector
 import rotation_tools
 import stage
 from rotation_tools import api
-from rotation_tools.scene.targets import Target, select_only
+from rotation_tools.scene.objects.targets import Target, select_only
 from rotation_tools.ui import memory
 from rotation_tools.ui.bake.settings import bake_values
 from rotation_tools.ui.pages import PAGES

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from functools import partial
 
+from ...editing.recipes import Recipe
 from ...errors import RotationToolsError
 from ...jobs.job import Job
 from ...report import Report
-from ...scene.recipes import Recipe
-from ...scene.targets import Target
+from ...scene.objects.targets import Target
 from ...steps import Steps
 from .. import travel
 from .aiming import Aiming

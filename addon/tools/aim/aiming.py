@@ -8,8 +8,8 @@ from ... import rotmath
 from ...curves.arrays import Floats, lengths
 from ...errors import Obstacle
 from ...jobs.job import Job
-from ...scene.spaces import States, inverse
-from ...scene.targets import Target
+from ...scene.objects.spaces import States, inverse
+from ...scene.objects.targets import Target
 from ..travel import Follower, Solution, Unsuited
 from ..travel.carried import axes_of, is_carried, scale_signs
 from ..travel.vectors import between, dots, latest, rounding, twists, units

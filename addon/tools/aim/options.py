@@ -7,11 +7,11 @@ import numpy as np
 from bpy.types import Object, PoseBone
 
 from ...curves.arrays import Floats, lengths
+from ...editing.recipes import Recipe
 from ...errors import Obstacle, RotationToolsError
 from ...jobs import validate
-from ...scene.dependencies import dependencies
-from ...scene.recipes import Recipe
-from ...scene.targets import Target, resolve
+from ...scene.objects.dependencies import dependencies
+from ...scene.objects.targets import Target, resolve
 
 TRAVEL = "TRAVEL"
 _SETTINGS = ("up_axis", "up", "max_roll_speed", "smoothing", "tolerance")

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...curves.keys import Interpolation
 from ...jobs.keyable import active_channels
-from ...scene import nla
-from ...scene.actions import ActionIndex
-from ...scene.dependencies import dependencies
-from ...scene.targets import Target
+from ...scene.clips import nla
+from ...scene.clips.actions import ActionIndex
+from ...scene.objects.dependencies import dependencies
+from ...scene.objects.targets import Target
 
 _DENSE, _MANY = 4.0, 8
 """So many linear keys, at most so many frames apart, come from a bake."""

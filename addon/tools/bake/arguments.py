@@ -7,7 +7,7 @@ from ...curves.timing import Timing
 from ...errors import LimitError, RotationToolsError
 from ...jobs import validate
 from ...jobs.precision import Precision
-from ...scene.captures import SLOTS
+from ...scene.objects.captures import SLOTS
 from .blend import Blending
 from .keys import Options
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.blends import Blend
-from ...scene.spaces import States, orientation
-from ...scene.targets import PARTS, Part, Target
+from ...scene.objects.spaces import States, orientation
+from ...scene.objects.targets import PARTS, Part, Target
 from .poses import Poses
 
 

@@ -13,20 +13,20 @@ from ...curves.channels import distinct
 from ...curves.keys import Ease, Interpolation
 from ...curves.motion import Motion
 from ...curves.timing import Timing
+from ...editing.memory import BLEND, SMOOTH
+from ...editing.recipes import Recipe
+from ...editing.spans import cleared, spans_at
 from ...errors import Obstacle
-from ...jobs.in_betweens.spans import cleared, spans_at
 from ...jobs.job import Job
 from ...jobs.requests import InClips, OverFrames
+from ...playback.modifiers import keys_alone
+from ...playback.plain import PlainPlayback
+from ...playback.player import Playback
 from ...report import Report
-from ...scene import nla
-from ...scene.hierarchy import generations
-from ...scene.memory import BLEND, SMOOTH
-from ...scene.modifiers import keys_alone
-from ...scene.plain_playback import PlainPlayback
-from ...scene.playback import Playback
-from ...scene.recipes import Recipe
-from ...scene.spaces import States, state_of
-from ...scene.targets import PARTS, Part, Target
+from ...scene.clips import nla
+from ...scene.objects.hierarchy import generations
+from ...scene.objects.spaces import States, state_of
+from ...scene.objects.targets import PARTS, Part, Target
 from ...steps import Steps
 from .blend import Blending, blend_of
 from .poses import captured, pose_numbers

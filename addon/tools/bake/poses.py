@@ -9,10 +9,10 @@ from ...curves.arrays import Floats
 from ...errors import Obstacle, RotationToolsError
 from ...jobs.reporting import skipping
 from ...report import Report
-from ...scene import captures
-from ...scene.spaces import States, orientation, states_now
-from ...scene.targets import Target
-from ...scene.transaction import Transaction
+from ...scene.objects import captures
+from ...scene.objects.spaces import States, orientation, states_now
+from ...scene.objects.targets import Target
+from ...scene.writing.transaction import Transaction
 
 _AT_REST = np.array([0.0, 0, 0, 1, 0, 0, 0, 1, 1, 1, 0, 0, 0, 1, 0, 0, 0])
 

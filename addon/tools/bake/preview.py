@@ -6,9 +6,9 @@ from ...curves.arrays import Floats
 from ...jobs.job import Job
 from ...jobs.requests import AtPlayhead
 from ...report import Report
-from ...scene.hierarchy import generations
-from ...scene.spaces import require_posed, states_now, update
-from ...scene.targets import PARTS, Part, Target
+from ...scene.objects.hierarchy import generations
+from ...scene.objects.spaces import require_posed, states_now, update
+from ...scene.objects.targets import PARTS, Part, Target
 from ...steps import finish
 from .blend import Blending, blend_of, from_world
 from .poses import Poses, captured

@@ -9,16 +9,16 @@ from ...curves.arrays import Floats
 from ...curves.blends import smooth, smooth_pace
 from ...curves.channels import distinct, with_times
 from ...curves.motion import each
+from ...editing.recipes import Recipe
 from ...errors import Obstacle, RotationToolsError
 from ...jobs.requests import OverFrames
-from ...scene import fcurves, nla
-from ...scene.actions import ActionIndex
-from ...scene.clips import clip_of
-from ...scene.modifiers import keys_alone
-from ...scene.playback import Playback
-from ...scene.recipes import Recipe
-from ...scene.spaces import States, state_of
-from ...scene.targets import PARTS, Target
+from ...playback.modifiers import keys_alone
+from ...playback.player import Playback
+from ...scene.clips import fcurves, nla
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import clip_of
+from ...scene.objects.spaces import States, state_of
+from ...scene.objects.targets import PARTS, Target
 from .blend import Blending
 from .poses import Poses, pose_numbers
 

@@ -8,13 +8,15 @@ import numpy as np
 
 from ...curves.arrays import Floats, Ints
 from ...curves.motion import Motion
+from ...editing.recipes import Recipe
 from ...jobs.job import Job
 from ...jobs.requests import OverFrames, following
-from ...scene.hierarchy import ancestors, key_times_of, space_can_move
-from ...scene.playback import Playback, spread
-from ...scene.recipes import Recipe
-from ...scene.spaces import States, require_posed, state_of
-from ...scene.targets import Part, Target
+from ...playback.mobility import space_can_move
+from ...playback.player import Playback
+from ...scene.objects.hierarchy import ancestors, key_times_of
+from ...scene.objects.spaces import States, require_posed, state_of
+from ...scene.objects.targets import Part, Target
+from ...scene.timeline import spread
 from .blend import from_world
 
 _SPOT_CHECKS = 12

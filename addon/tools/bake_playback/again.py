@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+from ...editing.recipes import Recipe
 from ...errors import Obstacle
 from ...jobs import reporting
 from ...jobs.job import Job
 from ...jobs.precision import Precision
-from ...scene.actions import ActionIndex
-from ...scene.clips import clip_of
-from ...scene.recipes import Recipe
-from ...scene.targets import PARTS, Target
-from ...scene.writer import Writer, trying_out
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import clip_of
+from ...scene.objects.targets import PARTS, Target
+from ...scene.writing.writer import Writer, trying_out
 from ...steps import Steps
 from . import own_keys
 from .bake import read, write

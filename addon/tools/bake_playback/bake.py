@@ -13,18 +13,19 @@ import numpy as np
 
 from ...curves.arrays import Floats
 from ...curves.keys import SAFE_GAP
+from ...editing.recipes import Recipe
 from ...errors import NothingToDo, Obstacle
 from ...jobs import reporting
 from ...jobs.job import Job
 from ...jobs.precision import Precision
 from ...jobs.requests import OverFrames
+from ...playback.player import Playback
+from ...playback.state_reader import evaluated
 from ...report import Report
-from ...scene.actions import ActionIndex
-from ...scene.dependencies import Dependencies
-from ...scene.playback import Playback, current_frame
-from ...scene.recipes import Recipe
-from ...scene.state_reader import evaluated
-from ...scene.targets import Part, Target
+from ...scene.clips.actions import ActionIndex
+from ...scene.objects.dependencies import Dependencies
+from ...scene.objects.targets import Part, Target
+from ...scene.timeline import current_frame
 from ...steps import Steps
 from .checks import Differences
 from .muting import Muted, mute

@@ -11,11 +11,11 @@ from ... import rotmath
 from ...curves.arrays import Floats
 from ...jobs.animation import Animation
 from ...jobs.precision import Precision
-from ...scene.dependencies import Dependencies
-from ...scene.drivers import live_drivers
-from ...scene.playback import current_scene, scene_range, spread
-from ...scene.spaces import orientation
-from ...scene.targets import Target, with_bones
+from ...scene.objects.dependencies import Dependencies
+from ...scene.objects.drivers import live_drivers
+from ...scene.objects.spaces import orientation
+from ...scene.objects.targets import Target, with_bones
+from ...scene.timeline import current_scene, scene_range, spread
 
 _OUTSIDE = 100
 """Frames to play on each side of the range."""

@@ -6,12 +6,12 @@ from typing import Any
 from bpy.types import Object
 
 from ...errors import Obstacle
-from ...scene import nla
-from ...scene.actions import ActionIndex
-from ...scene.clips import Clip, clip_of
-from ...scene.playback import scene_range
-from ...scene.targets import PARTS, Part, Target
-from ...scene.writer import Writer
+from ...scene.clips import nla
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import Clip, clip_of
+from ...scene.objects.targets import PARTS, Part, Target
+from ...scene.timeline import scene_range
+from ...scene.writing.writer import Writer
 from .sources import CHANNELS
 
 _PLAIN = {"action_blend_type": "REPLACE", "action_influence": 1.0, "action_extrapolation": "HOLD"}

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from bpy.types import Object
 
 from ...jobs.job import Job
-from ...scene import nla
-from ...scene.actions import ActionIndex
-from ...scene.clips import clip_of
-from ...scene.targets import Target
+from ...scene.clips import nla
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import clip_of
+from ...scene.objects.targets import Target
 from . import layers
 from .sources import Source
 from .subjects import Subject

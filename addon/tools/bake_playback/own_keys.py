@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...curves.keys import KEY_FIELDS, Curve
-from ...scene import fcurves
-from ...scene.actions import ActionIndex
-from ...scene.clips import clip_of
-from ...scene.targets import PARTS, Part, Target
-from ...scene.writer import Writer
+from ...scene.clips import fcurves
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import clip_of
+from ...scene.objects.targets import PARTS, Part, Target
+from ...scene.writing.writer import Writer
 
 _SHAPES = {"left": (2,), "right": (2,), "dynamics": (3,)}
 _NUMBERS = ("times", "values", *_SHAPES)

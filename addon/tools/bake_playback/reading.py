@@ -9,13 +9,13 @@ import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats, Ints
-from ...scene.dependencies import rides_geometry
-from ...scene.drivers import driven_channels
-from ...scene.playback import Playback
-from ...scene.spaces import RAW_SIZE, States, finished, inverse, orientation, shear, visual_basis
-from ...scene.state_reader import StateReader, evaluated, inherits_plainly
-from ...scene.targets import Part, Target, delta_property
-from ...scene.transaction import Transaction
+from ...playback.player import Playback
+from ...playback.state_reader import StateReader, evaluated, inherits_plainly
+from ...scene.objects.dependencies import rides_geometry
+from ...scene.objects.drivers import driven_channels
+from ...scene.objects.spaces import RAW_SIZE, States, finished, inverse, orientation, shear, visual_basis
+from ...scene.objects.targets import Part, Target, delta_property
+from ...scene.writing.transaction import Transaction
 from ...steps import Steps
 from .subjects import Subject
 

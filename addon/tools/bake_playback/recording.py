@@ -12,7 +12,7 @@ import numpy as np
 from ...curves.arrays import Bools, Floats, Ints, as_stored
 from ...curves.keys import FINEST, SAFE_GAP
 from ...curves.motion import STRIDE, Motion
-from ...scene.targets import PARTS, Part
+from ...scene.objects.targets import PARTS, Part
 from ...steps import Steps, scaled
 from .reading import COLUMNS, PoseReader, Seen
 

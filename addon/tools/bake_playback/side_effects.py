@@ -6,8 +6,9 @@ import numpy as np
 
 from ...jobs import reporting
 from ...jobs.job import Job
-from ...scene.playback import Playback, scene_range
-from ...scene.targets import Target, label
+from ...playback.player import Playback
+from ...scene.objects.targets import Target, label
+from ...scene.timeline import scene_range
 from ...steps import Steps, scaled
 from .checks import Differences
 from .reading import worlds_at

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 from bpy.types import FCurve, Object
 
-from ...scene.actions import ActionIndex, constraints_of
-from ...scene.clips import clip_of, is_muted
-from ...scene.dependencies import ik_chain
-from ...scene.drivers import driven_channels
-from ...scene.targets import PARTS, ROTATION_PROPERTIES, Target, label
+from ...scene.clips.actions import ActionIndex, constraints_of
+from ...scene.clips.clip import clip_of, is_muted
+from ...scene.objects.dependencies import ik_chain
+from ...scene.objects.drivers import driven_channels
+from ...scene.objects.targets import PARTS, ROTATION_PROPERTIES, Target, label
 
 CHANNELS = ("location", *ROTATION_PROPERTIES, "scale")
 _ASIDE = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale", "rotation_mode")

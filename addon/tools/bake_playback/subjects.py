@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from ...errors import NothingToDo, Obstacle
 from ...jobs.changes import verdict_of
-from ...scene.actions import ActionIndex
-from ...scene.spaces import require_posed
-from ...scene.targets import PARTS, Part, Target
+from ...scene.clips.actions import ActionIndex
+from ...scene.objects.spaces import require_posed
+from ...scene.objects.targets import PARTS, Part, Target
 from . import layers
 from .sources import Source, solved_together, sources_of
 

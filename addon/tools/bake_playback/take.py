@@ -13,12 +13,12 @@ from ...curves.keys import SAFE_GAP
 from ...errors import LimitError, Obstacle
 from ...jobs.precision import Precision
 from ...jobs.requests import OverFrames
-from ...scene.actions import ActionIndex
-from ...scene.dependencies import Dependencies
-from ...scene.hierarchy import ancestors, may_be_simulated
-from ...scene.playback import Playback
-from ...scene.spaces import States, live_constraints, state_of
-from ...scene.targets import PARTS, Part, Target
+from ...playback.player import Playback
+from ...scene.clips.actions import ActionIndex
+from ...scene.objects.dependencies import Dependencies
+from ...scene.objects.hierarchy import ancestors, may_be_simulated
+from ...scene.objects.spaces import States, live_constraints, state_of
+from ...scene.objects.targets import PARTS, Part, Target
 from ...steps import Steps, scaled
 from . import checks, layers, own_keys, timing
 from .reading import COLUMNS, PoseReader, worlds_at

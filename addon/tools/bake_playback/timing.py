@@ -10,10 +10,10 @@ from ...curves import cycles
 from ...curves.arrays import Bools, Floats, Ints, as_stored
 from ...curves.channels import distinct, with_times
 from ...curves.keys import SAFE_GAP, Interpolation
-from ...scene import fcurves, nla
-from ...scene.actions import ActionIndex
-from ...scene.clips import clip_of, is_muted
-from ...scene.targets import Target
+from ...scene.clips import fcurves, nla
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import clip_of, is_muted
+from ...scene.objects.targets import Target
 
 _CLEARANCE = 0.1
 """In frames. Poses nearer than this share a key."""

@@ -9,8 +9,8 @@ import numpy as np
 from ... import limits
 from ...curves.arrays import Floats
 from ...jobs.precision import Precision
-from ...scene.hierarchy import ancestors
-from ...scene.targets import Target
+from ...scene.objects.hierarchy import ancestors
+from ...scene.objects.targets import Target
 
 _MARGIN = 0.95
 """The recording has a small error of its own."""

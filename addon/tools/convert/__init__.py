@@ -5,9 +5,9 @@ from functools import partial
 from ...jobs.job import Job
 from ...jobs.requests import InClips
 from ...report import Report
-from ...scene import captures
-from ...scene.targets import Target
-from ...scene.writer import Writer
+from ...scene.objects import captures
+from ...scene.objects.targets import Target
+from ...scene.writing.writer import Writer
 from ...steps import Steps
 from .constraints import ConstraintGuard
 from .drivers import DriverGuard

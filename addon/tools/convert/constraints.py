@@ -9,11 +9,11 @@ import bpy
 import numpy as np
 
 from ... import rotmath
-from ...scene.actions import constraints_of
-from ...scene.dependencies import owner_of
-from ...scene.hierarchy import may_act
-from ...scene.spaces import orientation
-from ...scene.targets import Owner, subtarget
+from ...scene.clips.actions import constraints_of
+from ...scene.objects.dependencies import owner_of
+from ...scene.objects.hierarchy import may_act
+from ...scene.objects.spaces import orientation
+from ...scene.objects.targets import Owner, subtarget
 from .implied import blender_euler, implied_order, played_in_world
 from .plan import Plan
 

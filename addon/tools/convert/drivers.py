@@ -5,9 +5,9 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...jobs.animation import Animation
-from ...scene import drivers
-from ...scene.dependencies import moved_by
-from ...scene.targets import delta_property, label, rotation_property
+from ...scene.objects import drivers
+from ...scene.objects.dependencies import moved_by
+from ...scene.objects.targets import delta_property, label, rotation_property
 from ..euler_orders import poses_over_time
 from .implied import blender_euler, implied_order, played_in_world
 from .plan import Plan

@@ -4,9 +4,10 @@ import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
-from ...scene.playback import Playback, scene_range, spread
-from ...scene.spaces import orientation, world_matrix
-from ...scene.targets import Target
+from ...playback.player import Playback
+from ...scene.objects.spaces import orientation, world_matrix
+from ...scene.objects.targets import Target
+from ...scene.timeline import scene_range, spread
 
 
 def implied_order(mode: str) -> str:

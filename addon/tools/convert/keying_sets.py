@@ -7,8 +7,8 @@ from typing import Any
 import bpy
 from bpy.types import Object
 
-from ...scene.targets import delta_property, rotation_property
-from ...scene.transaction import Transaction
+from ...scene.objects.targets import delta_property, rotation_property
+from ...scene.writing.transaction import Transaction
 from .plan import Plan
 
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.forms import Form, rotation_form
-from ...scene.targets import Target, label
+from ...scene.objects.targets import Target, label
 from .implied import blender_euler, implied_order
 from .plan import Plan
 

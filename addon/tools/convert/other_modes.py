@@ -2,8 +2,8 @@
 
 from ... import rotmath
 from ...jobs.animation import Animation, Rotation
-from ...scene.clips import Clip, is_muted
-from ...scene.targets import ROTATION_PROPERTIES, Target, label, with_bones
+from ...scene.clips.clip import Clip, is_muted
+from ...scene.objects.targets import ROTATION_PROPERTIES, Target, label, with_bones
 
 _MODES = {"rotation_quaternion": "QUATERNION", "rotation_axis_angle": "AXIS_ANGLE"}
 

@@ -9,8 +9,8 @@ from ...errors import ToBake
 from ...jobs.animation import Rotation
 from ...jobs.changes import overruled
 from ...jobs.requests import Edit, InClips, Rewrite
-from ...scene.targets import Target, rotation_property
-from ...scene.writer import Writer
+from ...scene.objects.targets import Target, rotation_property
+from ...scene.writing.writer import Writer
 
 
 @dataclass(eq=False)

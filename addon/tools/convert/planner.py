@@ -11,9 +11,9 @@ from ...jobs.animation import Rotation
 from ...jobs.job import Job
 from ...jobs.requests import Edit
 from ...rekey import exact
-from ...scene.clips import is_muted
-from ...scene.drivers import driven_channels
-from ...scene.targets import MODE_NUMBERS, Target, delta_property, label, rotation_property
+from ...scene.clips.clip import is_muted
+from ...scene.objects.drivers import driven_channels
+from ...scene.objects.targets import MODE_NUMBERS, Target, delta_property, label, rotation_property
 from ..euler_orders import rank_orders
 from .locks import plan_locks
 from .other_modes import in_other_modes

@@ -11,15 +11,15 @@ from ... import rotmath
 from ...curves import activity
 from ...curves.arrays import Floats
 from ...curves.forms import reference_in, rotation_form
+from ...editing.recall import Recalled
+from ...editing.remake import Conversion, Remade, Remaker
+from ...editing.remembering import is_sparse, of_conversion
 from ...jobs.animation import Rotation
-from ...jobs.in_betweens.recall import Recalled
-from ...jobs.in_betweens.remake import Conversion, Remade, Remaker
-from ...jobs.in_betweens.remembering import is_sparse, of_conversion
 from ...jobs.job import Job
 from ...jobs.requests import Rewrite
 from ...rekey.flips import has_flips
 from ...rekey.refit import Manner, Refitted, respelled
-from ...scene.targets import Target
+from ...scene.objects.targets import Target
 from .spelling import Spelling
 
 _FLIP = "It has a flip, which is kept as it plays. To remove it, undo, then use Check and Repair."

@@ -14,9 +14,9 @@ from ...jobs.animation import Rotation
 from ...jobs.changes import Change, Figures, Verdict, overruled
 from ...jobs.job import Job
 from ...jobs.requests import Edit, Rewrite
-from ...scene.actions import namesakes
-from ...scene.clips import Clip
-from ...scene.targets import Target, delta_property, label, rotation_property
+from ...scene.clips.actions import namesakes
+from ...scene.clips.clip import Clip
+from ...scene.objects.targets import Target, delta_property, label, rotation_property
 
 
 @dataclass(frozen=True)

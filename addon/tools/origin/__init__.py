@@ -10,13 +10,14 @@ from bpy.types import Action, Object
 
 from ...curves.arrays import Floats
 from ...jobs.job import Job
+from ...playback.player import Playback, is_stale
 from ...report import Report
-from ...scene.dependents import Dependents, dependents_of
-from ...scene.object_data import StandIns
-from ...scene.playback import Playback, current_frame, is_stale
-from ...scene.spaces import States, states_now, update
-from ...scene.targets import PARTS, Target, with_bones
-from ...scene.unkeyed import Shown, keyed_properties
+from ...scene.clips.unkeyed import Shown, keyed_properties
+from ...scene.objects.dependents import Dependents, dependents_of
+from ...scene.objects.object_data import StandIns
+from ...scene.objects.spaces import States, states_now, update
+from ...scene.objects.targets import PARTS, Target, with_bones
+from ...scene.timeline import current_frame
 from ...steps import Steps
 from ..pivot.place import Place
 from .clips import Clips

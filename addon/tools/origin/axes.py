@@ -7,8 +7,8 @@ import numpy as np
 
 from ...curves.arrays import Floats
 from ...errors import Obstacle
-from ...scene.actions import constraints_of
-from ...scene.object_data import ROUNDING
+from ...scene.clips.actions import constraints_of
+from ...scene.objects.object_data import ROUNDING
 from .rebase import Rebase, Setting, affine, is_identity
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...errors import Obstacle
-from ...scene import captures
-from ...scene.targets import with_bones
-from ...scene.transaction import Transaction
+from ...scene.objects import captures
+from ...scene.objects.targets import with_bones
+from ...scene.writing.transaction import Transaction
 from .rebase import Rebase
 
 

@@ -8,10 +8,10 @@ from ...curves.channels import Channels
 from ...curves.forms import Form
 from ...errors import Obstacle
 from ...jobs.animation import Animation
-from ...scene import fcurves, nla
-from ...scene.clips import Clip, is_muted
-from ...scene.drivers import driven_channels
-from ...scene.targets import Target
+from ...scene.clips import fcurves, nla
+from ...scene.clips.clip import Clip, is_muted
+from ...scene.objects.drivers import driven_channels
+from ...scene.objects.targets import Target
 
 
 class Clips:

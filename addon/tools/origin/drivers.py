@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...errors import Obstacle
-from ...scene.drivers import live_drivers
+from ...scene.objects.drivers import live_drivers
 from .rebase import Rebase, Setting
 
 _BONE_LENGTH = re.compile(r'pose\.bones\[".*"\]\.(?:location|head|tail|length|bbone_curve\w+)(?:\[\d\]|\.[xyz])?')

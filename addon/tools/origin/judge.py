@@ -15,19 +15,20 @@ from bpy.types import Object
 
 from ...curves.arrays import Bools, Floats, lengths
 from ...errors import Obstacle, ToBake
-from ...scene import nla
-from ...scene.actions import uses_of
-from ...scene.audition import auditioned
-from ...scene.clips import Clip, clips_in, is_muted
-from ...scene.dependencies import moved_through
-from ...scene.dependents import Dependents
-from ...scene.drivers import live_drivers
-from ...scene.geometry import POINTS_PER_BONE, plain_to_see, points_of
-from ...scene.playback import Playback, current_frame, scene_range
-from ...scene.spaces import live_constraints, update
-from ...scene.targets import Target, with_bones
-from ...scene.transaction import Transaction
-from ...scene.unkeyed import Shown, keyed_properties
+from ...playback.player import Playback
+from ...playback.spare_clips import auditioned
+from ...scene.clips import nla
+from ...scene.clips.actions import uses_of
+from ...scene.clips.clip import Clip, clips_in, is_muted
+from ...scene.clips.unkeyed import Shown, keyed_properties
+from ...scene.objects.dependencies import moved_through
+from ...scene.objects.dependents import Dependents
+from ...scene.objects.drivers import live_drivers
+from ...scene.objects.geometry import POINTS_PER_BONE, plain_to_see, points_of
+from ...scene.objects.spaces import live_constraints, update
+from ...scene.objects.targets import Target, with_bones
+from ...scene.timeline import current_frame, scene_range
+from ...scene.writing.transaction import Transaction
 from ...steps import Steps
 from .clips import Clips
 

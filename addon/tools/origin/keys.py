@@ -17,11 +17,11 @@ from ...jobs.precision import Precision
 from ...jobs.requests import Edit, InClips, Rewrite
 from ...rekey import exact
 from ...rekey.refit import Manner, Refit, Refitted
-from ...scene import fcurves, nla
-from ...scene.clips import Clip, clip_of
-from ...scene.drivers import driven_channels
-from ...scene.playback import current_frame
-from ...scene.targets import Part, Target
+from ...scene.clips import fcurves, nla
+from ...scene.clips.clip import Clip, clip_of
+from ...scene.objects.drivers import driven_channels
+from ...scene.objects.targets import Part, Target
+from ...scene.timeline import current_frame
 from . import orbit
 from .clips import Clips
 from .rebase import Rebase, Setting, is_identity

@@ -13,8 +13,8 @@ from ...curves.forms import TURN, VectorForm
 from ...curves.forms import Form as AnyForm
 from ...jobs.requests import Rewrite
 from ...rekey.refit import Manner, Refit, Refitted
-from ...scene.clips import Clip
-from ...scene.targets import Target, delta_property
+from ...scene.clips.clip import Clip
+from ...scene.objects.targets import Target, delta_property
 from .clips import Clips
 
 _MOST_REPEATS = 8

@@ -14,9 +14,9 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...errors import NothingToDo, Obstacle
-from ...scene.object_data import ROUNDING, can_shear, even_scale
-from ...scene.spaces import orientation
-from ...scene.targets import Target, delta_property
+from ...scene.objects.object_data import ROUNDING, can_shear, even_scale
+from ...scene.objects.spaces import orientation
+from ...scene.objects.targets import Target, delta_property
 from .clips import Clips
 
 Setting = tuple[Any, str, Any]

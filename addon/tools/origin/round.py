@@ -20,14 +20,14 @@ from ...jobs.job import Job
 from ...jobs.precision import Precision
 from ...jobs.requests import InClips
 from ...report import Result
-from ...scene.dependencies import dependencies
-from ...scene.dependents import Dependents
-from ...scene.hierarchy import may_be_simulated
-from ...scene.object_data import StandIns, require_transformable
-from ...scene.spaces import States, states_now, update
-from ...scene.targets import Target, with_bones
-from ...scene.transaction import Transaction
-from ...scene.unkeyed import Shown, keyed_properties
+from ...scene.clips.unkeyed import Shown, keyed_properties
+from ...scene.objects.dependencies import dependencies
+from ...scene.objects.dependents import Dependents
+from ...scene.objects.hierarchy import may_be_simulated
+from ...scene.objects.object_data import StandIns, require_transformable
+from ...scene.objects.spaces import States, states_now, update
+from ...scene.objects.targets import Target, with_bones
+from ...scene.writing.transaction import Transaction
 from ...steps import Steps, scaled
 from .captured import rebase_captures
 from .clips import Clips

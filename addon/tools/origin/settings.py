@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import Obstacle
-from ...scene.actions import constraints_of
-from ...scene.object_data import BENDY_OFFSETS
-from ...scene.spaces import transformed
+from ...scene.clips.actions import constraints_of
+from ...scene.objects.object_data import BENDY_OFFSETS
+from ...scene.objects.spaces import transformed
 from .axes import axis_settings, is_shifted_limit
 from .rebase import Rebase, Setting, affine
 

@@ -5,11 +5,11 @@ from functools import partial
 from ...errors import Obstacle
 from ...jobs.job import Describe, Job
 from ...jobs.requests import Request
+from ...playback.plain import PlainPlayback
 from ...report import Report
-from ...scene.hierarchy import generations
-from ...scene.plain_playback import PlainPlayback
-from ...scene.spaces import require_posed, update
-from ...scene.targets import Target
+from ...scene.objects.hierarchy import generations
+from ...scene.objects.spaces import require_posed, update
+from ...scene.objects.targets import Target
 from ...steps import Steps
 from .animate import Animated
 from .family import split_by_family

@@ -13,15 +13,15 @@ from ...curves.evaluate import end_slopes
 from ...curves.keys import SAFE_GAP, KeyType
 from ...curves.motion import Motion
 from ...curves.timing import Timing
+from ...editing.memory import TURN
+from ...editing.spans import spans_at
 from ...errors import Obstacle
-from ...jobs.in_betweens.spans import spans_at
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
 from ...jobs.requests import OverFrames, following
-from ...scene import nla
-from ...scene.memory import TURN
-from ...scene.playback import scene_range
-from ...scene.targets import Part, Target
+from ...scene.clips import nla
+from ...scene.objects.targets import Part, Target
+from ...scene.timeline import scene_range
 from .group import Options
 from .loop import looped
 from .path import Path

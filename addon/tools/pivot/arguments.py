@@ -10,7 +10,7 @@ from ...curves.arrays import Floats
 from ...curves.forms import TURN
 from ...errors import RotationToolsError
 from ...jobs import validate
-from ...scene.targets import resolve
+from ...scene.objects.targets import resolve
 from . import moves
 from .group import Options
 from .moves import MoveMaker

@@ -9,10 +9,10 @@ from ...curves.arrays import Floats
 from ...errors import Obstacle
 from ...jobs.job import Job
 from ...jobs.requests import Request
-from ...scene.actions import ActionIndex
-from ...scene.hierarchy import ancestors, carriers, generations, is_constrained
-from ...scene.spaces import States, parenting_constraints, transformed
-from ...scene.targets import Target
+from ...scene.clips.actions import ActionIndex
+from ...scene.objects.hierarchy import ancestors, carriers, generations, is_constrained
+from ...scene.objects.spaces import States, parenting_constraints, transformed
+from ...scene.objects.targets import Target
 from .group import Group
 from .pivot_travel import Travel
 from .place import Look

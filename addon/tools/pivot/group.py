@@ -5,8 +5,8 @@ from typing import Self
 
 from ...curves.arrays import Floats
 from ...curves.timing import Timing
-from ...scene.spaces import States
-from ...scene.targets import Part, Target
+from ...scene.objects.spaces import States
+from ...scene.objects.targets import Part, Target
 from .moves import Move
 from .pivot_travel import Travel
 from .place import Place

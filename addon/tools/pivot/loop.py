@@ -13,10 +13,10 @@ from ...curves.timing import Timing
 from ...errors import Obstacle
 from ...jobs.keyable import active_channels
 from ...jobs.requests import OverFrames
-from ...scene import nla
-from ...scene.actions import ActionIndex
-from ...scene.playback import scene_range
-from ...scene.targets import Target
+from ...scene.clips import nla
+from ...scene.clips.actions import ActionIndex
+from ...scene.objects.targets import Target
+from ...scene.timeline import scene_range
 from .path import Path
 
 _STRAIGHT = 1e-5

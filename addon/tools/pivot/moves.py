@@ -8,8 +8,8 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats, Ints, lengths
 from ...errors import RotationToolsError
-from ...scene.spaces import inverse, unit_columns
-from ...scene.targets import Target
+from ...scene.objects.spaces import inverse, unit_columns
+from ...scene.objects.targets import Target
 from .start import Start
 
 

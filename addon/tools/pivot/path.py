@@ -13,11 +13,12 @@ from ... import rotmath
 from ...curves.arrays import Bools, Floats, Ints, lengths, rows
 from ...errors import Obstacle
 from ...jobs.precision import Precision
-from ...scene.actions import ActionIndex
-from ...scene.hierarchy import ancestors, can_move, key_times_of, origin_can_move, space_can_move
-from ...scene.playback import Playback
-from ...scene.spaces import States, inverse, orientation, shear, state_of, unit_columns
-from ...scene.targets import Part, Target
+from ...playback.mobility import can_move, origin_can_move, space_can_move
+from ...playback.player import Playback
+from ...scene.clips.actions import ActionIndex
+from ...scene.objects.hierarchy import ancestors, key_times_of
+from ...scene.objects.spaces import States, inverse, orientation, shear, state_of, unit_columns
+from ...scene.objects.targets import Part, Target
 from .group import Group
 from .moves import axes_of
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
-from ...scene.hierarchy import ancestors, generations, parent_of
-from ...scene.playback import Playback
-from ...scene.spaces import States, inverse, orientation, state_of, transformed
-from ...scene.targets import Target
+from ...playback.player import Playback
+from ...scene.objects.hierarchy import ancestors, generations, parent_of
+from ...scene.objects.spaces import States, inverse, orientation, state_of, transformed
+from ...scene.objects.targets import Target
 from .place import Place
 from .start import Start
 

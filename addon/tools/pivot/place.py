@@ -9,11 +9,12 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...errors import RotationToolsError
-from ...scene.bounds import local_bounds
-from ...scene.hierarchy import parent_of
-from ...scene.playback import current_frame, current_scene, is_stale, states_at
-from ...scene.spaces import States, inverse, orientation, transformed, unit_columns
-from ...scene.targets import Target
+from ...playback.bounds import local_bounds
+from ...playback.player import is_stale, states_at
+from ...scene.objects.hierarchy import parent_of
+from ...scene.objects.spaces import States, inverse, orientation, transformed, unit_columns
+from ...scene.objects.targets import Target
+from ...scene.timeline import current_frame, current_scene
 
 PIVOTS = ("CURSOR", "ACTIVE", "MEDIAN", "ORIGIN", "BOUNDS")
 SPACES = ("GLOBAL", "LOCAL", "PARENT", "CURSOR", "PIVOT")

@@ -7,10 +7,10 @@ from ...curves.motion import STRIDE
 from ...jobs.job import Describe
 from ...jobs.requests import AtPlayhead
 from ...jobs.spot_check import require_unconstrained
-from ...scene.actions import ActionIndex
-from ...scene.hierarchy import is_constrained
-from ...scene.spaces import orientation
-from ...scene.targets import Part, Target
+from ...scene.clips.actions import ActionIndex
+from ...scene.objects.hierarchy import is_constrained
+from ...scene.objects.spaces import orientation
+from ...scene.objects.targets import Part, Target
 from .path import Path
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.timing import Timing
+from ...editing.memory import BLEND, TURN
+from ...editing.recipes import Recipe
 from ...errors import Obstacle
 from ...jobs.requests import OverFrames
-from ...scene.memory import BLEND, TURN
-from ...scene.playback import states_at
-from ...scene.recipes import Recipe
-from ...scene.spaces import States, orientation, transformed
+from ...playback.player import states_at
+from ...scene.objects.spaces import States, orientation, transformed
 from .group import Options
 from .path import Path
 

@@ -10,19 +10,19 @@ from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.keys import Ease, Interpolation
 from ...curves.timing import Timing
+from ...editing.memory import TURN, Span
+from ...editing.recipes import Recipe
+from ...editing.spans import cleared, spans_at
 from ...errors import Obstacle
-from ...jobs.in_betweens.spans import cleared, spans_at
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
 from ...jobs.requests import InClips, OverFrames, poses_only
+from ...playback.modifiers import keyed_states_at
+from ...playback.player import Playback, states_at
 from ...rekey.arcs import Easing, turned
-from ...scene import nla
-from ...scene.memory import TURN, Span
-from ...scene.modifiers import keyed_states_at
-from ...scene.playback import Playback, states_at
-from ...scene.recipes import Recipe
-from ...scene.spaces import orientation
-from ...scene.targets import Part, Target
+from ...scene.clips import nla
+from ...scene.objects.spaces import orientation
+from ...scene.objects.targets import Part, Target
 from ...steps import Steps
 from .animate import Animated
 from .group import Group, Options

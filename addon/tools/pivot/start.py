@@ -8,9 +8,9 @@ import numpy as np
 
 from ...curves.arrays import Bools, Floats
 from ...errors import RotationToolsError
-from ...scene.modifiers import keyed_states_at
-from ...scene.spaces import States, states_now
-from ...scene.targets import Target
+from ...playback.modifiers import keyed_states_at
+from ...scene.objects.spaces import States, states_now
+from ...scene.objects.targets import Target
 from .place import Look, Place
 
 

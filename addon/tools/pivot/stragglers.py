@@ -8,8 +8,8 @@ import numpy as np
 from ...curves.arrays import Floats
 from ...jobs.job import Job
 from ...jobs.reporting import note
-from ...scene.spaces import inverse, states_now
-from ...scene.targets import Target
+from ...scene.objects.spaces import inverse, states_now
+from ...scene.objects.targets import Target
 
 _NAMED = 12
 _NOTICEABLE = 0.01

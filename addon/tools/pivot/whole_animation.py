@@ -16,10 +16,10 @@ from ...jobs.keyable import require_one_mode, require_undriven
 from ...jobs.locks import require_unlocked
 from ...jobs.requests import InClips, Rewrite
 from ...rekey.refit import Manner, Refit, Refitted
-from ...scene import fcurves, nla
-from ...scene.clips import Clip, clip_of
-from ...scene.playback import current_frame, scene_range, spread
-from ...scene.targets import Part, Target
+from ...scene.clips import fcurves, nla
+from ...scene.clips.clip import Clip, clip_of
+from ...scene.objects.targets import Part, Target
+from ...scene.timeline import current_frame, scene_range, spread
 from .exact_keys import ODD_EULERS, moved_keys
 from .path import Path
 

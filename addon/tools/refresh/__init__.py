@@ -5,16 +5,16 @@ from collections.abc import Collection
 
 from bpy.types import Action
 
+from ...editing.refreshing import refreshed
+from ...editing.store import ClipMemory, forget_strays, remembers, store
 from ...errors import NothingToDo
-from ...jobs.in_betweens.refreshing import refreshed
 from ...jobs.job import Job
 from ...jobs.requests import Request
 from ...report import Report
-from ...scene import fcurves
-from ...scene.clips import Clip
-from ...scene.memory_store import ClipMemory, forget_strays, remembers, store
-from ...scene.targets import ROTATION_PROPERTIES, Target
-from ...scene.writer import Writer
+from ...scene.clips import fcurves
+from ...scene.clips.clip import Clip
+from ...scene.objects.targets import ROTATION_PROPERTIES, Target
+from ...scene.writing.writer import Writer
 from ...steps import Steps
 from .sources import Following, follow_sources, following
 

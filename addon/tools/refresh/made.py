@@ -8,17 +8,17 @@ import numpy as np
 from ... import rotmath
 from ...curves.keys import Interpolation
 from ...curves.timing import EASES
-from ...jobs.in_betweens.recall import Recall
-from ...jobs.in_betweens.spans import spans_at
+from ...editing.memory import BLEND, CONVERTED, KEPT, SMOOTH, TURN, Span
+from ...editing.recall import Recall
+from ...editing.spans import spans_at
 from ...jobs.keyable import active_channels
+from ...playback.player import states_at
 from ...rekey.arcs import Easing
-from ...scene import nla
-from ...scene.actions import ActionIndex
-from ...scene.memory import BLEND, CONVERTED, KEPT, SMOOTH, TURN, Span
-from ...scene.playback import states_at
-from ...scene.scratch import Scratch
-from ...scene.spaces import transformed
-from ...scene.targets import Part, Target
+from ...scene.clips import nla
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.scratch import Scratch
+from ...scene.objects.spaces import transformed
+from ...scene.objects.targets import Part, Target
 from ..pivot.recipes import hinge_of
 
 _TOOLS = {TURN: "rotate", BLEND: "bake", SMOOTH: "bake", CONVERTED: "convert", KEPT: "keys"}

@@ -13,17 +13,17 @@ from ...curves.arrays import Floats, Ints
 from ...curves.channels import Channels, distinct, with_times
 from ...curves.keys import SAFE_GAP
 from ...curves.motion import Motion
+from ...editing.memory import FROM_POSES, Span
+from ...editing.recipes import Recipe
 from ...errors import NothingToDo
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
 from ...jobs.precision import Precision
 from ...jobs.requests import OverFrames, Request
-from ...scene import nla
-from ...scene.clips import Clip, clip_of
-from ...scene.memory import FROM_POSES, Span
-from ...scene.playback import spread
-from ...scene.recipes import Recipe
-from ...scene.targets import PARTS, Part, Target
+from ...scene.clips import nla
+from ...scene.clips.clip import Clip, clip_of
+from ...scene.objects.targets import PARTS, Part, Target
+from ...scene.timeline import spread
 from ...steps import Steps
 from .. import aim, bake_playback, roll
 from ..bake import keys as bake

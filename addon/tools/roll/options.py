@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from ...curves.arrays import Floats
+from ...editing.recipes import Recipe
 from ...errors import Obstacle, RotationToolsError
 from ...jobs import validate
-from ...scene.recipes import Recipe
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,9 +15,9 @@ from ...curves.keys import KeyType
 from ...errors import Obstacle
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
-from ...scene import nla
-from ...scene.spaces import States, inverse, orientation, shear
-from ...scene.targets import Target
+from ...scene.clips import nla
+from ...scene.objects.spaces import States, inverse, orientation, shear
+from ...scene.objects.targets import Target
 from ..travel import Follower, Solution, Unsuited
 from ..travel.carried import axes_of, is_carried
 from ..travel.vectors import accumulated, dots, rounding, twists, units

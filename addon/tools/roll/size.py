@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...curves.arrays import Floats
-from ...scene.bounds import local_bounds
-from ...scene.playback import states_at
-from ...scene.spaces import inverse, transformed
-from ...scene.targets import Target
+from ...playback.bounds import local_bounds
+from ...playback.player import states_at
+from ...scene.objects.spaces import inverse, transformed
+from ...scene.objects.targets import Target
 
 _MOST_CHILDREN = 50
 

@@ -5,10 +5,10 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...errors import Obstacle
-from ...scene.actions import ActionIndex
-from ...scene.hierarchy import is_simulated
-from ...scene.spaces import States, live_constraints, unit_columns
-from ...scene.targets import Target
+from ...scene.clips.actions import ActionIndex
+from ...scene.objects.hierarchy import is_simulated
+from ...scene.objects.spaces import States, live_constraints, unit_columns
+from ...scene.objects.targets import Target
 
 _CARRYING = ("FOLLOW_PATH", "CHILD_OF", "ARMATURE")
 _NOT_TURNING = (

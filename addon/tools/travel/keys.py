@@ -11,18 +11,18 @@ from ...curves.channels import distinct, with_times
 from ...curves.forms import TURN
 from ...curves.keys import SAFE_GAP, KeyType
 from ...curves.motion import STRIDE, each
+from ...editing.spans import spans_at
 from ...errors import Obstacle, RotationToolsError
-from ...jobs.in_betweens.spans import spans_at
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels, require_keyable
 from ...jobs.requests import OverFrames, following
+from ...playback.modifiers import keys_alone
 from ...report import Report
-from ...scene import nla
-from ...scene.dependencies import Dependencies
-from ...scene.hierarchy import generations, key_times_of
-from ...scene.modifiers import keys_alone
-from ...scene.spaces import require_posed
-from ...scene.targets import Target
+from ...scene.clips import nla
+from ...scene.objects.dependencies import Dependencies
+from ...scene.objects.hierarchy import generations, key_times_of
+from ...scene.objects.spaces import require_posed
+from ...scene.objects.targets import Target
 from ...steps import Steps
 from .carried import is_carried
 from .trace import Follower, Trace, complete

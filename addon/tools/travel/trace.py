@@ -12,11 +12,11 @@ from ...curves.arrays import Bools, Floats, as_stored, runs
 from ...curves.channels import with_times
 from ...curves.keys import FINEST, SAFE_GAP
 from ...curves.motion import STRIDE
+from ...editing.recipes import Recipe
 from ...errors import Obstacle
-from ...scene.playback import Playback
-from ...scene.recipes import Recipe
-from ...scene.spaces import STATE_SIZE, States, state_of
-from ...scene.targets import Target
+from ...playback.player import Playback
+from ...scene.objects.spaces import STATE_SIZE, States, state_of
+from ...scene.objects.targets import Target
 from ...steps import Steps
 
 _FIRST_STEP = 0.5

@@ -3,8 +3,8 @@
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...errors import Obstacle
-from ...scene import captures
-from ...scene.targets import Owner, Target
+from ...scene.objects import captures
+from ...scene.objects.targets import Owner, Target
 from ...tools.bake.poses import Poses
 from ..hints import Context
 from ..selection import selected, why_no_selection

@@ -7,7 +7,7 @@ from bpy.types import UILayout
 
 from ... import api
 from ...report import Report
-from ...scene.targets import Owner, Part
+from ...scene.objects.targets import Owner, Part
 from .. import properties
 from ..hints import Context
 from ..job import Job

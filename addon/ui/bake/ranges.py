@@ -6,11 +6,11 @@ import numpy as np
 from bpy.types import FCurve
 
 from ...errors import RotationToolsError
-from ...scene import fcurves, nla
-from ...scene.actions import ActionIndex
-from ...scene.clips import clip_of
-from ...scene.playback import current_frame
-from ...scene.targets import Owner, Part, Target
+from ...scene.clips import fcurves, nla
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import clip_of
+from ...scene.objects.targets import Owner, Part, Target
+from ...scene.timeline import current_frame
 
 _SAME_FRAME = 0.01
 

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import PropertyGroup
 
 from ... import api
-from ...scene.playback import current_frame
+from ...scene.timeline import current_frame
 from .. import channels, memory, properties
 from ..hints import Context
 from ..refresh.editing import replacing

@@ -7,7 +7,7 @@ from bpy.types import UILayout
 
 from ... import api
 from ...report import Report, Result
-from ...scene.targets import Owner, find
+from ...scene.objects.targets import Owner, find
 from .. import memory, properties
 from ..hints import Context
 from ..inclusion import IncludeOptions, included

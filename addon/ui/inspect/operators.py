@@ -2,7 +2,7 @@
 
 from ... import api
 from ...report import Report
-from ...scene.targets import Target
+from ...scene.objects.targets import Target
 from ...text import PROGRAMS, parse_rotation
 from .. import memory, properties
 from ..hints import Context

@@ -8,8 +8,8 @@ import numpy as np
 from bpy.types import UILayout
 
 from ... import rotmath
-from ...scene.targets import Target
-from ...scene.targets import label as mode_label
+from ...scene.objects.targets import Target
+from ...scene.objects.targets import label as mode_label
 from ...text import PROGRAMS
 from .. import memory
 from ..convert.panel import convert_values

@@ -9,7 +9,7 @@ from ...curves.arrays import Floats
 from ...curves.forms import rotation_form
 from ...errors import RotationToolsError
 from ...report import Report
-from ...scene.targets import Owner, Target
+from ...scene.objects.targets import Owner, Target
 from ...text import PROGRAMS, format_rotation, from_program, to_program
 from ...tools import inspect
 from .. import memory

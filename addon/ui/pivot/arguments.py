@@ -5,7 +5,7 @@ from typing import Any
 from mathutils import Quaternion, Vector
 
 from ...errors import RotationToolsError
-from ...scene.targets import Owner
+from ...scene.objects.targets import Owner
 from ..hints import Context
 
 

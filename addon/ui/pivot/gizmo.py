@@ -9,9 +9,9 @@ from bpy.types import GizmoGroup
 from mathutils import Matrix
 
 from ...errors import Obstacle, RotationToolsError
-from ...scene.playback import current_frame
-from ...scene.spaces import world_matrix
-from ...scene.targets import Target
+from ...scene.objects.spaces import world_matrix
+from ...scene.objects.targets import Target
+from ...scene.timeline import current_frame
 from .. import memory, running
 from ..hints import Context
 from ..selection import selected, why_no_selection

@@ -8,9 +8,9 @@ from mathutils import Quaternion, Vector
 
 from ...curves.arrays import Floats
 from ...errors import RotationToolsError
-from ...scene.playback import states_at
-from ...scene.spaces import States, state_of, transformed
-from ...scene.targets import Target
+from ...playback.player import states_at
+from ...scene.objects.spaces import States, state_of, transformed
+from ...scene.objects.targets import Target
 from ...tools.pivot.arguments import place as checked_place
 from ..hints import Context
 from ..selection import required

@@ -7,7 +7,7 @@ from bpy.types import Event
 from mathutils import Vector
 
 from ...errors import RotationToolsError
-from ...scene.playback import current_frame
+from ...scene.timeline import current_frame
 from .. import properties
 from ..hints import Context
 from ..properties import Item

@@ -6,7 +6,7 @@ from typing import Any
 from bpy.props import PointerProperty
 from bpy.types import Object, PropertyGroup
 
-from ...scene.playback import current_frame
+from ...scene.timeline import current_frame
 from .. import properties
 from ..hints import Context
 from ..refresh.editing import replacing

@@ -7,9 +7,9 @@ from mathutils import Quaternion
 
 from ... import api, rotmath
 from ...jobs.locks import with_locks
-from ...scene.spaces import inverse, orientation
-from ...scene.targets import Owner, Part, Target
-from ...scene.transaction import Transaction
+from ...scene.objects.spaces import inverse, orientation
+from ...scene.objects.targets import Owner, Part, Target
+from ...scene.writing.transaction import Transaction
 from ..hints import Context
 from . import arguments
 from .hinge import mounts_of, start_frame, states_of

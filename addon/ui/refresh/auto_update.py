@@ -12,9 +12,9 @@ import bpy
 from bpy.types import Action
 
 from ... import api
-from ...scene.actions import ActionIndex
-from ...scene.clips import clip_of
-from ...scene.memory_store import remembers
+from ...editing.store import remembers
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import clip_of
 from ..hints import Context
 from ..memory import latest, redraw
 from ..widgets import settings_of

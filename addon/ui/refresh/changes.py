@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from bpy.types import Action, FCurve, Object, PoseBone
 
-from ...scene.actions import ActionIndex
-from ...scene.clips import Clip, clips_in
-from ...scene.memory_store import digests
-from ...scene.targets import Target
+from ...editing.store import digests
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import Clip, clips_in
+from ...scene.objects.targets import Target
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import UILayout
 
-from ...scene.targets import Target, find
+from ...scene.objects.targets import Target, find
 from .. import channels, properties
 from ..hints import Context
 from ..selection import selected

@@ -7,10 +7,10 @@ from bpy.types import Action
 
 from ... import api
 from ...report import Report
-from ...scene.actions import ActionIndex
-from ...scene.clips import clip_of
-from ...scene.playback import current_frame
-from ...scene.targets import Owner, Target, whole_armatures
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import clip_of
+from ...scene.objects.targets import Owner, Target, whole_armatures
+from ...scene.timeline import current_frame
 from .. import channels, memory, properties
 from ..hints import Context
 from ..job import Job

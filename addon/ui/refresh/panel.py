@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import PropertyGroup, UILayout
 
-from ...scene.targets import Owner, Target
+from ...scene.objects.targets import Owner, Target
 from .. import properties
 from ..hints import Context
 from ..page import Page

@@ -2,11 +2,11 @@
 
 from bpy.types import UILayout
 
+from ...editing.store import remembers
 from ...errors import Obstacle
-from ...scene.clips import clip_of
-from ...scene.memory_store import remembers
-from ...scene.playback import current_frame
-from ...scene.targets import Owner, Target, label
+from ...scene.clips.clip import clip_of
+from ...scene.objects.targets import Owner, Target, label
+from ...scene.timeline import current_frame
 from ...tools.refresh.made import Made, made_at
 from .. import running
 from ..bake.options import METHODS

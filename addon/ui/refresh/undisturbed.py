@@ -8,12 +8,12 @@ import numpy as np
 from bpy.types import Action, FCurve
 
 from ...curves.keys import SNAP
-from ...scene import nla
-from ...scene.actions import ActionIndex
-from ...scene.clips import clip_of
-from ...scene.playback import current_frame
-from ...scene.targets import Target
-from ...scene.unkeyed import Property, Shown, keyed_properties
+from ...scene.clips import nla
+from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import clip_of
+from ...scene.clips.unkeyed import Property, Shown, keyed_properties
+from ...scene.objects.targets import Target
+from ...scene.timeline import current_frame
 
 _FLAGS = ("select_control_point", "select_left_handle", "select_right_handle")
 

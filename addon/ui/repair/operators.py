@@ -9,8 +9,8 @@ from bpy.types import UILayout
 
 from ... import api
 from ...report import Finding, Report
-from ...scene import fcurves
-from ...scene.targets import Owner
+from ...scene.clips import fcurves
+from ...scene.objects.targets import Owner
 from .. import channels, properties
 from ..hints import Context
 from ..job import Job

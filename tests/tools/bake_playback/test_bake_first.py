@@ -6,7 +6,7 @@ import pytest
 import rotation_tools
 import stage
 from rotation_tools import api
-from rotation_tools.scene.targets import find
+from rotation_tools.scene.objects.targets import find
 from rotation_tools.ui import memory
 
 POSES = {1: (0, 0, 0), 10: (60, 25, -35), 20: (-40, 50, 100)}

@@ -7,7 +7,7 @@ import pytest
 import stage
 from converting import converts, is_refused, notes
 from rotation_tools import api
-from rotation_tools.scene import fcurves
+from rotation_tools.scene.clips import fcurves
 
 OTHER = {1: (10, 80, 0), 12: (-60, 20, 45), 25: (0, -30, 120)}
 SHORT = {1: (0, 0, 0), 12: (50, 30, -40), 25: (20, -30, 70)}

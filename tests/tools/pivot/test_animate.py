@@ -13,7 +13,7 @@ import awkward
 import stage
 from awkward import assert_close, assert_done, assert_refused, assert_unchanged, turn
 from rotation_tools import api
-from rotation_tools.scene.writer import Writer
+from rotation_tools.scene.writing.writer import Writer
 
 PIVOT, AXIS, ANGLE = (1, -0.5, 0.3), (1, 2, -1), radians(130)
 QUARTER, ORIGIN = radians(90), (0, 0, 0)

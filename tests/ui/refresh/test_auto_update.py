@@ -8,7 +8,7 @@ from mathutils import Quaternion
 import editing
 import stage
 from rotation_tools import api
-from rotation_tools.scene.transaction import Transaction
+from rotation_tools.scene.writing.transaction import Transaction
 from rotation_tools.ui import memory
 from rotation_tools.ui.refresh import auto_update, notice
 

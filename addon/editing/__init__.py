@@ -1,0 +1,1 @@
+"""What spans remember, how an edit is recognized, and how they are made again."""

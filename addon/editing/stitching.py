@@ -1,0 +1,96 @@
+"""Cut curves into pieces at their poses, adapt the pieces, and stitch them together again."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .. import limits
+from ..curves.arrays import Floats
+from ..curves.channels import Channels
+from ..curves.keys import SNAP, Curve, Handle, Interpolation, keyed
+from ..rekey import exact
+from ..rekey.cutting import head, tail
+from ..rekey.splice import Splice
+from .edited_poses import key_at
+
+_FREE = {"left_type": Handle.FREE, "right_type": Handle.FREE}
+
+
+def between(channels: Channels, first: float, last: float) -> Channels:
+    """The bare keys from one time to another, with every channel keyed at both."""
+    curves = (
+        replace(curve.without_modifiers(), extrapolates=False)
+        if curve
+        else keyed(np.array([first]), np.array([rest]), Interpolation.LINEAR)
+        for curve, rest in zip(channels.curves, channels.rest, strict=True)
+    )
+    return replace(channels, curves=tuple(tail(head(curve, last), first) for curve in curves))
+
+
+def is_held(channels: Channels, first: float, last: float) -> bool:
+    """Whether nothing but a step leads from one time to the other."""
+    keys = ((curve, key_at(curve, first), key_at(curve, last)) for curve in channels.keyed)
+    return all(
+        start is not None and end == start + 1 and curve.interpolation[start] == Interpolation.CONSTANT
+        for curve, start, end in keys
+    )
+
+
+def direct(like: Channels, first: float, last: float, values: Floats, interpolation: int, ease: int) -> Channels:
+    """Just two keys, with level handles."""
+    curves = (keyed(np.array([first, last]), column, interpolation).with_key(0, ease=ease) for column in values.T)
+    return eased(replace(like, curves=tuple(curves)), first, last)
+
+
+def eased(channels: Channels, first: float, last: float) -> Channels:
+    """The curves with level handles between two keys that follow each other."""
+
+    def of(curve: Curve) -> Curve:
+        start, end, third = key_at(curve, first), key_at(curve, last), (last - first) / 3
+        if start is None or end != start + 1:
+            return curve
+        curve = curve.with_key(start, right=(first + third, curve.values[start]), **_FREE)
+        return curve.with_key(start + 1, left=(last - third, curve.values[start + 1]), **_FREE)
+
+    return replace(channels, curves=tuple(curve and of(curve) for curve in channels.curves))
+
+
+def stretched(piece: Channels, first: float, last: float, values: Floats) -> Channels:
+    """A piece at other times, and tilted so that it starts and ends on the poses that these values spell."""
+    ends = np.array([curve.values[[0, -1]] for curve in piece.keyed]).T
+    lifts, (start, end) = piece.form.respelled(values, ends) - ends, piece.keyed_times[[0, -1]]
+
+    def of(curve: Curve, lift: Floats) -> Curve:
+        def placed(times: Floats, heights: Floats) -> Floats:
+            share = (times - start) / (end - start)
+            return np.column_stack([first + share * (last - first), heights + lift[0] + share * (lift[1] - lift[0])])
+
+        times, heights = placed(curve.times, curve.values).T
+        return replace(curve, times=times, values=heights, left=placed(*curve.left.T), right=placed(*curve.right.T))
+
+    return replace(piece, curves=tuple(map(of, piece.keyed, lifts.T)))
+
+
+def stitched(before: Channels, pieces: Sequence[Channels], after: Channels, ends: Floats) -> list[Curve]:
+    """Pieces that follow each other from one of the `ends` to the other, between any keys that lie outside those.
+
+    Each is spelled so that it goes on from the one before.
+    """
+    first, last = ends
+    lead = [between(before, before.keyed_times[0], first)] if before.keyed_times[0] < first - 2 * SNAP else []
+    trail = [between(after, last, after.keyed_times[-1])] if after.keyed_times[-1] > last + 2 * SNAP else []
+    whole, *others = [*lead, *pieces, *trail] or [between(before, first, last)]
+    for piece in others:
+        start, end = piece.keyed_times[[0, -1]]
+        starting, ending = np.array(
+            [(new.values[0], old.values[-1]) for new, old in zip(piece.keyed, whole.keyed, strict=True)]
+        ).T
+        mappings = list(zip(piece.keyed, *whole.form.respelling(starting, ending), strict=True))
+        curves = (
+            [curve.mapped(scale, offset) for curve, scale, offset in mappings]
+            if all(exact.can_map(*each) for each in mappings)
+            else piece.keyed
+        )
+        whole = replace(whole, curves=tuple(Splice(whole, start, end, limits.TOLERANCE).after_old(curves)))
+    return whole.keyed

@@ -1,1 +1,0 @@
-"""In-betweens that follow their poses: recall how they were made, make them again, and remember new ones."""

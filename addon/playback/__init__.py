@@ -1,0 +1,1 @@
+"""Playing the scene without a trace, and recording what plays."""

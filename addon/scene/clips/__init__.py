@@ -1,0 +1,1 @@
+"""Clips: actions, who plays them, the NLA and F-Curves."""

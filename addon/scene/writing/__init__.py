@@ -1,0 +1,1 @@
+"""The one writer, and the transaction that takes its changes back."""
