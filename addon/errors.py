@@ -18,9 +18,17 @@ class Obstacle(Exception):  # noqa: N818 - a reason to skip one target, not a fa
     """One target cannot be done right. It is left untouched, and the message goes into the report."""
 
     def __init__(
-        self, reason: str, *, can_force: bool = False, left_clips: tuple[str, ...] = (), bake: ToBake = False
+        self,
+        reason: str,
+        *,
+        code: str = "OTHER",
+        can_force: bool = False,
+        left_clips: tuple[str, ...] = (),
+        bake: ToBake = False,
     ) -> None:
         super().__init__(reason)
+        self.code = code
+        """The kind of cause, for scripts. A released code keeps its meaning; docs/skips.md lists them."""
         self.can_force, self.left_clips, self.bake = can_force, left_clips, bake
 
 

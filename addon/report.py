@@ -6,6 +6,8 @@ from dataclasses import asdict, dataclass, field
 from math import degrees
 from typing import Any, Literal
 
+from .messages import Message, joined
+
 Status = Literal["DONE", "SKIPPED", "UNCHANGED"]
 
 
@@ -37,6 +39,8 @@ class Result:
     """For a skip that Bake Playback clears: the (object, bone) names of the targets to bake."""
     bake_frames: tuple[float, float] | None = None
     """The range to bake them over."""
+    code: str = ""
+    """For a skip, the kind of cause: short and stable, where `reason` is for people."""
 
     @property
     def target(self) -> str:
@@ -46,11 +50,15 @@ class Result:
     def describe(self) -> str:
         """The outcome in one line, without the target's name."""
         if self.status != "DONE":
-            return f"skipped: {self.reason}" if self.status == "SKIPPED" else f"unchanged: {self.reason}"
+            return (
+                Message("skipped: {}", self.reason)
+                if self.status == "SKIPPED"
+                else Message("unchanged: {}", self.reason)
+            )
         if not self.keys_before and not self.keys_after:
             return "done"
-        text = f"{_key_counts(self.keys_before, self.keys_after)}, error {degrees(self.error):.3f}°"
-        return f"{text} and {self.location_error:.4f} units" if self.location_error else text
+        text = Message("{}, error {:.3f}°", _key_counts(self.keys_before, self.keys_after), degrees(self.error))
+        return Message("{} and {:.4f} units", text, self.location_error) if self.location_error else text
 
 
 @dataclass
@@ -76,8 +84,8 @@ class Finding:
         return _label(self.object, self.bone)
 
     def __str__(self) -> str:
-        message = f"fixed: {self.message}" if self.fixed else self.message
-        return f"{self.target}, {self.action}, frame {self.frame:g}: {message}"
+        message = Message("fixed: {}", self.message) if self.fixed else self.message
+        return Message("{}, {}, frame {:g}: {}", self.target, self.action, self.frame, message)
 
 
 @dataclass
@@ -143,22 +151,24 @@ class Report:
         counts = Counter(result.status for result in self.results)
         parts = [_status_count(status, count) for status, count in sorted(counts.items())] or ["no targets"]
         if self.keys_before or self.keys_after:
-            parts.append(f"{_key_counts(self.keys_before, self.keys_after)}, worst error {degrees(self.error):.3f}°")
+            parts.append(
+                Message("{}, worst error {:.3f}°", _key_counts(self.keys_before, self.keys_after), degrees(self.error))
+            )
         if side_effects := sum(result.has_side_effects for result in self.results):
-            parts.append(f"{side_effects:,} with side effects")
+            parts.append(Message("{:,} with side effects", side_effects))
         if fixed := len(self.findings) - len(self.open_findings):
-            parts.append(f"{fixed:,} fixed")
+            parts.append(Message("{:,} fixed", fixed))
         if self.open_findings:
-            parts.append(f"{len(self.open_findings):,} found")
+            parts.append(Message("{:,} found", len(self.open_findings)))
         if bones := sum(map(len, self.bones_left_out.values())):
-            parts.append("1 animated bone left out" if bones == 1 else f"{bones:,} animated bones left out")
-        title = f"{self.tool} (dry run)" if self.dry_run else self.tool
-        return f"{translated(title)}: {translated(', '.join(parts))}"
+            parts.append("1 animated bone left out" if bones == 1 else Message("{:,} animated bones left out", bones))
+        title = Message("{} (dry run)", self.tool) if self.dry_run else self.tool
+        return f"{translated(title)}: {translated(joined(', ', parts))}"
 
     def clip_lines(self) -> list[str]:
         """A line that names the actions that were changed, and one for those that were left alone, if there are any."""
-        lines = [f"Actions changed: {_listed(self.clips)}"] if self.clips else []
-        return [*lines, f"Actions left alone: {_listed(self.left_clips)}"] if self.left_clips else lines
+        lines: list[str] = [Message("Actions changed: {}", _listed(self.clips))] if self.clips else []
+        return [*lines, Message("Actions left alone: {}", _listed(self.left_clips))] if self.left_clips else lines
 
     def as_dict(self) -> dict[str, Any]:
         """The report as plain data, ready for JSON."""
@@ -179,16 +189,20 @@ class Report:
 
 
 def _status_count(status: Status, count: int) -> str:
-    return {"DONE": f"{count:,} done", "SKIPPED": f"{count:,} skipped", "UNCHANGED": f"{count:,} unchanged"}[status]
+    return {
+        "DONE": Message("{:,} done", count),
+        "SKIPPED": Message("{:,} skipped", count),
+        "UNCHANGED": Message("{:,} unchanged", count),
+    }[status]
 
 
 def _key_counts(before: int, after: int) -> str:
-    return f"1 key (was {before:,})" if after == 1 else f"{after:,} keys (was {before:,})"
+    return Message("1 key (was {:,})", before) if after == 1 else Message("{:,} keys (was {:,})", after, before)
 
 
 def _listed(names: list[str], most: int = 12) -> str:
     shown = ", ".join(f"'{name}'" for name in names[:most])
-    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
+    return Message("{} and {:,} more", shown, len(names) - most) if len(names) > most else shown
 
 
 def _label(object_name: str, bone: str | None) -> str:

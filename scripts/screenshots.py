@@ -111,7 +111,7 @@ def take_every_page(request: Path) -> Iterator[None]:
     yield from set_the_scene()
     for editor in ("VIEW_3D", "FCURVES", "DOPESHEET"):
         yield from user.switch_to(editor)
-        for page in user.addon("pages").PAGES:
+        for page in user.addon("sidebar.pages").PAGES:
             if editor == "VIEW_3D" or page.in_editors:
                 for options in (False, True) if page.options and editor == "VIEW_3D" else (False,):
                     yield from user.show(page.identifier, options=options)

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 
 import bpy
 
-from rotation_tools import languages, ui
+from rotation_tools import languages, messages, ui
 from rotation_tools.scene.objects.targets import label
 
 SOURCE = Path(__file__).resolve().parent.parent / "addon"
 
-FOR_PROGRAMMERS = ("cli/", "rotmath/", "languages/", "__main__.py", "ui/words.py")
+FOR_PROGRAMMERS = ("cli/", "rotmath/", "languages/", "__main__.py", "messages.py", "ui/words.py")
 """What these say never reaches the interface."""
 
 NOT_FOR_PEOPLE = {
@@ -34,6 +34,7 @@ NOT_FOR_PEOPLE = {
         "Error: ",
     ),  # compared with Blender's names
     *(".Rotation Tools", "Scratch", "Object Transforms"),  # names that are given to data
+    *("Add blending", "Subtract blending", "Combine blending"),  # compared with finished messages
     "{} {}rotation",  # see COMPUTED
     *("Blender", "Unity", "Unreal", "Godot", "ROS", "{} rad", "{} XYZ", " and ", " or "),  # the same in any language
 }
@@ -46,7 +47,7 @@ COMPUTED = (
     *(label(f"delta_{name}") for name in ROTATIONS[:2]),
     *("rotation", "done", "none", "order", "form", "unit", "Bézier"),
     *("Generator", "Fngenerator", "Envelope", "Cycles", "Noise", "Limits", "Stepped"),
-    *("Add blending", "Subtract blending", "Multiply blending", "Combine blending"),
+    *("Add", "Subtract", "Multiply", "Combine"),
 )
 """Terms in messages that are made from identifiers, or that look like one."""
 
@@ -63,8 +64,8 @@ class Origin(NamedTuple):
 
 def texts() -> dict[str, Origin]:
     """Every text that the interface can show. In a template, {} stands for each field."""
-    found = dict.fromkeys(languages.JOINTS, Origin("languages/messages.py", ("one part", "the next")))
-    found |= dict.fromkeys(COMPUTED, Origin("scene/targets.py"))
+    found = dict.fromkeys(messages.JOINTS.values(), Origin("messages.py", ("one part", "the next")))
+    found |= dict.fromkeys(COMPUTED, Origin("scene/objects/targets.py"))
     for path in sorted(SOURCE.rglob("*.py")):
         if not (file := path.relative_to(SOURCE).as_posix()).startswith(FOR_PROGRAMMERS):
             for text, fields in _written(ast.parse(path.read_text(encoding="utf-8"))):
@@ -77,7 +78,7 @@ def texts() -> dict[str, Origin]:
 
 
 def _written(node: ast.AST) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """The literals and f-strings under a node that read as prose, with the source of their fields."""
+    """The literals and messages under a node that read as prose, with the source of their fields."""
     match node:
         case ast.Expr(value=ast.Constant()) | ast.Assign(targets=[ast.Name(id="__all__")]):
             return
@@ -85,13 +86,15 @@ def _written(node: ast.AST) -> Iterator[tuple[str, tuple[str, ...]]]:
             return
         case ast.Constant(value=str(text)) if _is_prose(text):
             yield text, ()
-        case ast.JoinedStr(values=parts):
-            fields = [part.value for part in parts if isinstance(part, ast.FormattedValue)]
-            text = "".join(part.value if isinstance(part, ast.Constant) else "{}" for part in parts)
-            if _is_prose(text):
-                yield text, tuple(map(ast.unparse, fields))
+        case ast.Call(func=ast.Name(id="Message"), args=[ast.Constant(value=str(template)), *fields]):
+            yield messages.parsed(template)[0], tuple(map(ast.unparse, fields))
             for field in fields:
                 yield from _written(field)
+            return
+        case ast.JoinedStr(values=parts):
+            _refuse_prose(node)
+            for part in parts:
+                yield from _written(part) if isinstance(part, ast.FormattedValue) else ()
             return
         case ast.Call(func=ast.Name(id=name) | ast.Attribute(attr=name), args=[ast.Constant(value=str(text)), *_]):
             if name in CHECKERS:
@@ -100,6 +103,12 @@ def _written(node: ast.AST) -> Iterator[tuple[str, tuple[str, ...]]]:
     for child in ast.iter_child_nodes(node):
         if child is not annotation or isinstance(child, ast.Call):  # a call there declares a property
             yield from _written(child)
+
+
+def _refuse_prose(node: ast.JoinedStr) -> None:
+    text = "".join(part.value if isinstance(part, ast.Constant) else "{}" for part in node.values)
+    if _is_prose(text) and text not in NOT_FOR_PEOPLE:
+        raise ValueError(f"An f-string cannot be translated. Make it a Message: {ast.unparse(node)}")
 
 
 def _has_words(text: str) -> bool:

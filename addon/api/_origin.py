@@ -8,6 +8,7 @@ from .. import limits
 from ..errors import RotationToolsError
 from ..jobs import validate
 from ..jobs.job import Job
+from ..messages import Message
 from ..report import Report
 from ..scene.objects.targets import Target, resolve
 from ..steps import Progress, Steps, all_at_once
@@ -81,5 +82,7 @@ def apply_rotation(
 def _whole_objects(objects: Object | Iterable[Object]) -> list[Target]:
     targets = resolve(objects)
     if bone := next((target.bone for target in targets if target.bone), None):
-        raise RotationToolsError(f"'{bone.name}' is a bone, which has no data of its own. Pass its armature object.")
+        raise RotationToolsError(
+            Message("'{}' is a bone, which has no data of its own. Pass its armature object.", bone.name)
+        )
     return targets

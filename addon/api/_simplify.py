@@ -12,6 +12,7 @@ from ..jobs.armatures import tell_of_bones_left_out, with_all_bones
 from ..jobs.job import Job
 from ..jobs.precision import Precision
 from ..jobs.world_distance import holding_distance
+from ..messages import Message
 from ..report import Report
 from ..scene.objects.targets import resolve
 from ..steps import Progress, Steps, all_at_once
@@ -54,7 +55,7 @@ def simplify(
     """
     width, world = validate.number("smoothing width", smooth), validate.world_distance(distance)
     if not 0 <= width <= limits.MAX_SMOOTHING:
-        raise RotationToolsError(f"The smoothing width must be from 0 to {limits.MAX_SMOOTHING} frames.")
+        raise RotationToolsError(Message("The smoothing width must be from 0 to {} frames.", limits.MAX_SMOOTHING))
     if is_open := location_tolerance is None:
         location_tolerance = world.limit if world else limits.LOCATION_TOLERANCE
     precision = validate.precision(tolerance, location_tolerance, None, interpolation)

@@ -26,7 +26,7 @@ EXIT_CODES = "Exit code: 0 done, 1 something was skipped or found, 2 a file fail
 
 
 @dataclass(frozen=True)
-class Request:
+class Invocation:
     """One call of the command."""
 
     task: Task
@@ -40,7 +40,7 @@ class Request:
     as_json: bool
 
 
-def parse(argv: Sequence[str] | None, program: str) -> Request:
+def parse(argv: Sequence[str] | None, program: str) -> Invocation:
     """Exit with the usage and code 2 where the arguments are wrong."""
     parser = ArgumentParser(prog=program, description="Batch jobs on rotation animation.", epilog=EXIT_CODES)
     parser.set_defaults(output=None, in_place=False, actions=[])
@@ -60,7 +60,7 @@ def parse(argv: Sequence[str] | None, program: str) -> Request:
             refuse("with several inputs or a folder, -o must name a folder")
     elif given.output and given.output.suffix.lower() in FORMATS:
         refuse("results are saved as .blend, so -o must name a .blend file or a folder")
-    return Request(
+    return Invocation(
         task=Task(given.tool.replace("-", "_"), _api_options(given), given.objects, given.bones, given.actions),
         inputs=given.inputs,
         output_file=output_file,

@@ -11,14 +11,14 @@ from tempfile import TemporaryDirectory
 
 from . import staging, watchdog
 from .display import Display
-from .job import FileError, Job, Mailbox, Outcome
+from .job import FileError, FileJob, Mailbox, Outcome
 from .launch import Launcher
 
 POLL_SECONDS = 0.05
 
 
 def run(
-    entries: Sequence[Job | Outcome], launcher: Launcher, display: Display, *, processes: int, timeout: float
+    entries: Sequence[FileJob | Outcome], launcher: Launcher, display: Display, *, processes: int, timeout: float
 ) -> list[Outcome]:
     """Show each outcome as it comes, and return them all in the order of `entries`."""
     waiting = deque(enumerate(entries))
@@ -54,7 +54,7 @@ def run(
 class _Worker:
     """The process for one job, and everything to clear away after it."""
 
-    def __init__(self, job: Job, launcher: Launcher, timeout: float) -> None:
+    def __init__(self, job: FileJob, launcher: Launcher, timeout: float) -> None:
         self.job = job
         self._launcher = launcher
         self._timeout = timeout

@@ -56,7 +56,7 @@ def _main_in_blender(executable: str, argv: Sequence[str]) -> int:
         return int(stop.code or 0)
 
 
-def _run(request: arguments.Request, launcher: launch.Launcher) -> int:
+def _run(request: arguments.Invocation, launcher: launch.Launcher) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _stop)
     entries = planning.plan(request)

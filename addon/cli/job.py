@@ -33,7 +33,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Job:
+class FileJob:
     """A task for one file."""
 
     task: Task

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from . import staging
-from .arguments import FORMATS, Request
-from .job import FileError, Job, Outcome
+from .arguments import FORMATS, Invocation
+from .job import FileError, FileJob, Outcome
 
 
-def plan(request: Request) -> list[Job | Outcome]:
+def plan(request: Invocation) -> list[FileJob | Outcome]:
     """One entry for each file, in the order given: its job, or the reason why it has none."""
     found: dict[object, tuple[Path, Path] | Outcome] = {}
     for given in request.inputs:
         for entry in _expand(_absolute(given), request.output_folder):
             found.setdefault(_identity(Path(entry.source) if isinstance(entry, Outcome) else entry[0]), entry)
 
-    entries: list[Job | Outcome] = []
+    entries: list[FileJob | Outcome] = []
     claimed: dict[str, Path] = {}
     for entry in found.values():
         if isinstance(entry, Outcome):
@@ -36,9 +36,9 @@ def plan(request: Request) -> list[Job | Outcome]:
             entries.append(Outcome.failure(source, error))
             continue
         if output and request.writes:
-            entries.append(Job(request.task, str(source), str(output), staging.name_for(output, request.in_place)))
+            entries.append(FileJob(request.task, str(source), str(output), staging.name_for(output, request.in_place)))
         else:
-            entries.append(Job(request.task, str(source)))
+            entries.append(FileJob(request.task, str(source)))
     return entries
 
 
@@ -71,7 +71,7 @@ def _check_source(source: Path) -> None:
         raise FileError("the file is empty")
 
 
-def _output(request: Request, source: Path, name: Path) -> Path | None:
+def _output(request: Invocation, source: Path, name: Path) -> Path | None:
     if request.in_place:
         if source.suffix.lower() != ".blend":
             raise FileError("only .blend files can be changed in place; use -o")

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from secrets import token_hex
 
-from .job import FileError, Job
+from .job import FileError, FileJob
 
 
 def name_for(output: Path, in_place: bool) -> str:
@@ -15,7 +15,7 @@ def name_for(output: Path, in_place: bool) -> str:
     return str(_destination(output, in_place).with_name(f".rotation-tools-{token_hex(8)}.partial"))
 
 
-def prepare(job: Job) -> None:
+def prepare(job: FileJob) -> None:
     """Make the folder, and find out before the work whether the result can be written."""
     if not (job.output and job.staging):
         return
@@ -31,7 +31,7 @@ def prepare(job: Job) -> None:
         raise FileError(f"the output {output} is read-only")
 
 
-def commit(job: Job) -> None:
+def commit(job: FileJob) -> None:
     """Give the saved file its real name."""
     if not (job.output and job.staging):
         return
@@ -47,12 +47,12 @@ def commit(job: Job) -> None:
         staged.replace(destination)
 
 
-def unfinished(job: Job) -> list[str]:
+def unfinished(job: FileJob) -> list[str]:
     """The files that an unfinished save may leave. Blender writes to the name plus "@" first."""
     return [job.staging, f"{job.staging}@"] if job.staging else []
 
 
-def discard(job: Job) -> None:
+def discard(job: FileJob) -> None:
     """Remove whatever an unfinished save has left."""
     for leftover in unfinished(job):
         with suppress(OSError):

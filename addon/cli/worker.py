@@ -10,13 +10,13 @@ from .. import api
 from ..errors import RotationToolsError
 from ..report import Report
 from . import loading, saving, selection, staging, watchdog
-from .job import FileError, Job, Mailbox, Outcome, Status
+from .job import FileError, FileJob, Mailbox, Outcome, Status
 
 
 def main(mailbox_folder: str) -> None:
     """Do the job in the mailbox, leave its outcome there and end the process."""
     mailbox = Mailbox(mailbox_folder)
-    job = Job.from_json(mailbox.job.read_text())
+    job = FileJob.from_json(mailbox.job.read_text())
     watchdog.start(mailbox.folder, staging.unfinished(job))
     try:
         outcome = _work(job, _progress_writer(mailbox))
@@ -29,7 +29,7 @@ def main(mailbox_folder: str) -> None:
     os._exit(0)
 
 
-def _work(job: Job, progress: Callable[[float], None]) -> Outcome:
+def _work(job: FileJob, progress: Callable[[float], None]) -> Outcome:
     warnings, missing = loading.load(Path(job.source)), loading.missing_rigs()
     warnings += [f"'{name}' is made from linked data that is missing, so it may be incomplete." for name in missing]
     targets, actions = selection.select(job.task)

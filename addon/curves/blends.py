@@ -37,7 +37,9 @@ class Blend:
     def require_possible(self, number: int) -> None:
         """Refuse a way that the method cannot take."""
         if self._method == "NLERP" and abs(self.angles[number]) > 2 * np.pi - 0.02:
-            raise Obstacle("Its poses are all but equal, and Nlerp cannot make a whole turn. Use Slerp.")
+            raise Obstacle(
+                "Its poses are all but equal, and Nlerp cannot make a whole turn. Use Slerp.", code="NLERP_TURN"
+            )
 
     def settings(self, number: int) -> dict[str, Any]:
         """What `remade` needs to know of one target's way."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import Obstacle
+from ..messages import Message
 from . import activity
 from .arrays import Floats, Ints, lengths, runs
 from .evaluate import evaluate
@@ -221,6 +222,11 @@ def _paced(track: Track, longest_step: float = np.inf) -> Floats:
 
 def _refuse_past_limits(keys: int, turns: float, samples: float) -> None:
     if keys > limits.MAX_KEYS:
-        raise Obstacle(f"It has more than {limits.MAX_KEYS:,} keyed times in one action. Split the action.")
+        raise Obstacle(
+            Message("It has more than {:,} keyed times in one action. Split the action.", limits.MAX_KEYS), code="LIMIT"
+        )
     if not turns <= 1.0001 * limits.MAX_TURNS or not samples <= limits.MAX_KEYS:
-        raise Obstacle(f"It turns or swings more than {limits.MAX_TURNS:,} times in one action. Split the action.")
+        raise Obstacle(
+            Message("It turns or swings more than {:,} times in one action. Split the action.", limits.MAX_TURNS),
+            code="LIMIT",
+        )

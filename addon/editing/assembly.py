@@ -12,7 +12,7 @@ from ..curves.keys import Curve, KeyType
 from ..rekey.refit import Refit, Refitted
 from . import stitching
 from .edited_poses import ADDED, has_times
-from .recall import Recalled
+from .lookup import Recalled
 
 UNIT = 1e-5
 """Numbers that differ by less are the same but for rounding."""

@@ -107,7 +107,7 @@ def decoded(entry: Any, form: Form) -> Memory:
         ]
         return Memory(np.array(about["poses"], float), spans, former, np.array(about["pinned"], float), written)
     except (AttributeError, IndexError, KeyError, TypeError, ValueError):
-        raise Obstacle("What its action remembers is damaged. Use Forget.") from None
+        raise Obstacle("What its action remembers is damaged. Use Forget.", code="UNREADABLE") from None
 
 
 def _frozen(value: Any) -> Any:

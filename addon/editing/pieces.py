@@ -17,8 +17,8 @@ from ..rekey.refit import Manner, Refit, Refitted, respelled
 from ..scene.objects.targets import Part
 from . import stitching
 from .edited_poses import ADDED
+from .lookup import Interval, Recalled
 from .memory import BLEND, TURN, Span
-from .recall import Interval, Recalled
 from .twin import spun
 
 

@@ -15,9 +15,9 @@ from ..scene.objects.targets import Part
 from . import stitching
 from .assembly import UNIT, Assembly, Run
 from .edited_poses import ADDED
+from .lookup import Interval, Recalled
 from .memory import CONVERTED, FROM_POSES, SMOOTH, Former, Memory, Span
 from .pieces import Pieces
-from .recall import Interval, Recalled
 from .recipes import Recipe
 from .twin import spun
 

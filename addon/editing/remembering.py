@@ -11,8 +11,8 @@ from ..curves.channels import Channels, distinct, with_times
 from ..curves.keys import SNAP, Curve, Interpolation, KeyType
 from ..rekey.refit import Manner
 from .edited_poses import has_times
+from .lookup import Recalled
 from .memory import BLEND, CONVERTED, KEPT, TURN, Former, Memory, Span
-from .recall import Recalled
 from .recipes import Recipe
 
 _DENSE = 1.5

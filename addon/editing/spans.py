@@ -12,18 +12,18 @@ from ..scene.clips import nla
 from ..scene.clips.clip import clip_of
 from ..scene.objects.targets import PARTS, Part, Target
 from .edited_poses import key_at
+from .lookup import MemoryLookup, Recalled
 from .memory import Span
-from .recall import Recall, Recalled
 
 Found = Mapping[Part, tuple[Recalled, Span]]
 
 
-def spans_at(recall: Recall, target: Target, frame: float) -> Found:
+def spans_at(memories: MemoryLookup, target: Target, frame: float) -> Found:
     """The span at a frame of the scene, in each part that has one. A pose belongs to the span that it starts."""
     data = target.object.animation_data
     time, found = nla.keying_time(data).to_action(frame), {}
     for part in PARTS:
-        recalled = recall.fitting(target, clip_of(data), target.property_of(part))
+        recalled = memories.fitting(target, clip_of(data), target.property_of(part))
         if recalled and (
             around := [span for span in recalled.spans if span.first <= time + SNAP and time - SNAP <= span.last]
         ):
@@ -47,7 +47,7 @@ def cleared(
         if ((poses > old[1]) & (poses <= new[1] + SNAP)).any() or (
             keeps_end and ((poses < old[0]) & (poses >= new[0] - SNAP)).any()
         ):
-            raise Obstacle("The new range reaches another pose. Slide that out of the way first.")
+            raise Obstacle("The new range reaches another pose. Slide that out of the way first.", code="POSE_IN_RANGE")
         curves = [curve and _cleared(curve, old, new, keeps_end) for curve in recalled.now.curves]
         gone = [recalled.memory.poses[each.origin] for each in recalled.intervals if old[0] <= each.first < old[1]]
         memory = replace(recalled.memory, spans=[span for span in recalled.memory.spans if span.first not in gone])
@@ -58,7 +58,9 @@ def cleared(
 def _cleared(curve: Curve, old: tuple[float, float], new: tuple[float, float], keeps_end: bool) -> Curve:
     start, end = key_at(curve, old[0]), key_at(curve, old[1])
     if start is None or end is None:
-        raise Obstacle("Not all of its channels have keys at the ends of that span. Use Refresh first.")
+        raise Obstacle(
+            "Not all of its channels have keys at the ends of that span. Use Refresh first.", code="KEYS_CHANGED"
+        )
     before, first, last, after = (
         curve.take(slice(*ends)) for ends in ((start,), (start, start + 1), (end, end + 1), (end + 1, None))
     )

@@ -10,6 +10,7 @@ from bpy.types import Action
 
 from ..curves.forms import Form
 from ..errors import Obstacle
+from ..messages import Message
 from ..scene.clips.clip import SLOTTED, Clip
 from ..scene.writing.transaction import Transaction
 from .format import decoded, encoded
@@ -110,8 +111,11 @@ def _entries(action: Action) -> Any:
         return {}
     if not _is_readable(root):
         raise Obstacle(
-            f"The memory in '{action.name}' is damaged, or from a newer Rotation Tools. "
-            "Update the add-on, or use Forget."
+            Message(
+                "The memory in '{}' is damaged, or from a newer Rotation Tools. Update the add-on, or use Forget.",
+                action.name,
+            ),
+            code="UNREADABLE",
         )
     return root["tracks"]
 

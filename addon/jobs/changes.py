@@ -10,6 +10,7 @@ import numpy as np
 from ..curves.arrays import Floats
 from ..curves.keys import Curve
 from ..errors import NothingToDo, Obstacle, ToBake
+from ..messages import Message
 from ..scene.objects.targets import Part
 from .requests import Edit, Expected, InClips, Request
 
@@ -88,19 +89,21 @@ def verdict_of(judge: Callable[..., _Answer], *arguments: Any) -> _Answer | Obst
         return verdict
 
 
-def overruled(reason: str, *, force: bool, bake: ToBake = False) -> str:
+def overruled(reason: str, *, code: str, force: bool, bake: ToBake = False) -> str:
     """The note for an objection that the artist overrules. Without `force`, the target is skipped."""
     if not force:
-        raise Obstacle(reason, can_force=True, bake=bake)
-    return f"Converted anyway: {reason}"
+        raise Obstacle(reason, code=code, can_force=True, bake=bake)
+    return Message("Converted anyway: {}", reason)
 
 
 def out_of_tolerance(part: Part, error: float, frame: float) -> str:
     """The objection to a fit that missed its tolerance."""
-    size = f"{math.degrees(error):.3g}°" if part == "rotation" else f"{error:.3g} units"
-    return (
-        f"No keys follow its motion closer than {size} near frame {frame:g}: it is too abrupt there, or its values "
-        "are too large for Blender's precision. Raise the tolerance."
+    size = f"{math.degrees(error):.3g}°" if part == "rotation" else Message("{:.3g} units", error)
+    return Message(
+        "No keys follow its motion closer than {} near frame {:g}: it is too abrupt there, or its values "
+        "are too large for Blender's precision. Raise the tolerance.",
+        size,
+        frame,
     )
 
 
@@ -110,5 +113,7 @@ def close_keys(curve: Curve) -> Figures:
     if not len(close):
         return Figures()
     frame = f"{curve.times[close[0]]:.2f}"
-    note = f"The sudden move at frame {frame} needs keys so close that Blender merges them when the curve is edited."
+    note = Message(
+        "The sudden move at frame {} needs keys so close that Blender merges them when the curve is edited.", frame
+    )
     return Figures(notes=(note,))

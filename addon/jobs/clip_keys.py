@@ -9,10 +9,11 @@ import numpy as np
 from ..curves.arrays import Floats
 from ..curves.channels import Channels, distinct
 from ..curves.keys import Curve
+from ..editing.lookup import MemoryLookup
 from ..editing.memory import Memory
-from ..editing.recall import Recall
 from ..editing.remembering import carried_on, of_rewrite
 from ..errors import NothingToDo, Obstacle
+from ..messages import Message
 from ..rekey.refit import Refit, Refitted, refit
 from ..scene.clips import nla
 from ..scene.clips.clip import Clip
@@ -34,7 +35,7 @@ _Fitted = Mapping[Refit, Refitted | Obstacle]
 def fit_clips(
     requests: Mapping[Target, InClips],
     animation: Animation,
-    recall: Recall,
+    memories: MemoryLookup,
     world: WorldDistance | None,
     *,
     force: bool,
@@ -48,24 +49,26 @@ def fit_clips(
     seen = np.append(scene_range(), nla.telling_times(target.object for target in requests))
     verdicts: dict[Target, Verdict] = {}
     for target, request in requests.items():
-        verdicts[target] = verdict_of(_change, recall, target, request, fitted, (seen.min(), seen.max()), force)
+        verdicts[target] = verdict_of(_change, memories, target, request, fitted, (seen.min(), seen.max()), force)
         yield 1.0
     if world:
         verdicts |= yield from scaled(judge_strays(world, animation, verdicts, strays), 1, 0)
     return verdicts
 
 
-def _memory(recall: Recall, target: Target, request: InClips, rewrite: Rewrite, curves: list[Curve]) -> Memory | None:
+def _memory(
+    memories: MemoryLookup, target: Target, request: InClips, rewrite: Rewrite, curves: list[Curve]
+) -> Memory | None:
     if rewrite.memory or rewrite.for_all_users or request.mode:
         return rewrite.memory
-    if old := recall.fitting(target, rewrite.clip, rewrite.name):
+    if old := memories.fitting(target, rewrite.clip, rewrite.name):
         return carried_on(old)
     manners = (piece.manner for piece in rewrite.pieces if isinstance(piece, Refit))
     return next((of_rewrite(rewrite.old, curves, manner) for manner in manners), None)
 
 
 def _change(
-    recall: Recall, target: Target, request: InClips, fitted: _Fitted, frames: tuple[float, float], force: bool
+    memories: MemoryLookup, target: Target, request: InClips, fitted: _Fitted, frames: tuple[float, float], force: bool
 ) -> Change:
     figures = Figures(request.kept_keys, request.kept_keys)
     edits: list[Edit] = []
@@ -93,7 +96,7 @@ def _change(
                 rewrite.for_all_users,
                 rewrite,
                 new.error,
-                _memory(recall, target, request, rewrite, new.keyed + kept),
+                _memory(memories, target, request, rewrite, new.keyed + kept),
             )
         )
         after[rewrite.clip] += [curve.times for curve in new.keyed + kept]
@@ -112,9 +115,9 @@ def _judged(rewrite: Rewrite, fitted: _Fitted, reach: float, force: bool) -> tup
         new = rewrite.assemble(pieces)
     except Obstacle as obstacle:
         if rewrite.optional:
-            raise NothingToDo(f"'{action}' is left as it is. {obstacle}") from None
+            raise NothingToDo(Message("'{}' is left as it is. {}", action, obstacle)) from None
         raise
-    notes = tuple(f"In '{action}': {note}" if action else note for note in new.notes)
+    notes = tuple(Message("In '{}': {}", action, note) if action else note for note in new.notes)
     figures = Figures.of_error(rewrite.part, new.error, reach) + Figures(notes=notes)
     return new, figures + close_keys(new.keyed[0]) if new.keyed else figures
 
@@ -126,11 +129,15 @@ def _piece(rewrite: Rewrite, job: Refit, fitted: _Fitted, force: bool) -> Refitt
         return new
     if new.overrun > _INSTANT:
         miss = out_of_tolerance(rewrite.part, new.error, new.worst_time)
-        note = overruled(f"In '{rewrite.clip.name}': {miss}" if rewrite.clip else miss, force=force)
+        note = overruled(
+            Message("In '{}': {}", rewrite.clip.name, miss) if rewrite.clip else miss, code="TOLERANCE", force=force
+        )
     else:
-        note = (
-            f"A curve is vertical near frame {new.worst_time:.2f}, which keys cannot follow exactly. "
-            f"The error exceeds the tolerance there for less than {_INSTANT} frames."
+        note = Message(
+            "A curve is vertical near frame {:.2f}, which keys cannot follow exactly. "
+            "The error exceeds the tolerance there for less than {} frames.",
+            new.worst_time,
+            _INSTANT,
         )
     return replace(new, notes=(*new.notes, note))
 

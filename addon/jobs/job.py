@@ -7,9 +7,10 @@ from typing import Self, TypeVar
 
 from bpy.types import Action
 
-from ..editing.recall import Recall
+from ..editing.lookup import MemoryLookup
 from ..editing.refreshing import refreshed
 from ..errors import Obstacle
+from ..messages import Message
 from ..report import Report
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import clip_of
@@ -66,7 +67,7 @@ class Job:
         self.animation = Animation(self.targets, self._include)
         """The clips as they are now, so it is replaced after every stage."""
         self.writer, self._scratch = Writer(), Scratch()
-        self.recall = Recall(self.index, self._scratch)
+        self.memories = MemoryLookup(self.index, self._scratch)
         self.review: Callable[[Target, Request], Request] = lambda _, request: request
         """Lets a tool that runs another amend or turn down its requests."""
         self._progress, self._done, self._wrote = progress, 0.0, False
@@ -93,7 +94,12 @@ class Job:
             self.reread()
             update(animated_in_scene())
             for target in self.going_ahead():
-                self._record(target, Obstacle(f"It is left as it was, as '{skipped[0].target}' is skipped."))
+                self._record(
+                    target,
+                    Obstacle(
+                        Message("It is left as it was, as '{}' is skipped.", skipped[0].target), code="OTHER_SKIPPED"
+                    ),
+                )
 
     def run(self, describe: Describe, settle: Settle | None = None) -> Steps[Report]:
         """Do the whole job in one stage."""
@@ -111,7 +117,7 @@ class Job:
         self._wrote = True
         self.writer.refresh()
         self.animation = Animation(self.targets, self._include)
-        self.recall = Recall(self.index, self._scratch)
+        self.memories = MemoryLookup(self.index, self._scratch)
 
     def checkpoint(self) -> Callable[[], None]:
         """A function that takes back the stages from now on, with what they have entered in the report."""
@@ -185,7 +191,7 @@ class Job:
 
     def _refreshed(self, target: Target) -> Request:
         clips = filter(None, [clip_of(target.object.animation_data)])
-        answer = verdict_of(refreshed, self.animation, self.recall, target, clips)
+        answer = verdict_of(refreshed, self.animation, self.memories, target, clips)
         return answer if isinstance(answer, Request) else Request()
 
     def _fit(self, requests: Mapping[Target, Request]) -> Steps[dict[Target, Verdict]]:
@@ -194,10 +200,10 @@ class Job:
 
         verdicts = judge_poses(of_kind(AtPlayhead), self.index)
         if ranges := of_kind(OverFrames):
-            verdicts |= yield from fit_ranges(ranges, self.recall, self.precision)
+            verdicts |= yield from fit_ranges(ranges, self.memories, self.precision)
         if clips := of_kind(InClips):
             verdicts |= yield from fit_clips(
-                clips, self.animation, self.recall, self.precision.world, force=bool(self.force)
+                clips, self.animation, self.memories, self.precision.world, force=bool(self.force)
             )
         return {
             target: verdicts.get(target) or Change(request, Figures(), expected={})

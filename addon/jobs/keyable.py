@@ -8,6 +8,7 @@ from ..curves import activity
 from ..curves.channels import Channels
 from ..curves.forms import VectorForm
 from ..errors import Obstacle
+from ..messages import Message
 from ..scene.clips import fcurves
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import clip_of, is_muted
@@ -26,7 +27,11 @@ def require_undriven(target: Target, part: Part) -> None:
     """Refuse a target on which a driver overrides the keys of a part."""
     if driven_channels(target, target.property_of(part)):
         raise Obstacle(
-            f"A driver sets its {part}, and overrides any keys. Remove or mute the driver, or use Bake Playback first.",
+            Message(
+                "A driver sets its {}, and overrides any keys. Remove or mute the driver, or use Bake Playback first.",
+                part,
+            ),
+            code="DRIVEN",
             bake=True,
         )
 
@@ -36,7 +41,7 @@ def require_one_mode(index: ActionIndex, target: Target) -> None:
     if found := index.fcurves(clip_of(target.object.animation_data), target.path("rotation_mode")):
         mode = fcurves.read_channels(found, VectorForm((0.0,)), np.zeros(1))
         if any(map(activity.moves, mode.keyed)):
-            raise Obstacle("Its rotation mode changes over time. Convert it to one mode first.")
+            raise Obstacle("Its rotation mode changes over time. Convert it to one mode first.", code="MODE_KEYED")
 
 
 def require_keyable(index: ActionIndex, target: Target, parts: Iterable[Part]) -> None:
@@ -48,7 +53,12 @@ def require_keyable(index: ActionIndex, target: Target, parts: Iterable[Part]) -
         require_undriven(target, part)
         for fcurve in index.fcurves(clip_of(data), target.path(target.property_of(part))).values():
             if fcurve.lock or (fcurve.group and fcurve.group.lock):
-                raise Obstacle(f"Its {part} F-Curves are locked. Unlock them in the Graph Editor.")
+                raise Obstacle(
+                    Message("Its {} F-Curves are locked. Unlock them in the Graph Editor.", part), code="CURVES_LOCKED"
+                )
             if is_muted(fcurve):
-                raise Obstacle(f"Its {part} F-Curves are muted, so new keys would not play. Unmute or delete them.")
+                raise Obstacle(
+                    Message("Its {} F-Curves are muted, so new keys would not play. Unmute or delete them.", part),
+                    code="CURVES_MUTED",
+                )
     require_one_mode(index, target)

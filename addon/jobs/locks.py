@@ -5,6 +5,7 @@ import numpy as np
 from .. import rotmath
 from ..curves.arrays import Floats
 from ..errors import Obstacle
+from ..messages import Message
 from ..scene.objects.targets import Part, Target
 
 
@@ -33,4 +34,4 @@ def locks_prevent(target: Target, part: Part, values: Floats, old: Floats, toler
 def require_unlocked(target: Target, part: Part, values: Floats, old: Floats, tolerance: float) -> None:
     """Refuse a target that locks would keep from these values."""
     if locks_prevent(target, part, values, old, tolerance):
-        raise Obstacle(f"Its {part} is locked, but would have to change. Unlock it.")
+        raise Obstacle(Message("Its {} is locked, but would have to change. Unlock it.", part), code="LOCKED")

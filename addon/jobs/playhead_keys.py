@@ -6,6 +6,7 @@ import numpy as np
 
 from ..curves.arrays import Floats
 from ..errors import NothingToDo, Obstacle
+from ..messages import Message
 from ..scene.clips import fcurves
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import clip_of
@@ -31,7 +32,7 @@ def _change(index: ActionIndex, target: Target, request: AtPlayhead) -> Change:
     target.require_editable()
     present = {part: target.values(target.property_of(part)) for part in request.values}
     notes = [
-        f"Its locked {part} channels are left as they are."
+        Message("Its locked {} channels are left as they are.", part)
         for part, values in request.values.items()
         if locks_prevent(target, part, values, present[part], _NOTICEABLE)
     ]
@@ -45,7 +46,9 @@ def _change(index: ActionIndex, target: Target, request: AtPlayhead) -> Change:
     elif request.keying == "AUTO" and values and auto_keying.is_on():
         keyed = auto_keying.channels_to_key(index, target, list(values))
         notes += [
-            f"Auto-keying leaves out its {part}, as it is set to Replace, Only Insert Available or a keying set."
+            Message(
+                "Auto-keying leaves out its {}, as it is set to Replace, Only Insert Available or a keying set.", part
+            )
             for part in request.values
             if target.property_of(part) in values.keys() - dict(keyed).keys()
         ]
@@ -57,7 +60,9 @@ def _allowed(target: Target, part: Part, values: Floats, old: Floats) -> Floats 
     allowed = with_locks(target, part, values, old)
     moved = ~(np.abs(allowed - old) <= _UNMOVED * np.maximum(np.abs(old).max(), 1))
     if driven_channels(target, target.property_of(part)) & set(np.flatnonzero(moved)):
-        raise Obstacle(f"A driver sets its {part}, and would undo the change. Remove or mute the driver.")
+        raise Obstacle(
+            Message("A driver sets its {}, and would undo the change. Remove or mute the driver.", part), code="DRIVEN"
+        )
     return np.where(moved, allowed, old) if moved.any() else None
 
 

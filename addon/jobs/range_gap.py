@@ -11,6 +11,7 @@ from ..curves.channels import Channels, distinct
 from ..curves.evaluate import end_slopes
 from ..curves.keys import SNAP, Curve, Interpolation, KeyType, Modifier, joined, keyed
 from ..errors import Obstacle
+from ..messages import Message
 from ..rekey.looping import Opened, cycle_of
 from ..rekey.splice import Splice
 from ..rekey.unrolling import in_step
@@ -42,7 +43,7 @@ class Gap:
         require_keyable(index, target, request.motions)
         clock = nla.keying_time(target.object.animation_data)
         if clock.scale < 0 and request.after != "RESUME":
-            raise Obstacle("The strip being tweaked is reversed. Turn Reversed off first.")
+            raise Obstacle("The strip being tweaked is reversed. Turn Reversed off first.", code="NLA_STATE")
         first, last = sorted(float(np.float32(clock.to_action(time))) for time in request.frames)
         old = {part: active_channels(index, target, part) for part in request.motions}
         times = [curve.times for channels in old.values() for curve in channels.keyed]
@@ -51,7 +52,10 @@ class Gap:
         own = {part: cycle_of(channels) for part, channels in old.items()}
         if request.after in _TO_THE_END:
             if any(cycle and cycle.first < first - 2 * SNAP for cycle in own.values()):
-                raise Obstacle("A Cycles modifier loops it from an earlier frame. Start on the first key of that loop.")
+                raise Obstacle(
+                    "A Cycles modifier loops it from an earlier frame. Start on the first key of that loop.",
+                    code="CYCLE",
+                )
             opened = {part: Opened.of(_without_cycles(old[part]), None, first, last) for part in old}
         else:
             # A part that stands still has to loop with the others from now on.
@@ -96,7 +100,10 @@ class Gap:
             error = splice.hold_error(new, curves)
         if self.after == "RESUME":
             jumps = map(self.clock.to_scene, splice.jumps(new))
-            notes += [f"The {part} jumps at frame {time:g}, where other keys lead to another pose." for time in jumps]
+            notes += [
+                Message("The {} jumps at frame {:g}, where other keys lead to another pose.", part, time)
+                for time in jumps
+            ]
         if self.after == "EXTRAPOLATE":
             curves = [
                 _going_on(curve, bool(old and old.extrapolates))

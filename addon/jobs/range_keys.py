@@ -12,8 +12,8 @@ from ..curves.channels import Channels, distinct, with_times
 from ..curves.forms import QuaternionForm
 from ..curves.keys import SAFE_GAP, Curve, Interpolation, KeyType
 from ..curves.motion import Motion, Track
+from ..editing.lookup import MemoryLookup
 from ..editing.memory import Memory
-from ..editing.recall import Recall
 from ..editing.recipes import Recipe
 from ..editing.remembering import of_range
 from ..errors import NothingToDo, Obstacle
@@ -45,7 +45,7 @@ class _Keying:
 
 
 def fit_ranges(
-    requests: Mapping[Target, OverFrames], recall: Recall, precision: Precision
+    requests: Mapping[Target, OverFrames], memories: MemoryLookup, precision: Precision
 ) -> Steps[dict[Target, Verdict]]:
     """Each target's verdict."""
     verdicts: dict[Target, Verdict] = {}
@@ -53,7 +53,7 @@ def fit_ranges(
     for target, request in sorted(requests.items(), key=lambda entry: entry[1].number):
         try:
             own = request.precision or precision
-            fitted[_Keying(target, request, own, Gap.open(recall.index, target, request, own))] = {}
+            fitted[_Keying(target, request, own, Gap.open(memories.index, target, request, own))] = {}
         except Obstacle as obstacle:
             verdicts[target] = obstacle
     total, done = sum(len(keying.request.motions) for keying in fitted), 0
@@ -65,7 +65,7 @@ def fit_ranges(
             for keying, result in zip(group, fits, strict=True):
                 fitted[keying][part] = result
     for keying, fits_by_part in fitted.items():
-        verdicts[keying.target] = verdict_of(_change, recall, keying, fits_by_part)
+        verdicts[keying.target] = verdict_of(_change, memories, keying, fits_by_part)
         yield 1.0
     return verdicts
 
@@ -137,13 +137,13 @@ def _key_types(old: Channels, knots: Floats, posed: Floats) -> Ints:
     return types
 
 
-def _change(recall: Recall, keying: _Keying, fits: Mapping[Part, Fit]) -> Change:
+def _change(memories: MemoryLookup, keying: _Keying, fits: Mapping[Part, Fit]) -> Change:
     target, request, gap = keying.target, keying.request, keying.gap
     figures, new = Figures(), {}
     for part, fitted in fits.items():
         error = fitted.error * (max(request.reach, 1) if part == "location" else 1)
         if not (keying.precision.step or request.is_checked) and not error <= keying.precision.tolerance(part):
-            raise Obstacle(out_of_tolerance(part, error, gap.clock.to_scene(fitted.worst_time)))
+            raise Obstacle(out_of_tolerance(part, error, gap.clock.to_scene(fitted.worst_time)), code="TOLERANCE")
         figures += Figures.of_error(part, fitted.error, request.reach)
         if not request.as_transform or _is_needed(keying, part, fitted.curves):
             new[part] = fitted.curves
@@ -153,7 +153,7 @@ def _change(recall: Recall, keying: _Keying, fits: Mapping[Part, Fit]) -> Change
     for part, curves in new.items():
         filled, error, notes = gap.filled(part, curves)
         figures += Figures.of_error(part, error, request.reach) + Figures(notes=notes) + close_keys(filled[0])
-        edits.append(Edit(None, target.property_of(part), filled, memory=_memory(recall, keying, gap, part, filled)))
+        edits.append(Edit(None, target.property_of(part), filled, memory=_memory(memories, keying, gap, part, filled)))
     figures += Figures(
         gap.keys_before, len(distinct(*(curve.times for edit in edits for curve in edit.curves if curve)))
     )
@@ -161,7 +161,7 @@ def _change(recall: Recall, keying: _Keying, fits: Mapping[Part, Fit]) -> Change
     return Change(request, figures, edits, expected={} if request.is_checked else expected, frames=request.frames)
 
 
-def _memory(recall: Recall, keying: _Keying, gap: Gap, part: Part, curves: list[Curve]) -> Memory | None:
+def _memory(memories: MemoryLookup, keying: _Keying, gap: Gap, part: Part, curves: list[Curve]) -> Memory | None:
     target, request, precision = keying.target, keying.request, keying.precision
     shift = gap.opened[part].shift
     posed = as_stored(
@@ -173,7 +173,7 @@ def _memory(recall: Recall, keying: _Keying, gap: Gap, part: Part, curves: list[
         target.form(part), precision.in_channels(part, request.reach), method, precision.step or 1, precision.linear
     )
     old = (
-        recall.fitting(target, clip_of(target.object.animation_data), target.property_of(part))
+        memories.fitting(target, clip_of(target.object.animation_data), target.property_of(part))
         if gap.was_keyed(part)
         else None
     )

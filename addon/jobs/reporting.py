@@ -55,6 +55,7 @@ def skipping(result: Result) -> Iterator[None]:
 
 def _skip(result: Result, obstacle: Obstacle) -> None:
     result.status, result.reason, result.can_force = "SKIPPED", str(obstacle), obstacle.can_force
+    result.code = obstacle.code
     result.keys_after, result.error, result.location_error = result.keys_before, 0.0, 0.0
     result.notes, result.left_clips = [], list(obstacle.left_clips)
     to_bake = [find(result.object, result.bone)] if obstacle.bake is True else obstacle.bake or ()

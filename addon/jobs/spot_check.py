@@ -14,6 +14,7 @@ import numpy as np
 from .. import rotmath
 from ..curves.arrays import Floats, lengths
 from ..errors import Obstacle
+from ..messages import Message
 from ..playback.player import Playback, Reader
 from ..scene.clips import nla
 from ..scene.objects.hierarchy import is_constrained, is_driven, is_simulated, plays_plain_curves
@@ -54,6 +55,7 @@ def spot_check(
             verdicts[target] = Obstacle(
                 "It is a rigid body, which ignores keys. Turn on Animated in its physics settings, "
                 "or use Bake Playback first.",
+                code="SIMULATED",
                 bake=True,
             )
         elif change.expected is None:
@@ -86,13 +88,18 @@ def require_unconstrained(target: Target, states: States, parts: tuple[Part, ...
     if ("location" in parts and moved) or ("rotation" in parts and turned):
         if names := ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target)):
             raise Obstacle(
-                f"A constraint ({names}) overrides the result. Turn it off, move what controls it instead, "
-                "or use Bake Playback first.",
+                Message(
+                    "A constraint ({}) overrides the result. "
+                    "Turn it off, move what controls it instead, or use Bake Playback first.",
+                    names,
+                ),
+                code="CONSTRAINT",
                 bake=True,
             )
         raise Obstacle(
             "An IK chain or a simulation overrides the result. Turn it off, move what controls it instead, "
             "or use Bake Playback first.",
+            code="CONSTRAINT",
             bake=True,
         )
 
@@ -166,13 +173,23 @@ def _judge_move(
         frame = times[errors.argmax()]
         if nla.is_blending(target.object.animation_data):
             raise Obstacle(
-                f"Its NLA strips would change how the {part} plays at frame {frame:.0f}. "
-                "Tweak the strip that animates it, or bake the strips with Bake Playback first.",
+                Message(
+                    "Its NLA strips would change how the {} plays at frame {:.0f}. "
+                    "Tweak the strip that animates it, or bake the strips with Bake Playback first.",
+                    part,
+                    frame,
+                ),
+                code="NLA_BLENDING",
                 bake=True,
             )
         raise Obstacle(
-            f"A driver or a script would change how the {part} plays at frame {frame:.0f}. "
-            "Turn that off, or bake a driver with Bake Playback first.",
+            Message(
+                "A driver or a script would change how the {} plays at frame {:.0f}. "
+                "Turn that off, or bake a driver with Bake Playback first.",
+                part,
+                frame,
+            ),
+            code="DRIVER_OR_SCRIPT",
             bake=is_driven(target),
         )
     require_unconstrained(target, after[within], change.request.unconstrained, precision)
@@ -217,8 +234,14 @@ def _blended_apart(change: Change, times: Floats, shifts: Floats, precision: Pre
         errors = [edit.error for edit in change.edits if edit.name == name]
         if errors and shift.max() > 1.05 * max(precision.distance, *errors):
             return Obstacle(
-                f"With the new keys its {name} would play {shift.max():.3g} units differently at frame "
-                f"{times[shift.argmax()]:.0f}. Bake its NLA strips into one action first."
+                Message(
+                    "With the new keys its {} would play {:.3g} units differently at frame {:.0f}. "
+                    "Bake its NLA strips into one action first.",
+                    name,
+                    shift.max(),
+                    times[shift.argmax()],
+                ),
+                code="NLA_BLENDING",
             )
     return None
 
@@ -251,22 +274,31 @@ def _judge_channels(
     figures, mode = Figures(error=angle), change.new_mode
     if angle > precision.angle + (change.figures.error if change.figures.error > precision.angle else 0):
         if cause and mode:
-            reason = (
-                f"Its NLA strips use {cause}, which plays {degrees(angle):.3g}° differently in {label(mode)} "
-                f"at frame {frame:.0f}. Bake the strips with Bake Playback first."
+            reason = Message(
+                "Its NLA strips use {}, which plays {:.3g}° differently in {} at frame {:.0f}. "
+                "Bake the strips with Bake Playback first.",
+                cause,
+                degrees(angle),
+                label(mode),
+                frame,
             )
         elif nla.is_blending(target.object.animation_data):
-            reason = (
-                f"With the new keys its NLA strips would blend {degrees(angle):.3g}° differently at frame "
-                f"{frame:.0f}. Bake the strips with Bake Playback first."
+            reason = Message(
+                "With the new keys its NLA strips would blend {:.3g}° differently at frame {:.0f}. "
+                "Bake the strips with Bake Playback first.",
+                degrees(angle),
+                frame,
             )
         else:
-            reason = (
-                f"A driver or a script would make it play {degrees(angle):.3g}° differently at frame {frame:.0f}. "
-                "Turn that off, or bake a driver with Bake Playback first."
+            reason = Message(
+                "A driver or a script would make it play {:.3g}° differently at frame {:.0f}. "
+                "Turn that off, or bake a driver with Bake Playback first.",
+                degrees(angle),
+                frame,
             )
         bake = nla.is_blending(target.object.animation_data) or is_driven(target)
-        figures += Figures(notes=(overruled(reason, force=force, bake=bake),))
+        code = "NLA_BLENDING" if nla.is_blending(target.object.animation_data) else "DRIVER_OR_SCRIPT"
+        figures += Figures(notes=(overruled(reason, code=code, force=force, bake=bake),))
     return replace(change, figures=change.figures + figures)
 
 
@@ -277,11 +309,15 @@ def _check_constraints(
 
     def judge(target: Target, errors: Floats) -> Change:
         names = ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target))
-        reason = (
-            f"Its constraints ({names}) would play {degrees(errors.max()):.3g}° differently at frame "
-            f"{times[errors.argmax()]:.0f}. Bake them with Bake Playback first."
+        reason = Message(
+            "Its constraints ({}) would play {:.3g}° differently at frame {:.0f}. Bake them with Bake Playback first.",
+            names,
+            degrees(errors.max()),
+            times[errors.argmax()],
         )
-        figures = changes[target].figures + Figures(notes=(overruled(reason, force=force, bake=True),))
+        figures = changes[target].figures + Figures(
+            notes=(overruled(reason, code="CONSTRAINT", force=force, bake=True),)
+        )
         return replace(changes[target], figures=figures)
 
     suspects = {

@@ -14,6 +14,7 @@ from ..curves.arrays import Floats
 from ..curves.keys import Interpolation
 from ..curves.timing import EASES, EASINGS, Timing
 from ..errors import LimitError, RotationToolsError
+from ..messages import Message
 from ..report import Finding
 from .precision import Precision, WorldDistance
 
@@ -26,16 +27,16 @@ def choice(name: str, value: Any, options: Sequence[str]) -> str:
     """One of some names, in any letter case."""
     if isinstance(value, str) and (clean := value.strip().upper().replace("-", "_").replace(" ", "_")) in options:
         return clean
-    raise RotationToolsError(f"Unknown {name} {value!r}. Choose one of {', '.join(options)}.")
+    raise RotationToolsError(Message("Unknown {} {!r}. Choose one of {}.", name, value, ", ".join(options)))
 
 
 def number(name: str, value: Any) -> float:
     """A finite number."""
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not is_number or not abs(value) < math.inf:
-        raise RotationToolsError(f"The {name} must be a finite number, not {value!r}.")
+        raise RotationToolsError(Message("The {} must be a finite number, not {!r}.", name, value))
     if not abs(value) < _LARGEST:
-        raise LimitError(f"The {name} is too large for Blender. Keep it under {_LARGEST:g}.")
+        raise LimitError(Message("The {} is too large for Blender. Keep it under {:g}.", name, _LARGEST))
     return float(value)
 
 
@@ -47,7 +48,7 @@ def is_sequence(value: Any) -> bool:
 def vector(name: str, value: Any, size: int = 3) -> Floats:
     """So many finite numbers."""
     if not is_sequence(value) or len(value) != size:
-        raise RotationToolsError(f"The {name} must be {size} numbers, not {value!r}.")
+        raise RotationToolsError(Message("The {} must be {} numbers, not {!r}.", name, size, value))
     return np.array([number(name, component) for component in value])
 
 
@@ -55,11 +56,13 @@ def direction(name: str, value: Any) -> Floats:
     """A vector that is not zero, or an axis by name, at unit length."""
     if isinstance(value, str):
         if (axis := value.strip().upper()) not in _AXES:
-            raise RotationToolsError(f"Unknown {name} {value!r}. Give three numbers, or one of {', '.join(_AXES)}.")
+            raise RotationToolsError(
+                Message("Unknown {} {!r}. Give three numbers, or one of {}.", name, value, ", ".join(_AXES))
+            )
         return np.array([(-1.0 if axis[0] == "-" else 1.0) * (letter == axis[-1]) for letter in "XYZ"])
     given = vector(name, value)
     if not given.any():
-        raise RotationToolsError(f"The {name} is zero, so it has no direction. Give one such as (0, 0, 1).")
+        raise RotationToolsError(Message("The {} is zero, so it has no direction. Give one such as (0, 0, 1).", name))
     given /= np.abs(given).max()
     return given / math.hypot(*given)
 
@@ -69,7 +72,9 @@ def tolerance(value: Any) -> float:
     angle = number("tolerance", value)
     if not 0.999 * limits.MIN_TOLERANCE <= angle <= math.pi:
         least = math.degrees(limits.MIN_TOLERANCE)
-        raise RotationToolsError(f"The tolerance is {math.degrees(angle):g}°. It must be from {least:g}° to 180°.")
+        raise RotationToolsError(
+            Message("The tolerance is {:g}°. It must be from {:g}° to 180°.", math.degrees(angle), least)
+        )
     return angle
 
 
@@ -79,7 +84,9 @@ def precision(
     """Tolerances for rotation and location, or a step; and the kind of keys."""
     distance = number("location tolerance", location_tolerance)
     if distance < 0.999 * limits.MIN_LOCATION_TOLERANCE:
-        raise RotationToolsError(f"The location tolerance must be at least {limits.MIN_LOCATION_TOLERANCE:g}.")
+        raise RotationToolsError(
+            Message("The location tolerance must be at least {:g}.", limits.MIN_LOCATION_TOLERANCE)
+        )
     linear = choice("interpolation", interpolation, ("BEZIER", "LINEAR")) == "LINEAR"
     return Precision(tolerance(angle), distance, None if frames_apart is None else step(frames_apart), linear)
 
@@ -89,7 +96,7 @@ def world_distance(value: Any) -> WorldDistance | None:
     if value is None:
         return None
     if (distance := number("distance", value)) < 0.999 * limits.MIN_LOCATION_TOLERANCE:
-        raise RotationToolsError(f"The distance must be at least {limits.MIN_LOCATION_TOLERANCE:g}.")
+        raise RotationToolsError(Message("The distance must be at least {:g}.", limits.MIN_LOCATION_TOLERANCE))
     return WorldDistance(distance)
 
 
@@ -98,7 +105,7 @@ def step(value: Any) -> float:
     frames = number("step", value)
     if frames < 0.02:
         raise RotationToolsError(
-            f"The step is {frames:g} frames. It must be at least 0.02, or Blender merges the keys."
+            Message("The step is {:g} frames. It must be at least 0.02, or Blender merges the keys.", frames)
         )
     return frames
 
@@ -107,7 +114,7 @@ def frame(value: Any) -> float:
     """A frame that Blender can play, as float32 stores it."""
     time = number("frame", value)
     if abs(time) > limits.MAX_FRAME:
-        raise LimitError(f"Frame {time:g} is past Blender's limit of {limits.MAX_FRAME:,}.")
+        raise LimitError(Message("Frame {:g} is past Blender's limit of {:,}.", time, limits.MAX_FRAME))
     return float(np.float32(time))
 
 
@@ -115,9 +122,13 @@ def timing(frames: Any, easing: Any, ease: Any) -> Timing:
     """A first and a later last frame, with an easing."""
     first, last = map(frame, vector("frame range", frames, 2))
     if last - first < 0.02:
-        raise RotationToolsError(f"The range from frame {first:g} to {last:g} is empty. End it after it starts.")
+        raise RotationToolsError(
+            Message("The range from frame {:g} to {:g} is empty. End it after it starts.", first, last)
+        )
     if last - first > limits.MAX_FRAMES:
-        raise LimitError(f"The range is longer than the limit of {limits.MAX_FRAMES:,} frames. Do it in parts.")
+        raise LimitError(
+            Message("The range is longer than the limit of {:,} frames. Do it in parts.", limits.MAX_FRAMES)
+        )
     kind = Interpolation[choice("easing", easing, EASINGS)]
     return Timing(first, last, kind, EASES[choice("ease", ease, list(EASES))])
 
@@ -135,12 +146,18 @@ def turns(count: float, over: Timing | None) -> None:
     """Refuse more turns than keys can hold."""
     if abs(count) > limits.MAX_TURNS:
         raise LimitError(
-            f"{abs(count):,.0f} turns are more than the limit of {limits.MAX_TURNS:,}. Use fewer, or a loop."
+            Message(
+                "{:,.0f} turns are more than the limit of {:,}. Use fewer, or a loop.", abs(count), limits.MAX_TURNS
+            )
         )
     if over and abs(count) > limits.MAX_TURNS_PER_FRAME * (over.last - over.first):
         raise LimitError(
-            f"{abs(count):.4g} turns in {over.last - over.first:g} frames are more than the limit of "
-            f"{limits.MAX_TURNS_PER_FRAME} a frame. Use fewer turns or more frames."
+            Message(
+                "{:.4g} turns in {:g} frames are more than the limit of {} a frame. Use fewer turns or more frames.",
+                abs(count),
+                over.last - over.first,
+                limits.MAX_TURNS_PER_FRAME,
+            )
         )
 
 
@@ -159,5 +176,5 @@ def findings(value: Any) -> list[Finding] | None:
 def _instances(value: Any, kind: type, description: str) -> list[Any]:
     chosen = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     if not all(isinstance(each, kind) for each in chosen):
-        raise RotationToolsError(f"Expected {description}.")
+        raise RotationToolsError(Message("Expected {}.", description))
     return chosen

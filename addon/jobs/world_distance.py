@@ -10,6 +10,7 @@ from bpy.types import Object
 
 from ..curves.arrays import Floats, lengths
 from ..errors import Obstacle
+from ..messages import Message
 from ..playback.bounds import local_bounds
 from ..playback.player import Playback
 from ..rekey.distance import Outcomes, Stray, refit_within
@@ -125,8 +126,14 @@ def _with_stray(change: Change, stray: Stray, world: WorldDistance) -> Verdict:
     """The change with this stray in its figures, or the reason why it cannot be made."""
     if not stray.distance <= world.limit:
         return Obstacle(
-            f"No keys keep all that it moves within {world.limit:.3g} units: a point strays {stray.distance:.3g} "
-            f"near frame {stray.time:.0f}. Raise the distance."
+            Message(
+                "No keys keep all that it moves within {:.3g} units: a point strays {:.3g} near frame {:.0f}. "
+                "Raise the distance.",
+                world.limit,
+                stray.distance,
+                stray.time,
+            ),
+            code="TOLERANCE",
         )
     figures = replace(change.figures, location_error=max(change.figures.location_error, stray.distance))
     return replace(change, figures=figures)

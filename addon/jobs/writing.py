@@ -8,6 +8,7 @@ from bpy.types import Object
 from ..curves.keys import Curve
 from ..editing.remembering import as_written
 from ..editing.store import remembers, store
+from ..messages import Message
 from ..scene.clips.actions import ActionIndex, namesakes
 from ..scene.clips.clip import Clip, clip_of
 from ..scene.objects.targets import Target
@@ -51,9 +52,9 @@ def side_effects(index: ActionIndex, changes: _Changes) -> Iterator[tuple[Target
                 first = next(
                     each for each, change in changes.items() if any(edit.clip == clip for edit in change.edits)
                 )
-                yield first, f"'{obj.name}' also uses '{clip.name}', and gets a copy of it as it was."
+                yield first, Message("'{}' also uses '{}', and gets a copy of it as it was.", obj.name, clip.name)
         if target := _outgrowing(index, clip, users):
-            yield target, f"'{clip.name}' gets a manual frame range, so that its strips keep their length."
+            yield target, Message("'{}' gets a manual frame range, so that its strips keep their length.", clip.name)
     for target, change in changes.items():
         active = clip_of(target.object.animation_data)
         is_keyed = change.keyed or any(edit.clip is None for edit in change.edits)
@@ -90,11 +91,12 @@ def _set(writer: Writer, target: Target, change: Change) -> None:
 
 def _copy_note(obj: Object, clip: Clip) -> str:
     if clip.editable:
-        return (
-            f"'{clip.name}' is shared with objects that must not change with it, "
-            f"so '{obj.name}' gets a copy of its own."
+        return Message(
+            "'{}' is shared with objects that must not change with it, so '{}' gets a copy of its own.",
+            clip.name,
+            obj.name,
         )
-    return f"'{clip.name}' is linked, so '{obj.name}' gets a copy of its own."
+    return Message("'{}' is linked, so '{}' gets a copy of its own.", clip.name, obj.name)
 
 
 def _outgrowing(index: ActionIndex, clip: Clip, users: _Users) -> Target | None:

@@ -1,6 +1,6 @@
-"""The catalogs, one gettext .po file for each language, and the means to translate a finished message with them."""
+"""The catalogs, one gettext .po file for each language, and the means to translate a message with them."""
 
 from .catalog import FOLDER, Catalog, catalogs, read
-from .messages import FIELD, JOINTS, Translator
+from .translator import FIELD, Translator
 
-__all__ = ["FIELD", "FOLDER", "JOINTS", "Catalog", "Translator", "catalogs", "read"]
+__all__ = ["FIELD", "FOLDER", "Catalog", "Translator", "catalogs", "read"]

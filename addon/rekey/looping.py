@@ -10,6 +10,7 @@ from ..curves.channels import Channels, distinct
 from ..curves.forms import Form
 from ..curves.keys import SNAP, Curve, Modifier, keyed
 from ..errors import Obstacle
+from ..messages import Message
 from .cutting import head, tail, welded, with_key_at
 from .unrolling import moved
 
@@ -55,7 +56,9 @@ def cycle_of(channels: Channels) -> Cycle | None:
     if not any(map(cycles.cycles_of, moving)):
         return None
     if not all(_repeat_alike(curve, moving[0]) for curve in moving):
-        raise Obstacle("Its Cycles modifiers do not loop all channels together. Use Bake Playback first.", bake=True)
+        raise Obstacle(
+            "Its Cycles modifiers do not loop all channels together. Use Bake Playback first.", code="CYCLE", bake=True
+        )
     return Cycle(float(first), float(last), moving[0].modifiers[0])
 
 
@@ -85,12 +88,17 @@ class Opened:
             return cls(old, old)
         if any(_hides_keys(modifier) for curve in old.keyed for modifier in curve.live_modifiers):
             raise Obstacle(
-                "A Generator modifier replaces its keys. Make that additive, or use Bake Playback first.", bake=True
+                "A Generator modifier replaces its keys. Make that additive, or use Bake Playback first.",
+                code="MODIFIER",
+                bake=True,
             )
         if cycle is None:
             return cls(old.without_modifiers(), old)
         if last - first > cycle.period + 2 * SNAP:
-            raise Obstacle(f"The range is longer than its loop of {cycle.period:g} frames. Choose a shorter range.")
+            raise Obstacle(
+                Message("The range is longer than its loop of {:g} frames. Choose a shorter range.", cycle.period),
+                code="CYCLE",
+            )
         repeat = cycle.repeat_at(first)
         shift = repeat * cycle.period
         overhang = last - shift - cycle.last
@@ -123,7 +131,8 @@ class Opened:
         was_closed = _is_closed(self.keys.keyed, form)
         if was_closed and not _is_closed(curves, form) and cycle.mode_in(1) != "MIRROR":
             raise Obstacle(
-                "It would end its loop in another pose than it starts with. Use a shorter range, or Loop Forever."
+                "It would end its loop in another pose than it starts with. Use a shorter range, or Loop Forever.",
+                code="CYCLE",
             )
         if self._seam is not None:
             curves = _restored(curves, form, self._seam)
@@ -151,8 +160,12 @@ def _on_top(curve: Curve | None) -> tuple[Modifier, ...]:
 
 def _outside(cycle: Cycle) -> Obstacle:
     return Obstacle(
-        f"Its Cycles modifier does not simply repeat over this range. "
-        f"Use frames from {cycle.first:g} to {cycle.last:g}."
+        Message(
+            "Its Cycles modifier does not simply repeat over this range. Use frames from {:g} to {:g}.",
+            cycle.first,
+            cycle.last,
+        ),
+        code="CYCLE",
     )
 
 

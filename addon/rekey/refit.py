@@ -14,6 +14,7 @@ from ..curves.keys import SAFE_GAP, Curve
 from ..curves.motion import Track, each
 from ..errors import Obstacle
 from ..fitter import Fit, Origin, Request, fit_in_columns, fit_request, refine
+from ..messages import Message
 from ..steps import Steps, scaled
 from . import exact
 from .windows import Window, error_beyond, keyed_window, windows
@@ -162,14 +163,19 @@ def _track(job: Refit, window: Window) -> Track:
     fills_range = method == "EVERY_FRAME" or last - first > np.ptp(job.source.keyed_times)
     if fills_range and last - first > limits.MAX_FRAMES:
         raise Obstacle(
-            f"It would need keys over more than {limits.MAX_FRAMES:,} frames. Shorten the scene or the action."
+            Message(
+                "It would need keys over more than {:,} frames. Shorten the scene or the action.", limits.MAX_FRAMES
+            ),
+            code="LIMIT",
         )
     if method == "FEWEST":
         return window.channels.bare_track(job.start)
     if method != "EVERY_FRAME":
         return window.channels.track(first, last, job.start, only_keys=method == "KEEP_KEYS")
     if (last - first) / step > limits.MAX_KEYS:
-        raise Obstacle(f"It would need more than {limits.MAX_KEYS:,} keys. Choose a longer step.")
+        raise Obstacle(
+            Message("It would need more than {:,} keys. Choose a longer step.", limits.MAX_KEYS), code="LIMIT"
+        )
     frames = np.arange(np.ceil(first - SAFE_GAP), last, step)
     return window.channels.track_through(
         with_times(np.unique([first, last]), frames[frames > first], SAFE_GAP), job.start

@@ -12,6 +12,7 @@ from ..curves.channels import Channels
 from ..curves.evaluate import end_slopes, evaluate
 from ..curves.forms import TURN, Form, whole_turns
 from ..curves.keys import Curve, Modifier
+from ..messages import Message, joined
 
 _MOST_REPEATS_OF_SEVERAL = 8
 """How often cycles may be written out before they all close together."""
@@ -56,10 +57,12 @@ def windows(channels: Channels, form: Form, bounds: tuple[float, float]) -> Iter
         yield Window(channels, first - margin, last + margin, extrapolates=True, needs_proof=True)
     if period := _common_period(channels, TURN if form.angles else 2 * TURN):
         end = float(as_stored(np.array(first + period * max(np.ceil((last - first) / period - 1e-6), 1))))
-        note = f"The new curves repeat every {end - first:g} frames." if end > last else ""
+        note = Message("The new curves repeat every {:g} frames.", end - first) if end > last else ""
         yield Window(channels, first, end, (cycles.endless("REPEAT"),), needs_proof=True, note=note)
     first, last = min(first, bounds[0]), max(last, bounds[1])
-    note = f"{_what_goes_on(moving)} is fitted from frame {first:g} to {last:g}, and holds still outside them."
+    note = Message(
+        "{} is fitted from frame {:g} to {:g}, and holds still outside them.", _what_goes_on(moving), first, last
+    )
     yield Window(channels, first, last, note=note)
 
 
@@ -74,7 +77,7 @@ def keyed_window(channels: Channels, form: Form) -> Window:
     if not any(map(activity.goes_on, moving)):
         return Window(channels, first, last, note=_dropped_modifiers(channels))
     extrapolates = adds_up and any(any(end_slopes(curve)) for curve in moving)
-    note = f"{_what_goes_on(moving)} may need more keys than these. Match Motion keeps it."
+    note = Message("{} may need more keys than these. Match Motion keeps it.", _what_goes_on(moving))
     return Window(channels, first, last, extrapolates=extrapolates, needs_proof=True, note=note)
 
 
@@ -161,7 +164,7 @@ def _period(curve: Curve, closing_angle: float) -> float | None:
 def _what_goes_on(moving: list[Curve]) -> str:
     names = {"FNGENERATOR": "Built-In Function", "STEPPED": "Stepped Interpolation"}
     kinds = sorted({names.get(each.type, each.type.title()) for curve in moving for each in curve.live_modifiers})
-    return f"The motion of the {' and '.join(kinds)} modifier" if kinds else "The extrapolated motion"
+    return Message("The motion of the {} modifier", joined(" and ", kinds)) if kinds else "The extrapolated motion"
 
 
 def _dropped_modifiers(channels: Channels) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 from ..errors import RotationToolsError
+from ..messages import Message
 from ._scan import Scan, scan
 
 _DIGITS_WITH_COMMAS = re.compile(r"\d[\d.]*(?:,\d[\d.]*)+")
@@ -31,7 +32,9 @@ def scan_either_way(text: str, is_complete: Callable[[Scan], bool]) -> Scan:
         return separated
     if ";" not in text and all(map(_THOUSANDS.fullmatch, runs)):
         raise RotationToolsError(
-            f'The comma in "{runs[0]}" could mark decimals or thousands; write a decimal point, or leave it out'
+            Message(
+                'The comma in "{}" could mark decimals or thousands; write a decimal point, or leave it out', runs[0]
+            )
         )
     if is_complete(separated) and not is_complete(decimal):
         raise _ambiguous(runs[0])
@@ -47,5 +50,8 @@ def _refuse_mixed_commas(runs: list[str], has_other_separator: bool) -> None:
 
 def _ambiguous(run: str) -> RotationToolsError:
     return RotationToolsError(
-        f'"{run[:20]}" could be one number or two; use one kind of decimal mark, and semicolons between all numbers'
+        Message(
+            '"{}" could be one number or two; use one kind of decimal mark, and semicolons between all numbers',
+            run[:20],
+        )
     )

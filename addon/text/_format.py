@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import rotmath
 from ..errors import RotationToolsError
+from ..messages import Message
 from ._forms import FORMS, check_options
 from ._programs import PROGRAMS, check_program, to_program
 
@@ -38,7 +39,7 @@ def format_rotation(
     flat: list[float] = np.asarray(numbers, dtype=np.float64).ravel().tolist()
     count = FORMS[form].counts[0]
     if len(flat) != count:
-        raise RotationToolsError(f"Expected {count} numbers for {FORMS[form].noun}, got {len(flat)}")
+        raise RotationToolsError(Message("Expected {} numbers for {}, got {}", count, FORMS[form].noun, len(flat)))
     if not all(map(math.isfinite, flat)):
         raise RotationToolsError("The rotation has a value that is not a finite number")
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..errors import RotationToolsError
+from ..messages import Message
 from ..rotmath import EULER_ORDERS
 
 
@@ -25,6 +26,8 @@ FORMS = {
 def check_options(form: str, order: str) -> None:
     """Refuse an unknown form or Euler order."""
     if form not in FORMS:
-        raise RotationToolsError(f"Expected a form, one of {', '.join(FORMS)}, got {form!r}")
+        raise RotationToolsError(Message("Expected a form, one of {}, got {!r}", ", ".join(FORMS), form))
     if order not in EULER_ORDERS:
-        raise RotationToolsError(f"Expected an Euler order, one of {', '.join(EULER_ORDERS)}, got {order!r}")
+        raise RotationToolsError(
+            Message("Expected an Euler order, one of {}, got {!r}", ", ".join(EULER_ORDERS), order)
+        )

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from ..errors import RotationToolsError
+from ..messages import Message
 from ._programs import PROGRAMS
 from ._scan import BLENDER_VALUE
 
@@ -65,7 +66,7 @@ def origin_of(text: str, chosen: str) -> Origin:
     origin = _unwrap(_NAME.sub("", text).strip(" \t\n:") if named else text, min(named, default=chosen))
     if named - {origin.program}:
         first, second, *_ = sorted(PROGRAMS[program].name for program in {*named, origin.program})
-        raise RotationToolsError(f"The text points to both {first} and {second}; keep one")
+        raise RotationToolsError(Message("The text points to both {} and {}; keep one", first, second))
     return origin
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .. import rotmath
 from ..errors import RotationToolsError
+from ..messages import Message, joined
 from ._commas import scan_either_way
 from ._forms import FORMS, check_options
 from ._hamilton import with_labels
@@ -84,7 +85,7 @@ def _refuse_pi_among_degrees(found: Scan, form: str) -> None:
     if found.has_pi and form != "AXIS_ANGLE":
         for position, number in enumerate(found.numbers):
             if position not in found.marked and abs(number) > _A_TURN:
-                raise RotationToolsError(f"Pi means radians, but {number:g} looks like degrees; use one unit")
+                raise RotationToolsError(Message("Pi means radians, but {:g} looks like degrees; use one unit", number))
 
 
 def _refuse_unclear_numbers(found: Scan, form: str, origin: Origin, is_field: bool) -> None:
@@ -92,8 +93,11 @@ def _refuse_unclear_numbers(found: Scan, form: str, origin: Origin, is_field: bo
     name = PROGRAMS[origin.program].name
     if is_field:
         raise RotationToolsError(
-            f"The text looks like a field copied in Blender, but Program is {name}; "
-            "set Program to Blender, or leave out the brackets"
+            Message(
+                "The text looks like a field copied in Blender, but Program is {}; set Program to Blender, or "
+                "leave out the brackets",
+                name,
+            )
         )
     if form == "MATRIX" and max(found.rows) not in {3, 4}:
         raise RotationToolsError("The matrix could be listed by rows or by columns; put each row on a line")
@@ -102,7 +106,7 @@ def _refuse_unclear_numbers(found: Scan, form: str, origin: Origin, is_field: bo
     largest = max(map(abs, found.numbers))
     if not PROGRAMS[origin.program].degrees and largest > _A_TURN:
         raise RotationToolsError(
-            f'Angles for {name} are radians, but {largest:g} looks like degrees; add "rad" or "°" after it'
+            Message('Angles for {} are radians, but {:g} looks like degrees; add "rad" or "°" after it', name, largest)
         )
     if origin.program == "GODOT" and origin.form and 0 < largest <= _A_TURN:
         raise RotationToolsError(
@@ -113,7 +117,7 @@ def _refuse_unclear_numbers(found: Scan, form: str, origin: Origin, is_field: bo
 def _read(found: Scan, form: str, order: str, *, degrees: bool, w_last: bool, is_field: bool) -> Parsed:
     """The rotation in the text's own axes."""
     if form in {"QUATERNION", "MATRIX"} and found.units:
-        raise RotationToolsError(f"The text has an angle unit, which does not belong in {FORMS[form].noun}")
+        raise RotationToolsError(Message("The text has an angle unit, which does not belong in {}", FORMS[form].noun))
     if form == "MATRIX":
         return Parsed(_read_matrix(found), form, order)
     if form == "QUATERNION":
@@ -135,7 +139,9 @@ def _read(found: Scan, form: str, order: str, *, degrees: bool, w_last: bool, is
 
 def _only(names: set[str], kind: str) -> str | None:
     if len(names) > 1:
-        raise RotationToolsError(f"The text names more than one {kind}: {' and '.join(sorted(names))}; keep one")
+        raise RotationToolsError(
+            Message("The text names more than one {}: {}; keep one", kind, joined(" and ", sorted(names)))
+        )
     return next(iter(names), None)
 
 
@@ -152,13 +158,15 @@ def _check_count(found: Scan, form: str, text: str) -> None:
     count, (noun, counts) = len(found.numbers), FORMS[form]
     if count in counts:
         return
-    clauses = [f"Expected {' or '.join(map(str, counts))} numbers for {noun}, got {count or 'none'}"]
+    clauses: list[str] = [
+        Message("Expected {} numbers for {}, got {}", joined(" or ", map(str, counts)), noun, count or "none")
+    ]
     others = [other.noun for other in FORMS.values() if count in other.counts]
     if others and not found.forms:
-        clauses.append(f"if this is {' or '.join(others)}, paste it as that form")
+        clauses.append(Message("if this is {}, paste it as that form", joined(" or ", others)))
     if counts[0] < count <= 2 * counts[0] and re.search(r"\d,\d", text):
         clauses.append("if a comma is inside a number, put semicolons between the numbers and do not group thousands")
-    raise RotationToolsError("; ".join(clauses))
+    raise RotationToolsError(joined("; ", clauses))
 
 
 def _is_in_degrees(found: Scan, degrees: bool, is_field: bool) -> bool:
@@ -176,7 +184,9 @@ def _in_order(found: Scan, layout: str, wanted: str) -> list[float]:
     """The numbers as `wanted`, going by the text's labels or else by `layout`."""
     labels = found.labels or layout
     if sorted(labels) != sorted(wanted):
-        raise RotationToolsError(f"Expected one each of the labels {', '.join(wanted)}, got {', '.join(labels)}")
+        raise RotationToolsError(
+            Message("Expected one each of the labels {}, got {}", ", ".join(wanted), ", ".join(labels))
+        )
     return [found.numbers[labels.index(label)] for label in wanted]
 
 
@@ -217,7 +227,7 @@ def _read_matrix(found: Scan) -> NDArray[np.float64]:
     width = 3 if len(found.numbers) == 9 else 4
     if set(found.rows) not in ({1}, {width}, {len(found.numbers)}):
         got = ", ".join(map(str, found.rows))
-        raise RotationToolsError(f"Expected matrix rows of {width} numbers each, got rows of {got}")
+        raise RotationToolsError(Message("Expected matrix rows of {} numbers each, got rows of {}", width, got))
     matrix = np.reshape(found.numbers, (-1, width))
     if len(matrix) == 4 and np.abs(matrix[3] - (0.0, 0.0, 0.0, 1.0)).max() > _ROUNDING:
         raise RotationToolsError("The last row of the matrix is not 0, 0, 0, 1; its rows and columns may be swapped")
@@ -225,7 +235,7 @@ def _read_matrix(found: Scan) -> NDArray[np.float64]:
     lengths = np.linalg.norm(linear, axis=0)
     if np.abs(lengths - 1.0).max() > _ROUNDING:
         got = ", ".join(f"{length:.3g}" for length in lengths)
-        raise RotationToolsError(f"The matrix is not a rotation: it scales its axes by {got}")
+        raise RotationToolsError(Message("The matrix is not a rotation: it scales its axes by {}", got))
     if np.abs(np.triu(linear.T @ linear, 1)).max() > _ROUNDING:
         raise RotationToolsError("The matrix is not a rotation: its axes are not at right angles")
     if np.linalg.det(linear) < 0.0:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import rotmath
 from ..errors import RotationToolsError
+from ..messages import Message
 
 
 class Program(NamedTuple):
@@ -49,8 +50,11 @@ def check_program(program: str, program_order: str | None) -> None:
         raise RotationToolsError(str(error)) from None
     if program_order and not PROGRAMS[program].has_orders:
         raise RotationToolsError(
-            f"{PROGRAMS[program].name} has no choice of Euler order; "
-            f"leave out {program_order}, or set Program to the one that these angles are from"
+            Message(
+                "{} has no choice of Euler order; leave out {}, or set Program to the one that these angles are from",
+                PROGRAMS[program].name,
+                program_order,
+            )
         )
 
 

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 
 from ..errors import LimitError, RotationToolsError
+from ..messages import Message
 from ..rotmath import EULER_ORDERS
 
 # Several times a 4x4 matrix at full precision.
@@ -88,7 +89,9 @@ class Scan:
 def clean(text: str) -> str:
     """Refuse overlong text, and replace the characters that only look like digits and punctuation."""
     if len(text) > MAX_LENGTH:
-        raise LimitError(f"The text has {len(text):,} characters; a rotation can have at most {MAX_LENGTH:,}")
+        raise LimitError(
+            Message("The text has {:,} characters; a rotation can have at most {:,}", len(text), MAX_LENGTH)
+        )
     return _DECORATION.sub("", _NUMPY_SCALAR.sub(r"\1", text.translate(_LOOK_ALIKES))).strip()
 
 
@@ -123,7 +126,9 @@ def _refuse_misleading_notation(text: str) -> None:
     if _MINUTES.search(text):
         raise RotationToolsError("Cannot read minutes and seconds of arc; write decimal degrees")
     if number := _ACCOUNTING_NEGATIVE.search(text):
-        raise RotationToolsError(f"{number[0][:20]} could be negative; use a minus sign, or leave out its brackets")
+        raise RotationToolsError(
+            Message("{} could be negative; use a minus sign, or leave out its brackets", number[0][:20])
+        )
 
 
 def _number(digits: str) -> float:
@@ -133,14 +138,14 @@ def _number(digits: str) -> float:
 def _multiple_of_pi(token: re.Match[str]) -> float:
     before, after, divisor = (_number(token[part] or "1") for part in ("before", "after", "divisor"))
     if not divisor:
-        raise RotationToolsError(f'"{token[0][:20]}" is not a finite number')
+        raise RotationToolsError(Message('"{}" is not a finite number', token[0][:20]))
     size = before * after * (math.tau if token["circle"].lower() == "tau" else math.pi) / divisor
     return -size if token["sign"] == "-" else size
 
 
 def _add_number(found: Scan, number: float, digits: str, unit: str | None) -> None:
     if not abs(number) <= _LARGEST_NUMBER:
-        raise RotationToolsError(f"The number {digits[:20]} is too large for a rotation")
+        raise RotationToolsError(Message("The number {} is too large for a rotation", digits[:20]))
     if unit:
         found.marked.append(len(found.numbers))
         found.units.add("RADIANS" if unit[0] in "rR" else "DEGREES")
@@ -150,7 +155,7 @@ def _add_number(found: Scan, number: float, digits: str, unit: str | None) -> No
 def _add_word(found: Scan, word: str) -> None:
     name = word.lower()
     if name.lstrip("+-") in _NOT_FINITE_WORDS:
-        raise RotationToolsError(f'"{word}" is not a finite number')
+        raise RotationToolsError(Message('"{}" is not a finite number', word))
     if word.upper() in EULER_ORDERS:
         found.orders.add(word.upper())
         found.forms.add("EULER")
@@ -166,5 +171,5 @@ def _add_word(found: Scan, word: str) -> None:
 
 def _unreadable(part: str) -> RotationToolsError:
     return RotationToolsError(
-        f"Cannot read {part!r}; paste plain numbers or multiples of pi, without expressions or other words"
+        Message("Cannot read {!r}; paste plain numbers or multiples of pi, without expressions or other words", part)
     )

@@ -9,6 +9,7 @@ from ..curves import activity
 from ..curves.arrays import Floats
 from ..errors import Obstacle, RotationToolsError
 from ..jobs.animation import Animation, Rotation
+from ..messages import Message
 from ..scene.objects.targets import Target
 
 
@@ -43,4 +44,4 @@ def ranking(target: Target) -> list[tuple[str, float]]:
     try:
         return rank_orders(animation, target, animation.rotations(target))
     except Obstacle as obstacle:
-        raise RotationToolsError(f"{target.result().target}: {obstacle}") from None
+        raise RotationToolsError(Message("{}: {}", target.result().target, obstacle)) from None

@@ -15,6 +15,7 @@ from ..jobs.animation import Animation, Rotation
 from ..jobs.job import Job
 from ..jobs.nla_blending import blending_of
 from ..jobs.requests import InClips, Rewrite
+from ..messages import Message, joined
 from ..rekey.flips import Flip, can_repair, find_flips, repaired
 from ..rekey.refit import Refitted
 from ..report import Finding, Report
@@ -60,9 +61,9 @@ class _Site:
         for flip in find_flips(rotation.channels) if rotation.channels.plain else ():
             finding = self.finding(flip.kind, flip.time, _MESSAGES[flip.kind])
             if hindrance := self._hindrance(rotation, flip):
-                finding.message += f" {hindrance}"
+                finding.message = joined(" ", [finding.message, hindrance])
             elif doubt := self._doubt(rotation, flip):
-                finding.fix, finding.message = "ON_REQUEST", f"{finding.message} {doubt}"
+                finding.fix, finding.message = "ON_REQUEST", joined(" ", [finding.message, doubt])
             else:
                 finding.fix = "AUTOMATIC"
             yield finding, flip
@@ -85,7 +86,7 @@ class _Site:
     def _doubt(self, rotation: Rotation, flip: Flip) -> str | None:
         """Why the artist should decide."""
         if reading := self.animation.raw_reader(self.target, rotation.properties[0]):
-            return f"A repair changes the numbers that {reading} reads. If it may, fix this one."
+            return Message("A repair changes the numbers that {} reads. If it may, fix this one.", reading)
         if self._blending - _HARMLESS_BLENDING.get(flip.kind, set()):
             return "A repair may change how its NLA strips blend. If it may, fix this one."
         return None if flip.certain else "If that is not meant, fix this one."
@@ -103,7 +104,7 @@ def check(job: Job, actions: set[Action] | None) -> Steps[Report]:
     def describe(target: Target) -> InClips:
         found = _survey(job.animation, target, actions)
         job.report.findings += _in_order(found)
-        raise NothingToDo(f"{len(found)} found." if found else "Nothing found.")
+        raise NothingToDo(Message("{} found.", len(found)) if found else "Nothing found.")
 
     return job.run(describe)
 
@@ -202,7 +203,7 @@ def _zeros(site: _Site, rotation: Rotation) -> Iterator[Finding]:
                 "The axis is zero, so the angle does nothing.",
             )
         for key in np.flatnonzero(zero & ~np.append(False, zero[:-1])):
-            yield site.finding("ZERO", channels.keyed_times[key], f"{message} Key the pose again.")
+            yield site.finding("ZERO", channels.keyed_times[key], Message("{} Key the pose again.", message))
 
 
 def _gimbal_stretches(site: _Site, rotation: Rotation) -> Iterator[Finding]:
@@ -216,10 +217,16 @@ def _gimbal_stretches(site: _Site, rotation: Rotation) -> Iterator[Finding]:
         worst = start + margin[start:end].argmin()
         angle, first, last = (f"{each:.0f}" for each in (np.degrees(margin[worst]), times[start], times[end - 1]))
         if number == _MOST_STRETCHES and (more := len(edges) - number):
-            near = f"It comes within {angle}° of gimbal lock between frames {first} and {last}, and {more} more times."
+            near = Message(
+                "It comes within {}° of gimbal lock between frames {} and {}, and {} more times.",
+                angle,
+                first,
+                last,
+                more,
+            )
         else:
-            near = f"It comes within {angle}° of gimbal lock between frames {first} and {last}."
-        message = f"{near} Convert to the best Euler order, or to Quaternion."
+            near = Message("It comes within {}° of gimbal lock between frames {} and {}.", angle, first, last)
+        message = Message("{} Convert to the best Euler order, or to Quaternion.", near)
         yield site.finding("GIMBAL", round(times[worst]), message)
 
 
@@ -229,5 +236,7 @@ def _idle_curves(site: _Site, rotations: list[Rotation]) -> Iterator[Finding]:
     for name in sorted(set(ROTATION_PROPERTIES) - playing):
         times = fcurves.key_times(site.animation.index.fcurves(site.clip, target.path(name)))
         if len(times) and not site.animation.is_for_others(target, site.clip, name):
-            message = f"Its {label(name)} curves do nothing in {label(target.mode)}. Set their mode, or delete them."
+            message = Message(
+                "Its {} curves do nothing in {}. Set their mode, or delete them.", label(name), label(target.mode)
+            )
             yield site.finding("IDLE_CURVES", times[0], message)

@@ -17,6 +17,7 @@ from ..jobs.animation import Rotation
 from ..jobs.chains import take_of
 from ..jobs.job import Job
 from ..jobs.requests import InClips, Rewrite
+from ..messages import Message
 from ..rekey import exact
 from ..rekey.refit import Manner, Refit, Refitted
 from ..rekey.smoothing import smoothed
@@ -66,7 +67,7 @@ class _Simplifier:
                 if part == "rotation":
                     self._require_free(target, played.properties[0])
                 if part != "rotation" and driven_channels(target, part):
-                    notes.append(f"A driver sets part of its {part}, so those keys are left as they are.")
+                    notes.append(Message("A driver sets part of its {}, so those keys are left as they are.", part))
                 else:
                     rewrites.append(self._rewrite(target, part, played))
         reach = self._reaches.get(target, 1.0)
@@ -103,11 +104,12 @@ class _Simplifier:
             raise Obstacle(
                 "A driver sets part of its rotation, so the keys alone do not tell its motion. "
                 "Bake the driver with Bake Playback.",
+                code="DRIVEN",
                 bake=True,
             )
         if reading := self._animation.raw_reader(target, name):
-            reason = f"Its {label(name)} is read by {reading}. Use a Transform Channel variable there."
-            raise Obstacle(reason, bake=moved_by(reading))
+            reason = Message("Its {} is read by {}. Use a Transform Channel variable there.", label(name), reading)
+            raise Obstacle(reason, code="DRIVER_READS", bake=moved_by(reading))
 
     def _rewrite(self, target: Target, part: Part, played: Rotation) -> Rewrite:
         name, old, key = played.properties[0], played.channels, played.identity(target)
@@ -151,7 +153,9 @@ class _Outcome:
         curves, new = self._curves(fitted), replace(self.old, curves=tuple(fitted.curves))
         error = max(fitted.error, self._error_with_noise(new))
         if error > self.piece.manner.tolerance and (fitted.overrun or error > fitted.error):
-            raise Obstacle("Fewer keys would not follow its modifiers or its extrapolation closely enough.")
+            raise Obstacle(
+                "Fewer keys would not follow its modifiers or its extrapolation closely enough.", code="TOLERANCE"
+            )
         change = 0.0 if self.piece.source.plain else self._change(new)
         if change <= self.piece.manner.tolerance and not self._is_better(fitted.keyed[0].times):
             raise NothingToDo
@@ -177,7 +181,7 @@ class _Outcome:
             elif not activity.moves(curve) and np.isclose(curve.values[0], old.rest[channel], atol=1e-6):
                 curves.append(None)
             elif channel in self.existing:
-                raise Obstacle("One of its curves is muted. Unmute or delete that one.")
+                raise Obstacle("One of its curves is muted. Unmute or delete that one.", code="CURVES_MUTED")
             else:
                 curves.append(curve)
         return curves
@@ -201,10 +205,10 @@ class _Outcome:
 
     def _smoothing_note(self, change: float) -> str:
         if self.old.form.is_rotation:
-            return f"Smoothing changed its rotation by up to {degrees(change):.3g}°."
+            return Message("Smoothing changed its rotation by up to {:.3g}°.", degrees(change))
         if any(self.old.form.identity):
-            return f"Smoothing changed its scale by up to {change:.3g}."
-        return f"Smoothing changed its location by up to {change:.3g} units."
+            return Message("Smoothing changed its scale by up to {:.3g}.", change)
+        return Message("Smoothing changed its location by up to {:.3g} units.", change)
 
 
 def _still(channels: Channels) -> Refitted:

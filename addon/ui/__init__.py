@@ -4,8 +4,11 @@ from typing import Any
 
 import bpy
 
-from . import clean_exit, listing, main_panel, manual, memory, menus, preferences, report_panel, running, words
-from .pages import PAGES
+from . import clean_exit, preferences, words
+from .operators import running
+from .reports import listing, report_panel, state
+from .sidebar import main_panel, manual, menus
+from .sidebar.pages import PAGES
 
 CLASSES: tuple[Any, ...] = (
     *listing.CLASSES,
@@ -21,7 +24,7 @@ _POINTERS = (
     (bpy.types.WindowManager, "rotation_tools_findings", listing.RotationToolsListing),
     (bpy.types.WindowManager, "rotation_tools_results", listing.RotationToolsListing),
 )
-_WITH_HOOKS: tuple[Any, ...] = (words, menus, memory, running, manual, preferences)
+_WITH_HOOKS: tuple[Any, ...] = (words, menus, state, running, manual, preferences)
 
 
 def register() -> None:

@@ -7,10 +7,10 @@ import bpy
 from bpy.types import AddonPreferences
 
 from .. import limits
-from . import main_panel, properties
 from .hints import Context
-from .pages import PAGES
-from .widgets import SidebarPanel, draw_tolerances, form
+from .sidebar import main_panel, properties
+from .sidebar.pages import PAGES
+from .sidebar.widgets import SidebarPanel, draw_tolerances, form
 
 _ADDON = __name__.rsplit(".", 2)[0]
 _DEFAULT_TAB = SidebarPanel.bl_category

@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 
 from rotation_tools import api, register, unregister
-from rotation_tools.ui.refresh import auto_update
+from rotation_tools.ui.tools.refresh import auto_update
 
 from . import shots
 

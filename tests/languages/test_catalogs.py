@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from rotation_tools import languages
+from rotation_tools.messages import Message
 
 script = runpy.run_path(str(Path(__file__).resolve().parents[2] / "scripts" / "translations.py"))
 CATALOGS = languages.catalogs()
@@ -58,15 +59,15 @@ def test_a_quoted_name_is_never_translated(language):
 
 
 def test_no_two_fields_touch(texts):
-    assert not [text for text in texts if "{}{}" in text], "nothing tells where one ends; write whole sentences"
+    assert not [text for text in texts if "{}{}" in text], "write whole sentences"
 
 
 @every_language
 def test_no_template_is_taken_for_another(language):
     catalog = CATALOGS[language]
     translated = languages.Translator(catalog, catalog.get)
-    for english in catalog.keys() - languages.JOINTS.keys():
-        message = english.format(*range(70, 80))
+    for english in catalog:
+        message = Message(english, *range(70, 70 + english.count("{}")))
         assert translated(message) == catalog[english].replace("!t", "").format(*range(70, 80))
 
 

@@ -1,5 +1,8 @@
 """What real tools say, in Chinese. The bpy module has no languages; the window tests cover Blender's look-up."""
 
+import copy
+import json
+import pickle
 import re
 
 import bpy
@@ -8,6 +11,7 @@ import pytest
 import stage
 from rotation_tools import api, languages
 from rotation_tools.errors import RotationToolsError
+from rotation_tools.messages import Message, joined
 from rotation_tools.report import Report, Result
 from rotation_tools.text import parse_rotation
 
@@ -153,8 +157,8 @@ def test_a_name_stays_as_it_is(name):
     owner.name = owner.animation_data.action.name = name
     finding = api.check([owner]).findings[0]
     assert translated(str(finding)).startswith(f"{name}，{name}，第 ")
-    assert translated(f"It moves with '{name}'.") == f"它随“{name}”一起运动。"
-    assert translated(f"{name}: It is locked.") == f"{name}：它已锁定。"
+    assert translated(Message("It moves with '{}'.", name)) == f"它随“{name}”一起运动。"
+    assert translated(Message("{}: {}", name, "It is locked.")) == f"{name}：它已锁定。"
     report = api.convert([owner], "QUATERNION", method="KEEP_KEYS")
     assert f"已更改的动作：'{name}'\n  {name}: " in report.in_full(translated)
 
@@ -166,9 +170,9 @@ def test_a_long_list_of_actions_keeps_its_names():
 
 
 def test_terms_and_messages_within_a_message_are_translated():
-    inner = "Its location is locked, but would have to change. Unlock it."
+    inner = Message("Its {} is locked, but would have to change. Unlock it.", "location")
     assert (
-        translated(f"skipped: 'Walk' is left as it is. {inner}")
+        translated(Message("skipped: {}", Message("'{}' is left as it is. {}", "Walk", inner)))
         == "已跳过：“Walk”保持不变。其位置已锁定，却必须改变。请将其解锁。"
     )
 
@@ -176,3 +180,19 @@ def test_terms_and_messages_within_a_message_are_translated():
 @pytest.mark.parametrize("text", ["", "{}", "{} and {}", "Nobody wrote this, Ball, Scale", "1, " * 300 + "1"])
 def test_an_unknown_text_stays_as_it_is(text):
     assert translated(text) == text
+
+
+def test_a_message_is_a_string_that_keeps_its_template_when_copied():
+    message = joined(" ", [Message("It moves with '{}'.", "{0} {x}"), "It is locked."])
+    assert json.loads(json.dumps(message)) == "It moves with '{0} {x}'. It is locked."
+    for kept in (copy.deepcopy(message), pickle.loads(pickle.dumps(message)), str(ValueError(message))):
+        assert kept == message
+        assert translated(kept) == "它随“{0} {x}”一起运动。它已锁定。"
+
+
+@pytest.mark.parametrize(
+    ("make", "code"), [(locked, "LOCKED"), (driven, "DRIVEN"), (muted, "CURVES_MUTED"), (prop, "")]
+)
+def test_a_skip_has_a_code_also_in_the_json(make, code):
+    report = TOOLS["turn"](make())
+    assert report.results[0].code == json.loads(json.dumps(report.as_dict()))["results"][0]["code"] == code

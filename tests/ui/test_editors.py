@@ -7,9 +7,9 @@ import pytest
 
 import rotation_tools
 import stage
-from rotation_tools.ui import channels
-from rotation_tools.ui.bake.settings import bake_values
-from rotation_tools.ui.selection import selected
+from rotation_tools.ui.operators import channels
+from rotation_tools.ui.operators.selection import selected
+from rotation_tools.ui.tools.bake.settings import bake_values
 
 ops = bpy.ops.rotation_tools
 

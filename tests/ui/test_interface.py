@@ -16,16 +16,16 @@ import rotation_tools
 import stage
 from rotation_tools import api
 from rotation_tools.scene.objects.targets import Target, select_only
-from rotation_tools.ui import memory
-from rotation_tools.ui.bake.settings import bake_values
-from rotation_tools.ui.pages import PAGES
-from rotation_tools.ui.pivot.arc import lines_of
-from rotation_tools.ui.pivot.hinge import mount_of
-from rotation_tools.ui.pivot.options import TurnOptions
-from rotation_tools.ui.pivot.pick import use_edge
-from rotation_tools.ui.pivot.settings import move_values
-from rotation_tools.ui.pivot.swing import Swing
-from rotation_tools.ui.repair.panel import scope_values, simplify_values
+from rotation_tools.ui.reports import state
+from rotation_tools.ui.sidebar.pages import PAGES
+from rotation_tools.ui.tools.bake.settings import bake_values
+from rotation_tools.ui.tools.pivot.arc import lines_of
+from rotation_tools.ui.tools.pivot.hinge import mount_of
+from rotation_tools.ui.tools.pivot.options import TurnOptions
+from rotation_tools.ui.tools.pivot.pick import use_edge
+from rotation_tools.ui.tools.pivot.settings import move_values
+from rotation_tools.ui.tools.pivot.swing import Swing
+from rotation_tools.ui.tools.repair.panel import scope_values, simplify_values
 
 ops = bpy.ops.rotation_tools
 
@@ -79,21 +79,21 @@ def test_the_report_outlasts_an_unrelated_undo_but_not_its_own():
     chosen(stage.animate(stage.empty()))
     bpy.ops.ed.undo_push()
     ops.convert("EXEC_DEFAULT", True, mode="QUATERNION")
-    report = memory.latest.report
+    report = state.latest.report
     stage.empty("Unrelated")
     bpy.ops.ed.undo_push()
     bpy.ops.ed.undo()
-    assert memory.latest.report is report
+    assert state.latest.report is report
     bpy.ops.ed.undo()
-    assert memory.latest.report is None
+    assert state.latest.report is None
     bpy.ops.ed.redo()
-    assert memory.latest.report is report
+    assert state.latest.report is report
 
 
 def test_a_click_in_the_report_selects_the_target():
     rig = chosen(stage.rig())
     ops.convert(mode="ZXY", whole_armatures=True)
-    index = [row.bone for row in memory.latest.rows].index("Hand")
+    index = [row.bone for row in state.latest.rows].index("Hand")
     bpy.context.window_manager.rotation_tools_results.index = index
     assert bpy.context.selected_pose_bones == [rig.pose.bones["Hand"]]
 
@@ -110,7 +110,7 @@ def test_the_panel_checks_an_armatures_bones_but_only_the_selected_ones_in_pose_
     rig = chosen(stage.rig(mode="XYZ"))
     stage.animate(rig.pose.bones["Hand"], {1: (0, 0, 179), 2: (0, 0, -179)})
     ops.check(**scope_values(bpy.context))
-    assert [finding.bone for finding in memory.latest.findings] == ["Hand"]
+    assert [finding.bone for finding in state.latest.findings] == ["Hand"]
     posing(rig, "SELECT")
     assert scope_values(bpy.context) == {"whole_armatures": False}
 
@@ -125,9 +125,9 @@ def test_bake_is_the_next_click_after_capturing(frames, middle):
     ops.bake(**bake_values(bpy.context))
     bpy.context.scene.frame_set(middle)
     assert degrees(obj.rotation_euler.z) == pytest.approx(50, abs=0.1)
-    assert not memory.latest.report.notes
+    assert not state.latest.report.notes
     ops.bake(frames=(0, 9))
-    assert "captured poses were not used" in memory.latest.report.notes[0]
+    assert "captured poses were not used" in state.latest.report.notes[0]
 
 
 @pytest.mark.parametrize("angle", [90, -90])
@@ -229,7 +229,7 @@ def test_the_panels_whole_animation_reaches_unassigned_clips():
     select_only(Target(rig.pose.bones["Hand"]), bpy.context.view_layer)
     settings().pivot.pivot_type, settings().pivot.timing = "ORIGIN", "WHOLE"
     ops.rotate(**move_values(bpy.context, TurnOptions))
-    assert spare.name in memory.latest.report.clips
+    assert spare.name in state.latest.report.clips
 
 
 @pytest.mark.parametrize("distance", [0, 0.01])

@@ -9,11 +9,11 @@ from mathutils import Euler, Vector
 
 import rotation_tools
 import stage
-from rotation_tools.ui import memory
-from rotation_tools.ui.bake.settings import bake_values
-from rotation_tools.ui.pivot.hinge import mount_of
-from rotation_tools.ui.pivot.options import TurnOptions
-from rotation_tools.ui.pivot.settings import move_values
+from rotation_tools.ui.reports import state
+from rotation_tools.ui.tools.bake.settings import bake_values
+from rotation_tools.ui.tools.pivot.hinge import mount_of
+from rotation_tools.ui.tools.pivot.options import TurnOptions
+from rotation_tools.ui.tools.pivot.settings import move_values
 
 ops = bpy.ops.rotation_tools
 QUARTER = radians(90)
@@ -126,7 +126,7 @@ def test_one_undo_step(name, arguments):
     assert stage.snapshot() != before
     bpy.ops.ed.undo()
     assert stage.snapshot() == before
-    assert memory.latest.report is None
+    assert state.latest.report is None
 
 
 @pytest.mark.parametrize(
@@ -329,7 +329,7 @@ def test_inspect_in_the_world_and_with_a_lock():
     obj.lock_rotation[2] = True
     fields.euler[2] = 2
     assert fields.euler[2] == close_to(1.5)
-    assert "locked" in memory.latest.trouble["Inspect"]
+    assert "locked" in state.latest.trouble["Inspect"]
 
 
 def test_paste_keeps_turns_and_follows_the_scene_units():
@@ -346,7 +346,7 @@ def test_paste_keeps_turns_and_follows_the_scene_units():
 def test_rank_orders_then_convert_the_active_target_alone():
     other, obj = prop("Other"), stage.animate(prop(), {0: (0, 0, 0), 20: (0, 90, 0)})
     ops.rank_orders()
-    best = memory.latest.ranking[0][0]
+    best = state.latest.ranking[0][0]
     ops.convert(mode=best, only_active=True)
     assert (obj.rotation_mode, other.rotation_mode) == (best, "XYZ")
     assert best[1] != "Y"
@@ -357,14 +357,14 @@ def test_a_finding_leads_to_its_bone_and_frame_and_is_fixed_alone():
     arm, hand = (about_z(rig.pose.bones[name], {1: 179, 2: -179}) for name in ("Arm", "Hand"))
     stage.push_down(chosen(rig), start=101)
     ops.check(whole_armatures=True)
-    index = [finding.bone for finding in memory.latest.findings].index("Hand")
+    index = [finding.bone for finding in state.latest.findings].index("Hand")
     prop()
     bpy.context.window_manager.rotation_tools_findings.index = index
     assert (bpy.context.selected_pose_bones, bpy.context.active_pose_bone) == ([hand], hand)
-    assert bpy.context.scene.frame_current == memory.latest.findings[index].scene_frame > 100
+    assert bpy.context.scene.frame_current == state.latest.findings[index].scene_frame > 100
     ops.fix_finding(index=index)
     assert (z_at(arm, 102), z_at(hand, 102)) == close_to((-179, 181))
-    assert [finding.bone for finding in memory.latest.findings if finding.fixed] == ["Hand"]
+    assert [finding.bone for finding in state.latest.findings if finding.fixed] == ["Hand"]
 
 
 def test_repair_then_simplify():

@@ -7,7 +7,7 @@ import pytest
 import rotation_tools
 import shapes
 import stage
-from rotation_tools.ui.origin.panel import apply_values, origin_values
+from rotation_tools.ui.tools.origin.panel import apply_values, origin_values
 
 ops = bpy.ops.rotation_tools
 

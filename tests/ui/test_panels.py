@@ -127,22 +127,22 @@ def test_saved_numbers_keep_their_meaning():
 
 @pytest.mark.usefixtures("enabled")
 def test_settings_are_saved_and_the_report_is_not(tmp_path):
-    from rotation_tools.ui import memory
+    from rotation_tools.ui.reports import state
 
     pivot = setting_groups()["pivot"]
     pivot.pivot_object, pivot.side_x, pivot.timing = stage.empty("Hinge"), "HIGH", "WHOLE"
     pivot.pivot_object.select_set(True)
     bpy.ops.rotation_tools.check()
-    assert memory.latest.report
+    assert state.latest.report
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "shot.blend"))
     pivot = setting_groups()["pivot"]
     assert (pivot.pivot_object.name, pivot.corner[:], pivot.timing) == ("Hinge", (1, 0, -1), "WHOLE")
-    assert (memory.latest.report, memory.latest.findings) == (None, None)
+    assert (state.latest.report, state.latest.findings) == (None, None)
 
 
 def test_a_long_report_lists_every_target_with_skipped_ones_first():
-    from rotation_tools.ui.results import rows_of
+    from rotation_tools.ui.reports.results import rows_of
 
     results = [api.Result(f"Prop {number}", error=number) for number in range(1000)]
     results[700].status, results[700].reason = "SKIPPED", "It is linked."

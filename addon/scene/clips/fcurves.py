@@ -99,7 +99,7 @@ def read_channels(fcurves: Mapping[int, FCurve], form: Form, rest: Floats, *, mu
     playing = {channel: fcurve for channel, fcurve in fcurves.items() if muted_too or not is_muted(fcurve)}
     curves = tuple(_playable(playing[channel]) if channel in playing else None for channel in range(len(rest)))
     if not np.isfinite(rest).all():
-        raise Obstacle("Its transform is not a finite number. Correct or clear it.")
+        raise Obstacle("Its transform is not a finite number. Correct or clear it.", code="NOT_FINITE")
     return Channels(form, curves, rest)
 
 
@@ -107,7 +107,9 @@ def _playable(fcurve: FCurve) -> Curve | None:
     if (curve := read(fcurve)) is None:
         return None
     if not all(np.isfinite(numbers).all() for numbers in (curve.times, curve.values, curve.left, curve.right)):
-        raise Obstacle("One of its keys is not a finite number. Correct or delete that key in the Graph Editor.")
+        raise Obstacle(
+            "One of its keys is not a finite number. Correct or delete that key in the Graph Editor.", code="NOT_FINITE"
+        )
     return tidied(curve, fcurve.evaluate)
 
 

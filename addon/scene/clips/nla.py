@@ -10,6 +10,7 @@ import numpy as np
 from bpy.types import AnimData, NlaStrip, Object
 
 from ...curves.arrays import Floats
+from ...messages import Message
 
 
 def all_strips(data: AnimData) -> Iterator[NlaStrip]:
@@ -93,7 +94,7 @@ def mixing(holder: Any) -> list[str]:
             "a strip modifier": bool(holder.modifiers),
             "partial influence": bool(holder.blend_in or holder.blend_out or _weakened(holder)),
         }
-    ways[f"{blend_type(holder).title()} blending"] = blend_type(holder) != "REPLACE"
+    ways[Message("{} blending", blend_type(holder).title())] = blend_type(holder) != "REPLACE"
     return [way for way, applies in ways.items() if applies]
 
 

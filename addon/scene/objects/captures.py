@@ -38,12 +38,15 @@ def load(target: Target) -> dict[str, Floats]:
         return {}
     try:
         if stored["version"] > _VERSION:
-            raise Obstacle("Its poses were captured by a newer Rotation Tools. Update the add-on, or clear them.")
+            raise Obstacle(
+                "Its poses were captured by a newer Rotation Tools. Update the add-on, or clear them.",
+                code="UNREADABLE",
+            )
         poses = {slot: np.array(stored[slot], float).reshape(POSE_SIZE) for slot in SLOTS if slot in stored}
     except (IndexError, KeyError, TypeError, ValueError):
-        raise Obstacle(_DAMAGED) from None
+        raise Obstacle(_DAMAGED, code="UNREADABLE") from None
     if not all(np.isfinite(pose).all() and pose[3:7].any() and pose[13:].any() for pose in poses.values()):
-        raise Obstacle(_DAMAGED)
+        raise Obstacle(_DAMAGED, code="UNREADABLE")
     return poses
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import bpy
 from bpy.types import FCurve, Object
 
+from ...messages import Message
 from .targets import Owner, Target, subtarget
 
 _STEP = r"""(?:\.\w+|\[(?:"(?:[^"\\]|\\.)*"|'[^']*'|\d+)\])"""
@@ -31,7 +32,7 @@ class Reading:
     """That variable's target."""
 
     def __str__(self) -> str:
-        return f"the driver on '{self.block.name}' ({self.fcurve.data_path})"
+        return Message("the driver on '{}' ({})", self.block.name, self.fcurve.data_path)
 
 
 def has_frame_handlers() -> bool:

@@ -102,10 +102,13 @@ class States:
     def require_upright(self, tolerance: float) -> None:
         """Refuse spaces in which a world rotation has no channels."""
         if np.any(self.unusable):
-            raise Obstacle("A parent's scale is zero, so it has no world pose. Use the local space.")
+            raise Obstacle("A parent's scale is zero, so it has no world pose. Use the local space.", code="ZERO_SCALE")
         size = np.linalg.norm(self.axes, axis=-2)
         if max(np.max(np.ptp(size, axis=-1) / size.max(axis=-1)), np.max(shear(self.axes))) > tolerance:
-            raise Obstacle("A parent's uneven scale shears it, so it has no true world rotation. Use the local space.")
+            raise Obstacle(
+                "A parent's uneven scale shears it, so it has no true world rotation. Use the local space.",
+                code="SHEAR",
+            )
 
 
 def transformed(matrices: Floats, points: Floats) -> Floats:
@@ -242,7 +245,7 @@ def require_posed(target: Target) -> None:
     """Refuse a bone whose channels do not show, so that nothing can be worked out from where it is."""
     armature: Any = target.object.data
     if target.bone and armature.pose_position == "REST":
-        raise Obstacle("Its armature is in Rest Position. Switch it to Pose Position.")
+        raise Obstacle("Its armature is in Rest Position. Switch it to Pose Position.", code="REST_POSITION")
 
 
 def _acts_as_parent(constraint: Any) -> bool:

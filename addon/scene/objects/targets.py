@@ -12,6 +12,7 @@ from bpy.types import Object, PoseBone
 from ...curves.arrays import Floats
 from ...curves.forms import Form, VectorForm, rotation_form
 from ...errors import Obstacle, RotationToolsError
+from ...messages import Message
 from ...report import Result
 from ..writing.transaction import Transaction
 
@@ -29,7 +30,7 @@ SCALE_FORM = VectorForm((1.0, 1.0, 1.0))
 def label(name: str) -> str:
     """A rotation mode or a rotation property, as a report names it."""
     if name in MODE_NUMBERS:
-        return {"QUATERNION": "Quaternion", "AXIS_ANGLE": "Axis Angle"}.get(name, f"{name} Euler")
+        return {"QUATERNION": "Quaternion", "AXIS_ANGLE": "Axis Angle"}.get(name, Message("{} Euler", name))
     kinds = {"euler": "Euler", "quaternion": "quaternion", "axis_angle": "axis-angle"}
     prefix, _, kind = name.partition("rotation_")
     return f"{kinds[kind]} {prefix.replace('_', ' ')}rotation" if kind in kinds else name.replace("_", " ")
@@ -142,12 +143,14 @@ class Target:
     def require_editable(self) -> None:
         """Refuse a target whose changes would be gone when the file is opened again."""
         if self.object.library:
-            raise Obstacle("It is linked from another file. Make a library override, or edit that file.")
+            raise Obstacle("It is linked from another file. Make a library override, or edit that file.", code="LINKED")
         override = self.object.override_library
         if override and override.is_system_override:
-            raise Obstacle("Its library override is not editable. Use Object > Library Override > Make on it.")
+            raise Obstacle(
+                "Its library override is not editable. Use Object > Library Override > Make on it.", code="LINKED"
+            )
         if self.bone and self.object.mode == "EDIT":
-            raise Obstacle("Its armature is in Edit Mode. Switch to Object or Pose Mode.")
+            raise Obstacle("Its armature is in Edit Mode. Switch to Object or Pose Mode.", code="EDIT_MODE")
 
 
 def resolve(owners: Owner | Iterable[Owner]) -> list[Target]:
@@ -155,18 +158,20 @@ def resolve(owners: Owner | Iterable[Owner]) -> list[Target]:
     if isinstance(owners, Object | PoseBone):
         owners = [owners]
     if isinstance(owners, str) or not isinstance(owners, Iterable):
-        raise RotationToolsError(f"Targets must be objects or pose bones, not {type(owners).__name__}.")
+        raise RotationToolsError(Message("Targets must be objects or pose bones, not {}.", type(owners).__name__))
     targets: dict[Target, None] = {}
     for owner in owners:
         if not isinstance(owner, Object | PoseBone):
             hint = " Use object.pose.bones." if isinstance(owner, bpy.types.Bone | bpy.types.EditBone) else ""
-            raise RotationToolsError(f"Targets must be objects or pose bones, not {type(owner).__name__}.{hint}")
+            raise RotationToolsError(
+                Message("Targets must be objects or pose bones, not {}.{}", type(owner).__name__, hint)
+            )
         try:
             evaluated = Target(owner).object.is_evaluated
         except ReferenceError:
             raise RotationToolsError("A target has been deleted. Look it up again by name.") from None
         if evaluated:
-            raise RotationToolsError(f"'{owner.name}' is an evaluated copy. Pass the original.")
+            raise RotationToolsError(Message("'{}' is an evaluated copy. Pass the original.", owner.name))
         targets[Target(owner)] = None
     if not targets:
         raise RotationToolsError("There are no targets. Select or pass at least one object or pose bone.")

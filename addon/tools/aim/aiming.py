@@ -8,6 +8,7 @@ from ... import rotmath
 from ...curves.arrays import Floats, lengths
 from ...errors import Obstacle
 from ...jobs.job import Job
+from ...messages import Message
 from ...scene.objects.spaces import States, inverse
 from ...scene.objects.targets import Target
 from ..travel import Follower, Solution, Unsuited
@@ -78,7 +79,7 @@ class Aiming(Follower):
         if up_axis is not None and options.in_world[1]:
             up_axis = units(inward @ up_axis)
         if are_in_line(direction, up_axis):
-            raise Obstacle("The up axis is in line with the axis that points. Choose another up axis.")
+            raise Obstacle("The up axis is in line with the axis that points. Choose another up axis.", code="UP_AXIS")
         return replace(options, direction=direction, up_axis=up_axis, in_world=(False, False))
 
     def _directions(self, times: Floats, own: States, others: States) -> tuple[Floats, Floats]:
@@ -87,7 +88,11 @@ class Aiming(Follower):
         if to is None:
             if (found := heading.headings(times, points, self._smoothing)) is None:
                 raise Unsuited(
-                    f"It does not travel from frame {times[0]:g} to {times[-1]:g}. Animate its location, or a parent's."
+                    Message(
+                        "It does not travel from frame {:g} to {:g}. Animate its location, or a parent's.",
+                        times[0],
+                        times[-1],
+                    )
                 )
             return found, np.full(len(times), heading.NOISE)
         goals = others[0].world[..., 3] if isinstance(to, Target) else to
@@ -126,6 +131,10 @@ def _whip_note(angles: Floats, times: Floats) -> list[str]:
     if speeds.max() < _WHIP:
         return []
     return [
-        f"It rolls by {np.degrees(speeds.max()):.0f}° in one frame at frame {frames[speeds.argmax()]:g}, "
-        "where it points almost straight up or down. Turn on Limit Roll to slow that."
+        Message(
+            "It rolls by {:.0f}° in one frame at frame {:g}, where it points almost straight up or down. "
+            "Turn on Limit Roll to slow that.",
+            np.degrees(speeds.max()),
+            frames[speeds.argmax()],
+        )
     ]

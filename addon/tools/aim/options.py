@@ -10,6 +10,7 @@ from ...curves.arrays import Floats, lengths
 from ...editing.recipes import Recipe
 from ...errors import Obstacle, RotationToolsError
 from ...jobs import validate
+from ...messages import Message
 from ...scene.objects.dependencies import dependencies
 from ...scene.objects.targets import Target, resolve
 
@@ -61,14 +62,16 @@ class Options:
         to: Any = recipe.settings.get("to", TRAVEL)
         if "to" in recipe.sources:
             if (source := recipe.sources["to"]) is None:
-                raise Obstacle("What it was aimed at has been deleted. Aim it again, or use Forget.")
+                raise Obstacle(
+                    "What it was aimed at has been deleted. Aim it again, or use Forget.", code="SOURCE_DELETED"
+                )
             to = source.owner
         try:
             options = cls.checked(recipe.settings["direction"], to, *(recipe.settings[name] for name in _SETTINGS))
         except (KeyError, RotationToolsError):
-            raise Obstacle("What is remembered of its aim is damaged. Use Aim again.") from None
+            raise Obstacle("What is remembered of its aim is damaged. Use Aim again.", code="UNREADABLE") from None
         if reason := options.why_circular([target]):
-            raise Obstacle(reason)
+            raise Obstacle(reason, code="DEPENDENCY_CYCLE")
         return replace(options, in_world=(False, False))
 
     def recipe(self) -> Recipe:
@@ -85,11 +88,13 @@ class Options:
             return None
         name, needed = self.to.result().target, set(dependencies([self.to]))
         if self.to in targets:
-            return f"'{name}' cannot aim at itself. Choose another target to aim at."
+            return Message("'{}' cannot aim at itself. Choose another target to aim at.", name)
         if aimer := next((target for target in targets if target in needed), None):
-            return (
-                f"'{name}' depends on '{aimer.result().target}', so aiming at it would move it. "
-                "Clear that parent, constraint or driver, or aim at something else."
+            return Message(
+                "'{}' depends on '{}', so aiming at it would move it. "
+                "Clear that parent, constraint or driver, or aim at something else.",
+                name,
+                aimer.result().target,
             )
         return None
 
@@ -105,5 +110,7 @@ def _goal(to: Any) -> Target | Floats | None:
     if isinstance(to, str) and to.strip().upper() == TRAVEL:
         return None
     if not validate.is_sequence(to):
-        raise RotationToolsError(f"Aim needs an object, a pose bone, a point or TRAVEL to aim at, not {to!r}.")
+        raise RotationToolsError(
+            Message("Aim needs an object, a pose bone, a point or TRAVEL to aim at, not {!r}.", to)
+        )
     return validate.vector("point to aim at", to)

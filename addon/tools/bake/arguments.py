@@ -7,6 +7,7 @@ from ...curves.timing import Timing
 from ...errors import LimitError, RotationToolsError
 from ...jobs import validate
 from ...jobs.precision import Precision
+from ...messages import Message
 from ...scene.objects.captures import SLOTS
 from .blend import Blending
 from .keys import Options
@@ -26,7 +27,9 @@ def blending(
     method, count = validate.choice("method", method, methods), validate.number("number of turns", turns)
     validate.turns(count, None)
     if count != round(count):
-        raise RotationToolsError(f"Extra turns must be whole, not {count:g}, or the second pose would be missed.")
+        raise RotationToolsError(
+            Message("Extra turns must be whole, not {:g}, or the second pose would be missed.", count)
+        )
     if method == "NLERP" and count not in (0, -1):
         raise RotationToolsError("Nlerp cannot make whole turns. Use Slerp.")
     in_world = validate.choice("space", space, ("LOCAL", "WORLD")) == "WORLD"
@@ -47,5 +50,7 @@ def options(timings: list[Timing], way: Blending, poses: Any, precision: Precisi
             "There are two captured poses, so they need just two frames. Give the first and the last."
         )
     if precision.step and (timings[-1].last - timings[0].first) / precision.step > limits.MAX_KEYS:
-        raise LimitError(f"That step makes more than the limit of {limits.MAX_KEYS:,} keys. Choose a longer one.")
+        raise LimitError(
+            Message("That step makes more than the limit of {:,} keys. Choose a longer one.", limits.MAX_KEYS)
+        )
     return Options(timings, way, from_captures, None if replaces is None else validate.frame(replaces))

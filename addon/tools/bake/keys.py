@@ -19,6 +19,7 @@ from ...editing.spans import cleared, spans_at
 from ...errors import Obstacle
 from ...jobs.job import Job
 from ...jobs.requests import InClips, OverFrames
+from ...messages import Message
 from ...playback.modifiers import keys_alone
 from ...playback.plain import PlainPlayback
 from ...playback.player import Playback
@@ -92,9 +93,11 @@ def remake(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, floa
 
 
 def _without_old_bake(job: Job, frame: float, frames: Floats, target: Target) -> InClips:
-    found, clock = spans_at(job.recall, target, frame), nla.keying_time(target.object.animation_data)
+    found, clock = spans_at(job.memories, target, frame), nla.keying_time(target.object.animation_data)
     if "rotation" not in found or (span := found["rotation"][1]).recipe.tool not in (BLEND, SMOOTH, "bake"):
-        raise Obstacle(f"It has no remembered bake at frame {frame:g}. Put the playhead within one.")
+        raise Obstacle(
+            Message("It has no remembered bake at frame {:g}. Put the playhead within one.", frame), code="NO_SPAN"
+        )
     recalls = {part: recalled for part, (recalled, _) in found.items()}
     return cleared(
         target,

@@ -8,6 +8,7 @@ import numpy as np
 from ...curves.arrays import Floats
 from ...errors import Obstacle, RotationToolsError
 from ...jobs.reporting import skipping
+from ...messages import Message
 from ...report import Report
 from ...scene.objects import captures
 from ...scene.objects.spaces import States, orientation, states_now
@@ -55,7 +56,10 @@ def captured(targets: list[Target], slots: tuple[str, ...]) -> tuple[Floats, dic
         try:
             stored = captures.load(target)
             if absent := [slot for slot in slots if slot not in stored]:
-                raise Obstacle(f"Pose {absent[0]} is not captured. Pose it, then use Capture {absent[0]}.")
+                raise Obstacle(
+                    Message("Pose {} is not captured. Pose it, then use Capture {}.", absent[0], absent[0]),
+                    code="POSES_MISSING",
+                )
             row[:] = [stored[slot] for slot in slots]
         except Obstacle as obstacle:
             missing[target] = obstacle
@@ -72,10 +76,10 @@ def capture(targets: list[Target], slot: str) -> Report:
 
     def with_present(target: Target) -> dict[str, Floats]:
         if target not in present:
-            raise Obstacle("Its transform, or a parent's, is not finite. Correct or clear it.")
+            raise Obstacle("Its transform, or a parent's, is not finite. Correct or clear it.", code="NOT_FINITE")
         return {**captures.load(target), slot: present[target]}
 
-    return _store(f"Capture {slot}", targets, with_present)
+    return _store(Message("Capture {}", slot), targets, with_present)
 
 
 def swap(targets: list[Target]) -> Report:

@@ -5,6 +5,7 @@ import numpy as np
 from ...curves.arrays import Floats
 from ...jobs.job import Job
 from ...jobs.requests import AtPlayhead
+from ...messages import Message
 from ...report import Report
 from ...scene.objects.hierarchy import generations
 from ...scene.objects.spaces import require_posed, states_now, update
@@ -27,7 +28,7 @@ def recall(targets: list[Target], slot: str) -> Report:
         parts = PARTS[1:] if target.is_connected else PARTS
         return AtPlayhead(_values(target, {part: getattr(poses[target], part) for part in parts}))
 
-    report = finish(Job(f"Recall {slot}", targets).run(describe))
+    report = finish(Job(Message("Recall {}", slot), targets).run(describe))
     update(targets)
     return report
 

@@ -43,7 +43,7 @@ def through_keys(
 
     def describe(target: Target) -> OverFrames:
         if len(posed := knots[target]) < 3:
-            raise Obstacle(_TOO_FEW)
+            raise Obstacle(_TOO_FEW, code="POSES_MISSING")
         own = {part: motions[part] for part in blending.parts(target)}
         return OverFrames(own, posed, order[target], pace=smooth_pace(posed), posed=posed, recipe=recipe)
 

@@ -27,7 +27,7 @@ def remake(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, floa
     for target, recipe in recipes.items():
         muted = _muted(recipe)
         if reason := _objection(job.index, target, recipe):
-            reporting.record(job.results[target], target, Obstacle(reason))
+            reporting.record(job.results[target], target, Obstacle(reason, code="SOURCE_CHANGED"))
             continue
         angle, distance, linear = recipe.settings["precision"]
         alike[Precision(angle, distance, linear=linear)][target] = recipe
@@ -87,5 +87,5 @@ def _muted(recipe: Recipe) -> tuple[Source, ...]:
 
 def _has_hand_edits(job: Job, target: Target) -> bool:
     clip = clip_of(target.object.animation_data)
-    recalled = (job.recall.fitting(target, clip, target.property_of(part)) for part in PARTS)
+    recalled = (job.memories.fitting(target, clip, target.property_of(part)) for part in PARTS)
     return any(each and len(each.memory.pinned) for each in recalled)

@@ -19,6 +19,7 @@ from ...jobs import reporting
 from ...jobs.job import Job
 from ...jobs.precision import Precision
 from ...jobs.requests import OverFrames
+from ...messages import Message
 from ...playback.player import Playback
 from ...playback.state_reader import evaluated
 from ...report import Report
@@ -95,8 +96,10 @@ def _remaining(job: Job, take: Take, obstacles: Mapping[Target, Obstacle]) -> li
     going = set(job.going_ahead(take.targets))
     for target in going:
         if left := sorted(mate.owner.name for mate in take.subjects[target].chain - going):
-            reason = f"It is in an IK chain with '{left[0]}', which is not baked. A chain is baked whole or not at all."
-            reporting.record(job.results[target], target, Obstacle(reason))
+            reason = Message(
+                "It is in an IK chain with '{}', which is not baked. A chain is baked whole or not at all.", left[0]
+            )
+            reporting.record(job.results[target], target, Obstacle(reason, code="OTHER_SKIPPED"))
     return [take.subjects[target] for target in job.going_ahead(take.targets)]
 
 
@@ -113,7 +116,7 @@ def _key(job: Job, take: Take, muted: Mapping[Target, Muted]) -> Steps[dict[Targ
         yield from job.apply(pending, partial(_request, take, muted), share * _FITTING / 10**attempt)
         keys_before = keys_before or {target: job.results[target].keys_before for target in targets}
         if skipped := [target for target in targets if job.results[target].status == "SKIPPED"]:
-            return {target: Obstacle(job.results[target].reason) for target in skipped}
+            return {target: Obstacle(job.results[target].reason, code=job.results[target].code) for target in skipped}
         if not job.going_ahead(targets):  # Refresh has found them up to date
             return {}
         found = yield from job.part(_differences(take, targets), share * _JUDGING / 10**attempt)
@@ -136,7 +139,10 @@ def _key(job: Job, take: Take, muted: Mapping[Target, Muted]) -> Steps[dict[Targ
     # A child may be off only because its parent is far off.
     far_off = {target for target in failed if excess[target] >= _HOPELESS}
     first = [target for target in failed if far_off.isdisjoint(set(links.of(target)) - {target})] or failed
-    return {target: Obstacle(found.objection(targets.index(target), take.times, take.precision)) for target in first}
+    return {
+        target: Obstacle(found.objection(targets.index(target), take.times, take.precision), code="TOLERANCE")
+        for target in first
+    }
 
 
 def _show(job: Job, take: Take, targets: list[Target]) -> None:
@@ -162,7 +168,7 @@ def _request(take: Take, muted: Mapping[Target, Muted], target: Target) -> OverF
     }
     notes = list(muted[target].notes)
     if jumps := [first for first, last in take.recording.bridges(take.rows[target]) if last - first < SAFE_GAP / 4]:
-        notes.append(f"It jumps between frames, first at {jumps[0]:.2f}. The keys take an instant for that.")
+        notes.append(Message("It jumps between frames, first at {:.2f}. The keys take an instant for that.", jumps[0]))
     return take.request(target, notes=notes, recipe=Recipe(TOOL, settings), is_checked=True)
 
 

@@ -11,6 +11,7 @@ from ... import rotmath
 from ...curves.arrays import Floats
 from ...jobs.animation import Animation
 from ...jobs.precision import Precision
+from ...messages import Message
 from ...scene.objects.dependencies import Dependencies
 from ...scene.objects.drivers import live_drivers
 from ...scene.objects.spaces import orientation
@@ -52,16 +53,22 @@ class Differences:
         at = self.excess[row].argmax()
         angle, distance, frame = self.angles[row, at], self.distances[row, at], times[at]
         if angle > precision.angle:
-            return (
-                f"Its keys would play {degrees(angle):.3g}° off in the world at frame {frame:.5g}. "
-                "Raise the tolerance, or turn off any script that moves it."
+            return Message(
+                "Its keys would play {:.3g}° off in the world at frame {:.5g}. "
+                "Raise the tolerance, or turn off any script that moves it.",
+                degrees(angle),
+                frame,
             )
         if distance > precision.distance:
-            return (
-                f"Its keys would play {distance:.3g} units off in the world at frame {frame:.5g}. "
-                "Raise the location tolerance, or turn off any script that moves it."
+            return Message(
+                "Its keys would play {:.3g} units off in the world at frame {:.5g}. "
+                "Raise the location tolerance, or turn off any script that moves it.",
+                distance,
+                frame,
             )
-        return f"Its keys would give it another scale in the world at frame {frame:.5g}. Raise the location tolerance."
+        return Message(
+            "Its keys would give it another scale in the world at frame {:.5g}. Raise the location tolerance.", frame
+        )
 
 
 def outside(frames: tuple[float, float]) -> Floats:

@@ -6,6 +6,7 @@ from typing import Any
 from bpy.types import Object
 
 from ...errors import Obstacle
+from ...messages import Message
 from ...scene.clips import nla
 from ...scene.clips.actions import ActionIndex
 from ...scene.clips.clip import Clip, clip_of
@@ -21,9 +22,11 @@ _SAME_FRAME = 0.01
 def require_whole_stack(obj: Object) -> None:
     """Refuse an object of whose stack only a part plays for now."""
     if (data := obj.animation_data) and data.use_tweak_mode:
-        raise Obstacle("One of its NLA strips is being tweaked. Leave Tweak Mode first.")
+        raise Obstacle("One of its NLA strips is being tweaked. Leave Tweak Mode first.", code="NLA_STATE")
     if data and data.use_nla and nla.hides_tracks(data):
-        raise Obstacle("One of its NLA tracks is soloed, so new keys would not play. Turn Solo off first.")
+        raise Obstacle(
+            "One of its NLA tracks is soloed, so new keys would not play. Turn Solo off first.", code="NLA_STATE"
+        )
 
 
 def is_mixed(obj: Object) -> bool:
@@ -46,8 +49,12 @@ def require_pushable(index: ActionIndex, obj: Object, targets: Iterable[Target])
         others = (each for path, found in index.paths(clip).items() if path not in baked for each in found.values())
         if any(fcurve.modifiers or fcurve.extrapolation != "CONSTANT" for fcurve in others):
             raise Obstacle(
-                f"Its active action '{clip.name}' blends with the NLA, and has other curves that go on past their "
-                "keys. Push it down to a strip first."
+                Message(
+                    "Its active action '{}' blends with the NLA, and has other curves that go on past their "
+                    "keys. Push it down to a strip first.",
+                    clip.name,
+                ),
+                code="NLA_BLENDING",
             )
 
 
@@ -70,7 +77,9 @@ def push_down(writer: Writer, obj: Object) -> str | None:
         writer.set(data, name, value)
     if clip is None:
         return None
-    return f"The active action '{clip.name}' was blended, so it is pushed down, and the keys are in a new one."
+    return Message(
+        "The active action '{}' was blended, so it is pushed down, and the keys are in a new one.", clip.name
+    )
 
 
 def tracks_of(index: ActionIndex, target: Target) -> list[Any]:

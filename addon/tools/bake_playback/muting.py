@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from bpy.types import Object
 
 from ...jobs.job import Job
+from ...messages import Message
 from ...scene.clips import nla
 from ...scene.clips.actions import ActionIndex
 from ...scene.clips.clip import clip_of
@@ -34,7 +35,7 @@ def mute(job: Job, subjects: Sequence[Subject], frames: tuple[float, float], *, 
             shared = clip_of(subject.target.object.animation_data)
             if shared and job.writer.keying_clip(subject.target) != shared:
                 muted[subject.target].notes.append(
-                    f"'{shared.name}' is shared or linked, so it gets a copy of its own."
+                    Message("'{}' is shared or linked, so it gets a copy of its own.", shared.name)
                 )
     index = ActionIndex()
     for subject in subjects:
@@ -74,5 +75,7 @@ def _make_way(job: Job, subjects: list[Subject], frames: tuple[float, float], mu
                 muted[target].sources.append(source := Source("TRACK", track.name))
                 _mute(job, index, target, source, muted[target])
             else:
-                note = f"The NLA track '{track.name}' also animates other things, so it stays on under the new keys."
+                note = Message(
+                    "The NLA track '{}' also animates other things, so it stays on under the new keys.", track.name
+                )
                 muted[target].notes.append(note)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...jobs import reporting
 from ...jobs.job import Job
+from ...messages import Message
 from ...playback.player import Playback
 from ...scene.objects.targets import Target, label
 from ...scene.timeline import scene_range
@@ -32,7 +33,9 @@ def tell_of_side_effects(job: Job, take: Take, targets: list[Target]) -> Steps[N
             changes = Differences.between(take.followers_worlds, worlds, loose).excess.max(axis=1) > _MAGNIFIED
             for (follower, leader), has_changed in zip(take.followers.items(), changes, strict=True):
                 if has_changed:
-                    text = f"'{follower.owner.name}' reacts to it, and now plays differently. Undo, and bake both."
+                    text = Message(
+                        "'{}' reacts to it, and now plays differently. Undo, and bake both.", follower.owner.name
+                    )
                     _warn(job, leader if leader in targets else targets[0], text)
     for target in targets:
         _tell_of_clips(job, take, target)
@@ -41,9 +44,12 @@ def tell_of_side_effects(job: Job, take: Take, targets: list[Target]) -> Steps[N
 def _tell_of_frames(job: Job, target: Target, changed: np.ndarray) -> None:
     start, end = scene_range()
     if len(seen := changed[(changed >= start) & (changed <= end)]):
-        text = (
-            f"Its motion outside the range has changed, as at frame {seen[0]:.0f}. "
-            f"To keep it, undo, and bake frames {start:g} to {end:g}."
+        text = Message(
+            "Its motion outside the range has changed, as at frame {:.0f}. "
+            "To keep it, undo, and bake frames {:g} to {:g}.",
+            seen[0],
+            start,
+            end,
         )
         _warn(job, target, text)
     elif len(changed):
@@ -55,10 +61,10 @@ def _tell_of_clips(job: Job, take: Take, target: Target) -> None:
     if subject.is_overruled and "rotation" in take.parts[target]:
         name = target.rotation_property
         if reading := job.animation.raw_reader(target, name):
-            _warn(job, target, f"Its {label(name)} is read by {reading}, which now gets the baked values.")
+            _warn(job, target, Message("Its {} is read by {}, which now gets the baked values.", label(name), reading))
     acts_on_all = subject.is_overruled or any(source.kind == "DRIVER" for source in subject.sources)
     if acts_on_all and (other := take.other_actions[obj]):
-        _warn(job, target, f"Its other actions, such as '{other[0]}', now play without what was muted.")
+        _warn(job, target, Message("Its other actions, such as '{}', now play without what was muted.", other[0]))
 
 
 def _warn(job: Job, target: Target, text: str) -> None:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from bpy.types import FCurve, Object
 
+from ...messages import Message
 from ...scene.clips.actions import ActionIndex, constraints_of
 from ...scene.clips.clip import clip_of, is_muted
 from ...scene.objects.dependencies import ik_chain
@@ -67,17 +68,17 @@ class Source:
     def note(self, index: ActionIndex, target: Target) -> str:
         """The report's line on having muted it."""
         if self.kind == "CONSTRAINT":
-            return f"Muted the constraint '{self.name}'."
+            return Message("Muted the constraint '{}'.", self.name)
         if self.kind == "BODY":
             return "Muted its rigid body simulation, by turning on Animated."
         if self.kind == "TRACK":
-            return f"Muted the NLA track '{self.name}'."
+            return Message("Muted the NLA track '{}'.", self.name)
         if self.kind == "MODIFIER":
             kind = self.holder(index, target).type.title()
-            return f"Muted the {kind} modifier on its {label(self.name)}."
+            return Message("Muted the {} modifier on its {}.", kind, label(self.name))
         if self.kind == "DRIVER" and self.name in (*CHANNELS, *_ASIDE):
-            return f"Muted the driver on its {label(self.name)}."
-        return f"Muted the animation of {self.name}."
+            return Message("Muted the driver on its {}.", label(self.name))
+        return Message("Muted the animation of {}.", self.name)
 
 
 def sources_of(index: ActionIndex, target: Target) -> list[Source]:

@@ -13,6 +13,7 @@ from ...curves.keys import SAFE_GAP
 from ...errors import LimitError, Obstacle
 from ...jobs.precision import Precision
 from ...jobs.requests import OverFrames
+from ...messages import Message
 from ...playback.player import Playback
 from ...scene.clips.actions import ActionIndex
 from ...scene.objects.dependencies import Dependencies
@@ -45,8 +46,13 @@ class Take:
     def __init__(self, subjects: Sequence[Subject], frames: tuple[float, float], precision: Precision) -> None:
         if len(subjects) * (frames[1] - frames[0]) > limits.MAX_BAKED_POSES:
             raise LimitError(
-                f"{len(subjects):,} targets over {frames[1] - frames[0]:,.0f} frames are more than the limit of "
-                f"{limits.MAX_BAKED_POSES:,} poses. Bake fewer targets at a time."
+                Message(
+                    "{:,} targets over {:,.0f} frames are more than the limit of {:,} poses. "
+                    "Bake fewer targets at a time.",
+                    len(subjects),
+                    frames[1] - frames[0],
+                    limits.MAX_BAKED_POSES,
+                )
             )
         self.subjects, self.frames, self.precision = {each.target: each for each in subjects}, frames, precision
         self.targets = list(self.subjects)
@@ -127,12 +133,19 @@ class Take:
         """Find the parts that need keys, or an obstacle."""
         row, seen = self.rows[target], self.recording.seen
         if not (np.isfinite(seen.poses[row]).all() and np.isfinite(seen.worlds[row]).all()):
-            self.obstacles[target] = Obstacle("Its transform is not a finite number at some frame. Correct that first.")
+            self.obstacles[target] = Obstacle(
+                "Its transform is not a finite number at some frame. Correct that first.", code="NOT_FINITE"
+            )
         elif (worst := seen.shear[row].max()) > 2 * self.precision.angle:
             frame = self.recording.times[seen.shear[row].argmax()]
             self.obstacles[target] = Obstacle(
-                f"It is sheared by {degrees(worst):.3g}° at frame {frame:.0f}, which keys cannot express. "
-                "Even out the scale of its parent or of what it follows, or raise the tolerance."
+                Message(
+                    "It is sheared by {:.3g}° at frame {:.0f}, which keys cannot express. "
+                    "Even out the scale of its parent or of what it follows, or raise the tolerance.",
+                    degrees(worst),
+                    frame,
+                ),
+                code="SHEAR",
             )
         poses, channels = seen.poses[row], seen.channels[row].copy()
         if target.is_connected:
@@ -140,8 +153,12 @@ class Take:
             poses[:, COLUMNS["location"]] = 0
             if gap > self.precision.distance:
                 self.obstacles[target] = Obstacle(
-                    f"It plays {gap:.3g} units away from its parent's tail, where keys cannot move a connected bone. "
-                    "Turn Connected off in Edit Mode, or raise the location tolerance."
+                    Message(
+                        "It plays {:.3g} units away from its parent's tail, where keys cannot move a connected "
+                        "bone. Turn Connected off in Edit Mode, or raise the location tolerance.",
+                        gap,
+                    ),
+                    code="CONNECTED",
                 )
         turn = COLUMNS["rotation"]
         channels[:, turn] *= np.where((poses[:, turn] * channels[:, turn]).sum(axis=1, keepdims=True) < 0, -1, 1)

@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 
 from ... import rotmath
+from ...messages import Message
 from ...scene.clips.actions import constraints_of
 from ...scene.objects.dependencies import owner_of
 from ...scene.objects.hierarchy import may_act
@@ -32,7 +33,9 @@ class ConstraintGuard:
         for constraint in plan.target.owner.constraints:
             for name in _automatic_orders(constraint):
                 plan.settings.append((constraint, name, old))
-                plan.notes.append(f"The constraint '{constraint.name}' is set to the order {old}, which it was using.")
+                plan.notes.append(
+                    Message("The constraint '{}' is set to the order {}, which it was using.", constraint.name, old)
+                )
             if constraint.type == "PIVOT" and constraint.rotation_range != "ALWAYS_ACTIVE" and may_act(constraint):
                 _check_pivot(plan, constraint, old, new)
         self._check_child_of(plan, old, new)
@@ -60,9 +63,13 @@ class ConstraintGuard:
             ]
             if np.max(rotmath.angle_between(*kept)) > _UNNOTICEABLE:
                 plan.refuse(
-                    f"The Child Of constraint '{constraint.name}' on '{constraint.id_data.name}' has a rotation "
-                    "axis off, so it depends on this Euler order. Turn the axis on, or bake the constraint with "
-                    "Bake Playback.",
+                    Message(
+                        "The Child Of constraint '{}' on '{}' has a rotation axis off, so it depends on this "
+                        "Euler order. Turn the axis on, or bake the constraint with Bake Playback.",
+                        constraint.name,
+                        constraint.id_data.name,
+                    ),
+                    code="CONSTRAINT",
                     bake=(owner_of(constraint.id_data, constraint.path_from_id()),),
                 )
 
@@ -73,8 +80,12 @@ def _check_pivot(plan: Plan, constraint: Any, old: str, new: str) -> None:
     before, after = (np.sign(blender_euler(poses, order)[:, axis].round(5)) for order in (old, new))
     if constraint.owner_space != "WORLD" or (before != after).any():
         plan.refuse(
-            f"The rotation range of its Pivot constraint '{constraint.name}' depends on the Euler order. "
-            "Set the range to Always, or bake the constraint with Bake Playback.",
+            Message(
+                "The rotation range of its Pivot constraint '{}' depends on the Euler order. "
+                "Set the range to Always, or bake the constraint with Bake Playback.",
+                constraint.name,
+            ),
+            code="CONSTRAINT",
             bake=True,
         )
 

@@ -5,6 +5,7 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...jobs.animation import Animation
+from ...messages import Message
 from ...scene.objects import drivers
 from ...scene.objects.dependencies import moved_by
 from ...scene.objects.targets import delta_property, label, rotation_property
@@ -27,7 +28,10 @@ class DriverGuard:
                 self._pin_variable(plan, reading)
             elif reading.name in _changing_properties(plan):
                 plan.refuse(
-                    f"Its {label(reading.name)} is read by {reading}. Use a Transform Channel variable there.",
+                    Message(
+                        "Its {} is read by {}. Use a Transform Channel variable there.", label(reading.name), reading
+                    ),
+                    code="DRIVER_READS",
                     bake=moved_by(reading),
                 )
 
@@ -35,8 +39,13 @@ class DriverGuard:
         for name in _changing_properties(plan):
             if drivers.driven_channels(plan.target, name):
                 plan.refuse(
-                    f"A driver sets its {label(name)}, and would act differently in {label(plan.mode)}. "
-                    "Bake or remove the driver. Bake Playback keeps its motion.",
+                    Message(
+                        "A driver sets its {}, and would act differently in {}. Bake or remove the driver. "
+                        "Bake Playback keeps its motion.",
+                        label(name),
+                        label(plan.mode),
+                    ),
+                    code="DRIVEN",
                     bake=True,
                 )
 
@@ -52,18 +61,25 @@ class DriverGuard:
             if (np.abs(blender_euler(poses, old) - angles)[:, axis] > np.pi).any():
                 if in_world or not plan.keeps_numbers:
                     plan.refuse(
-                        f"Its whole turns are read by {reading}, which would lose them. Bake that driver first, "
-                        "with Bake Playback if it moves an object or a bone.",
+                        Message(
+                            "Its whole turns are read by {}, which would lose them. "
+                            "Bake that driver first, with Bake Playback if it moves an object or a bone.",
+                            reading,
+                        ),
+                        code="DRIVER_READS",
                         bake=moved_by(reading),
                     )
                 return
         if reading.block.library or reading.block.override_library:
             plan.refuse(
-                f"Its Euler order is used by {reading}, which is linked. Set the variable's order in that file."
+                Message(
+                    "Its Euler order is used by {}, which is linked. Set the variable's order in that file.", reading
+                ),
+                code="DRIVER_READS",
             )
             return
         plan.settings.append((reading.source, "rotation_mode", old))
-        plan.notes.append(f"The order read by {reading} is set to {old}, as it was in effect.")
+        plan.notes.append(Message("The order read by {} is set to {}, as it was in effect.", reading, old))
 
     def _played(self, plan: Plan) -> tuple[Floats, Floats]:
         """Poses, and the Euler values then, over all clips."""

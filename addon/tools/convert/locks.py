@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.forms import Form, rotation_form
+from ...messages import Message
 from ...scene.objects.targets import Target, label
 from .implied import blender_euler, implied_order
 from .plan import Plan
@@ -24,7 +25,9 @@ def plan_locks(plan: Plan) -> None:
     if swing is not None:
         locks = _still_angles(plan, swing)
         if locks.sum() < 2:
-            plan.notes.append(f"Its hinge is not one channel in {label(plan.mode)}, so more channels are unlocked.")
+            plan.notes.append(
+                Message("Its hinge is not one channel in {}, so more channels are unlocked.", label(plan.mode))
+            )
     plan.settings.append((owner, "lock_rotation", locks.tolist()))
     if plan.mode not in rotmath.EULER_ORDERS:
         # Without 4D locks, Blender locks XYZ Euler angles. With them, a quaternion's hinge is clear of gimbal lock.

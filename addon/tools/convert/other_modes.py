@@ -2,6 +2,7 @@
 
 from ... import rotmath
 from ...jobs.animation import Animation, Rotation
+from ...messages import Message
 from ...scene.clips.clip import Clip, is_muted
 from ...scene.objects.targets import ROTATION_PROPERTIES, Target, label, with_bones
 
@@ -20,15 +21,19 @@ def in_other_modes(
         name = wanted if wanted in names else names[0]
         if len(keyed) == 1 and any(use.plays for use in animation.uses(target.object, clip)):
             # Its only clip is part of the shot, and the shot has been made without these curves.
-            notes.append(f"The {label(name)} curves in '{clip.name}' stay idle. To use them, set their mode first.")
+            notes.append(
+                Message("The {} curves in '{}' stay idle. To use them, set their mode first.", label(name), clip.name)
+            )
             continue
         mode = _MODES.get(name) or _likely_order(animation, target, clip)
         if rotation := animation.rotation(target, clip, mode=mode):
             rotations.append(rotation)
             if name in _MODES:
-                notes.append(f"'{clip.name}' was keyed in {label(mode)}, and plays again.")
+                notes.append(Message("'{}' was keyed in {}, and plays again.", clip.name, label(mode)))
             else:
-                notes.append(f"'{clip.name}' was keyed in Euler, and plays again. Its order is taken to be {mode}.")
+                notes.append(
+                    Message("'{}' was keyed in Euler, and plays again. Its order is taken to be {}.", clip.name, mode)
+                )
     return rotations
 
 

@@ -41,9 +41,9 @@ class Plan:
         """Whether the mode changes at any time, rather than just clips that are in another."""
         return self.mode != self.target.mode or any(edit.name == "rotation_mode" for edit in self.edits)
 
-    def refuse(self, reason: str, bake: ToBake = False) -> None:
+    def refuse(self, reason: str, *, code: str, bake: ToBake = False) -> None:
         """Skip the target, or when forced go on and say what changes."""
-        self.notes.append(overruled(reason, force=self.force, bake=bake))
+        self.notes.append(overruled(reason, code=code, force=self.force, bake=bake))
 
     def request(self, also: Callable[[Writer], None]) -> InClips:
         """The finished request."""

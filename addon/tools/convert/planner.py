@@ -10,6 +10,7 @@ from ...errors import NothingToDo, Obstacle
 from ...jobs.animation import Rotation
 from ...jobs.job import Job
 from ...jobs.requests import Edit
+from ...messages import Message
 from ...rekey import exact
 from ...scene.clips.clip import is_muted
 from ...scene.objects.drivers import driven_channels
@@ -46,12 +47,12 @@ class Planner:
         in_mode = mode == target.mode and all((curve.values == number).all() for curve in keyed_modes.values())
         straightened = self._to_straighten(target) if in_mode and self._is_linear else []
         if in_mode and not revived and not straightened:
-            raise NothingToDo(f"It is in {label(mode)} already.", *notes)
+            raise NothingToDo(Message("It is in {} already.", label(mode)), *notes)
         if self._is_locked_and_still(target):
             raise NothingToDo("It is not animated, and its library override is not editable.", *notes)
         target.require_editable()
         if self._mode == "BEST_EULER":
-            notes.append(f"The best Euler order is {mode}.")
+            notes.append(Message("The best Euler order is {}.", mode))
 
         if in_mode:
             plan = Plan(target, mode, self._force, [], keeps_numbers=True, revived=revived, notes=notes)
@@ -74,7 +75,10 @@ class Planner:
         """The rotations that get linear keys though the mode stays."""
         name, rotations = target.rotation_property, self._rotations(target)
         if rotations and (driven_channels(target, name) or self._animation.raw_reader(target, name)):
-            raise Obstacle("A driver sets or reads its rotation, so its keys cannot become linear. Use Bake Playback.")
+            raise Obstacle(
+                "A driver sets or reads its rotation, so its keys cannot become linear. Use Bake Playback.",
+                code="DRIVEN",
+            )
         return rotations
 
     def _is_locked_and_still(self, target: Target) -> bool:
@@ -127,14 +131,18 @@ class Planner:
                 continue
             if target.mode == "QUATERNION" or (len(kinds) > 1 and abs(target.delta_rotation()[0]) < 1):
                 plan.refuse(
-                    f"Blender's Action constraint plays '{clip.name}' a half turn off in Quaternion. "
-                    "Key the delta rotation in that action first."
+                    Message(
+                        "Blender's Action constraint plays '{}' a half turn off in Quaternion. "
+                        "Key the delta rotation in that action first.",
+                        clip.name,
+                    ),
+                    code="CONSTRAINT",
                 )
                 continue
             rest = [keyed(rotation.channels.keyed_times[:1], np.array([value])) for value in rotmath.identity()]
             plan.edits.append(Edit(clip, "delta_rotation_quaternion", rest))
             plan.notes.append(
-                f"'{clip.name}' gets a delta rotation key, which its Action constraint needs in Quaternion.",
+                Message("'{}' gets a delta rotation key, which its Action constraint needs in Quaternion.", clip.name),
             )
 
     def _plan_delta(self, plan: Plan, deltas: list[Rotation]) -> Floats | None:
@@ -146,7 +154,10 @@ class Planner:
             self._plan_property(plan, name, delta_property(target.mode), deltas, None)
             return None
         if deltas:
-            plan.refuse("Its delta rotation is animated, and axis-angle has no delta. Choose another mode.")
+            plan.refuse(
+                "Its delta rotation is animated, and axis-angle has no delta. Choose another mode.",
+                code="ANIMATED_DELTA",
+            )
         delta = target.delta_rotation()
         if rotmath.angle_between(delta, rotmath.identity()) < 1e-7:
             return None
@@ -160,7 +171,7 @@ class Planner:
         old_form, form = rotation_form(target.mode), rotation_form(plan.mode)
         values = target.values(old_name) if old_name else np.array(old_form.identity)
         if not np.isfinite(values).all():
-            raise Obstacle("Its rotation is not a finite number. Correct or clear it.")
+            raise Obstacle("Its rotation is not a finite number. Correct or clear it.", code="NOT_FINITE")
         pose = old_form.poses(values) if turn is None else rotmath.multiply(turn, old_form.poses(values))
         plan.still[name] = form.nearest(pose, reference_in(form, old_form, values))
         plan.rewrites += [self._rewriter.rewrite(target, plan.mode, name, rotation, turn) for rotation in rotations]
@@ -175,9 +186,11 @@ class Planner:
             present, rotation = animation.index.fcurves(clip, target.path(name)), converted.get(clip)
             plays = any(use.plays for use in animation.uses(target.object, clip))
             if rotation and name not in rotation.properties and present:
-                plan.notes.append(f"Idle {label(name)} curves in '{clip.name}' are replaced.")
+                plan.notes.append(Message("Idle {} curves in '{}' are replaced.", label(name), clip.name))
             elif rotation and not rotation.muted and any(map(is_muted, present.values())):
-                plan.notes.append(f"A muted {label(name)} curve in '{clip.name}' is replaced.")
+                plan.notes.append(Message("A muted {} curve in '{}' is replaced.", label(name), clip.name))
             elif not rotation and plays and not all(map(is_muted, present.values())):
                 plan.edits.append(Edit(clip, name, [None] * 4, muted=True))
-                plan.notes.append(f"Idle {label(name)} curves in '{clip.name}' are muted, or they would play.")
+                plan.notes.append(
+                    Message("Idle {} curves in '{}' are muted, or they would play.", label(name), clip.name)
+                )

@@ -11,7 +11,7 @@ from ... import rotmath
 from ...curves import activity
 from ...curves.arrays import Floats
 from ...curves.forms import reference_in, rotation_form
-from ...editing.recall import Recalled
+from ...editing.lookup import Recalled
 from ...editing.remake import Conversion, Remade, Remaker
 from ...editing.remembering import is_sparse, of_conversion
 from ...jobs.animation import Rotation
@@ -29,7 +29,12 @@ class Rewriter:
     """Makes the rewrites of one job. Objects that share a clip and play it alike get the very same curves."""
 
     def __init__(self, job: Job, method: str) -> None:
-        self._animation, self._recall, self._method, self._precision = job.animation, job.recall, method, job.precision
+        self._animation, self._recall, self._method, self._precision = (
+            job.animation,
+            job.memories,
+            method,
+            job.precision,
+        )
         self._remade: dict[Hashable, Remade] = {}
         self._finished: dict[Hashable, Refitted] = {}
         self._spellings: dict[tuple[Target, str], Spelling] = {}

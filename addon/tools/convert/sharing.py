@@ -14,6 +14,7 @@ from ...jobs.animation import Rotation
 from ...jobs.changes import Change, Figures, Verdict, overruled
 from ...jobs.job import Job
 from ...jobs.requests import Edit, Rewrite
+from ...messages import Message
 from ...scene.clips.actions import namesakes
 from ...scene.clips.clip import Clip
 from ...scene.objects.targets import Target, delta_property, label, rotation_property
@@ -90,7 +91,7 @@ class Sharing:
     def _amend(self, offer: _Offer, edit: Edit | None, *, keeps_old: bool = False, note: str = "") -> None:
         if edit and keeps_old and edit.name not in edit.replaces:
             edit = replace(edit, replaces=())
-            note = f"'{offer.clip.name}' keeps its old curves too, as another object may need them."
+            note = Message("'{}' keeps its old curves too, as another object may need them.", offer.clip.name)
         change = self._changes[offer.target]
         edits = [each for each in (edit if old is offer.edit else old for old in change.edits) if each]
         figures = change.figures + Figures(error=edit.error if edit else 0.0, notes=(note,) if note else ())
@@ -137,20 +138,22 @@ class Sharing:
         if target in self._skipped:
             self._skipped[target].left_clips += (name,)
             return
-        reason = (
-            f"The unassigned action '{name}' may belong to '{rival.object.name}' instead, and in "
-            f"{label(self._mode_after(target))} it cannot play on both. "
-            "Include it if it belongs here, or stash it on its owner."
+        reason = Message(
+            "The unassigned action '{}' may belong to '{}' instead, and in {} it cannot play on both. "
+            "Include it if it belongs here, or stash it on its owner.",
+            name,
+            rival.object.name,
+            label(self._mode_after(target)),
         )
         if self._force:
-            self._amend(offer, None, note=overruled(reason, force=True))
+            self._amend(offer, None, note=overruled(reason, code="UNCLEAR_OWNER", force=True))
             change = self._changes[target]
             self._changes[target] = replace(
                 change, request=replace(change.request, left_clips=(*change.request.left_clips, name))
             )
         else:
             del self._changes[target]
-            self._skipped[target] = Obstacle(reason, can_force=True, left_clips=(name,))
+            self._skipped[target] = Obstacle(reason, code="UNCLEAR_OWNER", can_force=True, left_clips=(name,))
 
     def _mode_after(self, target: Target) -> str:
         return (target in self._changes and self._changes[target].new_mode) or target.mode

@@ -10,6 +10,7 @@ from bpy.types import Action, Object
 
 from ...curves.arrays import Floats
 from ...jobs.job import Job
+from ...messages import Message
 from ...playback.player import Playback, is_stale
 from ...report import Report
 from ...scene.clips.unkeyed import Shown, keyed_properties
@@ -90,7 +91,9 @@ def _run(
                 steps = stage.run(plan, stand_ins, attempts, only_now=only_now)
                 yield from job.part(steps, len(objects) / len(families))
             for obj, name in stand_ins.parted():
-                job.results[Target(obj)].notes.append(f"'{name}' is shared, so '{obj.name}' gets a copy of its own.")
+                job.results[Target(obj)].notes.append(
+                    Message("'{}' is shared, so '{}' gets a copy of its own.", name, obj.name)
+                )
         if not job.report.dry_run:
             stand_ins.settle()
             show(of_data)

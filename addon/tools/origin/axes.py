@@ -7,6 +7,7 @@ import numpy as np
 
 from ...curves.arrays import Floats
 from ...errors import Obstacle
+from ...messages import Message
 from ...scene.clips.actions import constraints_of
 from ...scene.objects.object_data import ROUNDING
 from .rebase import Rebase, Setting, affine, is_identity
@@ -27,8 +28,13 @@ def axis_settings(rebase: Rebase) -> Iterator[Setting]:
         if owner != obj and is_shifted_limit(rebase, constraint):
             if not is_square:
                 raise Obstacle(
-                    f"The limits of '{constraint.name}' on its bone '{owner.name}' go by the armature's axes, "
-                    "and can only be turned by right angles. Use the Local space for them."
+                    Message(
+                        "The limits of '{}' on its bone '{}' go by the armature's axes, and can only be turned "
+                        "by right angles. Use the Local space for them.",
+                        constraint.name,
+                        owner.name,
+                    ),
+                    code="CONSTRAINT",
                 )
             yield from _limits(constraint, rebase.data)
 

@@ -8,6 +8,7 @@ from ...curves.channels import Channels
 from ...curves.forms import Form
 from ...errors import Obstacle
 from ...jobs.animation import Animation
+from ...messages import Message
 from ...scene.clips import fcurves, nla
 from ...scene.clips.clip import Clip, is_muted
 from ...scene.objects.drivers import driven_channels
@@ -76,8 +77,12 @@ class Clips:
         ]
         if disputed := tuple(clip.name for clip in left if not claims[clip].weak):
             raise Obstacle(
-                f"The unassigned action '{disputed[0]}' may belong to another object instead. "
-                "Include it if it belongs here, or stash it on its owner.",
+                Message(
+                    "The unassigned action '{}' may belong to another object instead. "
+                    "Include it if it belongs here, or stash it on its owner.",
+                    disputed[0],
+                ),
+                code="UNCLEAR_OWNER",
                 left_clips=disputed,
             )
         return tuple(clip.name for clip in left)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...errors import Obstacle
+from ...messages import Message
 from ...scene.objects.drivers import live_drivers
 from .rebase import Rebase, Setting
 
@@ -28,8 +29,13 @@ def driver_settings(rebase: Rebase, blocks: list[Any], paths: set[str]) -> Itera
                     yield from _scaled_curve(fcurve, factor)
             if len(new) > _LONGEST_EXPRESSION:
                 raise Obstacle(
-                    f"The driver on '{block.name}' ({fcurve.data_path}) is too long to be given the new scale. "
-                    "Shorten it, or apply the rotation alone."
+                    Message(
+                        "The driver on '{}' ({}) is too long to be given the new scale. "
+                        "Shorten it, or apply the rotation alone.",
+                        block.name,
+                        fcurve.data_path,
+                    ),
+                    code="DRIVER_READS",
                 )
             if new != old:
                 yield driver, "type", "SCRIPTED"

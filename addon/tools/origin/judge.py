@@ -15,6 +15,7 @@ from bpy.types import Object
 
 from ...curves.arrays import Bools, Floats, lengths
 from ...errors import Obstacle, ToBake
+from ...messages import Message, joined
 from ...playback.player import Playback
 from ...playback.spare_clips import auditioned
 from ...scene.clips import nla
@@ -111,14 +112,21 @@ class Judge:
                 )
                 if (strays := apart > allowed + _FLOAT32 * np.abs(was).max(initial=0)).any():
                     cause, bake = _why(each, obj, strays, is_slight=apart.max() < _SLIGHT * allowed)
-                    raise Obstacle(f"{_what(each, old, obj, apart.max())} {cause}", bake=bake)
+                    raise Obstacle(
+                        joined(" ", [_what(each, old, obj, apart.max()), cause]), code="MOVES_OTHERS", bake=bake
+                    )
                 worst = max(worst, apart.max(initial=0))
         for block, path in self._driven[obj]:
             for old, new in zip(self._before, after, strict=True):
                 if not np.allclose(old.driven[block, path], new.driven[block, path], rtol=1e-3, atol=2e-3):
                     raise Obstacle(
-                        f"The driver on '{block.name}' ({path}) would give another value at frame {old.frame:.0f}. "
-                        "Bake or mute it first.",
+                        Message(
+                            "The driver on '{}' ({}) would give another value at frame {:.0f}. Bake or mute it first.",
+                            block.name,
+                            path,
+                            old.frame,
+                        ),
+                        code="DRIVER_READS",
                         bake=moved_through(block, path),
                     )
         return worst
@@ -220,10 +228,10 @@ def _value(block: Any, path: str) -> Any:
 def _what(stray: Object, look: Look, subject: Object, distance: float) -> str:
     name, frame = stray.name, look.frame
     if not np.isfinite(distance):
-        return f"'{name}' would have other geometry at frame {frame:.0f}."
+        return Message("'{}' would have other geometry at frame {:.0f}.", name, frame)
     if clip := look.clips.get(subject):
-        return f"'{name}' would move by {distance:.3g} units at frame {frame:.0f} of '{clip}'."
-    return f"'{name}' would move by {distance:.3g} units at frame {frame:.0f}."
+        return Message("'{}' would move by {:.3g} units at frame {:.0f} of '{}'.", name, distance, frame, clip)
+    return Message("'{}' would move by {:.3g} units at frame {:.0f}.", name, distance, frame)
 
 
 def _why(stray: Any, subject: Object, strays: Bools, *, is_slight: bool) -> tuple[str, ToBake]:
@@ -237,13 +245,17 @@ def _why(stray: Any, subject: Object, strays: Bools, *, is_slight: bool) -> tupl
     if held := [bone for bone in dict.fromkeys(moved) if live_constraints(bone)]:
         name, names = held[0].owner.name, listed(live_constraints(held[0]))
         return (
-            f"The constraints of its bone '{name}' ({names}) would act otherwise. Bake them with Bake Playback.",
+            Message(
+                "The constraints of its bone '{}' ({}) would act otherwise. Bake them with Bake Playback.", name, names
+            ),
             tuple(held),
         )
     if names := listed(live_constraints(Target(stray))):
-        return f"Its constraints ({names}) would act otherwise. Bake or remove them first.", (Target(stray),)
+        return Message("Its constraints ({}) would act otherwise. Bake or remove them first.", names), (Target(stray),)
     if names := listed([each for each in stray.modifiers if each.type not in ("ARMATURE", "SUBSURF")]):
-        return f"Its modifiers ({names}) depend on the origin, the axes or the scale. Apply them first.", False
+        return Message(
+            "Its modifiers ({}) depend on the origin, the axes or the scale. Apply them first.", names
+        ), False
     if live_drivers(stray) or live_drivers(getattr(stray.data, "shape_keys", None)):
         moved_by_drivers = (each for driver in live_drivers(stray) for each in moved_through(stray, driver.data_path))
         return "Its drivers would give other values. Bake or mute them first.", tuple(moved_by_drivers)

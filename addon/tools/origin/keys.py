@@ -95,6 +95,7 @@ class Keys:
             raise Obstacle(
                 "A driver turns or scales it, so keys cannot follow the new origin. "
                 "Use Bake Playback first, or turn off Keep Motion.",
+                code="DRIVEN",
                 bake=True,
             )
         for name in ("location", *names):

@@ -137,18 +137,25 @@ def _data_and_scales(
     present, seen = target.values("scale"), clips.scales(target)
     whole = present * extra
     if scale and whole.prod() < 0:
-        raise Obstacle("Its scale is mirrored, and applying that would turn it inside out. Apply the rotation alone.")
+        raise Obstacle(
+            "Its scale is mirrored, and applying that would turn it inside out. Apply the rotation alone.",
+            code="MIRRORED",
+        )
     if not scale and (swap := _swap(turn, np.vstack([seen, extra]))) is not None:
         return turn, swap
     swap = _swap(turn, seen / present)
     if swap is None or (not scale and not is_identity(swap)):
         raise Obstacle(
             "Its scale is keyed unevenly along its own axes, so turning those would shear it. "
-            "Go to a frame at which it is turned by right angles, or key the scale evenly."
+            "Go to a frame at which it is turned by right angles, or key the scale evenly.",
+            code="SHEAR",
         )
     data = turn * whole if scale else turn * whole / whole[:, None]
     if even_scale(data) is None and not can_shear(target.object):
-        raise Obstacle("Its scale is uneven, which would shear its bones, text or custom normals. Make the scale even.")
+        raise Obstacle(
+            "Its scale is uneven, which would shear its bones, text or custom normals. Make the scale even.",
+            code="SHEAR",
+        )
     return data, swap / present if scale else swap
 
 
@@ -164,4 +171,7 @@ def _swap(turn: Floats, scales: Floats) -> Floats | None:
 
 def _require_solid(axes: Floats) -> None:
     if not np.isfinite(axes).all() or np.linalg.cond(axes) > 1e7:
-        raise Obstacle("Its scale is zero or not finite at this frame. Go to a frame at which it has its full size.")
+        raise Obstacle(
+            "Its scale is zero or not finite at this frame. Go to a frame at which it has its full size.",
+            code="ZERO_SCALE",
+        )

@@ -19,6 +19,7 @@ from ...jobs.changes import verdict_of
 from ...jobs.job import Job
 from ...jobs.precision import Precision
 from ...jobs.requests import InClips
+from ...messages import Message
 from ...report import Result
 from ...scene.clips.unkeyed import Shown, keyed_properties
 from ...scene.objects.dependencies import dependencies
@@ -187,6 +188,7 @@ def _planned(plan: Plan, target: Target, clips: Clips, state: States) -> Rebase:
     if target.object.rigid_body and (simulated := _simulated(target)):
         raise Obstacle(
             "It is a rigid body, whose mass and shape go by its origin. Bake the simulation with Bake Playback first.",
+            code="SIMULATED",
             bake=simulated,
         )
     return rebase
@@ -202,7 +204,10 @@ def _precision(asked: Precision, distance: float, radius: float, *, is_shared: b
 
 def _require_editable(block: Any) -> None:
     if block.library or (block.override_library and block.override_library.is_system_override):
-        raise Obstacle(f"'{block.name}' would have to change with it, but is linked. Make it local or editable first.")
+        raise Obstacle(
+            Message("'{}' would have to change with it, but is linked. Make it local or editable first.", block.name),
+            code="LINKED",
+        )
 
 
 def _write(work: _Work, stand_ins: StandIns, transaction: Transaction) -> None:
@@ -218,7 +223,9 @@ def _write(work: _Work, stand_ins: StandIns, transaction: Transaction) -> None:
 
 
 def _reason(result: Result) -> Obstacle:
-    return Obstacle(f"Bone '{result.bone}': {result.reason}" if result.bone else result.reason)
+    return Obstacle(
+        Message("Bone '{}': {}", result.bone, result.reason) if result.bone else result.reason, code=result.code
+    )
 
 
 def _sum_up(result: Result, parts: list[Result], work: _Work, error: Any) -> None:
@@ -232,4 +239,4 @@ def _sum_up(result: Result, parts: list[Result], work: _Work, error: Any) -> Non
     for name in ("notes", "clips", "left_clips"):
         setattr(result, name, list(dict.fromkeys(entry for each in parts for entry in getattr(each, name))))
     if count := sum(name == "expression" for _, name, _ in work.settings):
-        result.notes.append(f"Driver expressions that now allow for the new scale: {count:,}.")
+        result.notes.append(Message("Driver expressions that now allow for the new scale: {:,}.", count))

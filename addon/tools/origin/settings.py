@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import Obstacle
+from ...messages import Message
 from ...scene.clips.actions import constraints_of
 from ...scene.objects.object_data import BENDY_OFFSETS
 from ...scene.objects.spaces import transformed
@@ -66,7 +67,10 @@ def settings(rebase: Rebase, dependents: list[Any]) -> Iterator[Setting]:
     for user in dependents:
         if any(layer.parent == obj for layer in getattr(user.data, "layers", ())):
             raise Obstacle(
-                f"A layer of '{user.name}' is parented to it, and would jump. Parent the whole object instead."
+                Message(
+                    "A layer of '{}' is parented to it, and would jump. Parent the whole object instead.", user.name
+                ),
+                code="MOVES_OTHERS",
             )
         if user.parent == obj:
             yield user, "matrix_parent_inverse", _for_child(rebase, user) @ np.array(user.matrix_parent_inverse)

@@ -62,7 +62,9 @@ def apply_move(job: Job, targets: list[Target], place: Place, make_move: MoveMak
     def checked(describe: Describe, target: Target) -> Request | Obstacle:
         require_posed(target)
         if target in unusable:
-            raise Obstacle("Its transform is not finite, or a parent's scale is zero. Correct that first.")
+            raise Obstacle(
+                "Its transform is not finite, or a parent's scale is zero. Correct that first.", code="NOT_FINITE"
+            )
         return describe(target)
 
     for stage in split_by_family(job, Group.of(targets, place, start, make_move(start), options), start.look):
@@ -84,7 +86,7 @@ def _describer(job: Job, path: Path, options: Options) -> Describe:
 
 
 def _refuse_child(_: Target) -> Request:
-    raise Obstacle("Its parent is being aligned over the same frames. Align it afterward.")
+    raise Obstacle("Its parent is being aligned over the same frames. Align it afterward.", code="PARENT_CHANGING")
 
 
 def _report(job: Job, options: Options) -> Report:

@@ -19,6 +19,7 @@ from ...errors import Obstacle
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
 from ...jobs.requests import OverFrames, following
+from ...messages import Message
 from ...scene.clips import nla
 from ...scene.objects.targets import Part, Target
 from ...scene.timeline import scene_range
@@ -35,7 +36,7 @@ class Animated:
 
     def __init__(self, path: Path, job: Job, timing: Timing, options: Options) -> None:
         self._path, self._index, self._timing, self._loop = path, job.index, timing, options.loop
-        self._recall, self._recipes = job.recall, Recipes(path, timing, options)
+        self._recall, self._recipes = job.memories, Recipes(path, timing, options)
         self._motions: dict[Part, Motion] = {part: partial(self._from_start, part) for part in path.group.parts}
         self._knots = timing.knots(timing.last)
         count, angles = len(path.numbers), path.group.move.angles
@@ -67,9 +68,12 @@ class Animated:
         goes_on = any(activity.moves(curve) and (curve.live_modifiers or end_slopes(curve)[1]) for curve in curves)
         if goes_on or self._loop or self._path.follows_time[request.number]:
             last = max(last, scene_range()[1])
-            notes.append(f"The motion goes on, so it is keyed up to frame {last:g}.")
+            notes.append(Message("The motion goes on, so it is keyed up to frame {:g}.", last))
         if last - first > limits.MAX_FRAMES:
-            raise Obstacle(f"It would need keys over more than {limits.MAX_FRAMES:,} frames. Shorten the scene.")
+            raise Obstacle(
+                Message("It would need keys over more than {:,} frames. Shorten the scene.", limits.MAX_FRAMES),
+                code="LIMIT",
+            )
         knots, posed, pace = (
             timing.knots(last if self._loop else timing.last),
             np.array([timing.first, timing.last]),

@@ -9,6 +9,7 @@ from ...curves.arrays import Floats
 from ...errors import Obstacle
 from ...jobs.job import Job
 from ...jobs.requests import Request
+from ...messages import Message
 from ...scene.clips.actions import ActionIndex
 from ...scene.objects.hierarchy import ancestors, carriers, generations, is_constrained
 from ...scene.objects.spaces import States, parenting_constraints, transformed
@@ -57,16 +58,19 @@ def _chain_to(moved: set[Target], target: Target) -> list[Target]:
 
 def _half_held(holder: Target) -> Obstacle:
     return Obstacle(
-        f"It follows '{holder.owner.name}' only in part or at times, so no one change suits it. "
-        "Use Bake Playback on it first.",
+        Message(
+            "It follows '{}' only in part or at times, so no one change suits it. Use Bake Playback on it first.",
+            holder.owner.name,
+        ),
+        code="CONSTRAINT",
         bake=True,
     )
 
 
 def _carried_note(index: ActionIndex, chain: list[Target]) -> str:
     if any(is_constrained(index, link) and not parenting_constraints(link) for link in chain[:-1]):
-        return f"It moves with '{chain[-1].owner.name}', as far as constraints allow."
-    return f"It moves with '{chain[-1].owner.name}'."
+        return Message("It moves with '{}', as far as constraints allow.", chain[-1].owner.name)
+    return Message("It moves with '{}'.", chain[-1].owner.name)
 
 
 def _loose_joint(chain: list[Target], *, turns: bool) -> Target | None:

@@ -13,6 +13,7 @@ from ...curves.timing import Timing
 from ...errors import Obstacle
 from ...jobs.keyable import active_channels
 from ...jobs.requests import OverFrames
+from ...messages import Message
 from ...scene.clips import nla
 from ...scene.clips.actions import ActionIndex
 from ...scene.objects.targets import Target
@@ -30,20 +31,24 @@ def looped(path: Path, index: ActionIndex, target: Target, request: OverFrames, 
     posed = np.array([timing.first, timing.last]) if timing.end_speed else None
     last = max(timing.last, scene_range()[1])
     if path.follows_time[request.number]:
-        note = f"Its parent or the pivot moves, so the loop cannot be a cycle. It is keyed up to frame {last:g}."
+        note = Message(
+            "Its parent or the pivot moves, so the loop cannot be a cycle. It is keyed up to frame {:g}.", last
+        )
     elif timing.end_speed and angle:
         if _changes_evenly(path, target, request, angle):
             return replace(request, knots=timing.knots(timing.last + duration), posed=posed, after="EXTRAPOLATE")
-        note = (
+        note = Message(
             "Only a spin about one Euler axis, or in Axis Angle, can speed up and then go on forever. "
-            f"It is keyed up to frame {last:g}."
+            "It is keyed up to frame {:g}.",
+            last,
         )
     elif _moves_earlier(index, target, request):  # a Cycles modifier repeats all keys, and would take that in
-        note = f"It has earlier keys, so the loop cannot be a cycle. It is keyed up to frame {last:g}."
+        note = Message("It has earlier keys, so the loop cannot be a cycle. It is keyed up to frame {:g}.", last)
     elif end is None:
-        note = (
+        note = Message(
             "It does not come back to the same pose soon enough, so the loop cannot be a cycle. "
-            f"It is keyed up to frame {last:g}."
+            "It is keyed up to frame {:g}.",
+            last,
         )
     else:
         return replace(request, knots=timing.knots(end), after="LOOP")
@@ -51,7 +56,7 @@ def looped(path: Path, index: ActionIndex, target: Target, request: OverFrames, 
         last - timing.first > limits.MAX_FRAMES
         or angle * timing.progress(np.array([last]))[0] > TURN * limits.MAX_TURNS
     ):
-        raise Obstacle("The loop cannot be a cycle, and the scene is too long to key. Shorten the scene.")
+        raise Obstacle("The loop cannot be a cycle, and the scene is too long to key. Shorten the scene.", code="LIMIT")
     return replace(request, knots=timing.knots(last), posed=posed, after="REPLACE", notes=[note])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats, Ints, lengths
 from ...errors import RotationToolsError
+from ...messages import Message
 from ...scene.objects.spaces import inverse, unit_columns
 from ...scene.objects.targets import Target
 from .start import Start
@@ -91,7 +92,9 @@ def alignment(
     count = len(frames)
     before = frames @ source if local else np.tile(source, (count, 1))
     if isinstance(goal, Target):
-        message = f"'{goal.owner.name}' is at the pivot, so there is no direction toward it. Move one of them."
+        message = Message(
+            "'{}' is at the pivot, so there is no direction toward it. Move one of them.", goal.owner.name
+        )
         after = _towards(start.pivots[:count], start.look([goal]).world[0, :, 3], message)
     else:
         after = start.axes[:count] @ goal

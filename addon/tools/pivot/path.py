@@ -110,10 +110,12 @@ class Path:
             return
         if self.group.move.turns:
             raise Obstacle(
-                "The result would be sheared, which its channels cannot express. Apply the parent's uneven scale."
+                "The result would be sheared, which its channels cannot express. Apply the parent's uneven scale.",
+                code="SHEAR",
             )
         raise Obstacle(
-            "The result would be sheared, which its channels cannot express. Scale evenly, or along its own axes."
+            "The result would be sheared, which its channels cannot express. Scale evenly, or along its own axes.",
+            code="SHEAR",
         )
 
     def parts_of(self, target: Target, times: Floats | None, progress: Floats) -> tuple[Part, ...]:
@@ -124,7 +126,9 @@ class Path:
         locations = self.moved("location", np.full(len(progress), number), times, progress, np.zeros(3))
         if lengths(locations).max() * self.reaches[number] > self.precision.distance:
             raise Obstacle(
-                "It is connected to its parent, so its head cannot move. Use its origin as the pivot, or disconnect it."
+                "It is connected to its parent, so its head cannot move. "
+                "Use its origin as the pivot, or disconnect it.",
+                code="CONNECTED",
             )
         return self.group.parts[1:]
 

@@ -17,6 +17,7 @@ from ...errors import Obstacle
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
 from ...jobs.requests import InClips, OverFrames, poses_only
+from ...messages import Message
 from ...playback.modifiers import keyed_states_at
 from ...playback.player import Playback, states_at
 from ...rekey.arcs import Easing, turned
@@ -73,9 +74,12 @@ class Replacement:
 
     def clear(self, target: Target) -> InClips:
         """Take them all out."""
-        clock, found = nla.keying_time(target.object.animation_data), spans_at(self._job.recall, target, self._frame)
+        clock, found = nla.keying_time(target.object.animation_data), spans_at(self._job.memories, target, self._frame)
         if "rotation" not in found or found["rotation"][1].recipe.tool not in (TURN, "rotate"):
-            raise Obstacle(f"It has no remembered turn at frame {self._frame:g}. Put the playhead within one.")
+            raise Obstacle(
+                Message("It has no remembered turn at frame {:g}. Put the playhead within one.", self._frame),
+                code="NO_SPAN",
+            )
         rotation, span = found["rotation"]
         recalls, end, shift = (
             {part: recalled for part, (recalled, _) in found.items()},
@@ -83,7 +87,7 @@ class Replacement:
             clock.to_action(self._timing.last) - span.last,
         )
         followers = self._followers[target] = []
-        while (later := spans_at(self._job.recall, target, clock.to_scene(end))) and "rotation" in later:
+        while (later := spans_at(self._job.memories, target, clock.to_scene(end))) and "rotation" in later:
             own = (later.get("location") or later["rotation"])[1]
             if own.first != end or own.recipe.tool != TURN:
                 break

@@ -8,6 +8,7 @@ import numpy as np
 from ...curves.arrays import Floats
 from ...jobs.job import Job
 from ...jobs.reporting import note
+from ...messages import Message
 from ...scene.objects.spaces import inverse, states_now
 from ...scene.objects.targets import Target
 
@@ -35,8 +36,12 @@ def noting_stragglers(job: Job, *, active: bool) -> Iterator[None]:
             listed = ", ".join(f"'{name}'" for name in names[:_NAMED]) + ", …" * (len(names) > _NAMED)
             note(
                 job.results[root],
-                f"{len(names)} deforming bones do not follow it: {listed}. They do not inherit from it, or follow "
-                "controls that do not. Select those as well, or move the armature object instead.",
+                Message(
+                    "{} deforming bones do not follow it: {}. They do not inherit from it, or follow controls "
+                    "that do not. Select those as well, or move the armature object instead.",
+                    len(names),
+                    listed,
+                ),
             )
 
 

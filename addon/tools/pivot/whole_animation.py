@@ -15,6 +15,7 @@ from ...jobs.animation import Animation
 from ...jobs.keyable import require_one_mode, require_undriven
 from ...jobs.locks import require_unlocked
 from ...jobs.requests import InClips, Rewrite
+from ...messages import Message
 from ...rekey.refit import Manner, Refit, Refitted
 from ...scene.clips import fcurves, nla
 from ...scene.clips.clip import Clip, clip_of
@@ -70,7 +71,8 @@ class WholeAnimation:
         path.require_unsheared(shear)
         if not turns and not path.group.about_own_axes and np.ptp(factors) > 1e-5 * np.abs(factors).max():
             raise Obstacle(
-                "Uneven scaling would shear it as it turns. Scale evenly, or in Local space about its origin."
+                "Uneven scaling would shear it as it turns. Scale evenly, or in Local space about its origin.",
+                code="SHEAR",
             )
 
     def _rewrites(self, target: Target, part: Part) -> list[Rewrite]:
@@ -81,7 +83,8 @@ class WholeAnimation:
         if sources.keys() - {active}:  # other clips have no one time at which they meet the parent
             raise Obstacle(
                 "It has NLA strips or other clips, and its parent or the pivot moves. "
-                "Use a fixed pivot and Follow Parent."
+                "Use a fixed pivot and Follow Parent.",
+                code="MOVING_SPACE",
             )
         form, times = target.form(part), spread(*scene_range())
         if not sources:
@@ -91,7 +94,7 @@ class WholeAnimation:
         old = next(iter(sources.values()), Channels(form, (None,) * len(present), present))
         job = self._timed(target, part, old)
         first, last = map(nla.keying_time(target.object.animation_data).to_scene, job.bounds)
-        note = f"Its parent or the pivot moves, so it is fitted from frame {first:g} to {last:g}."
+        note = Message("Its parent or the pivot moves, so it is fitted from frame {:g} to {:g}.", first, last)
         return [Rewrite(active, name, old, [job], lambda pieces: replace(pieces[0], notes=(note,)))]
 
     def _manner(self, target: Target, part: Part) -> Manner:
@@ -114,7 +117,10 @@ class WholeAnimation:
         ends = np.concatenate([clock.to_action(np.array(scene_range(), float)), upstream, old.keyed_times])
         first, last = ends.min(), ends.max()
         if last - first > limits.MAX_FRAMES:
-            raise Obstacle(f"It would need keys over more than {limits.MAX_FRAMES:,} frames. Shorten the scene.")
+            raise Obstacle(
+                Message("It would need keys over more than {:,} frames. Shorten the scene.", limits.MAX_FRAMES),
+                code="LIMIT",
+            )
         curves = old.curves if old.keyed else tuple(keyed(np.array([first]), rest) for rest in old.rest[:, None])
         moved = replace(
             old, curves=curves, change=lambda times, poses: self._moved(target, part, clock.to_scene(times), poses)
@@ -156,8 +162,12 @@ class WholeAnimation:
         disputed = [clip.name for clip in left if self.unassigned and not self.animation.owners.claims[clip].weak]
         if disputed:
             raise Obstacle(
-                f"The unassigned action '{disputed[0]}' may belong to another object instead. "
-                "Include it if it belongs here, or stash it on its owner.",
+                Message(
+                    "The unassigned action '{}' may belong to another object instead. "
+                    "Include it if it belongs here, or stash it on its owner.",
+                    disputed[0],
+                ),
+                code="UNCLEAR_OWNER",
                 left_clips=tuple(disputed),
             )
         return tuple(clip.name for clip in left)

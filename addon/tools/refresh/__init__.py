@@ -10,6 +10,7 @@ from ...editing.store import ClipMemory, forget_strays, remembers, store
 from ...errors import NothingToDo
 from ...jobs.job import Job
 from ...jobs.requests import Request
+from ...messages import Message
 from ...report import Report
 from ...scene.clips import fcurves
 from ...scene.clips.clip import Clip
@@ -27,7 +28,7 @@ def refresh(job: Job, actions: Collection[Action] | None, *, sources: bool) -> S
         clips = _clips(job, target, actions)
         followers[target] = [each for each in following(job, target, clips) if sources or each.is_edited]
         try:
-            return refreshed(job.animation, job.recall, target, clips)
+            return refreshed(job.animation, job.memories, target, clips)
         except NothingToDo as nothing:
             if followers[target]:
                 return Request()
@@ -70,10 +71,13 @@ def _unremembered(job: Job, target: Target, clips: list[Clip]) -> list[str]:
     def has_orphans(clip: Clip, name: str) -> bool:
         curves = job.index.fcurves(clip, target.path(name)).values()
         is_generated = any(len(fcurves.posed_times(each)) < len(each.keyframe_points) for each in curves)
-        return is_generated and not job.recall.fitting(target, clip, name)
+        return is_generated and not job.memories.fitting(target, clip, name)
 
     return [
-        f"Nothing is remembered of how its Generated keys in '{clip.name}' were made, so they are left as they are."
+        Message(
+            "Nothing is remembered of how its Generated keys in '{}' were made, so they are left as they are.",
+            clip.name,
+        )
         for clip in clips
         if any(has_orphans(clip, name) for name in target.transform_properties)
     ]

@@ -8,8 +8,8 @@ import numpy as np
 from ... import rotmath
 from ...curves.keys import Interpolation
 from ...curves.timing import EASES
+from ...editing.lookup import MemoryLookup
 from ...editing.memory import BLEND, CONVERTED, KEPT, SMOOTH, TURN, Span
-from ...editing.recall import Recall
 from ...editing.spans import spans_at
 from ...jobs.keyable import active_channels
 from ...playback.player import states_at
@@ -38,7 +38,7 @@ class Made:
 def made_at(target: Target, frame: float, *, with_pivot: bool = True) -> Made | None:
     """Without the pivot and the axis, for which it plays another frame, this is safe while Blender draws."""
     index = ActionIndex()
-    if not (found := spans_at(Recall(index, Scratch()), target, frame)):
+    if not (found := spans_at(MemoryLookup(index, Scratch()), target, frame)):
         return None
     clock, spans = nla.keying_time(target.object.animation_data), {part: span for part, (_, span) in found.items()}
     recalled, span = found.get("rotation") or next(iter(found.values()))

@@ -56,7 +56,7 @@ def following(job: Job, target: Target, clips: list[Clip]) -> list[Following]:
         return []
     clock, runs = nla.keying_time(data), dict[tuple[str, float], Following]()
     for part in PARTS:
-        recalled = job.recall.fitting(target, clip, target.property_of(part))
+        recalled = job.memories.fitting(target, clip, target.property_of(part))
         for spans in _runs(recalled.spans) if recalled else ():
             recipe, manner = spans[0].recipe, spans[0].manner
             frames = float(clock.to_scene(spans[0].first)), float(clock.to_scene(spans[-1].last))
@@ -118,7 +118,7 @@ def _through_pinned(job: Job, target: Target, request: OverFrames, played: Mappi
     data, (first, last) = target.object.animation_data, request.frames
     clock, motions, pinned = nla.keying_time(data), dict(request.motions), {}
     for part in motions:
-        recalled = job.recall.fitting(target, clip_of(data), target.property_of(part))
+        recalled = job.memories.fitting(target, clip_of(data), target.property_of(part))
         times = clock.to_scene(recalled.memory.pinned) if recalled else np.empty(0)
         pinned[part] = times[(times >= first) & (times <= last)]
     if not len(everywhere := distinct(*pinned.values())):

@@ -7,6 +7,7 @@ from ...curves.arrays import Floats
 from ...editing.recipes import Recipe
 from ...errors import Obstacle, RotationToolsError
 from ...jobs import validate
+from ...messages import Message
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,9 @@ class Options:
     def checked(cls, radius: Any, axle: Any, up: Any, slopes: Any, tolerance: Any) -> Self:
         """From what a caller has passed."""
         if radius is not None and (radius := validate.number("radius", radius)) <= 0:
-            raise RotationToolsError(f"The radius is {radius:g}. Give one above zero, or none to use the bounds.")
+            raise RotationToolsError(
+                Message("The radius is {:g}. Give one above zero, or none to use the bounds.", radius)
+            )
         direction = None if axle is None else validate.direction("axle", axle)
         return cls(
             radius,
@@ -42,7 +45,7 @@ class Options:
         try:
             given = cls.checked(*(recipe.settings[name] for name in ("radius", "axle", "up", "slopes", "tolerance")))
         except (KeyError, RotationToolsError):
-            raise Obstacle("What is remembered of its roll is damaged. Use Roll again.") from None
+            raise Obstacle("What is remembered of its roll is damaged. Use Roll again.", code="UNREADABLE") from None
         return replace(given, is_axle_own=True)
 
     def recipe(self, own_axle: Floats | None) -> Recipe:

@@ -15,6 +15,7 @@ from ...curves.keys import KeyType
 from ...errors import Obstacle
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
+from ...messages import Message
 from ...scene.clips import nla
 from ...scene.objects.spaces import States, inverse, orientation, shear
 from ...scene.objects.targets import Target
@@ -57,7 +58,11 @@ class Rolling(Follower):
         moves = np.diff(points, axis=0)
         if lengths(points - points[0]).max() < 10 * rounding(points):
             raise Unsuited(
-                f"It does not travel from frame {times[0]:g} to {times[-1]:g}. Animate its location, or a parent's."
+                Message(
+                    "It does not travel from frame {:g} to {:g}. Animate its location, or a parent's.",
+                    times[0],
+                    times[-1],
+                )
             )
         radius = self._radii(own, axle)
         rolled = Solution(own.rotation, self._options.recipe(axle), rounding(points) / radius + 1e-6)
@@ -139,7 +144,9 @@ class Rolling(Follower):
         """Refuse axes of which the first `count` differ in length."""
         sizes = np.linalg.norm(axes, axis=-2)[:, :count]
         if max((np.ptp(sizes, axis=1) / sizes.max(axis=1)).max(), shear(axes).max()) > max(2 * self.tolerance, 1e-4):
-            raise Obstacle("A parent's uneven scale would squash it as it turns. Apply the parent's scale.")
+            raise Obstacle(
+                "A parent's uneven scale would squash it as it turns. Apply the parent's scale.", code="SHEAR"
+            )
 
     def _off_center(self, world: Floats, axle: Floats | None, radius: float) -> list[str]:
         if self._box is None:
@@ -159,6 +166,10 @@ def _require_sane(rolled: Solution, times: Floats, distance: float, *, is_wheel:
         raise Unsuited("It travels only up and down, so it does not roll. Choose another up direction.")
     if (turns := rolled.angle / TURN) > min(limits.MAX_TURNS, limits.MAX_TURNS_PER_FRAME * (times[-1] - times[0])):
         raise Unsuited(
-            f"It would make {turns:,.0f} turns, past the limit of {limits.MAX_TURNS_PER_FRAME} a frame or "
-            f"{limits.MAX_TURNS:,} in all. Give a larger radius."
+            Message(
+                "It would make {:,.0f} turns, past the limit of {} a frame or {:,} in all. Give a larger radius.",
+                turns,
+                limits.MAX_TURNS_PER_FRAME,
+                limits.MAX_TURNS,
+            )
         )

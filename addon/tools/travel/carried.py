@@ -41,5 +41,7 @@ def axes_of(target: Target, states: States, *, carried: bool) -> Floats:
         played = unit_columns(states.world) * scale_signs(target, states)[:, None, :]
         axes = played @ rotmath.matrix_from_quaternion(rotmath.conjugate(states.rotation))
     if not (np.abs(np.linalg.det(unit_columns(axes))) > 1e-6).all():
-        raise Obstacle("Its scale, or a parent's, is zero within the range. Use the frames in which it is not.")
+        raise Obstacle(
+            "Its scale, or a parent's, is zero within the range. Use the frames in which it is not.", code="ZERO_SCALE"
+        )
     return axes

@@ -16,6 +16,7 @@ from ...errors import Obstacle, RotationToolsError
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels, require_keyable
 from ...jobs.requests import OverFrames, following
+from ...messages import Message
 from ...playback.modifiers import keys_alone
 from ...report import Report
 from ...scene.clips import nla
@@ -47,7 +48,7 @@ def run(job: Job, follow: Follow, frames: tuple[float, float]) -> Steps[Report]:
     with job:
         obstacles = yield from key_followers(job, job.targets, follow, frames)
         if all(isinstance(obstacles.get(target), Unsuited) for target in job.targets):
-            raise RotationToolsError(f"{job.report.results[0].target}: {obstacles[job.targets[0]]}")
+            raise RotationToolsError(Message("{}: {}", job.report.results[0].target, obstacles[job.targets[0]]))
     return job.report
 
 
@@ -77,7 +78,7 @@ def key_followers(
 
 def tool_after(job: Job, target: Target, frame: float) -> str | None:
     """The tool that has made the rotation just after a frame, if that is remembered."""
-    made = spans_at(job.recall, target, frame + SAFE_GAP).get("rotation")
+    made = spans_at(job.memories, target, frame + SAFE_GAP).get("rotation")
     return made[1].recipe.tool if made else None
 
 
@@ -111,7 +112,7 @@ class _Requests:
         knots, pace = following(posed, _pace(times, steps), trace.keyed if is_sparse else posed)
         knots, _ = following(knots, pace, _hold_ends(times, steps))
         eases = solution.turned is not None and self._meets_a_pose(target, trace)
-        note = f"After frame {times[-1]:g} it turns back to the pose of its next rotation key."
+        note = Message("After frame {:g} it turns back to the pose of its next rotation key.", times[-1])
         return OverFrames(
             {"rotation": self._motion},
             with_times(knots, trace.corners(), SAFE_GAP),

@@ -86,7 +86,7 @@ class Trace:
         first, last = frames
         step = min(follower.even_step or _FIRST_STEP, 2 ** np.floor(np.log2((last - first) / 8)))
         if (last - first) / step > _MOST_SAMPLES:
-            raise Obstacle(_TOO_LONG)
+            raise Obstacle(_TOO_LONG, code="LIMIT")
         grid = step * np.arange(np.ceil(first / step), last / step)
         inside = as_stored(keyed[(keyed > first) & (keyed < last)])
         self.wanted = with_times(with_times(np.array(frames), inside), grid, FINEST)
@@ -119,13 +119,15 @@ class Trace:
     def add(self, states: Floats) -> None:
         """Take in the states at the wanted times, and see which times are wanted next."""
         if not np.isfinite(states).all():
-            raise Obstacle("Its transform, or that of what it follows, is not finite. Correct or clear it.")
+            raise Obstacle(
+                "Its transform, or that of what it follows, is not finite. Correct or clear it.", code="NOT_FINITE"
+            )
         order = np.argsort(times := np.append(self.times, self.wanted))
         self.times, self._states = times[order], np.concatenate([self._states, states], axis=1)[:, order]
         self.solution = self._solve(slice(None))
         self.wanted = np.empty(0) if self.follower.even_step else self._within(self._parts_needed())
         if len(self.times) + len(self.wanted) > _MOST_SAMPLES:
-            raise Obstacle(_TOO_LONG)
+            raise Obstacle(_TOO_LONG, code="LIMIT")
 
     def _solve(self, which: slice | np.ndarray) -> Solution:
         states = States(self._states[:, which])

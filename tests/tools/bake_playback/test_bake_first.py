@@ -7,7 +7,7 @@ import rotation_tools
 import stage
 from rotation_tools import api
 from rotation_tools.scene.objects.targets import find
-from rotation_tools.ui import memory
+from rotation_tools.ui.reports import state
 
 POSES = {1: (0, 0, 0), 10: (60, 25, -35), 20: (-40, 50, 100)}
 
@@ -154,7 +154,7 @@ class TestTheButton:
         assert bpy.ops.rotation_tools.convert(mode="QUATERNION") == {"CANCELLED"}
         assert bpy.ops.rotation_tools.bake_and_retry() == {"FINISHED"}
         assert obj.rotation_mode == "QUATERNION"
-        assert memory.latest.report.tool == "Convert"
+        assert state.latest.report.tool == "Convert"
         assert stage.degrees_apart(before, stage.play(obj, stage.subframes(1, 20))) < 0.2
         assert not bpy.ops.rotation_tools.bake_and_retry.poll()
 
@@ -167,7 +167,7 @@ class TestTheButton:
         bpy.ops.rotation_tools.rotate("EXEC_DEFAULT", True, **turning)
         if is_last_step:
             bpy.ops.rotation_tools.bake_and_retry()
-            assert len(memory.latest.report.done) == 2
+            assert len(state.latest.report.done) == 2
         else:
             stage.empty("Later")
             bpy.ops.ed.undo_push()

@@ -9,8 +9,8 @@ import editing
 import stage
 from rotation_tools import api
 from rotation_tools.scene.writing.transaction import Transaction
-from rotation_tools.ui import memory
-from rotation_tools.ui.refresh import auto_update, notice
+from rotation_tools.ui.reports import state
+from rotation_tools.ui.tools.refresh import auto_update, notice
 
 
 @pytest.fixture
@@ -81,7 +81,7 @@ def test_a_script_in_the_background_is_left_alone(tmp_path):
 class TestWatching:
     def test_the_in_betweens_follow_once_and_the_report_stays(self):
         converted_and_twin()
-        memory.latest.report = report = api.check(prop())
+        state.latest.report = report = api.check(prop())
         slide_both()
         edit_ends()
         revision = Transaction.revision
@@ -89,7 +89,7 @@ class TestWatching:
         edit_ends()
         assert Transaction.revision == revision, "no job may run without an edit"
         assert apart() < 0.1
-        assert memory.latest.report is report
+        assert state.latest.report is report
 
     def test_the_switch_holds_it_back_and_catches_up(self):
         converted_and_twin()

@@ -8,10 +8,10 @@ import pytest
 import editing
 import stage
 from rotation_tools import api
-from rotation_tools.ui.bake.settings import bake_values
-from rotation_tools.ui.pivot.options import TurnOptions
-from rotation_tools.ui.pivot.settings import move_values
-from rotation_tools.ui.refresh import span
+from rotation_tools.ui.tools.bake.settings import bake_values
+from rotation_tools.ui.tools.pivot.options import TurnOptions
+from rotation_tools.ui.tools.pivot.settings import move_values
+from rotation_tools.ui.tools.refresh import span
 
 ops = bpy.ops.rotation_tools
 

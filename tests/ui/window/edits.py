@@ -49,7 +49,7 @@ def follows():
 
 
 def is_up_to_date():
-    return not user.addon("refresh.auto_update").api.refresh(cube(), dry_run=True).done
+    return not user.addon("tools.refresh.auto_update").api.refresh(cube(), dry_run=True).done
 
 
 def run(operator, **values):
@@ -119,7 +119,7 @@ def undo_and_redo_in_one_step(before):
 def in_betweens_follow_a_drag_in_the_dope_sheet():
     yield from convert_beside_a_twin()
     yield from show_the_keys("DOPESHEET")
-    before, report = keys(), user.addon("memory").latest.report
+    before, report = keys(), user.addon("reports.state").latest.report
     yield from drag(in_the_summary(24), in_the_summary(28))
     assert [len(curve) for curve in keys()] == [len(curve) for curve in before], "it must wait for the release"
     yield from let_go()
@@ -127,7 +127,7 @@ def in_betweens_follow_a_drag_in_the_dope_sheet():
     yield from undo_and_redo_in_one_step(before)
     slide_the_twin(24, 28)
     yield from user.until(follows, "the in-betweens")
-    assert user.addon("memory").latest.report is report
+    assert user.addon("reports.state").latest.report is report
 
 
 def in_betweens_follow_nudges_and_the_redo_panel():

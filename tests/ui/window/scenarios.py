@@ -300,7 +300,7 @@ def search_knows_the_terms():
     yield from ready()
     for word, tools in (("slerp", "Bake"), ("quaternion", "Convert"), ("flips gimbal", "Check")):
         yield from user.search(word)
-        assert user.addon("memory").latest.report.tool == tools
+        assert user.addon("reports.state").latest.report.tool == tools
 
 
 def a_drag_shows_what_is_keyed_and_takes_a_typed_angle():
@@ -379,7 +379,7 @@ def act_on_channels_and_keys(editor):
     yield from user.show("CONVERT")
     yield from user.click_button("rotation_tools.convert(")
     assert (cube().rotation_mode, other.rotation_mode) == ("QUATERNION", "XYZ")
-    for page in user.addon("pages").PAGES:
+    for page in user.addon("sidebar.pages").PAGES:
         if page.in_editors:
             yield from user.show(page.identifier, options=True)
 
@@ -464,14 +464,14 @@ def every_page_and_its_result_fit_a_small_screen():
     settings().bake.range_type = "TYPED"
     with user.inside():
         bpy.ops.rotation_tools.rotate(angle=1, frames=(1, 9))
-    for page in user.addon("pages").PAGES:
+    for page in user.addon("sidebar.pages").PAGES:
         yield from user.show(page.identifier)
         place = yield from user.find("copy_report", across=0.83)
         assert place[1] - user.region("UI").y > 80, f"no room for three lines under {page.label}"
 
 
 def the_panel_and_a_report_are_in_chinese():
-    view, widgets = bpy.context.preferences.view, user.addon("widgets")
+    view, widgets = bpy.context.preferences.view, user.addon("sidebar.widgets")
     wrapped, drawn = widgets.wrapped, set()
     widgets.wrapped = lambda text, width: drawn.add(text) or wrapped(text, width)
     cube().name = "Ball"  # also a label of ours
@@ -512,7 +512,7 @@ def preferences_move_the_tab_and_add_the_pie():
 def draw_every_panel_and_menu():
     """With nothing selected, with an object and with a bone; and with every choice of every setting."""
     key_rotations({7: (0, 0, 179), 8: (0, 0, -179)})
-    pages = user.addon("pages").PAGES
+    pages = user.addon("sidebar.pages").PAGES
     cube().select_set(False)
     for page in pages:
         yield from user.show(page.identifier, options=True)

@@ -133,7 +133,7 @@ def click_button(*words, across=0.62):
 
 
 def finish_jobs():
-    yield from until(lambda: not addon("running").is_busy(), "the job")
+    yield from until(lambda: not addon("operators.running").is_busy(), "the job")
 
 
 def is_running(operator):
@@ -158,9 +158,9 @@ def show(tool, *, options=False):
     """Choose a tool. A script cannot unfold its options, so a section that starts open takes their place."""
 
     def unfolded(layout, name, title):
-        return addon("widgets").section(layout, f"{name}_open", title, closed=False)
+        return addon("sidebar.widgets").section(layout, f"{name}_open", title, closed=False)
 
-    addon("main_panel").section = unfolded if options else addon("widgets").section
+    addon("main_panel").section = unfolded if options else addon("sidebar.widgets").section
     setattr(bpy.context.scene.rotation_tools, "tool" if area().type == "VIEW_3D" else "editor_tool", tool)
     area().tag_redraw()
     yield from settle()

@@ -1,0 +1,1 @@
+"""What all operators share: their targets, polling, progress and errors."""

@@ -1,0 +1,1 @@
+"""A folder for each tool: its page, its settings and its operators."""

@@ -1,0 +1,116 @@
+"""The options of Bake and Blend."""
+
+from typing import Any
+
+from bpy.types import UILayout
+
+from ...sidebar import properties
+from ...sidebar.properties import Item
+from ...sidebar.widgets import draw_easing, draw_frames, draw_tolerances
+
+METHODS: list[Item] = [
+    ("SLERP", "Slerp", "Turn along the true arc at a constant speed", 0),
+    ("NLERP", "Nlerp", "Turn along the true arc, faster in the middle, as many game engines do", 1),
+    ("SCREW", "Screw", "Move and turn together along one arc, as a door swings on its hinge", 2),
+    ("SMOOTH", "Smooth", "Pass through all keyed poses in the range with no jump in speed", 3),
+]
+SLOTS: list[Item] = [("A", "A", "The pose to start from", 0), ("B", "B", "The pose to end in", 1)]
+_RANGES: list[Item] = [
+    ("PLAYHEAD", "Nearest Keys", "From the key before the playhead to the key after it", 0),
+    ("SELECTED", "Selected Keys", "From each selected key to the next", 1),
+    ("TYPED", "Frames", "From one typed frame to another", 2),
+]
+_POSES: list[Item] = [
+    ("FRAMES", "At Range Ends", "Go between the poses that play at the first and the last frame", 0),
+    ("CAPTURED", "Captured", "Go from captured pose A to captured pose B", 1),
+]
+_AXES: list[Item] = [
+    ("AUTO", "Automatic", "Let the tool choose, the same way each time", 7),
+    *properties.signed_axes("Counterclockwise about the world's {} axis"),
+    ("VECTOR", "Vector", "Counterclockwise about any direction in the world", 6),
+]
+_SPACES: list[Item] = [
+    ("LOCAL", "Local", "Take the true arc relative to the parent", 0),
+    ("WORLD", "World", "Take the true arc in the world, even under an animated parent", 1),
+]
+_KEYS: list[Item] = [
+    ("FEWEST", "Fewest", "Make as few keys as the tolerances allow", 0),
+    ("STEP", "Regular Step", "Make a key every so many frames", 1),
+]
+
+
+class WayOptions:
+    """The way from pose to pose, but for the method."""
+
+    long_way: properties.flag("Long Way", "Go round the other way than the shortest arc")
+    turns: properties.whole("Extra Turns", "Whole turns to add on the way", soft_min=0, soft_max=20)
+    axis_type: properties.choice("Axis", "Chooses the way where the poses are equal or exactly opposite", _AXES)
+    axis: properties.vector("Vector", "Direction of the axis, in the world", default=(0, 0, 1))
+    space: properties.choice("Space", "Space in which the arc is true", _SPACES)
+    location: properties.flag("Location", "Go from one pose's location to the other's too")
+    scale: properties.flag("Scale", "Go from one pose's scale to the other's too")
+
+
+class BakeOptions:
+    """The range and the keys."""
+
+    range_type: properties.choice("Range", "Frames to bake. The keys between them are replaced", _RANGES)
+    frames: properties.frames()
+    poses: properties.choice("Poses", "Where the two poses come from", _POSES)
+    method: properties.choice("Method", "How to get from pose to pose", METHODS)
+    easing: properties.easing()
+    ease: properties.ease()
+    spacing: properties.choice("Keys", "How many keys to make", _KEYS)
+    step: properties.step()
+    tolerance: properties.tolerance()
+    location_tolerance: properties.location_tolerance()
+    interpolation: properties.interpolation()
+
+
+def way_arguments(options: Any) -> dict[str, Any]:
+    """The arguments that `api.bake` and `api.blend` share."""
+    return {
+        "turns": -1 - options.turns if options.long_way else options.turns,
+        "axis": {"AUTO": None, "VECTOR": options.axis[:]}.get(options.axis_type, options.axis_type),
+        **{name: getattr(options, name) for name in ("space", "location", "scale")},
+    }
+
+
+def draw_range(layout: UILayout, holder: Any) -> None:
+    """The range."""
+    layout.prop(holder, "range_type")
+    if holder.range_type == "TYPED":
+        draw_frames(layout, holder)
+
+
+def draw_method(layout: UILayout, holder: Any) -> None:
+    """The method, the poses and the easing."""
+    layout.prop(holder, "method")
+    if holder.method != "SMOOTH":
+        layout.prop(holder, "poses")
+        draw_easing(layout, holder)
+
+
+def draw_way(layout: UILayout, holder: Any) -> None:
+    """Which way round, in which space, and what else moves."""
+    if holder.method != "SMOOTH":
+        layout.prop(holder, "long_way")
+        layout.prop(holder, "turns")
+        layout.prop(holder, "axis_type")
+        if holder.axis_type == "VECTOR":
+            layout.prop(holder, "axis")
+    layout.prop(holder, "space")
+    column = layout.column(heading="Include", align=True)
+    if holder.method != "SCREW":
+        column.prop(holder, "location")
+    column.prop(holder, "scale")
+
+
+def draw_keys(layout: UILayout, holder: Any) -> None:
+    """How many keys are made."""
+    layout.prop(holder, "interpolation")
+    layout.prop(holder, "spacing")
+    if holder.spacing == "STEP":
+        layout.prop(holder, "step")
+    else:
+        draw_tolerances(layout, holder)

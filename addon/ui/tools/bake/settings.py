@@ -1,0 +1,72 @@
+"""What the Bake panel is set to, and its live preview."""
+
+from typing import Any
+
+from bpy.types import PropertyGroup
+
+from .... import api
+from ....scene.timeline import current_frame
+from ...hints import Context
+from ...operators import channels
+from ...operators.selection import selected
+from ...reports import state
+from ...sidebar import properties
+from ...sidebar.widgets import settings_of
+from ..refresh.editing import replacing
+from .captured import why_not_captured
+from .options import BakeOptions, WayOptions, way_arguments
+
+
+def _preview(settings: Any, context: Context) -> None:
+    method, way = _blend_method(settings), way_arguments(settings)
+    state.edit_live("Blend", lambda: api.blend(selected(context), settings.factor, method, **way))
+
+
+class PoseBakeSettings(BakeOptions, WayOptions, PropertyGroup):
+    """The options of a bake also shape the preview. Blender has a `BakeSettings` of its own."""
+
+    factor: properties.number(
+        "Preview",
+        "Show the selection between the captured poses without keying: A at 0, B at 1, and overshoot beyond them",
+        soft_min=-0.5,
+        soft_max=1.5,
+        step=1,
+        update=_preview,
+    )
+    captured_at: properties.vector("Captured At", "Frames at which A and B were captured", size=2, subtype="NONE")
+
+
+def bake_values(context: Context) -> dict[str, Any]:
+    """The panel's settings, for the Bake operator."""
+    values = properties.values_of(settings_of(context).bake, BakeOptions, WayOptions)
+    if edited := replacing(context, "BAKE"):
+        return {**values, **edited, "range_type": "TYPED"}
+    return {**values, "range_type": "SELECTED"} if channels.in_editor(context) else values
+
+
+def aim_at_captures(context: Context, slot: str) -> None:
+    """Once both poses are captured, set the panel so that Bake goes from A to B.
+
+    Poses from two frames are baked between those. Otherwise a typed range stays, or one begins at the playhead.
+    """
+    settings, now = settings_of(context).bake, current_frame()
+    settings.captured_at["AB".index(slot)] = now
+    if why_not_captured(context, "AB"):
+        return
+    settings.poses, settings.method = "CAPTURED", _blend_method(settings)
+    first, last = settings.captured_at
+    if first < last:
+        settings.range_type, settings.frames = "TYPED", (first, last)
+    elif settings.range_type != "TYPED":
+        settings.range_type, settings.frames = "TYPED", (now, now + abs(settings.frames[1] - settings.frames[0]))
+
+
+def breakdown_values(context: Context) -> dict[str, Any]:
+    """The panel's settings, for keying the preview."""
+    settings = settings_of(context).bake
+    way = properties.values_of(settings, WayOptions)
+    return {**way, "factor": settings.factor, "method": _blend_method(settings), "key": True}
+
+
+def _blend_method(settings: Any) -> str:
+    return "SLERP" if settings.method == "SMOOTH" else str(settings.method)

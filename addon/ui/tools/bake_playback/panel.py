@@ -1,0 +1,54 @@
+"""The Bake Playback page."""
+
+from typing import Any
+
+from bpy.types import PropertyGroup, UILayout
+
+from ...hints import Context
+from ...sidebar import properties
+from ...sidebar.page import Page
+from ...sidebar.widgets import button, draw_scope, draw_tolerances, main_button, scope_value, settings_of
+from .operators import PlaybackOptions, PrecisionOptions, ROTATION_TOOLS_OT_bake_playback, draw_range
+from .retry import ROTATION_TOOLS_OT_bake_and_retry, ROTATION_TOOLS_OT_bake_skipped, draw_remedy
+
+
+class BakePlaybackSettings(PlaybackOptions, PrecisionOptions, PropertyGroup):
+    """What the Bake Playback page is set to."""
+
+    bones: properties.bones()
+
+
+def _values(context: Context, **changes: Any) -> dict[str, Any]:
+    settings = settings_of(context).bake_playback
+    own = properties.values_of(settings, PlaybackOptions, PrecisionOptions)
+    return {**own, **scope_value(context, settings), **changes}
+
+
+def _draw(layout: UILayout, context: Context) -> None:
+    settings = settings_of(context).bake_playback
+    draw_range(layout, settings)
+    draw_tolerances(layout, settings)
+    draw_scope(layout, context, settings)
+    main_button(layout, "bake_playback", _values(context), "Bake Playback")
+
+
+def _draw_options(layout: UILayout, context: Context) -> None:
+    layout.prop(settings_of(context).bake_playback, "interpolation")
+    layout.separator(factor=0.5)
+    button(layout, "bake_playback", _values(context, dry_run=True), text="Dry Run")
+
+
+PAGE = Page(
+    identifier="BAKE_PLAYBACK",
+    number=10,
+    label="Bake Playback",
+    description="Turn constraints, drivers, NLA layers, modifiers and rigid bodies into few ordinary keys",
+    icon="REC",
+    manual="bake-playback",
+    draw=_draw,
+    options=_draw_options,
+    menu=lambda layout, context: button(layout, "bake_playback", _values(context)),
+    remedy=draw_remedy,
+    settings=("bake_playback", BakePlaybackSettings),
+    classes=(ROTATION_TOOLS_OT_bake_playback, ROTATION_TOOLS_OT_bake_and_retry, ROTATION_TOOLS_OT_bake_skipped),
+)

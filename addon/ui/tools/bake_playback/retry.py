@@ -1,0 +1,139 @@
+"""The report's button that bakes what a job was skipped for, and then runs that job again."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import bpy
+from bpy.types import UILayout
+
+from .... import api
+from ....report import Report
+from ...hints import Context
+from ...operators.job import JobOperator
+from ...operators.running import invoke_later
+from ...operators.selection import named, why_wrong_mode
+from ...operators.tool import Command, Outcome
+from ...reports import state
+from ...sidebar import properties
+from ...sidebar.widgets import button, paragraph, settings_of
+from ...words import translated
+from .operators import PrecisionOptions
+
+_MOST_NOTES = 4
+
+
+@dataclass
+class _Retry:
+    """Holds names and numbers only, as it outlasts an undo."""
+
+    targets: list[tuple[str, str | None]]
+    frames: tuple[float, float]
+    call: tuple[str, dict[str, Any]]
+    stamp: int
+    """That of the job, if it has to be undone first: what it did to its other targets must not be done twice."""
+    baked: Report | None = None
+
+    latest: ClassVar["_Retry | None"] = None
+
+    @classmethod
+    def of_report(cls) -> "_Retry | None":
+        """What would clear the skips of the last report, if baking does."""
+        report, call = state.latest.report, state.latest.call
+        skipped = [each for each in report.skipped if each.bake_first] if report else []
+        if not (report and call and skipped) or report.dry_run or report.tool == "Bake Playback":
+            return None
+        ends = [end for each in skipped for end in each.bake_frames or ()]
+        targets = list(dict.fromkeys(target for each in skipped for target in each.bake_first))
+        is_harmless = not report.done or report.tool == "Convert"
+        return cls(targets, (min(ends), max(ends)), call, 0 if is_harmless else state.latest.stamp)
+
+    @property
+    def must_undo(self) -> bool:
+        """Whether the file still holds a job that is to be undone."""
+        scenes: Any = bpy.data.scenes
+        return bool(self.stamp) and any(scene.rotation_tools.last_job == self.stamp for scene in scenes)
+
+    def undo(self) -> None:
+        """Take back the job, if it is the last step. Anything that the artist has done since stays."""
+        steps: Any = bpy.ops.ed
+        if self.must_undo and steps.undo.poll():
+            steps.undo()
+            if self.must_undo:
+                steps.redo()
+
+
+class ROTATION_TOOLS_OT_bake_and_retry(Command):
+    """Starts the steps, each of which is an undo step of its own."""
+
+    bl_idname = "rotation_tools.bake_and_retry"
+    bl_label = "Bake Playback and Run Again"
+    bl_description = (
+        "Bake what the skipped targets play into keys, and mute its sources.\n"
+        "Then run the last tool again with the same settings"
+    )
+    bl_options = {"INTERNAL"}
+
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        return why_wrong_mode(context) if _Retry.of_report() else "The last report has no skip that baking clears"
+
+    def perform(self, context: Context) -> Outcome:
+        if retry := _Retry.of_report():
+            _Retry.latest = retry
+            _start(context, "bake_skipped", {}, retry.undo)
+        return {"FINISHED"}
+
+
+class ROTATION_TOOLS_OT_bake_skipped(JobOperator):
+    """Bakes for `bake_and_retry`, with the tolerances of the Bake Playback page."""
+
+    bl_idname = "rotation_tools.bake_skipped"
+    bl_label = "Bake Playback"
+    bl_description = "Bake what the skipped targets play into keys"
+    bl_options = {"INTERNAL", "UNDO"}
+
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        return why_wrong_mode(context) if _Retry.latest else "The last report has no skip that baking clears"
+
+    def call(self, context: Context) -> partial[Report]:
+        retry: Any = _Retry.latest
+        if retry.must_undo:
+            raise api.RotationToolsError(
+                "Running again would change the other targets twice. Undo the last tool, then use Bake Playback."
+            )
+        options = properties.values_of(settings_of(context).bake_playback, PrecisionOptions)
+        return partial(api.bake_playback, [named(*each).owner for each in retry.targets], retry.frames, **options)
+
+    def conclude(self, context: Context, report: Report) -> Outcome:
+        outcome = super().conclude(context, report)
+        if (retry := _Retry.latest) and report.done and not report.skipped:
+            retry.baked = report
+            _start(context, *retry.call)
+        return outcome
+
+
+def draw_remedy(layout: UILayout, context: Context, report: Report) -> None:
+    """The button; or after it, what the bake has muted, since the report is by then that of the tool."""
+    retry = _Retry.latest
+    if retry and retry.baked and report is not retry.baked and state.latest.call == retry.call:
+        icon = "ERROR" if retry.baked.needs_attention else "CHECKMARK"
+        paragraph(layout, context, retry.baked.summary(translated), icon, is_name=True)
+        results = sorted(retry.baked.done, key=lambda result: not result.has_side_effects)
+        for note in list(dict.fromkeys(note for result in results for note in result.notes[::-1]))[:_MOST_NOTES]:
+            paragraph(layout, context, note, "BLANK1")
+    if _Retry.of_report():
+        button(layout, "bake_and_retry")
+
+
+def _start(context: Context, operator: str, values: dict[str, Any], first: Callable[[], None] | None = None) -> None:
+    """In a window, once the present operator is over. A script gets its result at once."""
+    if context.area and not bpy.app.background:
+        invoke_later(context, operator, values, first)
+        return
+    if first:
+        first()
+    operators: Any = bpy.ops
+    getattr(operators.rotation_tools, operator)(**values)

@@ -1,0 +1,105 @@
+"""The operators of Move Origin and Apply Rotation."""
+
+from functools import partial
+from typing import Any
+
+from bpy.types import Object, UILayout
+
+from .... import api
+from ....report import Report
+from ...hints import Context
+from ...operators.inclusion import IncludeOptions, included
+from ...operators.job import JobOperator
+from ...operators.selection import required, why_no_armature_or_selection
+from ...sidebar import properties
+from ...sidebar.widgets import draw_vector
+from ..pivot import arguments, fields
+from ..pivot.options import MoveOptions, pivot_type
+from .options import ApplyOptions, KeyOptions, OriginOptions, draw_keys
+
+PLACE = ("pivot_type", "pivot_bone", "head_tail", "corner", "space")
+"""The properties that Move Origin has in common with Pivot."""
+
+
+def _as_in_pivot(name: str) -> Any:
+    return MoveOptions.__annotations__[name]
+
+
+class _SharedOptions(KeyOptions, IncludeOptions):
+    dry_run: properties.dry_run()
+
+
+class _Rebase(JobOperator):
+    """What the two have in common."""
+
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        return why_no_armature_or_selection(context)
+
+    def shared_arguments(self) -> dict[str, Any]:
+        """The keywords that both functions take."""
+        return {**properties.values_of(self, KeyOptions), "include": included(self), "dry_run": self.properties.dry_run}
+
+
+class ROTATION_TOOLS_OT_move_origin(OriginOptions, _SharedOptions, _Rebase):
+    """Moves the origins of the selected objects."""
+
+    bl_idname = "rotation_tools.move_origin"
+    bl_label = "Move Origin of Animated Object"
+    bl_description = "Set the origin of the selected objects, and rewrite all their clips so that nothing jumps"
+
+    pivot_type: pivot_type("CURSOR")
+    point: properties.vector("Point", "The new origin, in the world at this frame", subtype="TRANSLATION")
+    pivot_object: properties.text("Object", "Object at which the new origin is")
+    pivot_bone: _as_in_pivot("pivot_bone")
+    head_tail: _as_in_pivot("head_tail")
+    corner: _as_in_pivot("corner")
+    space: _as_in_pivot("space")
+
+    @property
+    def pivot(self) -> Any:
+        """The point, by Pivot's name for it."""
+        return self.point
+
+    def call(self, context: Context) -> partial[Report]:
+        for given, kind in (("point", "POINT"), ("pivot_object", "OBJECT"), ("corner", "BOUNDS")):
+            self.imply(given, "pivot_type", kind)
+        place, own = arguments.place(context, self), properties.values_of(self, OriginOptions)
+        own["each"] &= self.pivot_type == "BOUNDS"
+        point = place.pop("pivot")
+        return partial(api.move_origin, _objects(context), point, **place, **own, **self.shared_arguments())
+
+    def draw_fields(self, layout: UILayout, context: Context) -> None:
+        if self.pivot_type == "POINT":
+            layout.prop(self, "pivot_type")
+            draw_vector(layout, self, "point")
+        else:
+            fields.draw_pivot(layout, context, self)
+        if self.pivot_type == "BOUNDS":
+            layout.prop(self, "each")
+        layout.prop(self, "keep_motion")
+        draw_keys(layout, self)
+
+
+class ROTATION_TOOLS_OT_apply_rotation(ApplyOptions, _SharedOptions, _Rebase):
+    """Applies the rotations of the selected objects."""
+
+    bl_idname = "rotation_tools.apply_rotation"
+    bl_label = "Apply Rotation of Animated Object"
+    bl_description = "Clear the present rotation of the selected objects into their data, keeping every clip's motion"
+
+    def call(self, context: Context) -> partial[Report]:
+        return partial(api.apply_rotation, _objects(context), self.scale, **self.shared_arguments())
+
+    def draw_fields(self, layout: UILayout, context: Context) -> None:
+        layout.prop(self, "scale")
+        draw_keys(layout, self)
+
+
+def _objects(context: Context) -> list[Object]:
+    """The selected objects. In Pose Mode, the armatures."""
+    owners: list[Any] = required(context, whole_armatures=True)
+    return list(dict.fromkeys(owner.id_data for owner in owners))
+
+
+CLASSES = (ROTATION_TOOLS_OT_move_origin, ROTATION_TOOLS_OT_apply_rotation)

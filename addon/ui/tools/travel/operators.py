@@ -1,0 +1,94 @@
+"""The operators of Roll and Aim."""
+
+from functools import partial
+from typing import Any
+
+from bpy.types import UILayout
+
+from .... import api
+from ....report import Report
+from ...hints import Context
+from ...operators.job import JobOperator
+from ...operators.selection import required
+from ...sidebar import properties
+from ..pivot.arguments import owner_named
+from . import fields
+from .options import AimOptions, RangeOptions, RollOptions
+
+
+class ROTATION_TOOLS_OT_roll(RollOptions, RangeOptions, JobOperator):
+    """Rolls the selection."""
+
+    bl_idname = "rotation_tools.roll"
+    bl_label = "Roll Along Travel"
+    bl_description = "Key the rotation with which a ball or a wheel that travels does not slip"
+
+    dry_run: properties.dry_run()
+
+    def call(self, context: Context) -> partial[Report]:
+        self.imply("radius", "from_bounds", False)
+        return partial(
+            api.roll,
+            required(context),
+            radius=None if self.from_bounds else self.radius,
+            axle=None if self.axle == "NONE" else self.axle,
+            slopes=self.slopes,
+            **_shared(context, self),
+        )
+
+    def draw_fields(self, layout: UILayout, context: Context) -> None:
+        fields.draw_roll(layout, self)
+        fields.draw_roll_options(layout, self)
+
+
+class ROTATION_TOOLS_OT_aim(AimOptions, RangeOptions, JobOperator):
+    """Aims the selection."""
+
+    bl_idname = "rotation_tools.aim"
+    bl_label = "Aim over Time"
+    bl_description = "Key the rotation that keeps one axis pointing at a moving target, or along the travel"
+
+    to_object: properties.text("Object", "Object to point at")
+    dry_run: properties.dry_run()
+
+    def call(self, context: Context) -> partial[Report]:
+        self.imply("max_roll_speed", "limit_roll", True)
+        if not self.is_given("to_type") and not self.to_object:
+            self.to_type = "TRAVEL"
+        to = (
+            api.TRAVEL
+            if self.to_type == "TRAVEL"
+            else owner_named(context, self.to_object, self.to_bone, "to point toward")
+        )
+        selection = required(context)
+        up_axes = {"AUTO": "Y" if "Z" in self.direction else "Z", "NONE": None}
+        return partial(
+            api.aim,
+            [owner for owner in selection if owner != to] or selection,
+            direction=self.direction,
+            to=to,
+            up_axis=up_axes.get(self.up_axis, self.up_axis),
+            max_roll_speed=self.max_roll_speed if self.limit_roll else None,
+            smoothing=self.smoothing or None,
+            **_shared(context, self),
+        )
+
+    def draw_fields(self, layout: UILayout, context: Context) -> None:
+        fields.draw_aim(layout, context, self)
+        fields.draw_aim_options(layout, self)
+
+
+def _shared(context: Context, operator: Any) -> dict[str, Any]:
+    operator.imply("frames", "range_type", "TYPED")
+    if operator.range_type == "SCENE":
+        scene = context.scene
+        previews = scene.use_preview_range
+        frames = (
+            (scene.frame_preview_start, scene.frame_preview_end) if previews else (scene.frame_start, scene.frame_end)
+        )
+    else:
+        frames = operator.frames[:]
+    return {
+        "frames": frames,
+        **{name: getattr(operator, name) for name in ("up", "tolerance", "interpolation", "dry_run")},
+    }
