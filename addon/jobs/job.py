@@ -12,6 +12,7 @@ from ..editing.refreshing import refreshed
 from ..errors import Obstacle
 from ..messages import Message
 from ..report import Report
+from ..scene.busy import require_idle
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import clip_of
 from ..scene.clips.scratch import Scratch
@@ -58,6 +59,7 @@ class Job:
         dry_run: bool = False,
         progress: Progress = None,
     ) -> None:
+        require_idle()
         self.targets, self.precision = list(targets), precision
         self._include = include
         self.force = force
