@@ -5,20 +5,13 @@ from math import degrees
 import bpy
 import pytest
 
-import rotation_tools
 import stage
+from interface import about_z, ops
 from rotation_tools.ui.operators import channels
 from rotation_tools.ui.operators.selection import selected
 from rotation_tools.ui.tools.bake.settings import bake_values
 
-ops = bpy.ops.rotation_tools
-
-
-@pytest.fixture(autouse=True, scope="module")
-def enabled():
-    rotation_tools.register()
-    yield
-    rotation_tools.unregister()
+pytestmark = pytest.mark.usefixtures("enabled")
 
 
 @pytest.fixture(params=["GRAPH_EDITOR", "DOPESHEET_EDITOR"])
@@ -37,10 +30,6 @@ def select(owner, *, channel, frames=()):
             curve.select, curve.group.select = channel, False
             for key in curve.keyframe_points:
                 key.select_control_point = key.co.x in frames
-
-
-def about_z(owner, angles):
-    return stage.animate(owner, {frame: (0, 0, angle) for frame, angle in angles.items()})
 
 
 def test_channels_and_keys_choose_the_targets(editor):

@@ -6,17 +6,10 @@ import bpy
 import numpy as np
 import pytest
 
-import rotation_tools
 import stage
+from interface import ops
 
-ops = bpy.ops.rotation_tools
-
-
-@pytest.fixture(autouse=True, scope="module")
-def enabled():
-    rotation_tools.register()
-    yield
-    rotation_tools.unregister()
+pytestmark = pytest.mark.usefixtures("enabled")
 
 
 @pytest.fixture

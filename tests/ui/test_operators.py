@@ -5,60 +5,14 @@ from math import degrees, radians
 import bpy
 import numpy as np
 import pytest
-from mathutils import Euler, Vector
+from mathutils import Euler
 
-import rotation_tools
 import stage
+from interface import about_z, chosen, close_to, ops, pose_mode, prop, settings, z_at
 from rotation_tools.ui.reports import state
-from rotation_tools.ui.tools.bake.settings import bake_values
-from rotation_tools.ui.tools.pivot.hinge import mount_of
-from rotation_tools.ui.tools.pivot.options import TurnOptions
-from rotation_tools.ui.tools.pivot.settings import move_values
 
-ops = bpy.ops.rotation_tools
+pytestmark = pytest.mark.usefixtures("enabled")
 QUARTER = radians(90)
-
-
-@pytest.fixture(autouse=True, scope="module")
-def enabled():
-    rotation_tools.register()
-    yield
-    rotation_tools.unregister()
-
-
-def settings():
-    return bpy.context.scene.rotation_tools
-
-
-def chosen(obj):
-    obj.select_set(True)
-    bpy.context.view_layer.objects.active = obj
-    return obj
-
-
-def prop(name="Prop", **arguments):
-    return chosen(stage.empty(name, **arguments))
-
-
-def pose_mode(*bones):
-    for bone in bones:
-        for other in chosen(bone.id_data).pose.bones:
-            (other if bpy.app.version >= (5, 0) else other.bone).select = other in bones
-        bone.id_data.data.bones.active = bone.bone
-    bpy.ops.object.mode_set(mode="POSE")
-
-
-def z_at(obj, frame):
-    bpy.context.scene.frame_set(frame)
-    return degrees(obj.rotation_euler.z)
-
-
-def about_z(obj, angles, interpolation="BEZIER"):
-    return stage.animate(obj, {frame: (0, 0, angle) for frame, angle in angles.items()}, interpolation)
-
-
-def close_to(values, within=2e-3):
-    return pytest.approx(values, abs=within)
 
 
 def driven(name):
@@ -168,134 +122,6 @@ def test_disabled_operators_say_why():
     bpy.ops.object.mode_set(mode="EDIT")
     with pytest.raises(RuntimeError, match="Switch to Object or Pose Mode"):
         ops.rotate()
-
-
-@pytest.mark.parametrize(
-    ("arguments", "end"),
-    [
-        ({}, (2, 0, 0)),
-        ({"pivot": (1, 0, 0), "axis": (1, 1, 1), "angle": radians(120)}, (1, 1, 0)),
-        ({"pivot": (1, 0, 0), "through": (2, 1, 1), "angle": radians(120)}, (1, 1, 0)),
-        ({"pivot_type": "CURSOR", "axis_type": "Y"}, (0, 0, -2)),
-        ({"pivot_object": "Hinge"}, (5, -3, 0)),
-        ({"pivot_type": "CURSOR", "space": "VIEW", "view": Euler((QUARTER, 0, 0)).to_quaternion()}, (0, 0, 2)),
-    ],
-)
-def test_rotate_ignores_the_panel_and_earlier_calls(arguments, end):
-    stage.empty("Hinge", location=(5, 0, 0))
-    obj = prop(location=(2, 0, 0))
-    settings().pivot.pivot_type, settings().pivot.timing, settings().pivot.space = "BOUNDS", "ANIMATE", "LOCAL"
-    ops.rotate(pivot=(9, 9, 9), axis=(1, 0, 0))
-    ops.rotate(**{"angle": QUARTER, **arguments})
-    assert obj.location[:] == close_to(end)
-    assert obj.animation_data is None
-
-
-def test_the_active_object_comes_first():
-    first, active, last = prop("A"), prop("B", location=(1, 0, 0)), prop("C")
-    chosen(active)
-    ops.rotate(pivot_type="ACTIVE", angle=radians(180))
-    assert [obj.location.x for obj in (first, active, last)] == close_to([2, 1, 2])
-
-
-def test_a_cube_rolls_over_the_edge_of_its_box():
-    bpy.ops.mesh.primitive_cube_add(location=(0, 0, 1))
-    ops.rotate(corner=(1, 0, -1), angle=QUARTER, frames=(0, 20))
-    centers = stage.play(bpy.context.object, [10, 20])[:, 0, :3, 3]
-    assert centers == close_to(np.array([(1, 0, 2**0.5), (2, 0, 1)]))
-
-
-def test_whole_animation_keeps_the_keyed_times():
-    obj = about_z(prop(), {0: 0, 20: 40})
-    ops.rotate(angle=QUARTER, whole_animation=True)
-    assert (stage.keyed_times(obj), z_at(obj, 20)) == ([0, 20], close_to(130))
-
-
-def test_scale_and_align():
-    stage.empty("Subject", location=(4, 7, 0))
-    obj = prop(location=(2, 0, 0))
-    ops.scale(pivot=(0, 0, 0), factor=2)
-    assert (*obj.location, *obj.scale) == close_to((4, 0, 0, 2, 2, 2))
-    ops.align(direction_type="-Z", to_object="Subject", up_axis="Y")
-    assert obj.rotation_euler[:] == close_to((QUARTER, 0, 0))
-
-
-@pytest.mark.parametrize("space", ["GLOBAL", "LOCAL", "PARENT", "CURSOR"])
-@pytest.mark.parametrize("pivot_type", ["CURSOR", "ACTIVE", "MEDIAN", "ORIGIN", "OBJECT", "POINT", "BOUNDS"])
-def test_the_gizmo_shows_the_line_that_the_button_turns_about(pivot_type, space):
-    rig, parent = stage.rig(), stage.empty("Parent", location=(0, 1, 0))
-    rig.select_set(False)
-    prop("Other", location=(0, 3, 1))
-    obj = prop(location=(2, 0, 0), parent=parent)
-    parent.rotation_euler, obj.rotation_euler = (0.3, 0.2, 1), (1, 0.5, 0)
-    bpy.context.scene.cursor.location, bpy.context.scene.cursor.rotation_euler = (1, 1, 1), (0, 1, 0)
-    panel = settings().pivot
-    panel.pivot_type, panel.space, panel.pivot, panel.axis_type = pivot_type, space, (3, 2, 1), "X"
-    panel.pivot_object, panel.pivot_bone, panel.head_tail = rig, "Arm", 1
-    bpy.context.view_layer.update()
-    point, direction = mount_of(bpy.context, panel).hinge(panel, None)
-    before = obj.matrix_world.copy()
-    ops.rotate(**move_values(bpy.context, TurnOptions))
-    turn = obj.matrix_world @ before.inverted()
-    assert (turn @ point)[:] == close_to(point[:])
-    assert Vector(turn.to_quaternion().to_exponential_map())[:] == close_to((direction * QUARTER)[:])
-
-
-@pytest.mark.parametrize(
-    ("arguments", "angle"),
-    [
-        ({}, 42.5),
-        ({"method": "NLERP"}, 35.77),
-        ({"turns": -1}, -47.5),
-        ({"long_way": True}, -47.5),
-        ({"long_way": True, "turns": 1}, -137.5),
-    ],
-)
-def test_bake(arguments, angle):
-    obj = about_z(prop(), {0: 0, 20: 170})
-    settings().bake.easing = "BOUNCE"
-    ops.bake(frames=(0, 20), **arguments)
-    assert z_at(obj, 5) == close_to(angle, 0.11)
-
-
-@pytest.mark.parametrize(("playhead", "first"), [(0, 0), (3, 0), (4, 4), (8, 4)])
-def test_bake_between_the_keys_either_side_of_the_playhead(playhead, first):
-    obj = about_z(prop(), {0: 0, 4: 50, 8: 20})
-    bpy.context.scene.frame_set(playhead)
-    settings().bake.spacing = "STEP"
-    ops.bake(**bake_values(bpy.context))
-    assert stage.keyed_times(obj) == sorted({0, 4, 8, *range(first, first + 4)})
-
-
-@pytest.mark.parametrize("range_type", ["PLAYHEAD", "SELECTED"])
-def test_bake_finds_its_range_in_tweak_mode(range_type):
-    obj = about_z(prop(), {0: 0, 4: 50, 8: 20})
-    for curve in stage.curves(obj):
-        for key in curve.keyframe_points:
-            key.select_control_point = key.co.x > 0
-    stage.tweak(obj, stage.push_down(obj, start=100))
-    bpy.context.scene.frame_set(106)
-    ops.bake(range_type=range_type, step=1)
-    assert stage.keyed_times(obj) == [0, 4, 5, 6, 7, 8]
-
-
-def test_captures_preview_and_breakdown():
-    obj = prop()
-    for slot, angle in (("A", 100), ("B", 0)):
-        stage.set_rotation(obj, (0, 0, angle))
-        ops.capture(slot=slot)
-    ops.swap_captures()
-    ops.recall(slot="B")
-    assert degrees(obj.rotation_euler.z) == close_to(100)
-    bpy.context.scene.tool_settings.use_keyframe_insert_auto = True
-    settings().bake.factor = 1.25
-    assert (degrees(obj.rotation_euler.z), obj.animation_data) == (close_to(125), None)
-    ops.blend(factor=0.25, key=True)
-    assert [(key.type, degrees(key.co.y)) for key in stage.curves(obj)[2].keyframe_points] == [
-        ("BREAKDOWN", close_to(25))
-    ]
-    ops.clear_captures()
-    assert not ops.blend.poll()
 
 
 @pytest.mark.parametrize("mode", ["XYZ", "ZXY", "QUATERNION", "AXIS_ANGLE"])

@@ -4,19 +4,12 @@ import bpy
 import numpy as np
 import pytest
 
-import rotation_tools
 import shapes
 import stage
+from interface import ops
 from rotation_tools.ui.tools.origin.panel import apply_values, origin_values
 
-ops = bpy.ops.rotation_tools
-
-
-@pytest.fixture(autouse=True, scope="module")
-def enabled():
-    rotation_tools.register()
-    yield
-    rotation_tools.unregister()
+pytestmark = pytest.mark.usefixtures("enabled")
 
 
 def test_move_origin_takes_a_point_or_the_panel_s_pivot():

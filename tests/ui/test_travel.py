@@ -6,24 +6,11 @@ import bpy
 import numpy as np
 import pytest
 
-import rotation_tools
 import stage
+from interface import chosen, ops
 from travels import straight
 
-ops = bpy.ops.rotation_tools
-
-
-@pytest.fixture(autouse=True, scope="module")
-def enabled():
-    rotation_tools.register()
-    yield
-    rotation_tools.unregister()
-
-
-def chosen(obj):
-    obj.select_set(True)
-    bpy.context.view_layer.objects.active = obj
-    return obj
+pytestmark = pytest.mark.usefixtures("enabled")
 
 
 def test_roll_takes_the_bounds_and_the_frames_that_play():

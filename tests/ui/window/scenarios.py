@@ -1,79 +1,10 @@
-"""What the user does in the window tests. Runs inside Blender: `--python scenarios.py -- ZIP RESULTS.json`."""
+"""The user works through the panel, the menus and the preferences."""
 
-import json
-import os
-import sys
-import traceback
-from math import cos, degrees, radians, sin
-from pathlib import Path
+from math import degrees, radians
 
 import bpy
-import numpy as np
-from mathutils import Euler, Vector
-
-sys.path.insert(0, str(Path(__file__).parent))
-import edits
 import user
-
-
-def settings():
-    return bpy.context.scene.rotation_tools
-
-
-def cube():
-    return bpy.data.objects["Cube"]
-
-
-def near(actual, expected, within=1e-3):
-    return (Vector(actual) - Vector(expected)).length < within
-
-
-def curves_of(obj):
-    data = obj.animation_data
-    action = data and data.action
-    if action is None:
-        return []
-    return action.fcurves if bpy.app.version < (4, 4) else action.layers[0].strips[0].channelbags[0].fcurves
-
-
-def keyed_times():
-    return sorted({key.co.x for curve in curves_of(cube()) for key in curve.keyframe_points})
-
-
-def key_rotations(poses):
-    for frame, angles in poses.items():
-        cube().rotation_euler = [radians(angle) for angle in angles]
-        cube().keyframe_insert("rotation_euler", frame=frame)
-
-
-def ready():
-    """Make the scene as it is now the state that undo returns to."""
-    with user.inside():
-        bpy.ops.ed.undo_push(message="Set up")
-    user.area().tag_redraw()
-    yield from user.settle()
-
-
-def start_afresh():
-    """A cube at (2, 0, 0), seen from above."""
-    yield from user.press("ESC")
-    if user.area().type != "VIEW_3D":
-        yield from user.switch_to("VIEW_3D")
-    scene = bpy.context.scene
-    with user.inside():
-        if bpy.context.mode != "OBJECT":
-            bpy.ops.object.mode_set(mode="OBJECT")
-        bpy.data.batch_remove([*bpy.data.objects, *bpy.data.actions])
-        bpy.ops.mesh.primitive_cube_add(location=(2, 0, 0))
-    for group in (settings().convert, settings().pivot, settings().bake, settings().inspect, settings().repair):
-        for each in group.bl_rna.properties:
-            group.property_unset(each.identifier)
-    scene.tool_settings.use_keyframe_insert_auto = False
-    scene.frame_set(1)
-    view = user.region().data
-    view.view_perspective, view.view_rotation = "ORTHO", (1, 0, 0, 0)
-    view.view_location, view.view_distance = (0, 0, 0), 14
-    yield from user.show("CONVERT")
+from cube_scene import cube, curves_of, key_rotations, keyed_times, near, ready, settings
 
 
 def convert_and_undo():
@@ -105,155 +36,6 @@ def bake_playback_and_run_again():
     yield from user.click_button("rotation_tools.bake_and_retry")
     yield from user.until(lambda: cube().rotation_mode == "QUATERNION", "the conversion after the bake")
     assert cube().animation_data.drivers[0].mute
-
-
-def rotate_and_redo_after_orbiting():
-    settings().pivot.space = "VIEW"
-    yield from user.show("ROTATE")
-    yield from ready()
-    yield from user.click_button("rotation_tools.rotate(")
-    yield from user.until(lambda: near(cube().location, (0, 2, 0)), "the turn")
-    user.region().data.view_rotation = Euler((1, 0, 0.5)).to_quaternion()
-    yield from user.redo_with("angle", "180")
-    yield from user.until(lambda: near(cube().location, (-2, 0, 0)), "the redo")
-    assert abs(degrees(settings().pivot.angle) - 180) < 1e-3
-    yield from user.undo()
-    yield from user.until(lambda: near(cube().location, (2, 0, 0)), "undo")
-
-
-def bake_and_redo():
-    key_rotations({0: (0, 0, 0), 20: (0, 0, 170)})
-    bpy.context.scene.frame_set(5)
-    yield from user.show("BAKE")
-    yield from ready()
-    yield from user.click_button("rotation_tools.bake(")
-    yield from user.until(lambda: abs(degrees(cube().rotation_euler.z) - 42.5) < 0.1, "the bake")
-    yield from user.redo_with("turns", "1")
-    yield from user.until(lambda: abs(degrees(cube().rotation_euler.z) - 132.5) < 0.1, "the redo")
-
-
-def on_ring(angle):
-    radius = 1.15 * bpy.context.preferences.view.gizmo_size * bpy.context.preferences.system.ui_scale
-    return user.on_screen((0, 0, 0)) + radius * Vector((cos(radians(angle)), sin(radians(angle))))
-
-
-def grab_ring():
-    """Hold the ring at its top. Returns the bearing from which the drag counts."""
-    yield from user.show("ROTATE")
-    yield from ready()
-    for angle in (88, 89, 90):
-        yield from user.move(on_ring(angle))
-    user.send("LEFTMOUSE", "PRESS")
-    yield
-    yield from user.move(on_ring(90) + Vector((0, 20)))
-    yield from user.until(lambda: user.is_running("rotate"), "the drag to start")
-    return 90
-
-
-def sweep(start, end, **held):
-    steps = int(abs(end - start) // 60) + 1
-    for step in range(1, steps + 1):
-        yield from user.move(on_ring(start + (end - start) * step / steps), **held)
-    yield
-
-
-def release(**held):
-    user.send("LEFTMOUSE", "RELEASE", **held)
-    yield from user.until(lambda: not user.is_running("rotate"), "the drag to end")
-    yield from user.settle()
-
-
-def drag_snaps_past_a_turn_and_is_one_undo_step():
-    start = yield from grab_ring()
-    yield from sweep(start, start + 451.5, ctrl=True)
-    yield from release(ctrl=True)
-    assert abs(degrees(cube().rotation_euler.z) - 450) < 1e-3
-    assert near(cube().location, (0, 2, 0))
-    assert abs(degrees(settings().pivot.angle) - 450) < 1e-3
-    yield from user.redo_with("angle", "180")
-    yield from user.until(lambda: near(cube().location, (-2, 0, 0)), "the redo")
-    yield from user.undo()
-    yield from user.until(lambda: near(cube().location, (2, 0, 0)), "undo")
-    assert cube().rotation_euler.z == 0
-
-
-def drag_is_precise_with_shift_and_keys_once():
-    bpy.context.scene.tool_settings.use_keyframe_insert_auto = True
-    start = yield from grab_ring()
-    yield from sweep(start, start - 90, shift=True)
-    assert keyed_times() == []
-    yield from release()
-    assert abs(degrees(cube().rotation_euler.z) + 3) < 0.2
-    assert keyed_times() == [1]
-
-
-def escape_leaves_no_trace_of_a_drag():
-    bpy.context.scene.tool_settings.use_keyframe_insert_auto = True
-    start = yield from grab_ring()
-    yield from sweep(start, start + 90)
-    assert near(cube().location, (0, 2, 0), 0.1)
-    yield from user.press("ESC")
-    yield from release()
-    assert (cube().location[:], cube().rotation_euler[:]) == ((2, 0, 0), (0, 0, 0))
-    assert cube().animation_data is None
-    assert bpy.context.scene.tool_settings.use_keyframe_insert_auto
-
-
-def gizmo_follows_a_bone_and_its_drag_animates():
-    with user.inside():
-        bpy.ops.object.armature_add(location=(-3, 3, 0))
-        bpy.ops.object.mode_set(mode="POSE")
-        bpy.ops.pose.select_all(action="SELECT")
-        rig = bpy.context.object
-    pivot = settings().pivot
-    pivot.pivot_type, pivot.timing, pivot.frames, pivot.show_gizmo = "ORIGIN", "ANIMATE", (1, 21), True
-    yield from ready()
-    rig.location = (0, 0, 0)
-    start = yield from grab_ring()
-    yield from sweep(start, start + 90, ctrl=True)
-    yield from release(ctrl=True)
-    for frame, angle in ((1, 0), (11, 45), (21, 90)):
-        bpy.context.scene.frame_set(frame)
-        assert abs(degrees(rig.pose.bones[0].rotation_quaternion.angle) - angle) < 0.15
-
-
-def pick_an_edge_and_roll_over_it():
-    yield from user.show("ROTATE")
-    yield from ready()
-    yield from user.click_button("rotation_tools.pick(", "EDGE")
-    yield from user.until(lambda: user.is_running("pick"), "picking to start")
-    yield from user.click(user.on_screen((3, 0.3, 1)) + Vector((2, 0)))
-    yield from user.until(lambda: not user.is_running("pick"), "the pick")
-    assert near(settings().pivot.pivot, (3, 0, 1))
-    yield from user.click_button("rotation_tools.rotate(")
-    yield from user.until(lambda: near(cube().location, (2, 0, 2)), "the roll")
-
-
-def pick_a_face_and_align_it():
-    cube().rotation_euler.x = 0.4
-    yield from user.show("ALIGN")
-    yield from ready()
-    yield from user.click_button("rotation_tools.pick(", "FACE")
-    yield from user.click(user.on_screen((2, 0, 0)))
-    yield from user.click_button("rotation_tools.align(")
-    yield from user.until(lambda: near(cube().rotation_euler, (0, 0, 0)), "the alignment")
-
-
-def preview_and_key_a_breakdown():
-    key_rotations({1: (0, 0, 0), 21: (0, 0, 100)})
-    for slot, frame in (("A", 1), ("B", 21)):
-        bpy.context.scene.frame_set(frame)
-        with user.inside():
-            bpy.ops.rotation_tools.capture(slot=slot)
-    bpy.context.scene.frame_set(11)
-    yield from user.show("BLEND")
-    yield from ready()
-    yield from user.enter((yield from user.find("factor[")), "1.2")
-    yield from user.settle()
-    assert abs(degrees(cube().rotation_euler.z) - 120) < 0.01
-    assert keyed_times() == [1, 21]
-    yield from user.click_button("rotation_tools.blend(")
-    yield from user.until(lambda: keyed_times() == [1, 11, 21], "the breakdown")
 
 
 def type_copy_and_paste_in_inspect():
@@ -301,56 +83,6 @@ def search_knows_the_terms():
     for word, tools in (("slerp", "Bake"), ("quaternion", "Convert"), ("flips gimbal", "Check")):
         yield from user.search(word)
         assert user.addon("reports.state").latest.report.tool == tools
-
-
-def a_drag_shows_what_is_keyed_and_takes_a_typed_angle():
-    key_rotations({1: (0, 0, 0), 21: (0, 0, 120)})
-    bpy.context.scene.frame_set(21)
-    settings().pivot.timing, settings().pivot.frames = "ANIMATE", (1, 31)
-    start = yield from grab_ring()
-    yield from sweep(start, start + 20)
-    for letter in "41.5-":
-        user.send("A", "PRESS", unicode=letter)
-    yield from user.settle()
-    shown = cube().matrix_world.copy()
-    assert abs(degrees(cube().rotation_euler.z) + 41.5) < 1e-3
-    yield from release()
-    assert np.allclose(cube().matrix_world, shown, atol=1e-3)
-    assert (bpy.context.scene.frame_current, round(degrees(settings().pivot.angle), 3)) == (31, -41.5)
-
-
-def tip_over_three_edges_in_six_clicks():
-    cube().location = (0, 0, 1)
-    view = user.region().data
-    view.view_rotation, view.view_location = Euler((radians(70), 0, radians(45))).to_quaternion(), (2, -1, 1)
-    yield from user.show("ROTATE")
-    yield from ready()
-    button = yield from user.find("TIP_OVER", across=0.3)
-    for edge, end in (((1, 0, 0.02), (2, 0, 1)), ((2, -1, 0.02), (2, -2, 1)), ((3, -2, 0.02), (4, -2, 1))):
-        yield from user.click(button)
-        yield from user.click(user.on_screen(edge))
-        yield from user.until(lambda end=end: near(cube().location, end), f"the roll to {end}")
-    assert settings().pivot.frames[:] == (73, 97)
-    for frame in range(1, 74, 3):
-        bpy.context.scene.frame_set(frame)
-        assert min((cube().matrix_world @ vertex.co).z for vertex in cube().data.vertices) > -0.005
-    yield from user.undo()
-    yield from user.until(lambda: keyed_times()[-1] == 49, "undo of the last roll")
-
-
-def pick_the_tip_of_a_bone():
-    with user.inside():
-        bpy.ops.object.armature_add(location=(-3, 0, 0), rotation=(0, radians(90), 0))
-        bpy.ops.object.mode_set(mode="POSE")
-        bpy.ops.pose.select_all(action="SELECT")
-        rig = bpy.context.object
-    yield from user.show("ROTATE")
-    yield from ready()
-    yield from user.click_button("rotation_tools.pick(", across=0.3)
-    yield from user.click(user.on_screen((-2, 0, 0)) + Vector((3, 3)))
-    yield from user.click_button("rotation_tools.rotate(")
-    assert near(rig.matrix_world @ rig.pose.bones[0].tail, (-2, 0, 0))
-    assert near(rig.matrix_world @ rig.pose.bones[0].head, (-2, -1, 0))
 
 
 def select_keys(obj, frames):
@@ -401,60 +133,6 @@ def a_finding_is_framed_in_the_graph_editor():
     yield from user.click((yield from user.find("index[")))
     first, last = (user.region().view2d.region_to_view(x, 0)[0] for x in (0, user.region().width))
     assert 850 < first < 900 < 901 < last < 950
-
-
-def key_densely(count):
-    """So many noisy keys that Simplify takes seconds."""
-    key_rotations({1: (0, 0, 0)})
-    frames = np.arange(count)
-    for number, curve in enumerate(curves_of(cube())):
-        values = np.sin(frames / (5 + number)) + np.random.default_rng(number).normal(0, 0.002, count)
-        curve.keyframe_points.add(count - 1)
-        curve.keyframe_points.foreach_set("co", np.column_stack([frames, values]).ravel())
-        curve.update()
-    yield from user.show("SIMPLIFY")
-    yield from ready()
-
-
-def key_values():
-    return [key.co[:] for curve in curves_of(cube()) for key in curve.keyframe_points]
-
-
-def escape_cancels_a_long_job():
-    yield from key_densely(30_000)
-    before = key_values()
-    yield from user.click((yield from user.find("rotation_tools.simplify(")))
-    assert user.is_running("simplify")
-    yield from user.press("X")  # which would delete the cube
-    assert user.is_running("simplify")
-    yield from user.press("ESC")
-    assert not user.is_running("simplify")
-    assert key_values() == before
-
-
-def a_long_job_waits_for_apply_in_the_redo_panel():
-    yield from key_densely(20_000)
-    yield from user.click_button("rotation_tools.simplify(")
-    first = len(keyed_times())
-    assert first < 20_000
-    yield from user.redo_with("tolerance", "5")
-    yield from user.settle()
-    assert len(keyed_times()) == first
-    yield from user.click((yield from user.find("again[", kind="HUD")))
-    yield from user.until(lambda: not user.is_running("simplify") and len(keyed_times()) < first, "the second run")
-    yield from user.undo()
-    yield from user.until(lambda: len(keyed_times()) == 20_000, "undo")
-
-
-def escape_during_apply_brings_the_last_result_back():
-    yield from key_densely(20_000)
-    yield from user.click_button("rotation_tools.simplify(")
-    result = key_values()
-    yield from user.redo_with("tolerance", "0.2")
-    yield from user.click((yield from user.find("again[", kind="HUD")))
-    yield from user.until(lambda: user.is_running("simplify"), "the second run")
-    yield from user.press("ESC")
-    yield from user.until(lambda: key_values() == result, "the first result")
 
 
 def every_page_and_its_result_fit_a_small_screen():
@@ -584,29 +262,13 @@ SCENARIOS = (
     convert_and_undo,
     convert_anyway,
     bake_playback_and_run_again,
-    rotate_and_redo_after_orbiting,
-    bake_and_redo,
-    drag_snaps_past_a_turn_and_is_one_undo_step,
-    drag_is_precise_with_shift_and_keys_once,
-    escape_leaves_no_trace_of_a_drag,
-    gizmo_follows_a_bone_and_its_drag_animates,
-    pick_an_edge_and_roll_over_it,
-    pick_a_face_and_align_it,
-    preview_and_key_a_breakdown,
     type_copy_and_paste_in_inspect,
     check_go_to_a_finding_and_fix_it,
     search_finds_an_operator,
     search_knows_the_terms,
-    a_drag_shows_what_is_keyed_and_takes_a_typed_angle,
-    tip_over_three_edges_in_six_clicks,
-    pick_the_tip_of_a_bone,
     graph_editor_acts_on_its_channels_and_keys,
     dope_sheet_acts_on_its_channels_and_keys,
     a_finding_is_framed_in_the_graph_editor,
-    *edits.SCENARIOS,
-    escape_cancels_a_long_job,
-    a_long_job_waits_for_apply_in_the_redo_panel,
-    escape_during_apply_brings_the_last_result_back,
     every_page_and_its_result_fit_a_small_screen,
     the_panel_and_a_report_are_in_chinese,
     preferences_move_the_tab_and_add_the_pie,
@@ -614,24 +276,3 @@ SCENARIOS = (
     draw_every_redo_panel,
     disable_and_enable_while_showing,
 )
-
-
-def play(results):
-    words = os.environ.get("ROTATION_TOOLS_SCENARIOS", "_").split()
-    chosen = [scenario for scenario in SCENARIOS if any(word in scenario.__name__ for word in words)]
-    outcomes = dict.fromkeys((scenario.__name__ for scenario in chosen), "Blender stopped before its end")
-    yield from user.arrive()
-    for scenario in chosen:
-        results.write_text(json.dumps(outcomes))
-        try:
-            yield from start_afresh()
-            yield from scenario()
-            outcomes[scenario.__name__] = "passed"
-        except Exception:
-            outcomes[scenario.__name__] = traceback.format_exc()
-    results.write_text(json.dumps(outcomes))
-
-
-if __name__ == "__main__":
-    user.install(sys.argv[-2])
-    user.run(play(Path(sys.argv[-1])))

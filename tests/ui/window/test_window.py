@@ -1,6 +1,7 @@
-"""The installed zip in a real window. Blender starts once and plays all of scenarios.py.
+"""The installed zip in a real window. Blender starts once and plays the SCENARIOS of each module here.
 
-ROTATION_TOOLS_SCENARIOS may hold words, to play only the scenarios that have one of them in their name.
+ROTATION_TOOLS_SCENARIOS may hold words, to play only the scenarios that have one of them in their name or
+their module's.
 """
 
 import json
@@ -23,12 +24,12 @@ pytestmark = pytest.mark.skipif(BLENDER is None, reason="ROTATION_TOOLS_BLENDER 
 def played(tmp_path_factory):
     folder = tmp_path_factory.mktemp("window")
     subprocess.run([sys.executable, HERE.parents[2] / "scripts" / "build.py", folder], check=True)
-    for script in ("scenarios.py", "edits.py", "user.py"):
-        shutil.copy(HERE / script, folder)
+    for script in set(HERE.glob("*.py")) - set(HERE.glob("test_*.py")):
+        shutil.copy(script, folder)
     (folder / "profile").mkdir()
     results = folder / "results.json"
     command = [BLENDER, "--factory-startup", "--enable-event-simulate", "--window-geometry", "0", "0", "1366", "768"]
-    command += ["--python", folder / "scenarios.py", "--", next(folder.glob("*.zip")), results]
+    command += ["--python", folder / "play.py", "--", next(folder.glob("*.zip")), results]
     environment = {**os.environ, "BLENDER_USER_RESOURCES": str(folder / "profile")}
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "start_new_session": True}
     with subprocess.Popen(command, cwd=folder, env=environment, **options) as blender:
@@ -37,6 +38,7 @@ def played(tmp_path_factory):
         except BaseException:
             os.killpg(blender.pid, signal.SIGKILL)  # with any virtual screen that it started
             raise
+    print(output)
     assert results.exists(), output
     return json.loads(results.read_text()), output, blender.returncode
 
@@ -44,6 +46,7 @@ def played(tmp_path_factory):
 def test_every_scenario_passes(played):
     outcomes, output, _ = played
     failures = [f"{name}: {outcome}" for name, outcome in outcomes.items() if outcome != "passed"]
+    assert outcomes, "no scenario was chosen"
     assert not failures, "\n".join([*failures, output])
 
 

@@ -3,9 +3,9 @@
 Everything that takes time is a generator: each `yield` lets Blender handle the events so far and redraw.
 """
 
-import sys
 import time
 import traceback
+from importlib import import_module
 
 import bpy
 from bpy_extras.view3d_utils import location_3d_to_region_2d
@@ -151,7 +151,7 @@ def redo_with(name, text):
 
 def addon(module):
     """A module of the installed add-on's interface."""
-    return sys.modules[f"bl_ext.user_default.rotation_tools.ui.{module}"]
+    return import_module(f"bl_ext.user_default.rotation_tools.ui.{module}")
 
 
 def show(tool, *, options=False):
@@ -160,7 +160,7 @@ def show(tool, *, options=False):
     def unfolded(layout, name, title):
         return addon("sidebar.widgets").section(layout, f"{name}_open", title, closed=False)
 
-    addon("main_panel").section = unfolded if options else addon("sidebar.widgets").section
+    addon("sidebar.main_panel").section = unfolded if options else addon("sidebar.widgets").section
     setattr(bpy.context.scene.rotation_tools, "tool" if area().type == "VIEW_3D" else "editor_tool", tool)
     area().tag_redraw()
     yield from settle()
