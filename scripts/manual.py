@@ -4,8 +4,10 @@ Reads the Markdown that docs/ uses: headings, paragraphs, flat lists, tables, fe
 """
 
 import html
+import posixpath
 import re
 import shutil
+from functools import partial
 from pathlib import Path
 
 STYLE = """
@@ -17,6 +19,7 @@ pre { overflow-x: auto; padding: 0.8em; background: #8882 }
 img { max-width: 100% }
 """
 _BLOCK = re.compile(r"^```[^\n]*\n(?P<code>.*?)^```|^(?P<text>\S.*?)(?=\n\s*\n|\n```|\Z)", re.DOTALL | re.MULTILINE)
+_LINK = re.compile(r"(?<=\]\()(?!https?:)[\w./-]+(?=[)#])")
 _ITEM = re.compile(r"^(?:[-*]|\d+\.) ", re.MULTILINE)
 _SPAN = re.compile(
     r"`(?P<code>[^`]+)`|(?P<image>!?)\[(?P<text>[^]]*)\]\((?P<link>[^)]+)\)|(?P<stars>\*\*?)(?P<stress>\S.*?)(?P=stars)",
@@ -27,16 +30,33 @@ _SPAN = re.compile(
 def write_manual(root: Path, folder: Path) -> None:
     """Write a page for the README and for each of docs/ into `folder`, with the pictures."""
     shutil.copytree(root / "docs" / "images", folder / "images")
-    for source in (root / "README.md", *(root / "docs").glob("*.md")):
-        (folder / f"{source.stem}.html").write_text(page(source.read_text(encoding="utf-8")), encoding="utf-8")
+    for source in (root / "README.md", *(root / "docs").rglob("*.md")):
+        path = source.relative_to(root).as_posix()
+        written = folder / _published(path)
+        written.parent.mkdir(exist_ok=True)
+        written.write_text(page(source.read_text(encoding="utf-8"), path), encoding="utf-8")
 
 
-def page(markdown: str) -> str:
-    """A whole web page."""
+def page(markdown: str, path: str) -> str:
+    """The web page for the file at this path in the project."""
+    markdown = _LINK.sub(partial(_relinked, path), markdown)
+    language = "zh-Hans" if path.endswith(".zh.md") else "en"
+    home = posixpath.relpath("README.html", posixpath.dirname(_published(path)) or ".")
     title = html.escape(markdown.partition("\n")[0].lstrip("# "))
     body = "\n".join(_block(match) for match in _BLOCK.finditer(markdown))
-    head = f'<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{title}</title>\n<style>{STYLE}</style>'
-    return f'{head}\n<nav><a href="README.html">Rotation Tools</a></nav>\n{body}\n</html>\n'
+    head = f'<meta charset="utf-8">\n<title>{title}</title>\n<style>{STYLE}</style>'
+    navigation = f'<nav><a href="{home}">Rotation Tools</a></nav>'
+    return f'<!DOCTYPE html>\n<html lang="{language}">\n{head}\n{navigation}\n{body}\n</html>\n'
+
+
+def _published(path: str) -> str:
+    """Where a file of the project is in the manual's folder. The README joins the pages of docs/."""
+    return re.sub(r"\.md$", ".html", path.removeprefix("docs/")).replace("LICENSE", "../LICENSE")
+
+
+def _relinked(source: str, link: re.Match[str]) -> str:
+    target = posixpath.normpath(posixpath.join(posixpath.dirname(source), link[0]))
+    return posixpath.relpath(_published(target), posixpath.dirname(_published(source)) or ".")
 
 
 def _block(match: re.Match[str]) -> str:
@@ -71,8 +91,6 @@ def _span(match: re.Match[str]) -> str:
         tag = "strong" if match["stars"] == "**" else "em"
         return f"<{tag}>{_SPAN.sub(_span, match['stress'])}</{tag}>"
     link = match["link"]
-    if "://" not in link:
-        link = re.sub(r"\.md\b", ".html", link.removeprefix("docs/").removeprefix("../"))
     if match["image"]:
         return f'<img src="{link}" alt="{match["text"]}">'
     return f'<a href="{link}">{_SPAN.sub(_span, match["text"])}</a>'

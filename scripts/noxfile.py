@@ -42,7 +42,7 @@ def no_blender(session: nox.Session) -> None:
     # Without this flag, mathutils 3.3 compiles to a module that rejects every Euler order.
     groups = ("--group", "test", "--group", "lint", "--group", "mathutils")
     session.install("--editable", ".", *groups, env={"CFLAGS": "-D__LITTLE_ENDIAN__"})
-    session.run("pytest", "tests/rotmath", "tests/text", "tests/test_types.py", *session.posargs)
+    session.run("pytest", "-m", "", "tests/rotmath", "tests/text", "tests/test_types.py", *session.posargs)
 
 
 @nox.session(python=find_python("3.13"), default=False)
