@@ -83,7 +83,7 @@ class ROTATION_TOOLS_OT_forget(ScopeOptions, _OnMemory):
     """Drops the selection's memory."""
 
     bl_idname = "rotation_tools.forget"
-    bl_label = "Forget In-Betweens"
+    bl_label = "Stop Following Poses"
     bl_description = "Drop what is remembered of how the in-betweens were made. The keys stay, and no longer follow"
 
     def call(self, context: Context) -> partial[Report]:
@@ -105,13 +105,13 @@ class ROTATION_TOOLS_OT_edit_span(Command):
         if made is None or made.tool not in EDITED_ON:
             raise api.RotationToolsError("There is no remembered turn or bake at the playhead. Move it into one.")
         is_turn, in_editor = made.tool == "rotate", channels.in_editor(context)
+        editing.begin(
+            context, EDITED_ON[made.tool], Target(owner), sum(made.frames) / 2, in_editor=in_editor and not is_turn
+        )
         if is_turn:
             loading.load_turn(settings_of(context).pivot, made.arguments)
         else:
             loading.load_bake(settings_of(context).bake, made.arguments)
-        editing.begin(
-            context, EDITED_ON[made.tool], Target(owner), sum(made.frames) / 2, in_editor=in_editor and not is_turn
-        )
         if in_editor and is_turn:
             self.tell("INFO", "Change the turn in the 3D Viewport's sidebar")
         state.redraw(context)
