@@ -32,6 +32,7 @@ def bake(
     interpolation: str = "BEZIER",
     dry_run: bool = False,
     progress: Progress = None,
+    differing: bool = False,
 ) -> Steps[Report]:
     """Key the true way from one pose to another, in place of the keys within `frames`.
 
@@ -54,8 +55,9 @@ def bake(
         interpolation: BEZIER, or LINEAR for keys that a game engine plays as Blender does.
         dry_run: Report without changing anything.
         progress: Called with the share of the work that is done.
+        differing: Also bake the location and the scale of each target whose captured poses differ in them.
     """
-    blending = _bake_arguments.blending(method, turns, axis, space, location, scale)
+    blending = _bake_arguments.blending(method, turns, axis, space, location, scale, differing)
     timings, precision = (
         validate.timings(frames, easing, ease),
         validate.precision(tolerance, location_tolerance, step, interpolation),
@@ -95,10 +97,12 @@ def blend(
     location: bool = False,
     scale: bool = False,
     key: bool = False,
+    differing: bool = False,
 ) -> Report:
     """Pose the targets between the captured poses: A at 0, B at 1, and on beyond them.
 
     With `key`, the pose is keyed at the playhead as a breakdown. See `bake` for the rest.
     """
-    blending = _bake_arguments.blending(method, turns, axis, space, location, scale, ("SLERP", "NLERP", "SCREW"))
+    methods = ("SLERP", "NLERP", "SCREW")
+    blending = _bake_arguments.blending(method, turns, axis, space, location, scale, differing, methods)
     return _bake.blend_now(resolve(targets), validate.number("factor", factor), blending, key=key)

@@ -1,7 +1,8 @@
 """Bake: from pose to pose along the true arc."""
 
 from .blend import Blending
-from .keys import Options, bake
+from .keys import bake
+from .motion import Options
 from .poses import capture, clear, swap
 from .preview import blend_now, recall
 

@@ -1,7 +1,5 @@
 """Check the arguments of `api.bake` and `api.blend`."""
 
-from typing import Any
-
 from ... import limits
 from ...curves.timing import Timing
 from ...errors import LimitError, RotationToolsError
@@ -10,18 +8,25 @@ from ...jobs.precision import Precision
 from ...messages import Message
 from ...scene.objects.captures import SLOTS
 from .blend import Blending
-from .keys import Options
+from .motion import Options
 
 METHODS = ("SLERP", "NLERP", "SCREW", "SMOOTH")
 
 
-def slot(value: Any) -> str:
+def slot(value: object) -> str:
     """A or B."""
     return validate.choice("pose", value, SLOTS)
 
 
 def blending(
-    method: Any, turns: Any, axis: Any, space: Any, location: bool, scale: bool, methods: tuple[str, ...] = METHODS
+    method: object,
+    turns: object,
+    axis: object,
+    space: object,
+    location: bool,
+    scale: bool,
+    differing: bool,
+    methods: tuple[str, ...] = METHODS,
 ) -> Blending:
     """The way from pose to pose."""
     method, count = validate.choice("method", method, methods), validate.number("number of turns", turns)
@@ -34,10 +39,10 @@ def blending(
         raise RotationToolsError("Nlerp cannot make whole turns. Use Slerp.")
     in_world = validate.choice("space", space, ("LOCAL", "WORLD")) == "WORLD"
     hint = None if axis is None else validate.direction("axis", axis)
-    return Blending(method, round(count), hint, in_world, location, scale)
+    return Blending(method, round(count), hint, in_world, location, scale, differing)
 
 
-def options(timings: list[Timing], way: Blending, poses: Any, precision: Precision, replaces: Any) -> Options:
+def options(timings: list[Timing], way: Blending, poses: object, precision: Precision, replaces: object) -> Options:
     """All options of a bake."""
     from_captures = validate.choice("source of poses", poses, ("FRAMES", "CAPTURED")) == "CAPTURED"
     for timing in timings:

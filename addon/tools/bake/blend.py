@@ -1,6 +1,9 @@
 """The way from pose to pose that Bake's options describe."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
@@ -8,6 +11,9 @@ from ...curves.blends import Blend
 from ...scene.objects.spaces import States, orientation
 from ...scene.objects.targets import PARTS, Part, Target
 from .poses import Poses
+
+_ROUNDING = 1e-5
+"""What float32 leaves between equal poses, as a share of their numbers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +27,17 @@ class Blending:
     in_world: bool
     location: bool
     scale: bool
+    differing: bool = False
+    """Blend the location and the scale of a target whose captured poses differ in them."""
+
+    def for_captures(self, ends: Floats) -> Self:
+        """The options for one target, whose captured poses A and B these are."""
+        if not self.differing:
+            return self
+        poses = Poses(ends, self.in_world)
+        return replace(
+            self, location=self.location or _differ(poses.location), scale=self.scale or _differ(poses.scale)
+        )
 
     @property
     def moves(self) -> bool:
@@ -32,6 +49,10 @@ class Blending:
         moves = self.moves and not target.is_connected
         wanted: dict[Part, bool] = {"location": moves, "rotation": True, "scale": self.scale}
         return [part for part, changes in wanted.items() if changes]
+
+
+def _differ(pair: Floats) -> bool:
+    return bool(np.abs(pair[1] - pair[0]).max() > _ROUNDING * max(1, np.abs(pair).max()))
 
 
 def blend_of(ends: Floats, states: States, blending: Blending) -> Blend:

@@ -8,8 +8,9 @@ import numpy as np
 from ...curves.arrays import Floats
 from ...errors import Obstacle, RotationToolsError
 from ...jobs.reporting import skipping
-from ...messages import Message
+from ...messages import Message, joined
 from ...report import Report
+from ...scene.busy import require_idle
 from ...scene.objects import captures
 from ...scene.objects.spaces import States, orientation, states_now
 from ...scene.objects.targets import Target
@@ -64,7 +65,7 @@ def captured(targets: list[Target], slots: tuple[str, ...]) -> tuple[Floats, dic
         except Obstacle as obstacle:
             missing[target] = obstacle
     if len(missing) == len(targets):
-        raise RotationToolsError(f"{targets[0].result().target}: {missing[targets[0]]}")
+        raise RotationToolsError(joined(": ", [targets[0].result().target, str(missing[targets[0]])]))
     return poses, missing
 
 
@@ -97,6 +98,7 @@ def clear(targets: list[Target]) -> Report:
 
 
 def _store(tool: str, targets: list[Target], poses_for: Callable[[Target], dict[str, Floats]]) -> Report:
+    require_idle()
     report = Report(tool, [target.result() for target in targets])
     with Transaction() as transaction:
         for target, result in zip(targets, report.results, strict=True):

@@ -43,7 +43,8 @@ def blend_now(targets: list[Target], factor: float, blending: Blending, *, key: 
         if target in missing:
             raise missing[target]
         blend.require_possible(numbers[target])
-        pose = {part: poses[part][numbers[target]] for part in blending.parts(target)}
+        parts = blending.for_captures(ends[numbers[target]]).parts(target)
+        pose = {part: poses[part][numbers[target]] for part in parts}
         values = _values(target, _as_channels(target, pose) if blending.in_world else pose)
         return AtPlayhead(values, "BREAKDOWN" if key else "NONE")
 

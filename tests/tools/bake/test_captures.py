@@ -161,3 +161,26 @@ def test_the_preview_shows_what_a_bake_plays(space, method):
     shown = worlds_now(owners)
     assert_done(api.bake(owners, (0, 20), method, poses="CAPTURED", space=space, location=True))
     assert_close(stage.play(owners, [6], world=True)[0], shown, 0.3, 0.01)
+
+
+@pytest.mark.parametrize("space", ["LOCAL", "WORLD"])
+def test_each_target_gets_what_differs_between_its_captures(space):
+    owners = mover, grower, turner = [stage.empty(name) for name in ("Mover", "Grower", "Turner")]
+    api.capture(owners, "A")
+    mover.location, grower.scale = (4, 0, 2), (3, 1, 1)
+    for owner in owners:
+        owner.rotation_euler.z = radians(80)
+    api.capture(owners, "B")
+    assert_done(api.blend(owners, 0.25, space=space, differing=True))
+    blended = worlds_now(owners)
+    assert (mover.location[:], grower.scale[:]) == ((1, 0, 0.5), (1.5, 1, 1))
+    assert_done(api.bake(owners, (0, 20), poses="CAPTURED", space=space, differing=True))
+    assert np.allclose(stage.play(owners, [5], world=True)[0], blended, atol=2e-3)
+    keyed = [[name for name in ("location", "scale") if stage.curves(owner, name)] for owner in owners]
+    assert keyed == [["location"], ["scale"], []]
+
+
+def test_what_differs_leaves_keyed_locations_alone_without_captures():
+    obj = stage.key(stage.animate(stage.empty()), "location", {1: (0, 0, 0), 6: (1, 0, 5), 11: (2, 0, 0)})
+    assert_done(api.bake(obj, (1, 11), differing=True))
+    assert stage.keyed_times(obj, "location") == [1, 6, 11]

@@ -5,9 +5,7 @@ from typing import Any
 
 from bpy.types import UILayout
 
-from .... import api
 from ....report import Report
-from ....scene.objects.targets import Owner, Part
 from ...hints import Context
 from ...operators.job import JobOperator
 from ...operators.selection import required, selected, why_no_selection
@@ -15,10 +13,9 @@ from ...operators.tool import Progress, Tool
 from ...sidebar import properties
 from ...sidebar.widgets import form, settings_of
 from ..refresh import editing
-from . import options, ranges
-from .captured import why_not_captured
+from . import options
 from .options import BakeOptions, WayOptions
-from .settings import aim_at_captures
+from .settings import aim_at_captures, why_not_captured
 
 
 class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, JobOperator):
@@ -32,25 +29,22 @@ class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, JobOperator):
     replaces: editing.replaces()
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+        from . import ranges
+
         self.imply("frames", "range_type", "TYPED")
         self.imply("axis", "axis_type", "VECTOR")
         self.imply("step", "spacing", "STEP")
         owners = required(context)
-        frames = self.frames[:] if self.range_type == "TYPED" else self._keyed_frames(owners)
-        if self.method == "SMOOTH" or self.poses == "CAPTURED":  # which make one motion of the whole range
-            frames = frames[0], frames[-1]
+        frames = ranges.frames_of(self, owners)
         if self.range_type != "TYPED":
             # Both are set, so that a redo neither takes the frames for typed ones nor loses them on a switch.
             self.range_type, self.frames = self.range_type, (frames[0], frames[-1])
-        arguments = {**options.way_arguments(self), "easing": self.easing, "ease": self.ease, "poses": self.poses}
-        if self.method == "SMOOTH":  # which hides these options
-            arguments.update(turns=0, axis=None, easing="LINEAR", poses="FRAMES")
         return partial(
             api.bake,
             owners,
             frames,
-            self.method,
-            **arguments,
+            **options.motion_arguments(self),
             step=self.step if self.spacing == "STEP" else None,
             tolerance=self.tolerance,
             location_tolerance=self.location_tolerance,
@@ -70,12 +64,6 @@ class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, JobOperator):
         options.draw_method(layout, self)
         options.draw_way(layout, self)
         options.draw_keys(layout, self)
-
-    def _keyed_frames(self, owners: list[Owner]) -> tuple[float, ...]:
-        moves = self.location or self.method == "SCREW"
-        baked: dict[Part, bool] = {"rotation": True, "location": moves, "scale": self.scale}
-        find = ranges.around_playhead if self.range_type == "PLAYHEAD" else ranges.of_selected_keys
-        return find(owners, [part for part, is_baked in baked.items() if is_baked])
 
 
 class ROTATION_TOOLS_OT_blend(WayOptions, Tool):
@@ -100,6 +88,8 @@ class ROTATION_TOOLS_OT_blend(WayOptions, Tool):
         return why_not_captured(context, "AB")
 
     def run(self, context: Context, progress: Progress) -> Report:
+        from .... import api
+
         self.imply("axis", "axis_type", "VECTOR")
         return api.blend(selected(context), self.factor, self.method, **options.way_arguments(self), key=self.key)
 
@@ -107,6 +97,7 @@ class ROTATION_TOOLS_OT_blend(WayOptions, Tool):
         layout = form(self.layout)
         layout.prop(self, "factor", slider=True)
         layout.prop(self, "method")
+        options.draw_turns(layout, self)
         options.draw_way(layout, self)
         layout.prop(self, "key")
 
@@ -121,6 +112,8 @@ class ROTATION_TOOLS_OT_capture(Tool):
     slot: properties.choice("Pose", "Which of the two poses to store", options.SLOTS)
 
     def run(self, context: Context, progress: Progress) -> Report:
+        from .... import api
+
         return api.capture(selected(context), self.slot)
 
     def finish(self, context: Context, report: Report) -> None:
@@ -145,6 +138,8 @@ class ROTATION_TOOLS_OT_recall(_WithCaptures):
     slot: properties.choice("Pose", "Which of the two poses to take", options.SLOTS)
 
     def run(self, context: Context, progress: Progress) -> Report:
+        from .... import api
+
         return api.recall(selected(context), self.slot)
 
 
@@ -156,6 +151,8 @@ class ROTATION_TOOLS_OT_swap_captures(_WithCaptures):
     bl_description = "Exchange the selection's captured poses A and B"
 
     def run(self, context: Context, progress: Progress) -> Report:
+        from .... import api
+
         return api.swap_captures(selected(context))
 
 
@@ -167,6 +164,8 @@ class ROTATION_TOOLS_OT_clear_captures(Tool):
     bl_description = "Remove the selection's captured poses from the file"
 
     def run(self, context: Context, progress: Progress) -> Report:
+        from .... import api
+
         return api.clear_captures(selected(context))
 
     def finish(self, context: Context, report: Report) -> None:

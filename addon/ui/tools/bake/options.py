@@ -39,6 +39,12 @@ _KEYS: list[Item] = [
 ]
 
 
+def differing(*, default: bool) -> Any:
+    """Whether the captured poses decide what is blended."""
+    description = "Go from one captured pose's location and scale to the other's, wherever the two differ"
+    return properties.flag("What Differs", description, default=default)
+
+
 class WayOptions:
     """The way from pose to pose, but for the method."""
 
@@ -49,6 +55,7 @@ class WayOptions:
     space: properties.choice("Space", "Space in which the arc is true", _SPACES)
     location: properties.flag("Location", "Go from one pose's location to the other's too")
     scale: properties.flag("Scale", "Go from one pose's scale to the other's too")
+    differing: differing(default=False)
 
 
 class BakeOptions:
@@ -72,8 +79,18 @@ def way_arguments(options: Any) -> dict[str, Any]:
     return {
         "turns": -1 - options.turns if options.long_way else options.turns,
         "axis": {"AUTO": None, "VECTOR": options.axis[:]}.get(options.axis_type, options.axis_type),
-        **{name: getattr(options, name) for name in ("space", "location", "scale")},
+        **{name: getattr(options, name) for name in ("space", "location", "scale", "differing")},
     }
+
+
+def motion_arguments(options: Any) -> dict[str, Any]:
+    """The arguments of `api.bake` that shape its motion, but for the frames."""
+    arguments = {name: getattr(options, name) for name in ("method", "easing", "ease", "poses")} | way_arguments(
+        options
+    )
+    if options.method == "SMOOTH":  # which hides these options
+        arguments.update(turns=0, axis=None, easing="LINEAR", poses="FRAMES")
+    return arguments
 
 
 def draw_range(layout: UILayout, holder: Any) -> None:
@@ -84,18 +101,26 @@ def draw_range(layout: UILayout, holder: Any) -> None:
 
 
 def draw_method(layout: UILayout, holder: Any) -> None:
-    """The method, the poses and the easing."""
-    layout.prop(holder, "method")
+    """The poses, the method, the easing and which way round."""
     if holder.method != "SMOOTH":
         layout.prop(holder, "poses")
+    layout.prop(holder, "method")
+    if holder.method != "SMOOTH":
         draw_easing(layout, holder)
+        draw_turns(layout, holder)
+
+
+def draw_turns(layout: UILayout, holder: Any) -> None:
+    """Which way round, and how often."""
+    row = layout.row(align=True)
+    row.use_property_split = False
+    row.prop(holder, "long_way", toggle=True)
+    row.prop(holder, "turns", text="Turns")
 
 
 def draw_way(layout: UILayout, holder: Any) -> None:
-    """Which way round, in which space, and what else moves."""
+    """The axis, the space, and what else moves."""
     if holder.method != "SMOOTH":
-        layout.prop(holder, "long_way")
-        layout.prop(holder, "turns")
         layout.prop(holder, "axis_type")
         if holder.axis_type == "VECTOR":
             layout.prop(holder, "axis")
@@ -104,6 +129,8 @@ def draw_way(layout: UILayout, holder: Any) -> None:
     if holder.method != "SCREW":
         column.prop(holder, "location")
     column.prop(holder, "scale")
+    if holder.method != "SMOOTH" and getattr(holder, "poses", "CAPTURED") == "CAPTURED":
+        column.prop(holder, "differing")
 
 
 def draw_keys(layout: UILayout, holder: Any) -> None:

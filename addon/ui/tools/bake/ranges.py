@@ -1,6 +1,7 @@
 """The range of a bake, from the keys of the targets."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from bpy.types import FCurve
@@ -13,6 +14,18 @@ from ....scene.objects.targets import Owner, Part, Target
 from ....scene.timeline import current_frame
 
 _SAME_FRAME = 0.01
+
+
+def frames_of(options: Any, owners: list[Owner]) -> tuple[float, ...]:
+    """The frames of the poses, for the options of the operator or of the panel."""
+    if options.range_type == "TYPED":
+        return tuple(options.frames)
+    moves = options.location or options.method == "SCREW"
+    baked: dict[Part, bool] = {"rotation": True, "location": moves, "scale": options.scale}
+    find = around_playhead if options.range_type == "PLAYHEAD" else of_selected_keys
+    frames = find(owners, [part for part, is_baked in baked.items() if is_baked])
+    is_one_motion = options.method == "SMOOTH" or options.poses == "CAPTURED"
+    return (frames[0], frames[-1]) if is_one_motion else frames
 
 
 def around_playhead(owners: list[Owner], parts: list[Part]) -> tuple[float, float]:

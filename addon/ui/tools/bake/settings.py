@@ -4,20 +4,21 @@ from typing import Any
 
 from bpy.types import PropertyGroup
 
-from .... import api
-from ....scene.timeline import current_frame
+from ....messages import Message, joined
 from ...hints import Context
 from ...operators import channels
-from ...operators.selection import selected
+from ...operators.selection import selected, why_no_selection
 from ...reports import state
 from ...sidebar import properties
 from ...sidebar.widgets import settings_of
 from ..refresh.editing import replacing
-from .captured import why_not_captured
+from . import options
 from .options import BakeOptions, WayOptions, way_arguments
 
 
 def _preview(settings: Any, context: Context) -> None:
+    from .... import api
+
     method, way = _blend_method(settings), way_arguments(settings)
     state.edit_live("Blend", lambda: api.blend(selected(context), settings.factor, method, **way))
 
@@ -26,13 +27,14 @@ class PoseBakeSettings(BakeOptions, WayOptions, PropertyGroup):
     """The options of a bake also shape the preview. Blender has a `BakeSettings` of its own."""
 
     factor: properties.number(
-        "Preview",
+        "Blend",
         "Show the selection between the captured poses without keying: A at 0, B at 1, and overshoot beyond them",
         soft_min=-0.5,
         soft_max=1.5,
         step=1,
         update=_preview,
     )
+    differing: options.differing(default=True)
     captured_at: properties.vector("Captured At", "Frames at which A and B were captured", size=2, subtype="NONE")
 
 
@@ -44,12 +46,22 @@ def bake_values(context: Context) -> dict[str, Any]:
     return {**values, "range_type": "SELECTED"} if channels.in_editor(context) else values
 
 
+def why_not_captured(context: Context, slots: str, *, surely: bool = False) -> str | None:
+    """What to do first, if no selected target has all these poses. See `captured.any_has`."""
+    from . import captured
+
+    if reason := why_no_selection(context):
+        return reason
+    is_captured = captured.any_has(selected(context), slots, surely=surely)
+    return None if is_captured else Message("Capture {} first", joined(" and ", slots))
+
+
 def aim_at_captures(context: Context, slot: str) -> None:
     """Once both poses are captured, set the panel so that Bake goes from A to B.
 
     Poses from two frames are baked between those. Otherwise a typed range stays, or one begins at the playhead.
     """
-    settings, now = settings_of(context).bake, current_frame()
+    settings, now = settings_of(context).bake, context.scene.frame_float
     settings.captured_at["AB".index(slot)] = now
     if why_not_captured(context, "AB"):
         return
