@@ -54,7 +54,7 @@ EFFORTS = (Effort(1, 0.95, SAFE_GAP), Effort(2.5, 0.88, SAFE_GAP), Effort(4, 0.7
 
 
 @dataclass(frozen=True)
-class Request:
+class Problem:
     """What to fit, and how.
 
     Without `add_keys` only the knots are keyed, with the best handles, and the error is whatever remains.
@@ -85,7 +85,7 @@ class Peers(Protocol):
         """Add keys to all of them at about these times."""
 
 
-Origin = tuple["Attempt", int]
+Draft = tuple["Attempt", int]
 """Where a fit comes from: an attempt, and a track of it."""
 
 
@@ -95,7 +95,7 @@ class Fit:
 
     curves: list[Curve]
     """One for each channel, all keyed at the same times."""
-    origin: Origin | None
+    draft: Draft | None
     """What `refine` needs. It holds on to all samples, so only a `refinable` fit has it."""
     error: float
     """The worst measured distance from the motion. Where no keys can follow it, this exceeds the tolerance."""
@@ -115,8 +115,8 @@ class Fit:
 class Attempt:
     """Starts with keys on the knots. Its arrays have a row for each sample."""
 
-    def __init__(self, request: Request, effort: Effort, shaper: Shaper) -> None:
-        self.request, self._effort = request, effort
+    def __init__(self, problem: Problem, effort: Effort, shaper: Shaper) -> None:
+        self.problem, self._effort = problem, effort
         self.shaper = shaper
         self.samples = samples = self.shaper.samples
         self.is_key = samples.knot.copy()
@@ -127,15 +127,15 @@ class Attempt:
         self._errors = Errors(*np.zeros((3, len(samples.times))))
 
     @classmethod
-    def of(cls, request: Request, numbers: Ints, effort: Effort) -> Steps[Self]:
+    def of(cls, problem: Problem, numbers: Ints, effort: Effort) -> Steps[Self]:
         """Sample the tracks with these numbers."""
-        return cls(request, effort, (yield from _shaper(request, numbers, effort)))
+        return cls(problem, effort, (yield from _shaper(problem, numbers, effort)))
 
     def run(self) -> Steps[list[Fit]]:
         """Place keys, shape the segments between them, and measure."""
         yield 0.0
         start, end = self._spans_to_fill()
-        if len(start) and self.request.add_keys:
+        if len(start) and self.problem.add_keys:
             self.is_key[(yield from scaled(self._placer().added_keys(start, end), 0, _PLACING))] = True
         elif len(start) and isinstance(self.shaper, HandleShaper):
             self.shaper = closest(self.shaper, start, end)
@@ -143,7 +143,7 @@ class Attempt:
 
     def finish(self) -> Steps[list[Fit]]:
         """Measure the keys. A take of dense data always misses somewhere, and is too long to try again: mend it."""
-        for mending in range(MENDINGS * (self.request.noisy and self.request.add_keys)):
+        for mending in range(MENDINGS * (self.problem.noisy and self.problem.add_keys)):
             tracks, times = yield from scaled(self.misses(), mending / MENDINGS, 1 / MENDINGS)
             if not len(tracks):
                 break
@@ -155,9 +155,9 @@ class Attempt:
             row, snap = keys.row[at], snaps[at].argmax()
             worst = row[errors.worst[row].argmax()]
             error, time = max((errors.worst[worst], errors.time[worst]), (snaps[at][snap], keys.times[at][snap]))
-            origin = (self, int(self.samples.track[worst])) if self.request.refinable else None
+            draft = (self, int(self.samples.track[worst])) if self.problem.refinable else None
             figures = map(float, (error, time, errors.overrun[row].max(), errors.worst[worst]))
-            fits.append(Fit(curves, origin, *figures))
+            fits.append(Fit(curves, draft, *figures))
         return fits
 
     def misses(self) -> Steps[tuple[Ints, Floats]]:
@@ -195,10 +195,10 @@ class Attempt:
         self._measured_to[released] = self._measured_to[keys[np.searchsorted(keys, released) - 1]] = -1
 
     def _gauge(self, keys: StoredKeys) -> Gauge:
-        return Gauge(keys, self.samples, self.request.motion, self.request.form, self.request.linear)
+        return Gauge(keys, self.samples, self.problem.motion, self.problem.form, self.problem.linear)
 
     def _placer(self) -> Placer:
-        whole_share = _WHOLE_LINE if self.request.linear and not self.request.noisy else 0
+        whole_share = _WHOLE_LINE if self.problem.linear and not self.problem.noisy else 0
         return Placer(self.shaper, self.samples.times, self.samples.clock(), self._effort.gap, whole_share)
 
     def _spans_to_fill(self) -> tuple[Ints, Ints]:
@@ -215,7 +215,7 @@ class Attempt:
 
     def _measure(self) -> Steps[StoredKeys]:
         """Shape and measure the segments that are new."""
-        request, row = self.request, np.flatnonzero(self.is_key)
+        problem, row = self.problem, np.flatnonzero(self.is_key)
         track, following = self.samples.track[row], np.roll(row, -1)
         is_new = self._measured_to[row] != following
         interpolation: Ints = self._interpolation[row]
@@ -225,7 +225,7 @@ class Attempt:
         # A track's last key goes on as the one before it did, which is what a key added after it will follow.
         last = np.flatnonzero(np.diff(track, append=-1))
         interpolation[last] = np.where(np.diff(last, prepend=-1) > 1, interpolation[last - 1], Interpolation.BEZIER)
-        if request.linear:
+        if problem.linear:
             interpolation = of_one_kind(interpolation, self.shaper.values[row], track)
         keys = store(self.samples, self.shaper.values, row, interpolation, curved, self._shapes.take(row[curved]))
         if is_new.any():
@@ -236,19 +236,19 @@ class Attempt:
         return keys
 
 
-def _shaper(request: Request, numbers: Ints, effort: Effort) -> Steps[Shaper]:
-    form, is_dense = request.form, request.noisy and request.add_keys
-    density = effort.density * (_LINE_DENSITY if request.linear and request.add_keys and not is_dense else 1)
-    sampler = Sampler(request.motion, form, request.tolerance, density, request.linear, is_dense)
-    samples, values = yield from sampler.sample(request.tracks, numbers, key_jumps=request.add_keys)
-    if is_dense and not request.linear:
+def _shaper(problem: Problem, numbers: Ints, effort: Effort) -> Steps[Shaper]:
+    form, is_dense = problem.form, problem.noisy and problem.add_keys
+    density = effort.density * (_LINE_DENSITY if problem.linear and problem.add_keys and not is_dense else 1)
+    sampler = Sampler(problem.motion, form, problem.tolerance, density, problem.linear, is_dense)
+    samples, values = yield from sampler.sample(problem.tracks, numbers, key_jumps=problem.add_keys)
+    if is_dense and not problem.linear:
         return DenseShaper.of(samples, values, form, effort.goal + _MENDABLE)
-    slopes = None if request.linear else slopes_of(samples, values)
+    slopes = None if problem.linear else slopes_of(samples, values)
     for number in numbers:
-        if gains := request.tracks[number].end_gains:
+        if gains := problem.tracks[number].end_gains:
             ends = np.searchsorted(samples.track, [number, number + 1]) - (0, 1)
             for array in (values, slopes.leaving, slopes.arriving) if slopes else (values,):
                 array[ends] *= gains
     if slopes is None:
         return Shaper(samples, values, form, effort.goal)
-    return HandleShaper(samples, values, form, effort.goal, slopes, request.stretch)
+    return HandleShaper(samples, values, form, effort.goal, slopes, problem.stretch)

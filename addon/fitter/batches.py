@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..curves.arrays import Ints
+from ..curves.arrays import Floats, Ints
 from ..curves.forms import Form
 from ..curves.motion import Motion, Track
 from ..steps import Steps, finish, scaled
-from .attempt import EFFORTS, HEADROOM, Attempt, Fit, Request
+from .attempt import EFFORTS, HEADROOM, Attempt, Fit, Problem
 from .dense import DenseShaper
 
 _BATCH = 24_000
@@ -28,45 +28,45 @@ def fit(motion: Motion, tracks: Sequence[Track], form: Form, tolerance: float, *
 
 
 def fit_in_steps(
-    motion: Motion, tracks: Sequence[Track], form: Form, tolerance: float, **manner: bool
+    motion: Motion, tracks: Sequence[Track], form: Form, tolerance: float | Floats, **manner: bool
 ) -> Steps[list[Fit]]:
-    """`fit_request`, with one tolerance for all tracks."""
-    return fit_request(Request(motion, tracks, form, np.full(len(tracks), tolerance), **manner))
+    """`solve`, with a tolerance for each track or one for all."""
+    return solve(Problem(motion, tracks, form, np.full(len(tracks), tolerance), **manner))
 
 
-def fit_request(request: Request) -> Steps[list[Fit]]:
+def solve(problem: Problem) -> Steps[list[Fit]]:
     """Fit keys to every track."""
-    tracks = request.tracks
+    tracks = problem.tracks
     fits: list[Fit] = []
     for batch in _batches(tracks):
-        fits += yield from scaled(_fit_batch(request, batch), len(fits) / len(tracks), len(batch) / len(tracks))
+        fits += yield from scaled(_fit_batch(problem, batch), len(fits) / len(tracks), len(batch) / len(tracks))
     return fits
 
 
-def improved(request: Request, fits: dict[int, Fit]) -> Steps[list[Fit]]:
+def improved(problem: Problem, fits: dict[int, Fit]) -> Steps[list[Fit]]:
     """These first fits, by track number, where those that miss have been tried again."""
-    for effort in EFFORTS[1:] if request.add_keys else ():
-        pending = [number for number, old in fits.items() if not old.avoidable <= HEADROOM * request.tolerance[number]]
+    for effort in EFFORTS[1:] if problem.add_keys else ():
+        pending = [number for number, old in fits.items() if not old.avoidable <= HEADROOM * problem.tolerance[number]]
         if pending:
-            attempt = yield from Attempt.of(request, np.array(pending), effort)
+            attempt = yield from Attempt.of(problem, np.array(pending), effort)
             results = yield from scaled(attempt.run(), 0, 0)
             for number, result in zip(pending, results, strict=True):
                 fits[number] = min(fits[number], result, key=lambda each: each.rank)
     return list(fits.values())
 
 
-def _fit_batch(request: Request, batch: Ints) -> Steps[list[Fit]]:
-    attempt = yield from Attempt.of(request, batch, EFFORTS[0])
+def _fit_batch(problem: Problem, batch: Ints) -> Steps[list[Fit]]:
+    attempt = yield from Attempt.of(problem, batch, EFFORTS[0])
     fits = dict(zip(batch.tolist(), (yield from scaled(attempt.run(), 0, _FIRST_EFFORT)), strict=True))
     if isinstance(attempt.shaper, DenseShaper) and len(clean := attempt.shaper.clean_tracks()):
         on_the_motion = yield from scaled(
-            Attempt.of(replace(request, noisy=False), clean, EFFORTS[0]), _FIRST_EFFORT, 0
+            Attempt.of(replace(problem, noisy=False), clean, EFFORTS[0]), _FIRST_EFFORT, 0
         )
         results = yield from scaled(on_the_motion.run(), _FIRST_EFFORT, 1 - _FIRST_EFFORT)
         for number, result in zip(clean, results, strict=True):
-            if result.avoidable <= HEADROOM * request.tolerance[number]:
+            if result.avoidable <= HEADROOM * problem.tolerance[number]:
                 fits[number] = min(result, fits[number], key=lambda each: len(each.curves[0]))
-    return (yield from scaled(improved(request, fits), 1, 0))
+    return (yield from scaled(improved(problem, fits), 1, 0))
 
 
 def _batches(tracks: Sequence[Track]) -> Iterator[Ints]:

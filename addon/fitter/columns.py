@@ -8,7 +8,7 @@ import numpy as np
 from ..curves.arrays import Floats, Ints
 from ..curves.keys import FINEST, SAFE_GAP
 from ..steps import Steps, scaled
-from .attempt import EFFORTS, MENDINGS, Attempt, Fit, Request
+from .attempt import EFFORTS, MENDINGS, Attempt, Fit, Problem
 from .batches import improved
 from .placement import Placer
 
@@ -16,27 +16,27 @@ _SAMPLING, _PLACING = 0.1, 0.6
 """Rough shares of the time."""
 
 
-def fit_in_columns(requests: Sequence[Request]) -> Steps[list[Fit]]:
-    """Fit all tracks of these requests, which may differ in form.
+def fit_in_columns(problems: Sequence[Problem]) -> Steps[list[Fit]]:
+    """Fit all tracks of these problems, which may differ in form.
 
     A track has no keys outside its own range or inside a hold, and more where whole frames cannot follow it.
     """
     attempts: list[Attempt] = []
-    for request in requests:
-        tracks = [replace(track, landmarks=_with_frames(track.knots, track.landmarks)) for track in request.tracks]
-        sampling = Attempt.of(replace(request, tracks=tracks), np.arange(len(tracks)), EFFORTS[0])
-        attempts.append((yield from scaled(sampling, _SAMPLING * len(attempts) / len(requests), 0)))
+    for problem in problems:
+        tracks = [replace(track, landmarks=_with_frames(track.knots, track.landmarks)) for track in problem.tracks]
+        sampling = Attempt.of(replace(problem, tracks=tracks), np.arange(len(tracks)), EFFORTS[0])
+        attempts.append((yield from scaled(sampling, _SAMPLING * len(attempts) / len(problems), 0)))
     columns = Columns(attempts)
     yield from scaled(columns.place(), _SAMPLING, _PLACING)
     fits: list[Fit] = []
     for attempt in attempts:
         first = yield from scaled(attempt.finish(), 1, 0)
-        fits += yield from scaled(improved(attempt.request, dict(enumerate(first))), 1, 0)
+        fits += yield from scaled(improved(attempt.problem, dict(enumerate(first))), 1, 0)
     return fits
 
 
 class Columns:
-    """A `Judge` of several attempts at once. Its rows are the whole frames, and the knots of any track."""
+    """A `Criterion` of several attempts at once. Its rows are the whole frames, and the knots of any track."""
 
     def __init__(self, attempts: Sequence[Attempt]) -> None:
         self.attempts, self.power = attempts, attempts[0].shaper.power

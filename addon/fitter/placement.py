@@ -12,7 +12,7 @@ _LONG_SPAN = 1024
 _CUT_LEEWAY = _LONG_SPAN // 8
 """How many samples a cut may move to find a whole frame."""
 _LENGTH_CHANGE = (0.1, 2)
-"""How far `Judge.power` is trusted from one trial to the next, as factors of the length."""
+"""How far `Criterion.power` is trusted from one trial to the next, as factors of the length."""
 _GUIDED_TRIES = 3
 """Where it has not found the end of a segment in this many trials, it misleads, and bisection takes over."""
 _CLOSE_ENOUGH = 0.06
@@ -21,11 +21,11 @@ _REACH_FOR_END = 0.3
 """The end of a span is tried at once if it lies within this share of a step past the next one."""
 _SLIVER = 0.45
 """A segment shorter than this share of the one before looks like a mistake in the Dope Sheet."""
-_GAP_SLACK = 0.99
+_GAP_SHARE = 0.99
 """Keys that are exactly the least gap apart must not fail by the rounding of the clock."""
 
 
-class Judge(Protocol):
+class Criterion(Protocol):
     """Says which segments will do. See `Shaper`."""
 
     @property
@@ -45,19 +45,25 @@ class Judge(Protocol):
 class Placer:
     """Walks all spans at once, each in the longest steps that meet the goal, on whole frames where it can."""
 
-    def __init__(self, judge: Judge, times: Floats, clock: Floats, gap: float, whole_share: float = 0) -> None:
+    def __init__(self, criterion: Criterion, times: Floats, clock: Floats, gap: float, whole_share: float = 0) -> None:
         """Keys stay `gap` frames apart, and on a whole frame if that leaves a segment `whole_share` of its length."""
-        self._judge, self._times, self._clock, self._gap, self._whole_share = judge, times, clock, gap, whole_share
+        self._criterion, self._times, self._clock, self._gap, self._whole_share = (
+            criterion,
+            times,
+            clock,
+            gap,
+            whole_share,
+        )
         self._is_whole = times == np.round(times)
         self._whole = np.concatenate([[-1], np.flatnonzero(self._is_whole), [len(times)]])
 
     def added_keys(self, start: Ints, end: Ints) -> Steps[Ints]:
         """The rows between these pairs of keys that need a key too."""
         long = np.flatnonzero(end - start >= _LONG_SPAN)
-        long = long[~(self._judge.excess(start[long], end[long]) <= 1)] if len(long) else long
+        long = long[~(self._criterion.excess(start[long], end[long]) <= 1)] if len(long) else long
         added = yield from self._with_cuts(start, end, self._cuts(start[long], end[long]))
         added = self._even_out(added, np.unique(np.concatenate([start, end, added])))
-        self._judge.pin(added)
+        self._criterion.pin(added)
         return added
 
     def mending_keys(self, start: Ints, end: Ints, times: Floats) -> Steps[Ints]:
@@ -68,10 +74,10 @@ class Placer:
         return self._with_cuts(start[has_room], end[has_room], cuts[has_room])
 
     def _with_cuts(self, start: Ints, end: Ints, cuts: Ints) -> Steps[Ints]:
-        self._judge.anchor(cuts)
+        self._criterion.anchor(cuts)
         added = yield from self._walk(np.sort(np.append(start, cuts)), np.sort(np.append(end, cuts)))
         added = np.sort(np.append(cuts, added))
-        self._judge.pin(added)
+        self._criterion.pin(added)
         return added
 
     def _cuts(self, start: Ints, end: Ints) -> Ints:
@@ -93,8 +99,8 @@ class Placer:
 
     def _room(self, start: Ints, end: Ints) -> tuple[Ints, Ints]:
         """The first and the last row that keep their distance from two keys."""
-        first = np.searchsorted(self._clock, self._clock[start] + self._gap * _GAP_SLACK)
-        last = np.searchsorted(self._clock, self._clock[end] - self._gap * _GAP_SLACK, side="right") - 1
+        first = np.searchsorted(self._clock, self._clock[start] + self._gap * _GAP_SHARE)
+        last = np.searchsorted(self._clock, self._clock[end] - self._gap * _GAP_SHARE, side="right") - 1
         return np.maximum(first, start + 1), np.minimum(last, end - 1)
 
     def _walk(self, start: Ints, end: Ints) -> Steps[Ints]:
@@ -104,11 +110,11 @@ class Placer:
         total = (end - start).sum()
         while len(start):
             yield float(1 - (end - start).sum() / total)
-            excess = self._judge.excess(start, trial)
+            excess = self._criterion.excess(start, trial)
             fits = excess <= 1
             good, bad, tries = np.where(fits, trial, good), np.where(fits, bad, trial), tries + 1
 
-            growth = np.clip(np.maximum(excess, 1e-9) ** (-1 / self._judge.power), *_LENGTH_CHANGE)
+            growth = np.clip(np.maximum(excess, 1e-9) ** (-1 / self._criterion.power), *_LENGTH_CHANGE)
             length = (clock[trial] - clock[start]) * growth
             bracketed = bad <= end
             limit = clock[np.minimum(bad, end)]
@@ -149,6 +155,10 @@ class Placer:
         before, after = before[at], after[at]
         first, last = self._room(before, after)
         middle = np.where(first <= last, self._nearest((clock[before] + clock[after]) / 2, first, last)[0], added[at])
-        fits = (first <= last) & (self._judge.excess(before, middle) <= 1) & (self._judge.excess(middle, after) <= 1)
+        fits = (
+            (first <= last)
+            & (self._criterion.excess(before, middle) <= 1)
+            & (self._criterion.excess(middle, after) <= 1)
+        )
         added[at[fits]] = middle[fits]
         return added

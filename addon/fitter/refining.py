@@ -7,10 +7,10 @@ import numpy as np
 
 from ..curves.arrays import Floats, Ints
 from ..steps import Steps
-from .attempt import Attempt, Fit, Origin
+from .attempt import Attempt, Draft, Fit
 
 
-def refine(wishes: Mapping[Origin, Floats]) -> Steps[dict[Origin, Fit]]:
+def refine(wishes: Mapping[Draft, Floats]) -> Steps[dict[Draft, Fit]]:
     """Add keys at about these times. Returns the fits of all tracks that were fitted together with those."""
     by_attempt: dict[Attempt, list[tuple[Ints, Floats]]] = defaultdict(list)
     for (attempt, track), times in wishes.items():
@@ -23,7 +23,7 @@ def refine(wishes: Mapping[Origin, Floats]) -> Steps[dict[Origin, Fit]]:
     for peers in dict.fromkeys(attempt.peers for attempt in by_attempt if attempt.peers):
         yield from peers.split(np.concatenate([times for each in peers.attempts for _, times in by_attempt[each]]))
         finished |= dict.fromkeys(peers.attempts)
-    fits: dict[Origin, Fit] = {}
+    fits: dict[Draft, Fit] = {}
     for attempt in finished:
-        fits |= {fit.origin: fit for fit in (yield from attempt.finish()) if fit.origin}
+        fits |= {fit.draft: fit for fit in (yield from attempt.finish()) if fit.draft}
     return fits

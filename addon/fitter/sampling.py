@@ -36,7 +36,7 @@ _BESIDE = 1.5
 """The frames either side that this takes in: as far as the next key of dense data."""
 
 # Shares of the tolerance.
-_GIMBAL_SLACK = 1 / 4
+_AT_GIMBAL_LOCK = 1 / 4
 """What a pose may give up to keep its numbers calm at gimbal lock. The rest is left for the segments."""
 _SURELY_STRAIGHT = 0.6
 """A line this close at its probes is within the tolerance between them too."""
@@ -111,7 +111,7 @@ class Sampler:
         return samples, values * np.repeat(scale, counts, axis=0) + np.repeat(offset, counts, axis=0)
 
     def _unwrap(self, samples: Samples) -> Floats:
-        return self.form.unwrap(samples.poses, samples.times, samples.track, _GIMBAL_SLACK * samples.tolerance)
+        return self.form.unwrap(samples.poses, samples.times, samples.track, _AT_GIMBAL_LOCK * samples.tolerance)
 
     def _at_knots(self, tracks: Sequence[Track], numbers: Ints) -> tuple[Samples, Floats]:
         columns = zip(*(_first_rows(tracks[number]) for number in numbers), strict=True)

@@ -13,7 +13,7 @@ from ..curves.forms import Form
 from ..curves.keys import SAFE_GAP, Curve
 from ..curves.motion import Track, each
 from ..errors import Obstacle
-from ..fitter import Fit, Origin, Request, fit_in_columns, fit_request, refine
+from ..fitter import Draft, Fit, Problem, fit_in_columns, refine, solve
 from ..messages import Message
 from ..steps import Steps, scaled
 from . import exact
@@ -70,7 +70,7 @@ class Refitted:
     overrun: float = 0.0
     """See `Fit`."""
     notes: tuple[str, ...] = ()
-    draft: tuple[Origin, Window] | None = None
+    draft: tuple[Draft, Window] | None = None
     """What `refined` needs."""
 
     @property
@@ -108,8 +108,8 @@ def refit(jobs: Collection[Refit]) -> Steps[dict[Refit, Refitted | Obstacle]]:
             trying = [each for tries in by_form.values() for each in tries]
             if not trying:
                 break
-            requests = [_request(tries) for tries in by_form.values()]
-            fitting = fit_in_columns(requests) if pending[0].manner.columns else fit_request(*requests)
+            problems = [_problem(tries) for tries in by_form.values()]
+            fitting = fit_in_columns(problems) if pending[0].manner.columns else solve(*problems)
             fits = yield from scaled(fitting, len(outcomes) / len(jobs), len(trying) / len(jobs))
             for (job, window, _), result in zip(trying, fits, strict=True):
                 if accepted := _accepted(job, window, result):
@@ -124,9 +124,9 @@ def refined(
     drafts = {job: (old, *old.draft) for job, old in outcomes.items() if isinstance(old, Refitted) and old.draft}
     fits = yield from refine({drafts[job][1]: times for job, times in wishes.items() if job in drafts})
     closer = {}
-    for job, (old, origin, window) in drafts.items():
-        if origin in fits and not all(map(_same_keys, fits[origin].curves, old.keyed)):
-            closer[job] = _accepted(job, window, fits[origin])
+    for job, (old, draft, window) in drafts.items():
+        if draft in fits and not all(map(_same_keys, fits[draft].curves, old.keyed)):
+            closer[job] = _accepted(job, window, fits[draft])
     return {job: new for job, new in closer.items() if new}
 
 
@@ -134,10 +134,10 @@ def _same_keys(a: Curve, b: Curve) -> bool:
     return np.array_equal(a.times, b.times) and np.array_equal(a.values, b.values)
 
 
-def _request(tries: Sequence[_Try]) -> Request:
+def _problem(tries: Sequence[_Try]) -> Problem:
     jobs, chosen, tracks = zip(*tries, strict=True)
     manner = jobs[0].manner
-    return Request(
+    return Problem(
         each([window.channels.poses for window in chosen]),
         tracks,
         manner.form,
@@ -190,5 +190,5 @@ def _accepted(job: Refit, window: Window, result: Fit) -> Refitted | None:
         if error > max(tolerance, 1.1 * result.error) and not job.manner.stays_within_keys:
             return None
     overrun = result.overrun if error == result.error or error <= tolerance else np.inf
-    notes, draft = (window.note,) if window.note else (), result.origin and (result.origin, window)
+    notes, draft = (window.note,) if window.note else (), result.draft and (result.draft, window)
     return Refitted(curves, error, result.worst_time, overrun, notes, draft)

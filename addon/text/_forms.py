@@ -7,7 +7,7 @@ from ..messages import Message
 from ..rotmath import EULER_ORDERS
 
 
-class Form(NamedTuple):
+class Wording(NamedTuple):
     """What messages call a form, and how many numbers it can have."""
 
     noun: str
@@ -15,11 +15,11 @@ class Form(NamedTuple):
 
 
 FORMS = {
-    "EULER": Form("Euler angles", (3,)),
-    "QUATERNION": Form("a quaternion", (4,)),
-    "AXIS_ANGLE": Form("an angle and its axis", (4,)),
-    "ROTATION_VECTOR": Form("a rotation vector", (3,)),
-    "MATRIX": Form("a matrix", (9, 12, 16)),
+    "EULER": Wording("Euler angles", (3,)),
+    "QUATERNION": Wording("a quaternion", (4,)),
+    "AXIS_ANGLE": Wording("an angle and its axis", (4,)),
+    "ROTATION_VECTOR": Wording("a rotation vector", (3,)),
+    "MATRIX": Wording("a matrix", (9, 12, 16)),
 }
 
 

@@ -13,9 +13,9 @@ from ..messages import Message, joined
 from ._commas import scan_either_way
 from ._forms import FORMS, check_options
 from ._hamilton import with_labels
-from ._origin import Origin, origin_of
 from ._programs import PROGRAMS, check_program, from_program
 from ._scan import Scan, clean
+from ._wrappings import Unwrapped, unwrapped
 
 # Lets through a matrix or an axis that was rounded to two decimals.
 _ROUNDING = 0.02
@@ -57,28 +57,69 @@ def parse_rotation(
     """
     check_options(form, order)
     check_program(program, program_order)
-    origin = origin_of(clean(text), program)
-    text, asked = with_labels(origin.text), origin.form or form
+    inner = unwrapped(clean(text), program)
+    text = with_labels(inner.text)
+    found, form = _scanned(text, form, inner)
+    is_field = not inner.form and bool(_BLENDER_FIELD.fullmatch(text))
+    _refuse_pi_among_degrees(found, form)
+    _refuse_unclear_order(found)
+    if inner.program != "BLENDER":
+        _refuse_unclear_numbers(found, form, inner, is_field)
+        degrees = PROGRAMS[inner.program].degrees
+    if inner.degrees is not None:
+        degrees = inner.degrees
+    elif inner.has_either_unit or inner.program == "GODOT":
+        _refuse_unclear_unit(found, form, inner, degrees=degrees)
+    if inner.program == "BLENDER":
+        return _read(found, form, order, degrees=degrees, w_last=w_last, is_field=is_field)
+    own_order = _only(found.orders, "order") or (program_order if inner.program == program else None)
+    check_program(inner.program, own_order)
+    read = _read(found, form, order, degrees=degrees, w_last=True, is_field=False)
+    return _in_blenders_axes(read, inner.program, own_order)
+
+
+def _scanned(text: str, asked: str, inner: Unwrapped) -> tuple[Scan, str]:
+    """The text's contents and their form, with as many numbers as that takes."""
+    asked = inner.form or asked
     found = scan_either_way(text, lambda reading: len(reading.numbers) in FORMS[_form_of(reading, asked)].counts)
     form = _form_of(found, asked)
-    if origin.form:
-        found.forms.add(origin.form)
+    if inner.form:
+        found.forms.add(inner.form)
     _check_count(found, form, text)
-    is_field = not origin.form and bool(_BLENDER_FIELD.fullmatch(text))
-    _refuse_pi_among_degrees(found, form)
-    if origin.program == "BLENDER":
-        return _read(found, form, order, degrees=degrees, w_last=w_last, is_field=is_field)
+    return found, form
 
-    own_order = _only(found.orders, "order") or (program_order if origin.program == program else None)
-    check_program(origin.program, own_order)
-    _refuse_unclear_numbers(found, form, origin, is_field)
-    degrees = PROGRAMS[origin.program].degrees if origin.degrees is None else origin.degrees
-    read = _read(found, form, order, degrees=degrees, w_last=True, is_field=False)
-    values = read.values and tuple(from_program(form, read.values, origin.program).tolist())
-    if values and form == "EULER":
-        order = rotmath.order_from_program(origin.program, own_order)
-        return Parsed(rotmath.quaternion_from_euler(values, order), form, order, values, origin.program)
-    return Parsed(rotmath.quaternion_from_program(read.quaternion, origin.program), form, order, values, origin.program)
+
+def _in_blenders_axes(read: Parsed, program: str, program_order: str | None) -> Parsed:
+    values = read.values and tuple(from_program(read.form, read.values, program).tolist())
+    if values and read.form == "EULER":
+        order = rotmath.order_from_program(program, program_order)
+        return Parsed(rotmath.quaternion_from_euler(values, order), read.form, order, values, program)
+    return Parsed(rotmath.quaternion_from_program(read.quaternion, program), read.form, read.order, values, program)
+
+
+def _refuse_unclear_order(found: Scan) -> None:
+    """Blender lists x, y, z and then the order in capitals. Others list the angles as the letters come."""
+    if found.foreign_order and not found.labels:
+        raise RotationToolsError(
+            Message(
+                'With "{}" the angles could be x, y, z or in the order of those letters; '
+                "label them, or write x, y, z and then Blender's order in capitals",
+                found.foreign_order,
+            )
+        )
+
+
+def _refuse_unclear_unit(found: Scan, form: str, inner: Unwrapped, *, degrees: bool) -> None:
+    """Where both units are usual, small angles could be either, and large ones are no radians."""
+    largest = max(map(abs, found.numbers))
+    if form in {"QUATERNION", "MATRIX"} or found.units or not largest or (degrees and largest > _A_TURN):
+        return
+    if inner.program == "GODOT":
+        raise RotationToolsError(
+            'Godot has degrees in its inspector and radians in code; add "°" or "rad" after a number'
+        )
+    if degrees or largest > _A_TURN:
+        raise RotationToolsError('The angles could be degrees or radians; add "°" or "rad" after a number')
 
 
 def _refuse_pi_among_degrees(found: Scan, form: str) -> None:
@@ -88,9 +129,9 @@ def _refuse_pi_among_degrees(found: Scan, form: str) -> None:
                 raise RotationToolsError(Message("Pi means radians, but {:g} looks like degrees; use one unit", number))
 
 
-def _refuse_unclear_numbers(found: Scan, form: str, origin: Origin, is_field: bool) -> None:
+def _refuse_unclear_numbers(found: Scan, form: str, inner: Unwrapped, is_field: bool) -> None:
     """What another program's text leaves open."""
-    name = PROGRAMS[origin.program].name
+    name = PROGRAMS[inner.program].name
     if is_field:
         raise RotationToolsError(
             Message(
@@ -101,16 +142,12 @@ def _refuse_unclear_numbers(found: Scan, form: str, origin: Origin, is_field: bo
         )
     if form == "MATRIX" and max(found.rows) not in {3, 4}:
         raise RotationToolsError("The matrix could be listed by rows or by columns; put each row on a line")
-    if form in {"QUATERNION", "MATRIX"} or found.units or origin.degrees is not None:
+    if form in {"QUATERNION", "MATRIX"} or found.units or inner.degrees is not None:
         return
     largest = max(map(abs, found.numbers))
-    if not PROGRAMS[origin.program].degrees and largest > _A_TURN:
+    if not PROGRAMS[inner.program].degrees and largest > _A_TURN:
         raise RotationToolsError(
             Message('Angles for {} are radians, but {:g} looks like degrees; add "rad" or "°" after it', name, largest)
-        )
-    if origin.program == "GODOT" and origin.form and 0 < largest <= _A_TURN:
-        raise RotationToolsError(
-            'Godot has degrees in its inspector and radians in code; add "°" or "rad" after a number'
         )
 
 
@@ -151,7 +188,7 @@ def _form_of(found: Scan, asked: str) -> str:
         return "AXIS_ANGLE"  # Quaternion((x, y, z), angle)
     if not named and "w" in found.labels:
         return "AXIS_ANGLE" if asked == "AXIS_ANGLE" or found.units else "QUATERNION"
-    return named or asked
+    return named or ("MATRIX" if found.lists_axes else asked)
 
 
 def _check_count(found: Scan, form: str, text: str) -> None:
@@ -229,6 +266,10 @@ def _read_matrix(found: Scan) -> NDArray[np.float64]:
         got = ", ".join(map(str, found.rows))
         raise RotationToolsError(Message("Expected matrix rows of {} numbers each, got rows of {}", width, got))
     matrix = np.reshape(found.numbers, (-1, width))
+    if found.lists_axes:
+        matrix = matrix[[found.labels.index(axis) for axis in "xyz"]].T
+    elif found.labels and (found.labels not in "xyzw" or any(found.labelled)):
+        raise RotationToolsError("In a matrix, labels must head its columns, or each stand before an axis")
     if len(matrix) == 4 and np.abs(matrix[3] - (0.0, 0.0, 0.0, 1.0)).max() > _ROUNDING:
         raise RotationToolsError("The last row of the matrix is not 0, 0, 0, 1; its rows and columns may be swapped")
     linear = matrix[:3, :3]

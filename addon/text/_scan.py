@@ -20,10 +20,25 @@ _LOOK_ALIKES = str.maketrans(
         **dict.fromkeys("\u00ba\u02da", "°"),
         **dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\x00\x1a"),  # Invisible
         **dict.fromkeys("\u2018\u2019\u201c\u201d'", '"'),
-        "\u3001": ",",
+        **dict.fromkeys("\u3001\uff0c\uff64", ", "),  # Chinese commas are never decimal ones
+        **dict.fromkeys("\u3010\u3014\u3016\u3008\u300a\u300c\u300e", "["),
+        **dict.fromkeys("\u3011\u3015\u3017\u3009\u300b\u300d\u300f", "]"),
+        **dict.fromkeys("\u3002\uff61", "."),
         "\r": "\n",
     }
 )
+_CHINESE_WORDS = {
+    "弧度": " rad ",
+    "度": "° ",
+    "负": "-",
+    "欧拉角": " euler ",
+    "四元数": " quaternion ",
+    "矩阵": " matrix ",
+    "旋转": " rotation ",
+}
+_CHINESE_WORD = re.compile("|".join(_CHINESE_WORDS))
+_CHINESE_AXIS = re.compile("绕?([xyzXYZ]) ?轴")
+_FULL_STOP = re.compile(r"(?<=[^.])(?<!\d)\.$|(?<=\.\d)(\d*)\.$")
 _NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.float(?:32|64)\(([^()]*)\)")
 _DECORATION = re.compile(r"^```[a-z]*(?=\n)|`|\b(?:mathutils|numpy|np)\.|\bdtype=\w+|(?<=Matrix )[34]x[34]\b")
 BLENDER_VALUE = re.compile(r"<(?:Euler|Quaternion|Vector) \(|\b(?:Euler|Quaternion|Vector)\(\s*[(\[]")
@@ -57,10 +72,10 @@ _FORM_WORDS = {
 }
 # An axis-angle's angle is its W in Blender.
 _LABEL_WORDS = {"axis": "xyz", "angle": "w", "wxyz": "wxyz", "xyzw": "xyzw"} | {
-    prefix + letter: letter for prefix in ("", "q") for letter in "wxyz"
+    prefix + letter: letter for prefix in ("", "q", "_") for letter in "wxyz"
 }
 _UNIT_WORDS = dict.fromkeys(("°", "deg", "degrees"), "DEGREES") | dict.fromkeys(("rad", "radians"), "RADIANS")
-_FILLER_WORDS = {"order", "vector", "array", "rotation"}
+_FILLER_WORDS = {"order", "_order", "vector", "array", "rotation", "orientation"}
 _NOT_FINITE_WORDS = {"nan", "inf", "infinity"}
 
 
@@ -75,11 +90,20 @@ class Scan:
     rows: list[int] = field(default_factory=list)
     # "w", "x", "y" or "z" for each number, whether the names stood beside the numbers or in a heading.
     labels: str = ""
+    # How many numbers came before each label.
+    labelled: list[int] = field(default_factory=list)
     forms: set[str] = field(default_factory=set)
     orders: set[str] = field(default_factory=set)
+    # An order as Blender does not write it: before the numbers, or in small letters.
+    foreign_order: str = ""
     units: set[str] = field(default_factory=set)
     is_blender_value: bool = False
     has_pi: bool = False
+
+    @property
+    def lists_axes(self) -> bool:
+        """Whether X, Y and Z each have three numbers, which are then the columns of a matrix."""
+        return sorted(self.labels) == ["x", "y", "z"] and self.labelled == [0, 3, 6] and len(self.numbers) == 9
 
     def end_row(self) -> None:
         if length := len(self.numbers) - sum(self.rows):
@@ -92,7 +116,9 @@ def clean(text: str) -> str:
         raise LimitError(
             Message("The text has {:,} characters; a rotation can have at most {:,}", len(text), MAX_LENGTH)
         )
-    return _DECORATION.sub("", _NUMPY_SCALAR.sub(r"\1", text.translate(_LOOK_ALIKES))).strip()
+    text = _CHINESE_AXIS.sub(r" \1 ", text.translate(_LOOK_ALIKES))
+    text = _CHINESE_WORD.sub(lambda word: _CHINESE_WORDS[word[0]], text)
+    return _FULL_STOP.sub(r"\1", _DECORATION.sub("", _NUMPY_SCALAR.sub(r"\1", text)).strip()).strip()
 
 
 def scan(text: str, *, decimal_commas: bool) -> Scan:
@@ -159,10 +185,13 @@ def _add_word(found: Scan, word: str) -> None:
     if word.upper() in EULER_ORDERS:
         found.orders.add(word.upper())
         found.forms.add("EULER")
+        if name != "xyz" and not (word.isupper() and found.numbers):
+            found.foreign_order = word
     elif name in _UNIT_WORDS:
         found.units.add(_UNIT_WORDS[name])
     elif name in _FORM_WORDS or name in _LABEL_WORDS:
         found.labels += _LABEL_WORDS.get(name, "")
+        found.labelled += [len(found.numbers)] * (name in _LABEL_WORDS)
         if name in _FORM_WORDS:
             found.forms.add(_FORM_WORDS[name])
     elif name not in _FILLER_WORDS:

@@ -1,5 +1,7 @@
 """Copying and pasting rotations as text."""
 
+# ruff: noqa: RUF001 - some texts have Chinese punctuation
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -79,6 +81,12 @@ def test_whole_turns_survive_copy_and_paste(euler, axis, order, degrees):
         "10.5 -20 720 degrees",
         "\ufeff10.5\u00a0-20\u202f720\u200b",
         "\uff11\uff10\uff0e\uff15\uff0c\uff0d20\uff0c720",
+        "【10.5度，-20度，720度】。",
+        "欧拉角：（10。5°、负20°、720°）",
+        "绕X轴旋转10.5度；绕Y轴旋转-20度；绕Z轴旋转720.0。",
+        "「10.5　-20　720」度",
+        "ans =\n\n   10.5000  -20.0000  720.0000\n",
+        "(10.5, -20, 720).",
         "```python\n(10.5, -20, 720)\n```",
         "X: 10.5 Y: -20 Z: 720",
         "z=720, x=10,5, y=-20",
@@ -138,6 +146,7 @@ def test_what_blender_prints_wins_over_the_arguments(show, asked):
         ("90,000; 0; 0", "EULER", {}),
         ("mathutils.Euler((1.570796, 0, 0))", "MATRIX", {}),
         ("<Vector (1.5708, 0.0000, 0.0000)>", "ROTATION_VECTOR", {}),
+        ("1.570796弧度，0，0", "EULER", {}),
         ("pi/2, 0, 0", "EULER", {}),
         ("pi/2,0,0", "EULER", {}),
         ("-3π/2 0 2*pi", "EULER", {}),
@@ -207,6 +216,7 @@ def test_blender_euler_without_an_order_is_xyz():
         ("10-20 30", "EULER", "Cannot read"),
         ("- 10 20 30", "EULER", "Cannot read"),
         ("10° 20' 30\"", "EULER", "minutes"),
+        ("10度20分，0，0", "EULER", "Cannot read"),
         ("180/2, 0", "EULER", "Cannot read '/2'"),
         ("radians(90), 0, 0", "EULER", "without expressions"),
         ("pi + 1, 0, 0", "EULER", "Cannot read '\\+'"),
