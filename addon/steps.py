@@ -4,6 +4,8 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import wraps
 from inspect import signature
+from math import inf
+from time import monotonic
 from typing import Any, ParamSpec, TypeVar, cast
 
 from .report import Report
@@ -39,6 +41,26 @@ def watched(steps: Steps[_Value], tell: Callable[[float], float]) -> Steps[_Valu
 def scaled(steps: Steps[_Value], start: float, size: float) -> Steps[_Value]:
     """The steps as one part of a larger piece of work."""
     return watched(steps, lambda share: start + size * share)
+
+
+def every(seconds: float) -> Callable[[], bool]:
+    """For a loop of many quick turns: a function that tells when a step is due. The first one is at once."""
+    due = -inf
+
+    def is_due() -> bool:
+        nonlocal due
+        if (now := monotonic()) < due:
+            return False
+        due = now + seconds
+        return True
+
+    return is_due
+
+
+def at_once(value: _Value) -> Steps[_Value]:
+    """Steps for a value that is there already."""
+    yield from ()
+    return value
 
 
 def all_at_once(start: Callable[_Arguments, Steps[Report]]) -> Callable[_Arguments, Report]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,7 +11,7 @@ from ..curves.arrays import Floats
 from ..curves.keys import Curve
 from ..errors import NothingToDo, Obstacle, ToBake
 from ..messages import Message
-from ..scene.objects.targets import Part
+from ..scene.objects.targets import Part, Target
 from .requests import Edit, Expected, InClips, Request
 
 _Answer = TypeVar("_Answer")
@@ -28,6 +28,7 @@ class Figures:
     error: float = 0.0
     location_error: float = 0.0
     notes: tuple[str, ...] = ()
+    has_side_effects: bool = False
 
     @classmethod
     def of_error(cls, part: Part, error: float, reach: float = 1.0) -> "Figures":
@@ -43,6 +44,7 @@ class Figures:
             max(self.error, other.error),
             max(self.location_error, other.location_error),
             self.notes + other.notes,
+            self.has_side_effects or other.has_side_effects,
         )
 
 
@@ -77,8 +79,17 @@ class Change:
         request = self.request
         return not (self.edits or self.values or self.keyed or self.new_mode or request.settings or request.also)
 
+    def unmeasured(self) -> "Change":
+        """The same without the fit's errors, where playback is to give the true ones."""
+        return replace(self, figures=replace(self.figures, error=0.0, location_error=0.0))
+
 
 Verdict = Change | Obstacle | NothingToDo
+
+
+def changes_in(verdicts: Mapping[Target, Verdict]) -> dict[Target, Change]:
+    """The verdicts of the targets that go ahead."""
+    return {target: verdict for target, verdict in verdicts.items() if isinstance(verdict, Change)}
 
 
 def verdict_of(judge: Callable[..., _Answer], *arguments: Any) -> _Answer | Obstacle | NothingToDo:

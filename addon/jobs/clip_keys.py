@@ -19,7 +19,7 @@ from ..scene.clips import nla
 from ..scene.clips.clip import Clip
 from ..scene.objects.targets import Target
 from ..scene.timeline import current_frame, scene_range
-from ..steps import Steps, scaled
+from ..steps import Steps
 from .animation import Animation
 from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, overruled, verdict_of
 from .precision import WorldDistance
@@ -52,7 +52,7 @@ def fit_clips(
         verdicts[target] = verdict_of(_change, memories, target, request, fitted, (seen.min(), seen.max()), force)
         yield 1.0
     if world:
-        verdicts |= yield from scaled(judge_strays(world, animation, verdicts, strays), 1, 0)
+        verdicts |= judge_strays(world, verdicts, strays)
     return verdicts
 
 

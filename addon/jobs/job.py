@@ -1,9 +1,11 @@
 """The one pipeline: gather each target's request, fit, judge, spot-check, write and report."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import closing, suppress
 from copy import deepcopy
+from dataclasses import replace
 from types import TracebackType
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 from bpy.types import Action
 
@@ -12,23 +14,25 @@ from ..editing.refreshing import refreshed
 from ..errors import Obstacle
 from ..messages import Message
 from ..report import Report
-from ..scene.busy import require_idle
+from ..scene.busy import Watch, deleted_meanwhile, require_idle
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import clip_of
 from ..scene.clips.scratch import Scratch
 from ..scene.objects.spaces import animated_in_scene, update
 from ..scene.objects.targets import Target
 from ..scene.writing.writer import Writer
-from ..steps import Progress, Steps, scaled, watched
+from ..steps import Progress, Steps, every, scaled
 from . import reporting, writing
 from .animation import Animation
-from .changes import Change, Figures, Verdict, verdict_of
+from .changes import Change, Figures, Verdict, changes_in, verdict_of
 from .clip_keys import fit_clips
 from .playhead_keys import judge_poses
-from .precision import Precision
+from .precision import Precision, WorldDistance
 from .range_keys import fit_ranges
 from .requests import AtPlayhead, InClips, OverFrames, Request
 from .spot_check import spot_check
+from .trial import Check, Trial, Write
+from .world_distance import held_to_distance
 
 Describe = Callable[[Target], Request | Obstacle]
 """A tool's part. It raises or returns `Obstacle` to skip a target, or `NothingToDo`, and changes nothing."""
@@ -37,15 +41,18 @@ Settle = Callable[[Mapping[Target, Change]], dict[Target, Verdict]]
 
 _Kind = TypeVar("_Kind", bound=Request)
 _Value = TypeVar("_Value")
-_GATHERING, _FITTING, _CHECKING = 0.1, 0.75, 0.1
-"""Rough shares of a stage. The rest is writing."""
+_GATHERING, _FITTING = 0.1, 0.8
+"""Rough shares of a stage. The rest is checking and writing."""
+_STEP = 0.005
+"""Seconds of describing targets, after which a window gets its turn."""
 
 
 class Job:
     """One call of a tool.
 
     Most tools hand `run` a function that describes each target. Where targets depend on what has become of others, a
-    tool enters the job, and calls `apply` for each stage. An exception, or closing the steps, takes back all stages.
+    tool enters the job, and calls `apply` for each stage. Where only playback can tell whether stages have come out
+    right, it does them within a `trial`. An exception, or closing the steps, takes back all stages.
     """
 
     def __init__(
@@ -73,6 +80,7 @@ class Job:
         self.review: Callable[[Target, Request], Request] = lambda _, request: request
         """Lets a tool that runs another amend or turn down its requests."""
         self._progress, self._done, self._wrote = progress, 0.0, False
+        self._watch = Watch({target.object for target in self.targets})
 
     @property
     def index(self) -> ActionIndex:
@@ -89,19 +97,21 @@ class Job:
             if result.status == "UNCHANGED":
                 result.status, result.reason = "DONE", ""
 
+    def record(self, target: Target, verdict: Verdict) -> None:
+        """Enter in the report what has been decided for a target. An obstacle keeps it out of all later stages."""
+        result = self.results[target]
+        reporting.record(result, target, verdict)
+        result.can_force &= self.force is not None
+
     def all_or_none(self) -> None:
         """If any target is skipped, take back all stages. For stages that make no sense without the later ones."""
         if skipped := self.report.skipped:
             self.writer.roll_back()
             self.reread()
             update(animated_in_scene())
+            reason = Message("It is left as it was, as '{}' is skipped.", skipped[0].target)
             for target in self.going_ahead():
-                self._record(
-                    target,
-                    Obstacle(
-                        Message("It is left as it was, as '{}' is skipped.", skipped[0].target), code="OTHER_SKIPPED"
-                    ),
-                )
+                self.record(target, Obstacle(reason, code="OTHER_SKIPPED"))
 
     def run(self, describe: Describe, settle: Settle | None = None) -> Steps[Report]:
         """Do the whole job in one stage."""
@@ -109,10 +119,30 @@ class Job:
             yield from self.part(self._stage(self.targets, describe, settle, writes=not self.report.dry_run), 1.0)
         return self.report
 
-    def apply(self, targets: Collection[Target], describe: Describe, share: float | None = None) -> Steps[None]:
-        """Do one stage. It is written even in a dry run, which takes all back at the end."""
+    def apply(
+        self, targets: Collection[Target], describe: Describe, share: float | None = None, *, on_trial: bool = False
+    ) -> Steps[None]:
+        """Do one stage. It is written even in a dry run, which takes all back at the end.
+
+        Bones that are not the job's own targets are reported as part of their armature. With `on_trial` the caller's
+        checks alone judge and measure the keys, in place of the fit's tolerance and the spot check.
+        """
         share = len(targets) / len(self.targets) if share is None else share
-        return self.part(self._stage(targets, describe, None, writes=True), share)
+        bones = {target: target.result() for target in targets if target not in self.results}
+        self.results |= bones
+        yield from self.part(self._stage(targets, describe, None, on_trial=on_trial), share)
+        for bone in bones:
+            reporting.fold(self.results[Target(bone.object)], self.results.pop(bone))
+
+    def trial(self, targets: Iterable[Target], write: Write, checks: Sequence[Check[Any]]) -> Steps[list[Target]]:
+        """Keep what `write` does for the targets that pass the checks, and return those. The others are skipped."""
+        outcomes = yield from Trial(self, write, checks).run(self.going_ahead(targets), keep=True)
+        for target, outcome in outcomes.items():
+            if isinstance(outcome, Obstacle):
+                self.record(target, outcome)
+            elif self.results[target].status == "DONE":
+                reporting.measured(self.results[target], outcome)
+        return self.going_ahead(outcomes)
 
     def reread(self) -> None:
         """Take note of changes that have been made with the writer."""
@@ -123,11 +153,10 @@ class Job:
 
     def checkpoint(self) -> Callable[[], None]:
         """A function that takes back the stages from now on, with what they have entered in the report."""
-        undo, slack, results = self.writer.savepoint(), dict(self.writer.slack), deepcopy(self.report.results)
+        undo, results = self.writer.savepoint(), deepcopy(self.report.results)
 
         def take_back() -> None:
             undo()
-            self.writer.slack = slack
             for result, earlier in zip(self.report.results, results, strict=True):
                 vars(result).update(vars(earlier))
             self.reread()
@@ -135,10 +164,18 @@ class Job:
         return take_back
 
     def part(self, steps: Steps[_Value], size: float) -> Steps[_Value]:
-        """Steps that make up this share of the job, with the caller told of their progress."""
-        value = yield from watched(scaled(steps, start := self._done, size), self._advance)
-        self._advance(start + size)
-        return value
+        """Steps that make up this share of the job. Between two of them, the caller hears of it and may do anything."""
+        start = self._done
+        with closing(steps):
+            while True:
+                try:
+                    share = next(steps)
+                except StopIteration as end:
+                    self._advance(start + size)
+                    return cast("_Value", end.value)
+                self._advance(start + size * share)
+                with self._watch.paused():
+                    yield self._done
 
     def __enter__(self) -> Self:
         return self
@@ -146,50 +183,77 @@ class Job:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        self._scratch.close()
-        if self.report.dry_run:
-            self.writer.roll_back()
-        self.writer.__exit__(kind, error, trace)
-        if self._wrote and (kind or self.report.dry_run):
-            update(animated_in_scene())  # Blender takes even a change that was taken back as a cue to play the keys
-        if kind is None and self._done < 1:
-            self._advance(1.0)
+        is_kept = False
+        try:
+            if kind is None:
+                self._advance(1.0)  # the last chance to cancel
+                is_kept = not self.report.dry_run
+        finally:
+            self._close(is_kept=is_kept)
+        if isinstance(error, ReferenceError):
+            raise deleted_meanwhile() from error
 
-    def _advance(self, share: float) -> float:
+    def _close(self, *, is_kept: bool) -> None:
+        with suppress(ReferenceError):
+            self._scratch.close()
+        with self.writer:
+            if not is_kept:
+                self.writer.roll_back()
+        if self._wrote and not is_kept:
+            update(animated_in_scene())  # Blender takes even a change that was taken back as a cue to play the keys
+
+    def _advance(self, share: float) -> None:
         if (share := min(share, 1.0)) > self._done:
             self._done = share
             if self._progress:
-                self._progress(share)
-        return self._done
+                with self._watch.paused():
+                    self._progress(share)
 
     def _stage(
-        self, targets: Collection[Target], describe: Describe, settle: Settle | None, *, writes: bool
+        self,
+        targets: Collection[Target],
+        describe: Describe,
+        settle: Settle | None,
+        *,
+        writes: bool = True,
+        on_trial: bool = False,
     ) -> Steps[None]:
-        requests: dict[Target, Request] = {}
-        for number, target in enumerate(self.going_ahead(targets)):
-            answer = verdict_of(describe, target)
-            if isinstance(answer, Request):
-                answer = verdict_of(self.review, target, answer)
-            if isinstance(answer, Request):
-                requests[target] = answer
-            else:
-                self._record(target, answer)
-            yield _GATHERING * number / len(targets)
+        requests = yield from scaled(self._gather(self.going_ahead(targets), describe), 0, _GATHERING)
+        if on_trial:
+            requests |= {
+                target: replace(each, is_checked=True) for target, each in _of_kind(requests, OverFrames).items()
+            }
         verdicts = yield from scaled(self._fit(requests), _GATHERING, _FITTING)
-        checking = spot_check(self.animation, _changes(verdicts), self.precision, force=bool(self.force))
-        verdicts |= yield from scaled(checking, _GATHERING + _FITTING, _CHECKING)
+        if on_trial:
+            verdicts |= {target: change.unmeasured() for target, change in changes_in(verdicts).items()}
+        else:
+            verdicts |= yield from scaled(spot_check(self, changes_in(verdicts)), _GATHERING + _FITTING, 0)
         if settle:
-            verdicts |= settle(_changes(verdicts))
-        for target, outcome in verdicts.items():
-            self._record(target, outcome)
-        changes = _changes(verdicts)
+            verdicts |= settle(changes_in(verdicts))
+        for target, verdict in verdicts.items():
+            self.record(target, verdict)
+        changes = changes_in(verdicts)
         for target, note in writing.side_effects(self.index, changes):
             reporting.note(self.results[target], note)
         if writes and not all(change.is_empty for change in changes.values()):
             self._write(changes)
             # New keys may have changed the pose that a remembered arc starts from.
             if stale := [target for target, change in changes.items() if change.leaves_stale]:
-                yield from scaled(self._stage(stale, self._refreshed, None, writes=True), 1, 0)
+                yield from scaled(self._stage(stale, self._refreshed, None), 1, 0)
+
+    def _gather(self, targets: Sequence[Target], describe: Describe) -> Steps[dict[Target, Request]]:
+        requests, is_due = {}, every(_STEP)
+        for number, target in enumerate(targets):
+            answer = verdict_of(describe, target)
+            if isinstance(answer, Request):
+                answer = verdict_of(self.review, target, answer)
+            if isinstance(answer, Request):
+                requests[target] = answer
+            else:
+                self.record(target, answer)
+            if is_due():
+                yield number / len(targets)
+        return requests
 
     def _refreshed(self, target: Target) -> Request:
         clips = filter(None, [clip_of(target.object.animation_data)])
@@ -197,25 +261,19 @@ class Job:
         return answer if isinstance(answer, Request) else Request()
 
     def _fit(self, requests: Mapping[Target, Request]) -> Steps[dict[Target, Verdict]]:
-        def of_kind(kind: type[_Kind]) -> dict[Target, _Kind]:
-            return {target: request for target, request in requests.items() if isinstance(request, kind)}
+        def fit_within(world: WorldDistance | None) -> Steps[dict[Target, Verdict]]:
+            return fit_clips(clips, self.animation, self.memories, world, force=bool(self.force))
 
-        verdicts = judge_poses(of_kind(AtPlayhead), self.index)
-        if ranges := of_kind(OverFrames):
+        verdicts = judge_poses(_of_kind(requests, AtPlayhead), self.index)
+        if ranges := _of_kind(requests, OverFrames):
             verdicts |= yield from fit_ranges(ranges, self.memories, self.precision)
-        if clips := of_kind(InClips):
-            verdicts |= yield from fit_clips(
-                clips, self.animation, self.memories, self.precision.world, force=bool(self.force)
-            )
+        if clips := _of_kind(requests, InClips):
+            world = self.precision.world
+            verdicts |= yield from (held_to_distance(self, world, fit_within) if world else fit_within(None))
         return {
             target: verdicts.get(target) or Change(request, Figures(), expected={})
             for target, request in requests.items()
         }
-
-    def _record(self, target: Target, verdict: Verdict) -> None:
-        result = self.results[target]
-        reporting.record(result, target, verdict)
-        result.can_force &= self.force is not None
 
     def _write(self, changes: Mapping[Target, Change]) -> None:
         self._wrote = True
@@ -227,5 +285,5 @@ class Job:
         self.reread()
 
 
-def _changes(verdicts: Mapping[Target, Verdict]) -> dict[Target, Change]:
-    return {target: verdict for target, verdict in verdicts.items() if isinstance(verdict, Change)}
+def _of_kind(requests: Mapping[Target, Request], kind: type[_Kind]) -> dict[Target, _Kind]:
+    return {target: request for target, request in requests.items() if isinstance(request, kind)}

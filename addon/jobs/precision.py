@@ -14,8 +14,6 @@ class WorldDistance:
     limit: float
     share: float = 1.0
     """Of the limit, for the hierarchy alone. Less leaves room for constraints that magnify its errors."""
-    is_final: bool = True
-    """Whether a miss skips its targets. Otherwise the job starts again: see `holding_distance`."""
     is_from_other_motion: bool = False
     """Whether the motion is meant to change, so that what Blender played before is no guide."""
 

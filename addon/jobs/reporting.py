@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from bpy.types import Object
 
 from ..errors import NothingToDo, Obstacle
+from ..messages import Message
 from ..report import Result
 from ..scene.clips import nla
 from ..scene.clips.clip import clip_of
 from ..scene.objects.targets import Target, find
 from ..scene.timeline import scene_range
-from .changes import Verdict
+from .changes import Figures, Verdict
 
 
 def record(result: Result, target: Target, verdict: Verdict) -> None:
@@ -29,13 +31,40 @@ def record(result: Result, target: Target, verdict: Verdict) -> None:
             result.keys_before or figures.keys_before,
             figures.keys_after or result.keys_after,
         )
-        result.error = max(result.error, figures.error)
-        result.location_error = max(result.location_error, figures.location_error)
+        measured(result, replace(figures, notes=()))
         clips = (edit.clip or clip_of(target.object.animation_data) for edit in verdict.edits)
         result.clips = list(dict.fromkeys([*result.clips, *(clip.name for clip in clips if clip)]))
         result.left_clips = list(dict.fromkeys([*result.left_clips, *verdict.request.left_clips]))
     for text in notes:
         note(result, text)
+
+
+def measured(result: Result, figures: Figures) -> None:
+    """Enter errors, notes and side effects."""
+    result.error = max(result.error, figures.error)
+    result.location_error = max(result.location_error, figures.location_error)
+    result.has_side_effects |= figures.has_side_effects
+    for text in figures.notes:
+        note(result, text)
+
+
+def fold(result: Result, bone: Result) -> None:
+    """Count what has become of a bone toward its armature, for a tool that reports on whole objects."""
+    if result.status == "SKIPPED":
+        return
+    if bone.status == "SKIPPED":
+        _skip(result, Obstacle(Message("Bone '{}': {}", bone.bone, bone.reason), code=bone.code))
+        return
+    result.keys_before += bone.keys_before
+    result.keys_after += bone.keys_after
+    measured(result, Figures(0, 0, bone.error, bone.location_error, tuple(bone.notes), bone.has_side_effects))
+    result.clips = list(dict.fromkeys([*result.clips, *bone.clips]))
+    result.left_clips = list(dict.fromkeys([*result.left_clips, *bone.left_clips]))
+
+
+def copied(result: Result) -> Result:
+    """A result as it stands, to go back to."""
+    return replace(result, notes=[*result.notes], clips=[*result.clips], left_clips=[*result.left_clips])
 
 
 def note(result: Result, text: str) -> None:
@@ -57,7 +86,8 @@ def _skip(result: Result, obstacle: Obstacle) -> None:
     result.status, result.reason, result.can_force = "SKIPPED", str(obstacle), obstacle.can_force
     result.code = obstacle.code
     result.keys_after, result.error, result.location_error = result.keys_before, 0.0, 0.0
-    result.notes, result.left_clips = [], list(obstacle.left_clips)
+    result.notes, result.clips, result.left_clips = [], [], list(obstacle.left_clips)
+    result.has_side_effects = False
     to_bake = [find(result.object, result.bone)] if obstacle.bake is True else obstacle.bake or ()
     if targets := [target for target in to_bake if target]:
         result.bake_first = [(target.object.name, target.bone.name if target.bone else None) for target in targets]

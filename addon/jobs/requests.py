@@ -85,6 +85,10 @@ class OverFrames(Request):
     """The share of the tolerance that the fit tries for. It is judged by the whole."""
     is_checked: bool = False
     """The tool judges the result by playback itself, in place of the tolerance and the spot check."""
+    for_all_users: bool = False
+    """Every object that shares the active action is to play it, so none gets a copy."""
+    takes_over: tuple[Part, ...] = ()
+    """The parts whose endless turn ends at the first frame: it is written out up to there, and its later keys go."""
 
     @property
     def frames(self) -> tuple[float, float]:

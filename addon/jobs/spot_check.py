@@ -1,13 +1,11 @@
-"""Wherever more than plain curves has a say: write, let Blender play the artist's scene, and take it back.
+"""The checks that every tool gets. Wherever more than plain curves has a say, its changes are put on trial."""
 
-Only the targets that played as meant go on to be written for good.
-"""
-
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import partial
+from functools import cached_property
 from math import degrees
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,60 +19,51 @@ from ..scene.objects.hierarchy import is_constrained, is_driven, is_simulated, p
 from ..scene.objects.spaces import States, live_constraints, orientation, state_of, states_now, unit_columns
 from ..scene.objects.targets import Part, Target, label
 from ..scene.timeline import scene_range, spread
-from ..scene.writing.transaction import Transaction
-from ..scene.writing.writer import trying_out
-from ..steps import Steps
+from ..steps import Steps, at_once
 from .animation import Animation
-from .changes import Change, Figures, Verdict, overruled, verdict_of
+from .changes import Change, Figures, Verdict, overruled
 from .nla_blending import blending_of
 from .precision import Precision
 from .requests import Edit, InClips
-from .writing import write
+from .trial import Check, Outcome, Trial, try_changes, verdict_with
+
+if TYPE_CHECKING:
+    from .job import Job
 
 _Changes = Mapping[Target, Change]
+_Seen = dict[Target, Floats]
 _FEW, _MANY = 24, 120
 """Times to play across a range: where a fault would show throughout, and where it may show only briefly."""
 _MAGNIFIED = 20
 """A constraint may rightly show this many times the fit's error, as one that tracks something close by does."""
 
 
-def spot_check(
-    animation: Animation, changes: _Changes, precision: Precision, *, force: bool
-) -> Steps[dict[Target, Verdict]]:
+def spot_check(job: "Job", changes: _Changes) -> Steps[dict[Target, Verdict]]:
     """New verdicts for the targets that were in doubt."""
-    index, judged = animation.index, changes
-    changes = {target: _without_revived(change) for target, change in changes.items()}
+    tried = {target: _without_revived(change) for target, change in changes.items()}
     poses, moved, kept = {}, {}, {}
-    verdicts: dict[Target, Verdict] = {}
-    for target, change in changes.items():
-        is_held = bool(change.request.unconstrained) and is_constrained(index, target)
+    outcomes: dict[Target, Outcome] = {}
+    for target, change in tried.items():
+        is_held = bool(change.request.unconstrained) and is_constrained(job.index, target)
         if change.frames is None:
             if is_held:
                 poses[target] = change
-        elif is_held and is_simulated(index, target) and not change.request.settings:
-            verdicts[target] = Obstacle(
+        elif is_held and is_simulated(job.index, target) and not change.request.settings:
+            outcomes[target] = Obstacle(
                 "It is a rigid body, which ignores keys. Turn on Animated in its physics settings, "
                 "or use Bake Playback first.",
                 code="SIMULATED",
                 bake=True,
             )
         elif change.expected is None:
-            if change.edits and not plays_plain_curves(index, target):
+            if change.edits and not plays_plain_curves(job.index, target):
                 kept[target] = change
-        elif is_held or (change.expected and not plays_plain_curves(index, target)):
+        elif is_held or (change.expected and not plays_plain_curves(job.index, target)):
             moved[target] = change
-    if poses:
-        verdicts |= _check_poses(changes, poses, precision)
-    if moved:
-        verdicts |= yield from _check_moves(animation, changes, moved, precision)
-    if kept:
-        verdicts |= yield from _check_channels(animation, changes, kept, precision, force)
-    standing = {target: each for target, each in {**changes, **verdicts}.items() if isinstance(each, Change)}
-    verdicts |= yield from _check_constraints(animation, standing, precision, force)
-    return {
-        target: replace(judged[target], figures=verdict.figures) if isinstance(verdict, Change) else verdict
-        for target, verdict in verdicts.items()
-    }
+    tried = {target: change for target, change in tried.items() if target not in outcomes}
+    checks = [_PoseHolds(job, poses), _MovePlays(job, moved), _ChannelsStay(job, kept), _ConstraintsStay(job, tried)]
+    outcomes |= yield from try_changes(job, tried, checks)
+    return {target: verdict_with(changes[target], outcome) for target, outcome in outcomes.items()}
 
 
 def require_unconstrained(target: Target, states: States, parts: tuple[Part, ...], precision: Precision) -> None:
@@ -112,149 +101,172 @@ def _without_revived(change: Change) -> Change:
     return replace(change, edits=[*edits, *(Edit(clip, name, [None] * 4, muted=True) for clip, name in revived)])
 
 
-def _before_and_after(
-    animation: Animation, changes: _Changes, targets: list[Target], times: Floats, read: Reader
-) -> Steps[tuple[Floats, Floats]]:
-    def play() -> Floats:
-        with Playback(target.object for target in targets) as playback:
-            return playback.sample(targets, times, read)
-
-    before = play()
-    yield 0.5
-    with trying_out(partial(write, animation.index, changes)):
-        return before, play()
+def _played(targets: Sequence[Target], times: Floats, read: Reader) -> _Seen:
+    with Playback(target.object for target in targets) as playback:
+        return dict(zip(targets, playback.sample(targets, times, read), strict=True))
 
 
-def _check_poses(changes: _Changes, doubtful: _Changes, precision: Precision) -> dict[Target, Verdict]:
+class _SpotCheck(Check[_Seen]):
+    def __init__(self, job: "Job", changes: _Changes) -> None:
+        super().__init__(list(changes))
+        self._job, self._changes, self._precision = job, changes, job.precision
+
+
+class _PoseHolds(_SpotCheck):
     """A constraint may overrule a new present pose."""
 
-    def judge(target: Target, states: States) -> Change:
-        require_unconstrained(target, states, doubtful[target].request.unconstrained, precision)
-        return doubtful[target]
+    def play(self) -> Steps[_Seen]:
+        return at_once(dict(zip(self.targets, states_now(list(self.targets)).numbers, strict=True)))
 
-    with Transaction() as trial:
-        for target, change in changes.items():
-            for name, values in change.values.items():
-                trial.set(target.owner, name, values)
-        after = states_now(list(doubtful))
-        trial.roll_back()
-    return {target: verdict_of(judge, target, after[row]) for row, target in enumerate(doubtful)}
+    def judge(self, target: Target, expected: _Seen, played: _Seen) -> Figures:
+        parts = self._changes[target].request.unconstrained
+        require_unconstrained(target, States(played[target]), parts, self._precision)
+        return Figures()
 
 
-def _check_moves(
-    animation: Animation, changes: _Changes, doubtful: _Changes, precision: Precision
-) -> Steps[dict[Target, Verdict]]:
+class _MovePlays(_SpotCheck):
     """New motion may be covered by strips, or overruled."""
-    ranges = {change.frames for change in doubtful.values() if change.frames}
-    ends = [*scene_range(), *(frame for frames in ranges for frame in frames)]
-    within = [spread(first, last, _MANY) for first, last in ranges]
-    strips = nla.telling_times(target.object for target in doubtful)
-    times = np.unique(np.concatenate([*within, strips, spread(min(ends), max(ends), 80)]))
-    before, after = yield from _before_and_after(animation, changes, list(doubtful), times, state_of)
-    return {
-        target: verdict_of(_judge_move, target, change, times, States(old), States(new), precision)
-        for (target, change), old, new in zip(doubtful.items(), before, after, strict=True)
-    }
 
+    @cached_property
+    def _times(self) -> Floats:
+        ranges = {change.frames for change in self._changes.values() if change.frames}
+        ends = [*scene_range(), *(frame for frames in ranges for frame in frames)]
+        within = [spread(first, last, _MANY) for first, last in ranges]
+        strips = nla.telling_times(target.object for target in self.targets)
+        return np.unique(np.concatenate([*within, strips, spread(min(ends), max(ends), 80)]))
 
-def _judge_move(
-    target: Target, change: Change, times: Floats, before: States, after: States, precision: Precision
-) -> Change:
-    first, last = change.frames or scene_range()
-    within = (times >= first) & (times <= last)
-    for part, expected in (change.expected or {}).items():
-        apart = rotmath.angle_between if part == "rotation" else lambda a, b: lengths(a - b)
-        wanted, played = expected(times, getattr(before, part)), getattr(after, part)
-        errors = apart(np.where(np.isnan(wanted), played, wanted), played)
-        errors[~within] = np.minimum(errors, apart(getattr(before, part), played))[~within]
-        fitted = change.figures.error if part == "rotation" else change.figures.location_error
-        if errors.max(initial=0) <= max(1.05 * precision.tolerance(part), 1.2 * fitted):
-            continue
-        frame = times[errors.argmax()]
-        if nla.is_blending(target.object.animation_data):
-            raise Obstacle(
-                Message(
-                    "Its NLA strips would change how the {} plays at frame {:.0f}. "
-                    "Tweak the strip that animates it, or bake the strips with Bake Playback first.",
-                    part,
-                    frame,
-                ),
-                code="NLA_BLENDING",
-                bake=True,
-            )
-        raise Obstacle(
-            Message(
-                "A driver or a script would change how the {} plays at frame {:.0f}. "
-                "Turn that off, or bake a driver with Bake Playback first.",
-                part,
-                frame,
-            ),
-            code="DRIVER_OR_SCRIPT",
-            bake=is_driven(target),
+    def play(self) -> Steps[_Seen]:
+        yield 0.0
+        return _played(self.targets, self._times, state_of)
+
+    def judge(self, target: Target, expected: _Seen, played: _Seen) -> Figures:
+        change, before, after, times = (
+            self._changes[target],
+            States(expected[target]),
+            States(played[target]),
+            self._times,
         )
-    require_unconstrained(target, after[within], change.request.unconstrained, precision)
-    return change
+        first, last = change.frames or scene_range()
+        within = (times >= first) & (times <= last)
+        for part, meant in (change.expected or {}).items():
+            apart = rotmath.angle_between if part == "rotation" else lambda a, b: lengths(a - b)
+            old, new = getattr(before, part), getattr(after, part)
+            wanted = meant(times, old)
+            errors = apart(np.where(np.isnan(wanted), new, wanted), new)
+            errors[~within] = np.minimum(errors, apart(old, new))[~within]
+            fitted = change.figures.error if part == "rotation" else change.figures.location_error
+            if not errors.max(initial=0) <= max(1.05 * self._precision.tolerance(part), 1.2 * fitted):
+                raise _covered(target, part, times[errors.argmax()])
+        require_unconstrained(target, after[within], change.request.unconstrained, self._precision)
+        return Figures()
 
 
-def _check_channels(
-    animation: Animation, changes: _Changes, doubtful: _Changes, precision: Precision, force: bool
-) -> Steps[dict[Target, Verdict]]:
+def _covered(target: Target, part: Part, frame: float) -> Obstacle:
+    if nla.is_blending(target.object.animation_data):
+        reason = Message(
+            "Its NLA strips would change how the {} plays at frame {:.0f}. "
+            "Tweak the strip that animates it, or bake the strips with Bake Playback first.",
+            part,
+            frame,
+        )
+        return Obstacle(reason, code="NLA_BLENDING", bake=True)
+    reason = Message(
+        "A driver or a script would change how the {} plays at frame {:.0f}. "
+        "Turn that off, or bake a driver with Bake Playback first.",
+        part,
+        frame,
+    )
+    return Obstacle(reason, code="DRIVER_OR_SCRIPT", bake=is_driven(target))
+
+
+class _ChannelsStay(_SpotCheck):
     """Other numbers for the same motion may blend to another, or mean another to a driver or a script."""
 
-    def read(played: Target) -> Floats:
-        rotation = rotmath.multiply(played.delta_rotation(), played.rotation())
-        return np.concatenate([rotation, played.values("location"), played.values("scale")])
+    def __init__(self, job: "Job", changes: _Changes) -> None:
+        super().__init__(job, changes)
+        self._causes = {target: _blending(job.animation, target, change) for target, change in changes.items()}
+        self._objects = {target.object for target in changes}
 
-    causes = {target: _blending(animation, target, change) for target, change in doubtful.items()}
-    targets, worst, shifts = list(doubtful), np.zeros(1), np.zeros((1, 1, 1))
-    objects = {target.object for target in targets}
-    active = [use.clip.action for obj in objects for use in animation.layers(obj) if use.kind == "ACTIVE"]
-    times = spread(*scene_range(), _FEW)
-    if any(causes.values()):
-        strips = nla.telling_times(objects)
+    @cached_property
+    def _times(self) -> Floats:
+        if not any(self._causes.values()):
+            return spread(*scene_range(), _FEW)
+        layers = (use for obj in self._objects for use in self._job.animation.layers(obj))
+        active = [use.clip.action for use in layers if use.kind == "ACTIVE"]
+        strips = nla.telling_times(self._objects)
         ends = [*strips, *(nla.scene_time().to_scene(end) for action in active for end in action.frame_range[:])]
         across = spread(min(ends, default=0), max(ends, default=0))
-        times = np.unique(
-            np.concatenate([strips, across, across[:-1] + np.diff(across) / 3, spread(*scene_range(), _MANY)])
+        between = across[:-1] + np.diff(across) / 3
+        return np.unique(np.concatenate([strips, across, between, spread(*scene_range(), _MANY)]))
+
+    def play(self) -> Steps[_Seen]:
+        yield 0.0
+        seen = [_played(self.targets, self._times, _channels)]
+        # A tweaked or soloed track hides others for now, but they are part of the shot.
+        if hiding := [data for obj in self._objects if (data := obj.animation_data) and nla.hides_tracks(data)]:
+            with ExitStack() as stack:
+                for data in hiding:
+                    stack.enter_context(nla.all_tracks_shown(data))
+                seen.append(_played(self.targets, self._times, _channels))
+        return {target: np.array([each[target] for each in seen]) for target in self.targets}
+
+    def judge(self, target: Target, expected: _Seen, played: _Seen) -> Figures:
+        change, before, after = self._changes[target], expected[target], played[target]
+        for name, columns in (("location", slice(4, 7)), ("scale", slice(7, 10))):
+            self._require_as_fitted(change, name, lengths((after - before)[..., columns]).max(axis=0))
+        errors = rotmath.angle_between(before[..., :4], after[..., :4]).max(axis=0)
+        angle, tolerance = float(errors.max()), self._precision.angle
+        if angle <= tolerance + (change.figures.error if change.figures.error > tolerance else 0):
+            return Figures(error=angle)
+        is_blending = nla.is_blending(target.object.animation_data)
+        note = overruled(
+            self._objection(target, degrees(angle), self._times[errors.argmax()]),
+            code="NLA_BLENDING" if is_blending else "DRIVER_OR_SCRIPT",
+            force=bool(self._job.force),
+            bake=is_blending or is_driven(target),
         )
-    for _ in _with_and_without_hidden_tracks(targets):
-        before, after = yield from _before_and_after(animation, changes, targets, times, read)
-        worst = np.maximum(worst, rotmath.angle_between(before[..., :4], after[..., :4]))
-        shifts = np.maximum(shifts, lengths((after - before)[..., 4:].reshape(len(targets), -1, 2, 3)))
-    return {
-        target: _blended_apart(doubtful[target], times, shift, precision)
-        or verdict_of(_judge_channels, target, doubtful[target], times, errors, causes[target], precision, force)
-        for target, errors, shift in zip(targets, worst, shifts, strict=True)
-    }
+        return Figures(error=angle, notes=(note,))
 
-
-def _blended_apart(change: Change, times: Floats, shifts: Floats, precision: Precision) -> Obstacle | None:
-    """The objection, if new location or scale keys play further off than they were fitted."""
-    for name, shift in zip(("location", "scale"), shifts.T, strict=True):
+    def _require_as_fitted(self, change: Change, name: str, shifts: Floats) -> None:
         errors = [edit.error for edit in change.edits if edit.name == name]
-        if errors and shift.max() > 1.05 * max(precision.distance, *errors):
-            return Obstacle(
-                Message(
-                    "With the new keys its {} would play {:.3g} units differently at frame {:.0f}. "
-                    "Bake its NLA strips into one action first.",
-                    name,
-                    shift.max(),
-                    times[shift.argmax()],
-                ),
-                code="NLA_BLENDING",
+        if errors and shifts.max() > 1.05 * max(self._precision.distance, *errors):
+            reason = Message(
+                "With the new keys its {} would play {:.3g} units differently at frame {:.0f}. "
+                "Bake its NLA strips into one action first.",
+                name,
+                shifts.max(),
+                self._times[shifts.argmax()],
             )
-    return None
+            raise Obstacle(reason, code="NLA_BLENDING")
+
+    def _objection(self, target: Target, angle: float, frame: float) -> str:
+        if (cause := self._causes[target]) and (mode := self._changes[target].new_mode):
+            return Message(
+                "Its NLA strips use {}, which plays {:.3g}° differently in {} at frame {:.0f}. "
+                "Bake the strips with Bake Playback first.",
+                cause,
+                angle,
+                label(mode),
+                frame,
+            )
+        if nla.is_blending(target.object.animation_data):
+            return Message(
+                "With the new keys its NLA strips would blend {:.3g}° differently at frame {:.0f}. "
+                "Bake the strips with Bake Playback first.",
+                angle,
+                frame,
+            )
+        return Message(
+            "A driver or a script would make it play {:.3g}° differently at frame {:.0f}. "
+            "Turn that off, or bake a driver with Bake Playback first.",
+            angle,
+            frame,
+        )
 
 
-def _with_and_without_hidden_tracks(targets: list[Target]) -> Iterator[None]:
-    """A tweaked or soloed track hides others for now, but they are part of the shot."""
-    yield
-    stacks = {target.object.animation_data for target in targets}
-    if hiding := [data for data in stacks if data and nla.hides_tracks(data)]:
-        with ExitStack() as stack:
-            for data in hiding:
-                stack.enter_context(nla.all_tracks_shown(data))
-            yield
+def _channels(played: Target) -> Floats:
+    rotation = rotmath.multiply(played.delta_rotation(), played.rotation())
+    return np.concatenate([rotation, played.values("location"), played.values("scale")])
 
 
 def _blending(animation: Animation, target: Target, change: Change) -> str | None:
@@ -267,77 +279,37 @@ def _blending(animation: Animation, target: Target, change: Change) -> str | Non
     return next(iter(blending_of(animation, target, rotations)), None)
 
 
-def _judge_channels(
-    target: Target, change: Change, times: Floats, errors: Floats, cause: str | None, precision: Precision, force: bool
-) -> Change:
-    angle, frame = float(errors.max()), times[errors.argmax()]
-    figures, mode = Figures(error=angle), change.new_mode
-    if angle > precision.angle + (change.figures.error if change.figures.error > precision.angle else 0):
-        if cause and mode:
-            reason = Message(
-                "Its NLA strips use {}, which plays {:.3g}° differently in {} at frame {:.0f}. "
-                "Bake the strips with Bake Playback first.",
-                cause,
-                degrees(angle),
-                label(mode),
-                frame,
-            )
-        elif nla.is_blending(target.object.animation_data):
-            reason = Message(
-                "With the new keys its NLA strips would blend {:.3g}° differently at frame {:.0f}. "
-                "Bake the strips with Bake Playback first.",
-                degrees(angle),
-                frame,
-            )
-        else:
-            reason = Message(
-                "A driver or a script would make it play {:.3g}° differently at frame {:.0f}. "
-                "Turn that off, or bake a driver with Bake Playback first.",
-                degrees(angle),
-                frame,
-            )
-        bake = nla.is_blending(target.object.animation_data) or is_driven(target)
-        code = "NLA_BLENDING" if nla.is_blending(target.object.animation_data) else "DRIVER_OR_SCRIPT"
-        figures += Figures(notes=(overruled(reason, code=code, force=force, bake=bake),))
-    return replace(change, figures=change.figures + figures)
-
-
-def _check_constraints(
-    animation: Animation, changes: _Changes, precision: Precision, force: bool
-) -> Steps[dict[Target, Verdict]]:
+class _ConstraintsStay(Check[_Seen]):
     """A constraint may act otherwise on another rotation mode."""
 
-    def judge(target: Target, errors: Floats) -> Change:
-        names = ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target))
+    def __init__(self, job: "Job", changes: _Changes) -> None:
+        converted = (target for target, change in changes.items() if change.expected is None and change.new_mode)
+        super().__init__([target for target in converted if live_constraints(target)])
+        self._force, self._times = bool(job.force), spread(*scene_range(), _FEW)
+        self._allowed = _MAGNIFIED * max([job.precision.angle, *(change.figures.error for change in changes.values())])
+
+    def play(self) -> Steps[_Seen]:
+        yield 0.0
+        states = _played(self.targets, self._times, state_of)
+        return {target: orientation(States(each).world) for target, each in states.items()}
+
+    def judge(self, target: Target, expected: _Seen, played: _Seen) -> Figures:
+        errors = rotmath.angle_between(expected[target], played[target])
+        if errors.max() <= self._allowed:
+            return Figures()
         reason = Message(
             "Its constraints ({}) would play {:.3g}° differently at frame {:.0f}. Bake them with Bake Playback first.",
-            names,
+            ", ".join(f"'{constraint.name}'" for constraint in live_constraints(target)),
             degrees(errors.max()),
-            times[errors.argmax()],
+            self._times[errors.argmax()],
         )
-        figures = changes[target].figures + Figures(
-            notes=(overruled(reason, code="CONSTRAINT", force=force, bake=True),)
-        )
-        return replace(changes[target], figures=figures)
+        return Figures(notes=(overruled(reason, code="CONSTRAINT", force=self._force, bake=True),))
 
-    suspects = {
-        target: change
-        for target, change in changes.items()
-        if change.expected is None and change.new_mode and live_constraints(target)
-    }
-    times, tried = spread(*scene_range(), _FEW), changes
-    allowed = _MAGNIFIED * max([precision.angle, *(change.figures.error for change in changes.values())])
-    while suspects:
-        before, after = yield from _before_and_after(animation, tried, list(suspects), times, state_of)
-        errors = dict(
-            zip(
-                suspects,
-                rotmath.angle_between(*(orientation(States(each).world) for each in (before, after))),
-                strict=True,
-            )
-        )
-        suspects = {target: change for target, change in suspects.items() if errors[target].max() > allowed}
-        if len(suspects) == len(tried):
-            break
-        tried = suspects  # on their own, so that the others' small errors, magnified by IK say, are not blamed on them
-    return {target: verdict_of(judge, target, errors[target]) for target in suspects}
+    def adjust(self, trial: Trial, outcomes: Mapping[Target, Outcome]) -> Steps[bool]:
+        """Try the suspects on their own, so that the others' small errors, magnified by IK say, are not their fault."""
+        self.targets = suspects = [target for target, outcome in outcomes.items() if outcome != Figures()]
+        if not suspects or suspects == trial.written:
+            return False
+        trial.take_back()
+        yield from trial.write(suspects)
+        return True

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from bpy.types import Object
@@ -16,18 +16,21 @@ from ..playback.player import Playback
 from ..rekey.distance import Outcomes, Stray, refit_within
 from ..rekey.refit import Refit, Refitted, refit
 from ..report import Report
+from ..scene.clips.actions import ActionIndex
 from ..scene.objects.hierarchy import ancestors, is_constrained, plays_plain_curves
 from ..scene.objects.spaces import transformed, world_matrix
 from ..scene.objects.targets import Target, with_bones
-from ..scene.timeline import scene_range
-from ..scene.writing.writer import trying_out
-from ..steps import Steps
+from ..scene.timeline import scattered, scene_range
+from ..steps import Steps, scaled
 from .animation import Animation
 from .chains import Chains
-from .changes import Change, Verdict, verdict_of
+from .changes import Change, Figures, Verdict, changes_in, verdict_of
 from .precision import Precision, WorldDistance
 from .requests import InClips
-from .writing import write
+from .trial import Check, Outcome, Trial, try_changes, verdict_with
+
+if TYPE_CHECKING:
+    from .job import Job
 
 _TRIES = 3
 """Constraints can magnify an error without bound, as IK does in a straight limb."""
@@ -37,21 +40,26 @@ _SEEN = 0.8
 """Those times are taken to see this share of the worst stray."""
 
 
-class _Magnified(Exception):  # noqa: N818 - a cue to try again
-    """Blender plays a larger stray than the hierarchy accounts for, by this factor of what is allowed."""
+_Fit = Callable[[WorldDistance], Steps[dict[Target, Verdict]]]
 
 
 def holding_distance(precision: Precision, run: Callable[[Precision], Steps[Report]]) -> Steps[Report]:
-    """Run a job, and again with less distance to share out if constraints carry its errors too far."""
-    for _ in range(_TRIES - 1):
-        if precision.world is None:
-            break
-        try:
-            return (yield from run(replace(precision, world=replace(precision.world, is_final=False))))
-        except _Magnified as magnified:
-            share = precision.world.share * _SEEN / magnified.args[0]
-            precision = replace(precision, world=replace(precision.world, share=share))
-    return (yield from run(precision))
+    """Run a job. It holds the distance by itself."""
+    return run(precision)
+
+
+def held_to_distance(job: "Job", world: WorldDistance, fit: _Fit) -> Steps[dict[Target, Verdict]]:
+    """The verdicts of a fit, tried by playback where objects have more than plain curves and parents."""
+    verdicts = yield from scaled(fit(world), 0, 0.8)
+    if world.is_from_other_motion:
+        return verdicts
+    check = _StaysWithin(job.index, world, fit, verdicts)
+    outcomes = yield from scaled(try_changes(job, check.changes, [check]), 0.8, 0)
+    return check.verdicts | {
+        target: verdict_with(check.changes[target], outcome)
+        for target, outcome in outcomes.items()
+        if target in check.changes
+    }
 
 
 def fit_within(
@@ -74,81 +82,89 @@ def fit_within(
 
 
 def judge_strays(
-    world: WorldDistance, animation: Animation, verdicts: Mapping[Target, Verdict], strays: Mapping[Target, Stray]
-) -> Steps[dict[Target, Verdict]]:
+    world: WorldDistance, verdicts: Mapping[Target, Verdict], strays: Mapping[Target, Stray]
+) -> dict[Target, Verdict]:
     """New verdicts for the changes, with the distance in the world as their location error."""
-    judged = {
-        target: _with_stray(replace(each, figures=replace(each.figures, location_error=0)), strays[target], world)
-        for target, each in verdicts.items()
-        if isinstance(each, Change)
-    }
-    changes = {target: each for target, each in judged.items() if isinstance(each, Change)}
-    return judged | (yield from _check_playback(world, animation, changes))
+
+    def judged(change: Change, stray: Stray) -> Change:
+        return replace(change, figures=replace(change.figures, location_error=_within(stray, world)))
+
+    return {target: verdict_of(judged, each, strays[target]) for target, each in changes_in(verdicts).items()}
 
 
-def _check_playback(
-    world: WorldDistance, animation: Animation, changes: Mapping[Target, Change]
-) -> Steps[dict[Target, Verdict]]:
-    """New verdicts for the targets whose objects have more than plain curves and parents."""
-    index = animation.index
-    objects = {target.object for target, change in changes.items() if change.edits}
-    carried = {obj: {each.object for each in (Target(obj), *ancestors(Target(obj)))} & objects for obj in index.objects}
-    members = with_bones(obj for obj, carriers in carried.items() if carriers)
-    doubtful = [each for each in members if is_constrained(index, each) or not plays_plain_curves(index, each)]
-    carriers = {carrier for each in doubtful for carrier in carried[each.object]}
-    members = [each for each in members if carried[each.object] & carriers]
-    if not members or world.is_from_other_motion:
-        return {}
-    first, last = scene_range()
-    times = np.sort(first + (last - first) * (np.arange(_TIMES) * (np.sqrt(5) - 1) / 2 % 1))  # in step with no period
-    boxes = local_bounds(members)
-    before = yield from _played(members, times)
-    with trying_out(partial(write, index, changes)):
-        after = _matrices(members, times)
-    strays = np.array(
-        [
-            lengths(transformed((new - old)[:, None], box)).max(axis=1)
-            for old, new, box in zip(before, after, boxes, strict=True)
-        ]
+def _within(stray: Stray, world: WorldDistance) -> float:
+    """The distance of a stray, unless it is too far."""
+    if stray.distance <= world.limit:
+        return stray.distance
+    reason = Message(
+        "No keys keep all that it moves within {:.3g} units: a point strays {:.3g} near frame {:.0f}. "
+        "Raise the distance.",
+        world.limit,
+        stray.distance,
+        stray.time,
     )
-    if strays.max() > _SEEN * world.limit and not world.is_final:
-        raise _Magnified(strays.max() / (_SEEN * world.limit))
-    worst: dict[Object, Stray] = {}
-    for row in np.argsort(strays.max(axis=1)):
-        worst |= dict.fromkeys(
-            carried[members[row].object], Stray(float(strays[row].max()), times[strays[row].argmax()])
-        )
-    doubted = {target: change for target, change in changes.items() if target.object in worst and change.edits}
-    return {target: _with_stray(change, worst[target.object], world) for target, change in doubted.items()}
+    raise Obstacle(reason, code="TOLERANCE")
 
 
-def _with_stray(change: Change, stray: Stray, world: WorldDistance) -> Verdict:
-    """The change with this stray in its figures, or the reason why it cannot be made."""
-    if not stray.distance <= world.limit:
-        return Obstacle(
-            Message(
-                "No keys keep all that it moves within {:.3g} units: a point strays {:.3g} near frame {:.0f}. "
-                "Raise the distance.",
-                world.limit,
-                stray.distance,
-                stray.time,
-            ),
-            code="TOLERANCE",
-        )
-    figures = replace(change.figures, location_error=max(change.figures.location_error, stray.distance))
-    return replace(change, figures=figures)
+class _StaysWithin(Check[Floats]):
+    """Constraints may carry an error further than the hierarchy accounts for. Then less distance is shared out."""
+
+    def __init__(self, index: ActionIndex, world: WorldDistance, fit: _Fit, verdicts: dict[Target, Verdict]) -> None:
+        self.verdicts, self.changes = verdicts, changes_in(verdicts)
+        self._world, self._fit, self._tries = world, fit, 1
+        edited = [target for target, change in self.changes.items() if change.edits]
+        self._carriers = _doubtful(index, {target.object for target in edited})
+        self._members = with_bones(self._carriers)
+        doubted = set().union(*self._carriers.values())
+        super().__init__([target for target in edited if target.object in doubted])
+        first, last = scene_range()
+        self._times = np.sort(first + (last - first) * scattered(_TIMES))
+        self._boxes = local_bounds(self._members) if self._members else ()
+        self._strays: dict[Object, Stray] = {}
+
+    def play(self) -> Steps[Floats]:
+        """World matrices: (member, time, 3, 4)."""
+        self._strays, parts = {}, []
+        for times in np.array_split(self._times, 10):
+            with Playback(self._carriers) as playback:
+                parts.append(playback.sample(self._members, times, lambda each: world_matrix(each)[:3]))
+            yield 0.0
+        return np.concatenate(parts, axis=1)
+
+    def judge(self, target: Target, expected: Floats, played: Floats) -> Figures:
+        self._strays = self._strays or self._worst(played - expected)
+        return Figures(location_error=_within(self._strays[target.object], self._world))
+
+    def adjust(self, trial: Trial, outcomes: Mapping[Target, Outcome]) -> Steps[bool]:
+        excess = max(self._strays[target.object].distance for target in outcomes) / (_SEEN * self._world.limit)
+        if not excess > 1 or self._tries == _TRIES:
+            return False
+        targets, self._tries = trial.written, self._tries + 1
+        trial.take_back()
+        self._world = replace(self._world, share=self._world.share * _SEEN / excess)
+        self.verdicts = yield from self._fit(self._world)
+        self.changes.clear()  # in place, as the trial writes from it
+        self.changes.update(changes_in(self.verdicts))
+        yield from trial.write(targets)
+        return True
+
+    def _worst(self, differences: Floats) -> dict[Object, Stray]:
+        """For each changed object, the worst stray of all that it carries."""
+        pairs = zip(differences, self._boxes, strict=True)
+        strays = np.array([lengths(transformed(each[:, None], box)).max(axis=1) for each, box in pairs])
+        worst: dict[Object, Stray] = {}
+        for row in np.argsort(strays.max(axis=1)):
+            stray = Stray(float(strays[row].max()), self._times[strays[row].argmax()])
+            worst |= dict.fromkeys(self._carriers[self._members[row].object], stray)
+        return worst
 
 
-def _played(targets: list[Target], times: Floats) -> Steps[Floats]:
-    parts = []
-    for part in np.array_split(times, 10):
-        parts.append(_matrices(targets, part))
-        yield 0.0
-    return np.concatenate(parts, axis=1)
-
-
-def _matrices(targets: list[Target], times: Floats) -> Floats:
-    with Playback(target.object for target in targets) as playback:
-        return playback.sample(targets, times, lambda target: world_matrix(target)[:3].ravel()).reshape(
-            len(targets), -1, 3, 4
-        )
+def _doubtful(index: ActionIndex, changed: set[Object]) -> dict[Object, set[Object]]:
+    """The objects to play, each with the changed ones that carry it: all of a family in which any is not plain."""
+    carriers = {
+        obj: {each.object for each in (Target(obj), *ancestors(Target(obj)))} & changed for obj in index.objects
+    }
+    members = with_bones(obj for obj, own in carriers.items() if own)
+    special = (each for each in members if is_constrained(index, each) or not plays_plain_curves(index, each))
+    doubted = {carrier for each in special for carrier in carriers[each.object]}
+    return {obj: own for obj, own in carriers.items() if own & doubted}

@@ -1,6 +1,10 @@
-"""Whether Blender is rendering or baking. It then steps through the scene's own frame, which nobody else may change."""
+"""What else may go on in Blender while a job runs: a render, a bake, or an artist in a second window."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import bpy
+from bpy.types import ID, Object
 
 from ..errors import RotationToolsError
 
@@ -9,7 +13,7 @@ _MODAL = ("RENDER_OT_opengl", "PTCACHE_OT_bake", "FLUID_OT_bake", "DPAINT_OT_bak
 
 
 def is_rendering_or_baking() -> bool:
-    """Whether a render, a bake or an export is running. It is cheap enough for a poll or a timer."""
+    """Whether a render, a bake or an export is stepping through the scene's frames. Cheap enough for a poll."""
     manager = bpy.context.window_manager
     if bpy.app.is_job_running("RENDER") or bpy.app.is_job_running("OBJECT_BAKE"):
         return True
@@ -23,3 +27,39 @@ def require_idle() -> None:
     """Refuse to work while a render or a bake is running."""
     if is_rendering_or_baking():
         raise RotationToolsError("A render or a bake is running, and would be spoiled. Wait for it, or cancel it.")
+
+
+def exists(block: ID) -> bool:
+    """Whether a data-block is still in the file."""
+    try:
+        return block.name is not None
+    except ReferenceError:
+        return False
+
+
+def deleted_meanwhile() -> RotationToolsError:
+    """The error that ends a job from under which something has been taken."""
+    return RotationToolsError(
+        "Something was deleted or edited while the tool ran, so all is left as it was. Run it again."
+    )
+
+
+class Watch:
+    """Tells whether a job that was paused can go on: all that it holds of the file has to be there still."""
+
+    def __init__(self, objects: Iterable[Object]) -> None:
+        self._rigs = [obj for obj in objects if obj.pose]
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Raise an error if, within this block, a render has begun, or an object, an action or a bone has gone."""
+        counts, modes = self._census()
+        yield
+        require_idle()
+        new_counts, new_modes = self._census()
+        if new_modes != modes or any(new < old for new, old in zip(new_counts, counts, strict=True)):
+            raise deleted_meanwhile()
+
+    def _census(self) -> tuple[list[int], list[bool]]:
+        """Bones go only with their armature, or in Edit Mode."""
+        return [len(bpy.data.objects), len(bpy.data.actions)], [rig.mode == "EDIT" for rig in self._rigs]

@@ -32,3 +32,8 @@ def current_frame() -> float:
 def spread(first: float, last: float, most: int = 500) -> Floats:
     """Times for spot checks: whole and half frames, or as many as `most` evenly spread."""
     return np.linspace(first, last, int(np.clip(2 * (last - first) + 1, 1, most)))
+
+
+def scattered(count: int) -> Floats:
+    """Shares from 0 to 1 that are even, yet in step with no period. As times, they lie off the whole frames."""
+    return np.asarray(np.arange(count) * (np.sqrt(5) - 1) / 2 % 1)

@@ -133,7 +133,7 @@ class Target:
                 setattr(self.owner, name, values)
 
         old = self.mode
-        transaction.on_undo(lambda: switch(old))
+        transaction.on_undo(lambda: switch(old), self.object)
         switch(mode)
 
     def result(self) -> Result:

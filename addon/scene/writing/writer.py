@@ -6,9 +6,10 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import FCurve, Object
+from bpy.types import ID, FCurve, Object
 
 from ...curves.keys import Curve
+from ..busy import exists
 from ..clips import fcurves
 from ..clips.actions import ActionIndex
 from ..clips.clip import Clip, clip_of, new_clip
@@ -30,7 +31,7 @@ class Writer(Transaction):
         super().__init__()
         self._index = ActionIndex()
         self._own_clips: set[Clip] = set()
-        self._touched: dict[Any, None] = {}
+        self._touched: dict[ID, None] = {}
         self._new_clips: set[Clip] = set()
         self.slack: dict[tuple[Target, str], float] = {}
         """How far new keys may move each written property from the pose that shows. All others keep theirs."""
@@ -41,6 +42,17 @@ class Writer(Transaction):
         if self.slack:
             update(with_bones({target.object for target, _ in self.slack}), self.slack)
 
+    def savepoint(self) -> Callable[[], None]:
+        """A function that takes back the changes from now on, and leaves the earlier ones."""
+        undo, slack, touched = super().savepoint(), dict(self.slack), dict(self._touched)
+
+        def take_back() -> None:
+            undo()
+            self.refresh()
+            self.slack, self._touched = dict(slack), dict(touched)
+
+        return take_back
+
     def roll_back(self) -> None:
         """Take back every change so far."""
         self.slack.clear()
@@ -50,11 +62,8 @@ class Writer(Transaction):
         """Tell Blender what has changed: bulk writes go unnoticed. Later writes find the curves as they are now."""
         self._index = ActionIndex()
         self._new_clips.clear()
-        for block in self._touched:
-            try:
-                block.update_tag()
-            except ReferenceError:
-                continue  # an action that was made and then taken back
+        for block in filter(exists, self._touched):  # an action may have been made and then taken back
+            block.update_tag()
 
     def keying_clip(self, target: Target) -> Clip:
         """The clip that a target's new keys go into: made if there is none, copied if it is shared or linked."""
@@ -107,7 +116,7 @@ class Writer(Transaction):
                 if fcurve is None or fcurve.sampled_points:
                     fcurve = self._new_fcurve(clip, target, path, channel, like, fcurve)
                 else:
-                    self.on_undo(_restoring(fcurve, with_selection=selected is not None))
+                    self.on_undo(_restoring(fcurve, with_selection=selected is not None), clip.action)
                 fcurves.write(fcurve, curve, selected)
             if fcurve is not None and muted is not None and fcurve.mute != muted:
                 self.set(fcurve, "mute", muted)
@@ -120,14 +129,14 @@ class Writer(Transaction):
         clip, path = self.keying_clip(target), target.path(name)
         before = self._index.fcurves(clip, path)
         for fcurve in before.values():
-            self.on_undo(_restoring(fcurve, with_selection=True))
+            self.on_undo(_restoring(fcurve, with_selection=True), clip.action)
 
         def remove_new() -> None:
             for number, fcurve in clip.by_path().get(path, {}).items():
                 if number not in before:
                     clip.remove(fcurve)
 
-        self.on_undo(remove_new)
+        self.on_undo(remove_new, clip.action)
         owner: Any = target.owner
         frame, options = scene_time().to_action(current_frame()), auto_keying.insert_options()
         owner.keyframe_insert(
@@ -152,7 +161,7 @@ class Writer(Transaction):
             self.set(sampled, "data_path", f"{path}_replaced")
             self._delete(clip, sampled)
         fcurve = clip.add(path, channel, _default_group(target) if like is None else getattr(like.group, "name", None))
-        self.on_undo(lambda: clip.remove(fcurve))
+        self.on_undo(lambda: clip.remove(fcurve), clip.action)
         fcurve.color_mode = "AUTO_RGB" if not path.endswith(("quaternion", "axis_angle")) else "AUTO_YRGB"
         if like is not None:
             for name in ("lock", "hide", "select", "auto_smoothing"):
@@ -162,12 +171,12 @@ class Writer(Transaction):
     def _new_clip(self, obj: Object) -> Clip:
         if obj.animation_data is None:
             obj.animation_data_create()
-            self.on_undo(obj.animation_data_clear)
+            self.on_undo(obj.animation_data_clear, obj)
         data: Any = obj.animation_data
         action = bpy.data.actions.new(f"{obj.name}Action")
         before = data.action  # an action without a slot, which plays nothing
         self.on_undo(lambda: bpy.data.actions.remove(action))
-        self.on_undo(lambda: setattr(data, "action", before))
+        self.on_undo(lambda: setattr(data, "action", before), obj)
         clip = new_clip(action, obj.name)
         clip.assign_to(data)
         self._new_clips.add(clip)
