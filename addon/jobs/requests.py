@@ -34,6 +34,8 @@ class Request:
     """What any request may carry. On its own, it changes no motion."""
 
     notes: Sequence[str] = ()
+    side_effects: Sequence[str] = ()
+    """Notes on what else will play differently. They ask for attention."""
     left_clips: Sequence[str] = ()
     """The names of unassigned actions that may be the target's, and are left alone."""
     unconstrained: tuple[Part, ...] = ()
