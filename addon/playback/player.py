@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from itertools import pairwise
 from time import perf_counter
 from typing import Any, Self, cast
@@ -22,7 +21,6 @@ from ..scene.objects.visibility import brought_in, disabled, selection_kept
 from ..scene.timeline import current_frame, current_scene, scene_range, spread
 from ..scene.writing.transaction import Transaction
 from .state_reader import Remembered, StateReader, evaluated
-from .subframes import filled_in
 
 _PATIENCE = 0.1
 """Seconds. If playing the remaining frames would take longer, it pays to disable bystanders."""
@@ -100,7 +98,7 @@ class Playback:
         if self._revision != Transaction.revision or self._remembered.is_full:
             self._forget()
         if read is state_of:
-            return filled_in(partial(self._states, targets), numbers, times)
+            return self._states(targets, numbers, times)
         found: list[Any] = [None] * len(times)
         order = np.argsort(times, kind="stable")
 

@@ -11,6 +11,7 @@ from rotation_tools import api
 from rotation_tools.playback import player as playback_module
 from rotation_tools.playback.bounds import local_bounds
 from rotation_tools.playback.player import Playback
+from rotation_tools.playback.recorder import Recorder
 from rotation_tools.scene.objects.spaces import States, state_of
 from rotation_tools.scene.objects.targets import Target
 from rotation_tools.scene.writing.transaction import Transaction
@@ -23,9 +24,9 @@ def travelling(name="Mover"):
     return stage.key(stage.empty(name), "location", {1: (0, 0, 0), 21: (5, 0, 0)}, "LINEAR")
 
 
-def played(owners, times=TIMES):
+def played(owners, times=TIMES, kind=Playback):
     targets = [Target(owner) for owner in owners]
-    with Playback(target.object for target in targets) as playback:
+    with kind(target.object for target in targets) as playback:
         return States(playback.sample(targets, np.array(times, float), state_of))
 
 
@@ -231,7 +232,7 @@ def test_crowded_subframes_are_what_blender_plays(motion, handlers):
     interpolation = {"smooth": "BEZIER", "step": "CONSTANT"}.get(motion, "LINEAR")
     stage.animate(obj, {frame: (0, 0, degrees) for frame, degrees in poses.items()}, interpolation)
     handlers.append(lambda *_: frames.append(None))
-    ours = played([obj], times).world[0]
+    ours = played([obj], times, Recorder).world[0]
     assert motion != "smooth" or len(frames) < 25
     assert ours == pytest.approx(stage.play(obj, times, world=True)[:, 0, :3], abs=5e-6)
 

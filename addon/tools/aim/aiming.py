@@ -20,7 +20,7 @@ from .smoothing import Smoothing
 
 _CLEAR = 20
 """A direction counts where it is this many times as large as its rounding."""
-_WHIP = np.radians(30)
+_ABRUPT = np.radians(30)
 """Roll in one frame that is worth a note."""
 _INSTANT = 1 / 16
 """In frames. A pass that comes this near to straight up or down flips in one step, as no keys could follow it round."""
@@ -33,8 +33,9 @@ class Aiming(Follower):
     def __init__(self, job: Job, options: Options, target: Target) -> None:
         super().__init__(target, options.tolerance, [options.to] if isinstance(options.to, Target) else [])
         self._options, self._is_carried = options, is_carried(job.index, target)
+        self._headings: heading.Headings | None = None
         if options.to is None:
-            self._smoothing, self.even_step = Smoothing.of(job.index, target, options.smoothing), heading.STEP
+            self._smoothing, self.first_step = Smoothing.of(job.index, target, options.smoothing), heading.STEP
 
     def solve(self, times: Floats, own: States, others: States) -> Solution:
         """See `Follower`."""
@@ -69,7 +70,7 @@ class Aiming(Follower):
         local = rotmath.look_at(*((inward @ each[..., None])[..., 0] for each in (directions, ups)))
         rotations = rotmath.multiply(local, rotmath.conjugate(rotmath.look_at(forward * signs, own_up * signs)))
         noise = noise / np.where(has_up, level, 1) + 1e-6
-        notes = _whip_note(rolled, times) if options.max_roll_speed is None else []
+        notes = _abrupt_roll_note(rolled, times) if options.max_roll_speed is None else []
         return Solution(rotations, options.recipe(), noise, notes=notes)
 
     def _in_own_axes(self, start: Floats) -> Options:
@@ -86,7 +87,8 @@ class Aiming(Follower):
         """Where to point at each time, and the angle by which rounding may have turned that."""
         points, to = own.world[..., 3], self._options.to
         if to is None:
-            if (found := heading.headings(times, points, self._smoothing)) is None:
+            self._headings = self._headings or heading.headings(times, points, self._smoothing)
+            if self._headings is None:
                 raise Unsuited(
                     Message(
                         "It does not travel from frame {:g} to {:g}. Animate its location, or a parent's.",
@@ -94,7 +96,7 @@ class Aiming(Follower):
                         times[-1],
                     )
                 )
-            return found, np.full(len(times), heading.NOISE)
+            return self._headings.at(times), np.full(len(times), heading.NOISE)
         goals = others[0].world[..., 3] if isinstance(to, Target) else to
         apart, noise = lengths(goals - points), max(rounding(points), rounding(goals))
         if not (is_clear := apart > _CLEAR * noise).any():
@@ -125,10 +127,10 @@ def _limited(angles: Floats, times: Floats, speed: float) -> Floats:
     return between_envelopes(between_envelopes(angles, 2 * speed), speed)
 
 
-def _whip_note(angles: Floats, times: Floats) -> list[str]:
+def _abrupt_roll_note(angles: Floats, times: Floats) -> list[str]:
     frames = np.arange(np.floor(times[0]), times[-1] + 1)
     speeds = np.abs(np.diff(np.interp(frames, times, angles)))
-    if speeds.max() < _WHIP:
+    if speeds.max() < _ABRUPT:
         return []
     return [
         Message(

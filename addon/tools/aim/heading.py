@@ -19,10 +19,28 @@ _MOVED, _CLEAR = 8, 250
 """So many roundings apart, two points are different; and give a heading within that noise."""
 STEP = 1 / 16
 """In frames. Headings need even samples: closing in on one place would change those around it."""
+_SUDDEN, _UNSEEN = 8, np.radians(15)
+"""A turn from one sample to the next is a step if it is so many times as fast as those beside it, or so large."""
 
 
-def headings(times: Floats, points: Floats, smoothing: Smoothing) -> Floats | None:
-    """A unit direction for each time, or None if the points are all the same."""
+class Headings:
+    """The direction of travel at any time, from that at even samples."""
+
+    def __init__(self, times: Floats, directions: Floats) -> None:
+        self._times, self._directions = times, directions
+        turns = lengths(np.diff(directions, axis=0))
+        speeds = np.pad(turns / np.diff(times), 1)
+        self._is_step = (speeds[1:-1] > _SUDDEN * np.maximum(speeds[:-2], speeds[2:])) | (turns > _UNSEEN)
+
+    def at(self, times: Floats) -> Floats:
+        """A unit direction for each time."""
+        before = (self._times.searchsorted(times) - 1).clip(0)
+        is_held = self._is_step[before] & (times < self._times[before + 1])
+        return units(between(np.where(is_held, self._times[before], times), self._times, self._directions))
+
+
+def headings(times: Floats, points: Floats, smoothing: Smoothing) -> Headings | None:
+    """From the points at even times. None if they are all the same."""
     noise = rounding(points)
     if lengths(points - points[0]).max() < 50 * noise:
         return None
@@ -44,7 +62,7 @@ def headings(times: Floats, points: Floats, smoothing: Smoothing) -> Floats | No
         found[rows] = _tangents(marks[leg], way[leg], along[rows], along[rows] - behind, ahead - along[rows], width)
         if not smoothing.distance and not smoothing.frames:
             _set_brisk(found[rows], times[rows], points[rows], reach)
-    return found[latest(lengths(found) > 0)] if found.any() else None
+    return Headings(times, found[latest(lengths(found) > 0)]) if found.any() else None
 
 
 def _set_brisk(found: Floats, times: Floats, points: Floats, reach: float) -> None:

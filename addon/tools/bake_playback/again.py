@@ -53,13 +53,13 @@ def _remake_alike(
 ) -> Steps[None]:
     keyed = {target: [part for part in PARTS if part in each.settings["own_keys"]] for target, each in recipes.items()}
     with trying_out(partial(_unbake, recipes)):
-        take = yield from read(job, list(recipes), frames, precision, keyed)
+        original = yield from read(job, list(recipes), frames, precision, keyed)
     job.reread()
-    if take:
-        for target, subject in take.subjects.items():
-            take.subjects[target] = replace(subject, sources=_muted(recipes[target]))
-        take.excuse({target for target in take.targets if _has_hand_edits(job, target)})
-        yield from write(job, take, again=True)
+    if original:
+        for target, subject in original.subjects.items():
+            original.subjects[target] = replace(subject, sources=_muted(recipes[target]))
+        original.excuse({target for target in original.targets if _has_hand_edits(job, target)})
+        yield from write(job, original, again=True)
 
 
 def _unbake(recipes: Mapping[Target, Recipe], writer: Writer) -> None:

@@ -33,7 +33,7 @@ from .muting import Muted, mute
 from .reading import worlds_at
 from .side_effects import tell_of_side_effects
 from .subjects import Subject, survey
-from .take import Take
+from .original import Original
 
 TOOL = "bake_playback"
 _READING, _FITTING, _JUDGING = 0.25, 0.5, 0.1
@@ -48,8 +48,8 @@ _HOPELESS = 2.0**_TIGHTENINGS
 def bake(job: Job, frames: tuple[float, float], chosen: Collection[Target]) -> Steps[Report]:
     """Bake the job's targets. Those that are not `chosen` have come with an IK chain."""
     with job:
-        if take := (yield from read(job, job.targets, frames, job.precision)):
-            yield from write(job, take, again=False)
+        if original := (yield from read(job, job.targets, frames, job.precision)):
+            yield from write(job, original, again=False)
         for target in job.going_ahead(each for each in job.targets if each not in chosen):
             reporting.note(job.results[target], "It is baked too, as it is in an IK chain with a chosen bone.")
     return job.report
@@ -61,7 +61,7 @@ def read(
     frames: tuple[float, float],
     precision: Precision,
     keyed: Mapping[Target, Collection[Part]] | None = None,
-) -> Steps[Take | None]:
+) -> Steps[Original | None]:
     """Record the targets that have something to bake. The `keyed` parts get keys even where nothing affects them."""
     subjects = []
     for target, found in survey(ActionIndex(), targets).items():
@@ -71,65 +71,65 @@ def read(
             subjects.append(replace(found, animated=found.animated.union(keyed[target])) if keyed else found)
     if not subjects:
         return None
-    take = Take(subjects, frames, precision)
-    yield from job.part(take.read(), _READING * len(subjects) / len(job.targets))
-    return take
+    original = Original(subjects, frames, precision)
+    yield from job.part(original.read(), _READING * len(subjects) / len(job.targets))
+    return original
 
 
-def write(job: Job, take: Take, *, again: bool) -> Steps[None]:
+def write(job: Job, original: Original, *, again: bool) -> Steps[None]:
     """Mute and key. What is muted depends on which targets go ahead, so if any fails, all is done again without it."""
-    obstacles = take.obstacles
-    while subjects := _remaining(job, take, obstacles):
+    obstacles = original.obstacles
+    while subjects := _remaining(job, original, obstacles):
         take_back = job.checkpoint()
-        muted = mute(job, subjects, take.frames, again=again)
-        if not (obstacles := (yield from _key(job, take, muted))):
-            _show(job, take, job.going_ahead(muted))
+        muted = mute(job, subjects, original.frames, again=again)
+        if not (obstacles := (yield from _key(job, original, muted))):
+            _show(job, original, job.going_ahead(muted))
             if not again:
-                yield from job.part(tell_of_side_effects(job, take, list(muted)), 0)
+                yield from job.part(tell_of_side_effects(job, original, list(muted)), 0)
             return
         take_back()
 
 
-def _remaining(job: Job, take: Take, obstacles: Mapping[Target, Obstacle]) -> list[Subject]:
+def _remaining(job: Job, original: Original, obstacles: Mapping[Target, Obstacle]) -> list[Subject]:
     for target, obstacle in obstacles.items():
         reporting.record(job.results[target], target, obstacle)
-    going = set(job.going_ahead(take.targets))
+    going = set(job.going_ahead(original.targets))
     for target in going:
-        if left := sorted(mate.owner.name for mate in take.subjects[target].chain - going):
+        if left := sorted(mate.owner.name for mate in original.subjects[target].chain - going):
             reason = Message(
                 "It is in an IK chain with '{}', which is not baked. A chain is baked whole or not at all.", left[0]
             )
             reporting.record(job.results[target], target, Obstacle(reason, code="OTHER_SKIPPED"))
-    return [take.subjects[target] for target in job.going_ahead(take.targets)]
+    return [original.subjects[target] for target in job.going_ahead(original.targets)]
 
 
-def _key(job: Job, take: Take, muted: Mapping[Target, Muted]) -> Steps[dict[Target, Obstacle]]:
+def _key(job: Job, original: Original, muted: Mapping[Target, Muted]) -> Steps[dict[Target, Obstacle]]:
     """Write keys until they play within the tolerances in the world. Returns the targets for which none do."""
     targets, links = list(muted), Dependencies()
     pending, share, keys_before = targets, len(targets) / len(job.targets), dict[Target, int]()
     for target in targets:
-        for name in map(target.property_of, take.parts[target]):
+        for name in map(target.property_of, original.parts[target]):
             job.writer.set(target.owner, name, target.values(name))  # for a roll-back, as the new keys will set it
     earlier = np.zeros(len(targets))
     for attempt in range(_TIGHTENINGS + 1):
         job.reopen(pending)
-        yield from job.apply(pending, partial(_request, take, muted), share * _FITTING / 10**attempt)
+        yield from job.apply(pending, partial(_request, original, muted), share * _FITTING / 10**attempt)
         keys_before = keys_before or {target: job.results[target].keys_before for target in targets}
         if skipped := [target for target in targets if job.results[target].status == "SKIPPED"]:
             return {target: Obstacle(job.results[target].reason, code=job.results[target].code) for target in skipped}
         if not job.going_ahead(targets):  # Refresh has found them up to date
             return {}
-        found = yield from job.part(_differences(take, targets), share * _JUDGING / 10**attempt)
+        found = yield from job.part(_differences(original, targets), share * _JUDGING / 10**attempt)
         excess = dict(zip(targets, found.excess.max(axis=1), strict=True))
-        overhangs = take.shares.overhangs[[take.rows[target] for target in targets], None]
-        at_tips = np.hypot(found.distances, found.angles * overhangs) / take.precision.distance
+        overhangs = original.shares.overhangs[[original.rows[target] for target in targets], None]
+        at_tips = np.hypot(found.distances, found.angles * overhangs) / original.precision.distance
         worst = np.maximum(found.excess, at_tips).max(axis=1)
         may_gain, earlier = (worst > _HEADROOM) & (worst < _HOPELESS) & (worst != earlier), worst
         missing = [targets[row] for row in np.flatnonzero(may_gain)]
         to_blame = {each for target in missing for each in (target, *links.of(target)) if each in muted}
-        if attempt == _TIGHTENINGS or not (rows := take.shares.tighten(sorted(take.rows[each] for each in to_blame))):
+        if attempt == _TIGHTENINGS or not (rows := original.shares.tighten(sorted(original.rows[each] for each in to_blame))):
             break
-        pending = [take.targets[row] for row in rows]
+        pending = [original.targets[row] for row in rows]
     for row, target in enumerate(targets):
         if (result := job.results[target]).status != "DONE":
             continue
@@ -140,17 +140,17 @@ def _key(job: Job, take: Take, muted: Mapping[Target, Muted]) -> Steps[dict[Targ
     far_off = {target for target in failed if excess[target] >= _HOPELESS}
     first = [target for target in failed if far_off.isdisjoint(set(links.of(target)) - {target})] or failed
     return {
-        target: Obstacle(found.objection(targets.index(target), take.times, take.precision), code="TOLERANCE")
+        target: Obstacle(found.objection(targets.index(target), original.times, original.precision), code="TOLERANCE")
         for target in first
     }
 
 
-def _show(job: Job, take: Take, targets: list[Target]) -> None:
+def _show(job: Job, original: Original, targets: list[Target]) -> None:
     """Pose the targets as their new keys do at the playhead. Playback has put back the values from before."""
 
     def pose(graph: Any, _: slice) -> None:
         for target in targets:
-            for name in map(target.property_of, take.parts[target]):
+            for name in map(target.property_of, original.parts[target]):
                 played[target, name] = evaluated(target, graph).values(name)
 
     played: dict[tuple[Target, str], Floats] = {}
@@ -160,22 +160,22 @@ def _show(job: Job, take: Take, targets: list[Target]) -> None:
         job.writer.slack[target, name] = np.inf
 
 
-def _request(take: Take, muted: Mapping[Target, Muted], target: Target) -> OverFrames:
+def _request(original: Original, muted: Mapping[Target, Muted], target: Target) -> OverFrames:
     settings = {
         "muted": [astuple(source) for source in muted[target].sources],
-        "own_keys": take.own_keys[target],
-        "precision": (take.precision.angle, take.precision.distance, take.precision.linear),
+        "own_keys": original.own_keys[target],
+        "precision": (original.precision.angle, original.precision.distance, original.precision.linear),
     }
     notes = list(muted[target].notes)
-    if jumps := [first for first, last in take.recording.bridges(take.rows[target]) if last - first < SAFE_GAP / 4]:
+    if jumps := [first for first, last in original.recording.bridges(original.rows[target]) if last - first < SAFE_GAP / 4]:
         notes.append(Message("It jumps between frames, first at {:.2f}. The keys take an instant for that.", jumps[0]))
-    return take.request(target, notes=notes, recipe=Recipe(TOOL, settings), is_checked=True)
+    return original.request(target, notes=notes, recipe=Recipe(TOOL, settings), is_checked=True)
 
 
-def _differences(take: Take, targets: list[Target]) -> Steps[Differences]:
-    rows = [take.rows[target] for target in targets]
+def _differences(original: Original, targets: list[Target]) -> Steps[Differences]:
+    rows = [original.rows[target] for target in targets]
     with Playback(target.object for target in targets) as playback:
-        worlds = yield from worlds_at(playback, targets, take.times)
-    unjudged = ~take.judged[rows]
-    worlds[unjudged] = take.worlds[rows][unjudged]
-    return Differences.between(take.worlds[rows], worlds, take.precision)
+        worlds = yield from worlds_at(playback, targets, original.times)
+    unjudged = ~original.judged[rows]
+    worlds[unjudged] = original.worlds[rows][unjudged]
+    return Differences.between(original.worlds[rows], worlds, original.precision)

@@ -1,19 +1,19 @@
 """Play the scene, and read where targets are: in the world, and as the channels that would put them there."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 import numpy as np
+from bpy.types import Depsgraph
 
 from ... import rotmath
 from ...curves.arrays import Floats, Ints
 from ...playback.player import Playback
+from ...playback.recorder import read_in_steps
+from ...playback.recording import Recording
 from ...playback.state_reader import StateReader, evaluated, inherits_plainly
 from ...scene.objects.dependencies import rides_geometry
 from ...scene.objects.drivers import driven_channels
-from ...scene.objects.spaces import RAW_SIZE, States, finished, inverse, orientation, shear, visual_basis
+from ...scene.objects.spaces import RAW_SIZE, States, finished, inverse, orientation, shear, state_of, visual_basis
 from ...scene.objects.targets import Part, Target, delta_property
 from ...scene.writing.transaction import Transaction
 from ...steps import Steps
@@ -23,56 +23,94 @@ COLUMNS: dict[Part, slice] = {"location": slice(0, 3), "rotation": slice(3, 7), 
 """Of a pose: the three parts in one row, the rotation as a unit quaternion."""
 _DELTAS = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale")
 _NO_DELTAS = (0.0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 1, 1, 1)
-_READS_A_STEP = 8000
-_FEWEST_TIMES = 48
-"""Of one step. Getting in and out of playback costs as much as some frames do."""
+_MOST_SAMPLES = (4096, 48)
+"""In all, and for each frame. A solver that jitters would have every piece halved to the end."""
 _FLAT = 1e-6
 """An axis shorter than this has no direction."""
 
 
-@dataclass(frozen=True)
-class Seen:
-    """Arrays of shape (target, time, ...)."""
+class PoseRecording(Recording):
+    """The poses that show what some subjects play. The rows are a `PoseReader`'s; arrays are (target, time, ...)."""
 
-    poses: Floats
-    """The channels that show what plays."""
-    channels: Floats
-    """The channels as they are, before constraints and simulations."""
-    worlds: Floats
-    shear: Floats
-    """In radians: what is left over that no channels can show."""
+    rotation = COLUMNS["rotation"]
+
+    def __init__(self, targets: Sequence[Target], edges: Floats, tolerances: Floats) -> None:
+        """`tolerances` has a row of a pose for each target."""
+        super().__init__(targets, edges, _MOST_SAMPLES[0] + _MOST_SAMPLES[1] * len(edges))
+        self._allowed = tolerances[:, None]
+
+    def measure(self) -> tuple[Floats, Floats]:
+        """See `Recording`."""
+        return self.rows[..., :10], self._allowed
+
+    @property
+    def channels(self) -> Floats:
+        """The channels as they are, before constraints and simulations."""
+        return self.rows[..., 10:20]
+
+    @property
+    def worlds(self) -> Floats:
+        """(3, 4) matrices."""
+        return self.rows[..., 20:32].reshape(*self.rows.shape[:2], 3, 4)
+
+    @property
+    def shear(self) -> Floats:
+        """In radians: what is left over that no channels can show."""
+        return self.rows[..., 32]
 
 
 def worlds_at(playback: Playback, targets: Sequence[Target], times: Floats) -> Steps[Floats]:
     """World matrices: (target, time, 3, 4)."""
-    states, _ = yield from _played(playback, targets, times, ())
-    return states.world.copy()
+
+    def read(_: Sequence[Target], numbers: Ints, times: Floats) -> Floats:
+        return States(playback.sample_pairs(targets, numbers, times, state_of)).world.reshape(-1, 12)
+
+    numbers = np.repeat(np.arange(len(targets)), len(times))
+    worlds = yield from read_in_steps(read, targets, numbers, np.tile(times, len(targets)))
+    return worlds.reshape(len(targets), len(times), 3, 4)
 
 
 class PoseReader:
-    """Reads `Seen` for some subjects, while their sources play."""
+    """Reads the rows of a `PoseRecording`, while the sources play."""
 
     def __init__(self, playback: Playback, subjects: Sequence[Subject]) -> None:
         self._playback, self._targets = playback, [subject.target for subject in subjects]
-        self._overruled = [row for row, subject in enumerate(subjects) if subject.is_overruled]
-        self._special = [self._targets[row] for row in self._overruled if not inherits_plainly(self._targets[row])]
+        self._reader = StateReader(self._targets)
+        self._is_overruled = np.array([subject.is_overruled for subject in subjects])
+        self._special = [row for row in np.flatnonzero(self._is_overruled) if not inherits_plainly(self._targets[row])]
+        """The rows of those whose state does not tell what their channels stand in."""
 
-    def read(self, times: Floats) -> Steps[Seen]:
-        """What plays at these times."""
-        states, special = yield from _played(self._playback, self._targets, times, self._special)
+    def __call__(self, _: Sequence[Target], numbers: Ints, times: Floats) -> Floats:
+        """See `ReadPairs`. All subjects are read at every time."""
+        distinct, at = np.unique(times, return_inverse=True)
+        states, visual = self._play(distinct)
         channels = np.concatenate([states.location, states.rotation, states.scale], axis=-1)
         poses, sheared = channels.copy(), np.zeros(channels.shape[:2])
-        for row in self._overruled:
-            target, state = self._targets[row], states[row]
-            if not np.isfinite(state.numbers).all():
-                continue
-            if target in special:
-                basis, deltas = special[target][:, :12].reshape(-1, 3, 4), special[target][:, 12:]
-                basis = self._riding(target, times, state.world) if rides_geometry(target) else basis
-            else:
-                basis, deltas = _within(state.placement, state.world), np.tile(_NO_DELTAS, (len(times), 1))
-            poses[row], sheared[row] = _decomposed(target, basis, state.world, channels[row], deltas)
-        return Seen(poses, channels, states.world.copy(), sheared)
+        is_readable = self._is_overruled & np.isfinite(states.numbers).all(axis=(1, 2))
+        for row, own in zip(self._special, visual, strict=True):
+            if is_readable[row]:
+                target, world, is_readable[row] = self._targets[row], states.world[row], False
+                basis = self._riding(target, distinct, world) if rides_geometry(target) else own[:, :12].reshape(-1, 3, 4)
+                poses[row], sheared[row] = _decomposed(basis, world, channels[row], _deltas(target, own[:, 12:]))
+        if is_readable.any():
+            plain = states[is_readable]
+            basis = _within(plain.placement, plain.world)
+            poses[is_readable], sheared[is_readable] = _decomposed(basis, plain.world, channels[is_readable])
+        worlds = states.world.reshape(*sheared.shape, 12)
+        return np.asarray(np.concatenate([poses, channels, worlds, sheared[..., None]], axis=-1)[numbers, at])
+
+    def _play(self, times: Floats) -> tuple[States, Floats]:
+        """All subjects' states; and for the special ones, the visual basis and the deltas."""
+        everyone, raw = np.arange(len(self._targets)), np.empty((len(self._targets), len(times), RAW_SIZE))
+        visual = np.empty((len(self._special), len(times), 12 + len(_NO_DELTAS)))
+
+        def visit(graph: Depsgraph, place: slice) -> None:
+            raw[:, place.start] = self._reader.read(graph, everyone)
+            for row, own in zip(self._special, visual, strict=True):
+                own[place.start] = _visual(evaluated(self._targets[row], graph))
+
+        self._playback.play(self._targets, times, visit)
+        return States(finished(raw).reshape(len(everyone), len(times), -1)), visual
 
     def _riding(self, target: Target, times: Floats, worlds: Floats) -> Floats:
         """Only Blender knows where a vertex or a path carries a child, and constraints hide it."""
@@ -84,27 +122,9 @@ class PoseReader:
         return _within(placements, worlds)
 
 
-def _played(
-    playback: Playback, targets: Sequence[Target], times: Floats, special: Sequence[Target]
-) -> Steps[tuple[States, dict[Target, Floats]]]:
-    """All targets' states; and for the special ones, the visual basis and the deltas."""
-    reader, everyone, order = StateReader(targets), np.arange(len(targets)), np.argsort(times)
-    raw = np.empty((len(targets), len(times), RAW_SIZE))
-    more: dict[Target, Floats] = {target: np.empty((len(times), 12 + len(_NO_DELTAS))) for target in special}
-
-    def visit(columns: Ints, graph: Any, places: slice) -> None:
-        raw[:, columns[places]] = np.asarray(reader.read(graph, everyone))[:, None]
-        for target, rows in more.items():
-            played = evaluated(target, graph)
-            deltas = _NO_DELTAS if target.bone else [each for name in _DELTAS for each in getattr(played.owner, name)]
-            rows[columns[places]] = [*(each for row in visual_basis(played)[:3] for each in row), *deltas]
-
-    size = max(_FEWEST_TIMES, _READS_A_STEP // (len(targets) + 10))
-    for start in range(0, len(times), size):
-        columns = order[start : start + size]
-        playback.play(targets, times[columns], partial(visit, columns))
-        yield min((start + size) / len(times), 1.0)
-    return States(finished(raw).reshape(len(targets), len(times), -1)), more
+def _visual(played: Target) -> list[float]:
+    deltas = _NO_DELTAS if played.bone else [each for name in _DELTAS for each in getattr(played.owner, name)]
+    return [*(each for row in visual_basis(played)[:3] for each in row), *deltas]
 
 
 def _carrier(played: Target) -> Floats:
@@ -119,21 +139,20 @@ def _within(spaces: Floats, worlds: Floats) -> Floats:
 
 
 def _decomposed(
-    target: Target, basis: Floats, worlds: Floats, channels: Floats, played_deltas: Floats
+    basis: Floats, worlds: Floats, channels: Floats, deltas: tuple[Floats, Floats, Floats] | None = None
 ) -> tuple[Floats, Floats]:
     """The poses that give these matrices, and the shear that is left. Where nothing shows, the channels stay."""
-    shift, turn, stretch = _deltas(target, played_deltas)
-    axes = basis[:, :3, :3]
+    shift, turn, stretch = deltas or (np.zeros(3), rotmath.identity(), np.ones(3))
+    axes, own_scale = basis[..., :3], channels[..., COLUMNS["scale"]]
     # A matrix does not tell which axes are mirrored. The channels do, unless a constraint has mirrored it again.
-    signs = np.where(channels[:, 7:] * stretch < 0, -1.0, 1.0)
-    signs *= np.where(np.linalg.det(axes) * signs.prod(axis=1) < -(_FLAT**3), -1, 1)[:, None]
-    sizes = np.linalg.norm(axes, axis=1)
-    upright = inverse(rotmath.matrix_from_quaternion(turn)) @ (axes * signs[:, None, :])
-    scale = np.divide(sizes * signs, stretch, out=channels[:, 7:].copy(), where=np.abs(stretch) > _FLAT)
-    poses = np.concatenate([basis[:, :3, 3] - shift, orientation(upright), scale], axis=1)
-    vanished = np.count_nonzero(np.linalg.norm(worlds[:, :3, :3], axis=1) > _FLAT, axis=1) < 2
-    poses[vanished, 3:7] = channels[vanished, 3:7]
-    return poses, np.where(vanished, 0, shear(axes))
+    signs = np.where(own_scale * stretch < 0, -1.0, 1.0)
+    signs *= np.where(np.linalg.det(axes) * signs.prod(axis=-1) < -(_FLAT**3), -1, 1)[..., None]
+    rotation = rotmath.multiply(rotmath.conjugate(turn), orientation(axes * signs[..., None, :]))
+    sizes = np.linalg.norm(axes, axis=-2)
+    scale = np.divide(sizes * signs, stretch, out=own_scale.copy(), where=np.abs(stretch) > _FLAT)
+    vanished = np.count_nonzero(np.linalg.norm(worlds[..., :3], axis=-2) > _FLAT, axis=-1) < 2
+    rotation[vanished] = channels[..., COLUMNS["rotation"]][vanished]
+    return np.concatenate([basis[..., 3] - shift, rotation, scale], axis=-1), np.where(vanished, 0, shear(axes))
 
 
 def _deltas(target: Target, played: Floats) -> tuple[Floats, Floats, Floats]:

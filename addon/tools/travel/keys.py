@@ -1,4 +1,4 @@
-"""From traced rotations to requests for keys."""
+"""From recorded rotations to requests for keys."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -18,6 +18,7 @@ from ...jobs.keyable import active_channels, require_keyable
 from ...jobs.requests import OverFrames, following
 from ...messages import Message
 from ...playback.modifiers import keys_alone
+from ...playback.recorder import Recorder
 from ...report import Report
 from ...scene.clips import nla
 from ...scene.objects.dependencies import Dependencies
@@ -26,14 +27,14 @@ from ...scene.objects.spaces import require_posed
 from ...scene.objects.targets import Target
 from ...steps import Steps
 from .carried import is_carried
-from .trace import Follower, Trace, complete
+from .follower import Followed, Follower
 
 Follow = Callable[[Target], Follower]
 """Makes a target's follower, or raises `Obstacle`."""
 _PLAYING = 0.7
 """The share of the work that is not fitting."""
 _FOR_KEYS = 0.85
-"""The share of the tolerance that tracing leaves."""
+"""The share of the tolerance that recording leaves."""
 _POSES_APART = 3
 """In frames. Keys of a source that are closer on average come from a bake, and get no key of their own."""
 _STILL = 1e-7
@@ -55,11 +56,11 @@ def run(job: Job, follow: Follow, frames: tuple[float, float]) -> Steps[Report]:
 def key_followers(
     job: Job, targets: list[Target], follow: Follow, frames: tuple[float, float]
 ) -> Steps[dict[Target, Obstacle]]:
-    """Key some of a job's targets. Returns what stood in the way of tracing any."""
+    """Key some of a job's targets. Returns what stood in the way of recording any."""
     obstacles: dict[Target, Obstacle] = {}
     # Parents come first, as where a child travels depends on how they turn from now on.
     for numbers in generations(targets):
-        group, traces, links = [targets[number] for number in numbers], [], Dependencies()
+        group, recordings, links = [targets[number] for number in numbers], [], Dependencies()
         share = len(group) / len(job.targets)
         with keys_alone(group, ("rotation",)):
             for target in group:
@@ -67,11 +68,13 @@ def key_followers(
                     require_posed(target)
                     require_keyable(job.index, target, ("rotation",))
                     follower = follow(target)
-                    traces.append(Trace(follower, frames, _keyed_times(job, follower, links)))
+                    recordings.append(Followed(follower, frames, _keyed_times(job, follower, links)))
                 except Obstacle as obstacle:
                     obstacles[target] = obstacle
-            obstacles |= yield from job.part(complete(traces), _PLAYING * share)
-        requests = _Requests(job, [trace for trace in traces if trace.follower.target not in obstacles])
+            with Recorder(target.object for each in recordings for target in each.targets) as recorder:
+                failed = yield from job.part(recorder.record(recordings), _PLAYING * share)
+        obstacles |= {recording.targets[0]: obstacle for recording, obstacle in failed.items()}
+        requests = _Requests(job, [recording for recording in recordings if recording.follower.target not in obstacles])
         yield from job.apply(group, partial(requests.describe, obstacles), (1 - _PLAYING) * share)
     return obstacles
 
@@ -93,29 +96,29 @@ def _keyed_times(job: Job, follower: Follower, links: Dependencies) -> Floats:
 
 
 class _Requests:
-    """The requests for finished traces, which share one motion."""
+    """The requests for finished recordings, which share one motion."""
 
-    def __init__(self, job: Job, traces: Sequence[Trace]) -> None:
-        self._job, self._motion = job, each([trace.rotations for trace in traces])
-        self._traces = {trace.follower.target: (number, trace) for number, trace in enumerate(traces)}
+    def __init__(self, job: Job, recordings: Sequence[Followed]) -> None:
+        self._job, self._motion = job, each([recording.rotations for recording in recordings])
+        self._recordings = {recording.follower.target: (number, recording) for number, recording in enumerate(recordings)}
 
     def describe(self, obstacles: dict[Target, Obstacle], target: Target) -> OverFrames:
         if target in obstacles:
             raise obstacles[target]
-        number, trace = self._traces[target]
-        solution, times = trace.solution, trace.times
+        number, recording = self._recordings[target]
+        solution, times = recording.solution, recording.times
         posed = with_times(times[[0, -1]], solution.posed, SAFE_GAP)
         steps = rotmath.angle_between(solution.rotations[:-1], solution.rotations[1:])
         is_sparse = (
-            np.count_nonzero((trace.keyed > times[0]) & (trace.keyed < times[-1])) < np.ptp(times) / _POSES_APART
+            np.count_nonzero((recording.keyed > times[0]) & (recording.keyed < times[-1])) < np.ptp(times) / _POSES_APART
         )
-        knots, pace = following(posed, _pace(times, steps), trace.keyed if is_sparse else posed)
+        knots, pace = following(posed, _pace(times, steps), recording.keyed if is_sparse else posed)
         knots, _ = following(knots, pace, _hold_ends(times, steps))
-        eases = solution.turned is not None and self._meets_a_pose(target, trace)
+        eases = solution.turned is not None and self._meets_a_pose(target, recording)
         note = Message("After frame {:g} it turns back to the pose of its next rotation key.", times[-1])
         return OverFrames(
             {"rotation": self._motion},
-            with_times(knots, trace.corners(), SAFE_GAP),
+            knots,
             number,
             after="EASE_BACK" if eases else "RESUME",
             pace=pace,
@@ -127,19 +130,19 @@ class _Requests:
             unconstrained=() if is_carried(self._job.index, target) else ("rotation",),
         )
 
-    def _meets_a_pose(self, target: Target, trace: Trace) -> bool:
+    def _meets_a_pose(self, target: Target, recording: Followed) -> bool:
         """Whether the range ends out of step with what follows, and that is the way to a key, not more rolling."""
         old = active_channels(self._job.index, target, "rotation").without_modifiers()
         clock = nla.keying_time(target.object.animation_data)
-        last = clock.to_action(trace.times[-1])
+        last = clock.to_action(recording.times[-1])
         later = old.keyed_times[old.keyed_times > last + SAFE_GAP]
         if not len(later) or clock.scale < 0 or old.key_types(later[:1])[0] == KeyType.GENERATED:
             return False
-        if tool_after(self._job, target, trace.times[-1]) == trace.solution.recipe.tool:
+        if tool_after(self._job, target, recording.times[-1]) == recording.solution.recipe.tool:
             return False
         values = old.values(np.array([last, later[0]]))
-        apart = rotmath.angle_between(old.form.poses(values[0]), trace.solution.rotations[-1])
-        return bool(apart > 2 * trace.follower.tolerance and np.ptp(values, axis=0).max() < TURN / 2)
+        apart = rotmath.angle_between(old.form.poses(values[0]), recording.solution.rotations[-1])
+        return bool(apart > 2 * recording.follower.tolerance and np.ptp(values, axis=0).max() < TURN / 2)
 
 
 def _pace(times: Floats, steps: Floats) -> float:

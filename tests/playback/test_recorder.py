@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import stage
-from rotation_tools.playback.plain import PlainPlayback
+from rotation_tools.playback.recorder import Recorder
 from rotation_tools.playback.player import Playback
 from rotation_tools.scene.objects.spaces import state_of
 from rotation_tools.scene.objects.targets import Target
@@ -42,6 +42,6 @@ def test_states_agree_with_playback(complication, connected):
     top, rig, prop = family(connected)
     COMPLICATIONS[complication](top, rig)
     targets = [Target(rig.pose.bones["Hand"]), Target(prop)]
-    played, worked_out = (kind([rig, prop]).sample(targets, TIMES, state_of) for kind in (Playback, PlainPlayback))
+    played, worked_out = (kind([rig, prop]).sample(targets, TIMES, state_of) for kind in (Playback, Recorder))
     assert np.abs(worked_out - played).max() < 2e-4
     assert np.array_equal(worked_out, played) == (complication != "none")

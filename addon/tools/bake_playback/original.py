@@ -8,13 +8,15 @@ import numpy as np
 
 from ... import limits
 from ...curves.arrays import Bools, Ints, as_stored
-from ...curves.channels import with_times
-from ...curves.keys import SAFE_GAP
 from ...errors import LimitError, Obstacle
 from ...jobs.precision import Precision
 from ...jobs.requests import OverFrames
 from ...messages import Message
 from ...playback.player import Playback
+from ...playback.recorder import Recorder
+from ...playback.recording import edges_of
+from ...curves.motion import STRIDE, Motion
+from functools import partial
 from ...scene.clips.actions import ActionIndex
 from ...scene.objects.dependencies import Dependencies
 from ...scene.objects.hierarchy import ancestors, may_be_simulated
@@ -22,8 +24,8 @@ from ...scene.objects.spaces import States, live_constraints, state_of
 from ...scene.objects.targets import PARTS, Part, Target
 from ...steps import Steps, scaled
 from . import checks, layers, own_keys, timing
-from .reading import COLUMNS, PoseReader, worlds_at
-from .recording import Recording
+from .reading import COLUMNS, PoseReader, PoseRecording, worlds_at
+from .smoothing import akima, even_out
 from .subjects import Subject
 from .tolerances import Shares
 
@@ -32,6 +34,8 @@ _GLANCES = 12
 _FRESH = 60
 """Times off the recording's grid, at which the result is judged too."""
 _OFF_GRID = 0.37
+_LONGEST_PACE = 0.5
+"""In frames. Other animation can do anything from one frame to the next."""
 _NOISE = 2e-6
 """What float32 makes of a still pose along a chain, as a share of the coordinates."""
 _JITTER = 1e-4
@@ -40,7 +44,7 @@ _STILL, _UNAFFECTED = 0.01, 0.05
 """In tolerances: the drift of a hold, and what a constraint may do to a part that gets no keys."""
 
 
-class Take:
+class Original:
     """The motion of some subjects over a range, and around it."""
 
     def __init__(self, subjects: Sequence[Subject], frames: tuple[float, float], precision: Precision) -> None:
@@ -63,38 +67,42 @@ class Take:
 
     def read(self) -> Steps[None]:
         """Play the scene."""
-        index, links, (first, last) = ActionIndex(), Dependencies(), self.frames
+        index, links = ActionIndex(), Dependencies()
         upstream = [[target, *links.of(target)] for target in self.targets]
         simulated, solved = _depend_on(may_be_simulated, upstream), _depend_on(_is_solver, upstream)
         keyed = timing.KeyedTimes(index, self.frames)
         self._poses = [keyed.poses(each[:1] if simulated[row] else each) for row, each in enumerate(upstream)]
-        whole = with_times(np.array(self.frames), np.arange(np.ceil(first), last), SAFE_GAP)
-        edges = with_times(whole, np.concatenate(self._poses), SAFE_GAP)
+        whole, edges = edges_of(self.frames, np.empty(0)), edges_of(self.frames, np.concatenate(self._poses))
         self.other_actions, self.followers = checks.other_actions(self.targets), checks.followers(links, self.subjects)
         self.glances, self.outside = whole[_some(len(whole), _GLANCES)], checks.outside(self.frames)
-        with Playback(target.object for target in self.targets) as playback:
+        with Recorder(target.object for target in self.targets) as playback:
             states = playback.sample(self.targets, self.glances, state_of)
             self._measure(States(np.nan_to_num(states, posinf=0, neginf=0)))
             jitter = solved[:, None] * np.minimum(_JITTER, self._tolerances / 2)
             # No piece is halved for what is only noise, which differences magnify.
             tolerances = np.maximum(self._tolerances, 5 * self._noise + 6 * jitter)
-            self.recording = Recording(PoseReader(playback, [*self.subjects.values()]), edges, tolerances, simulated)
-            yield from scaled(self.recording.record(), 0, 0.8)
+            self._recorded_to, self._simulated = tolerances, simulated
+            self.recording = PoseRecording(self.targets, edges, np.where(simulated[:, None], np.inf, tolerances))
+            yield from scaled(playback.record([self.recording], PoseReader(playback, [*self.subjects.values()])), 0, 0.8)
             yield from scaled(self._read_for_checks(playback), 0.8, 0.2)
+        times, poses = self.recording.times, self.recording.values
+        self._whole = np.isin(times, whole)
+        for row in np.flatnonzero(simulated):
+            poses[row] = akima(times[self._whole], poses[row, self._whole], times)
         for target in self.targets:
             self._decide(index, target)
-        for row in np.flatnonzero(solved).tolist():
-            self.recording.even_out(row, jitter[row])
+        even_out(times, [(poses[row], jitter[row]) for row in np.flatnonzero(solved)])
+        self._motions: dict[Part, Motion] = {part: partial(self.recording.at, columns=COLUMNS[part]) for part in PARTS}
 
     def request(self, target: Target, **more: Any) -> OverFrames:
         """The keys that a target is to get."""
         row, recording = self.rows[target], self.recording
-        values = recording.seen.poses[row] / np.maximum(_STILL * self._tolerances[row], self._noise[row])
+        values = recording.values[row] / np.maximum(_STILL * self._tolerances[row], self._noise[row])
         held = [timing.holds(recording.times, recording.edges, values[:, COLUMNS[part]]) for part in self.parts[target]]
-        corners = np.append(recording.corners(row), recording.bridges(row))
+        corners = np.append(recording.corners(row, self._recorded_to[row]), recording.bridges(row))
         poses, knots, style = timing.knots_and_style(self._poses[row], held, corners)
-        motions = {part: recording.motions[part] for part in self.parts[target]}
-        more |= {"pace": recording.pace(row), "precision": self.shares.of(row), "reach": float(self._reach[row])}
+        motions = {part: self._motions[part] for part in self.parts[target]}
+        more |= {"pace": STRIDE / max(recording.top_speed(row), STRIDE / _LONGEST_PACE), "precision": self.shares.of(row), "reach": float(self._reach[row])}
         return OverFrames(motions, knots, row, posed=poses, style=style, **more)
 
     def excuse(self, edited: Collection[Target]) -> None:
@@ -108,12 +116,12 @@ class Take:
         fresh = as_stored(edges[:-1] + _OFF_GRID * np.diff(edges))[_some(len(edges) - 1, _FRESH)]
         worlds = yield from worlds_at(playback, self.targets, np.append(fresh, self.outside))
         self.times, self.outside_worlds = np.append(recording.times, fresh), worlds[:, len(fresh) :]
-        self.worlds = np.concatenate([recording.seen.worlds, worlds[:, : len(fresh)]], axis=1)
+        self.worlds = np.concatenate([recording.worlds, worlds[:, : len(fresh)]], axis=1)
         chains = (
             [self.rows[each] for each in (target, *ancestors(target)) if each in self.rows] for target in self.rows
         )
         self.judged = np.array([recording.is_calm(chain, self.times) for chain in chains])
-        self.judged[recording.simulated] &= self.times % 1 == 0
+        self.judged[self._simulated] &= self.times % 1 == 0
         if self.followers:
             self.followers_worlds = yield from scaled(worlds_at(playback, [*self.followers], self.glances), 1, 0)
 
@@ -131,8 +139,8 @@ class Take:
 
     def _decide(self, index: ActionIndex, target: Target) -> None:
         """Find the parts that need keys, or an obstacle."""
-        row, seen = self.rows[target], self.recording.seen
-        if not (np.isfinite(seen.poses[row]).all() and np.isfinite(seen.worlds[row]).all()):
+        row, seen = self.rows[target], self.recording
+        if not (np.isfinite(seen.values[row]).all() and np.isfinite(seen.worlds[row]).all()):
             self.obstacles[target] = Obstacle(
                 "Its transform is not a finite number at some frame. Correct that first.", code="NOT_FINITE"
             )
@@ -147,7 +155,7 @@ class Take:
                 ),
                 code="SHEAR",
             )
-        poses, channels = seen.poses[row], seen.channels[row].copy()
+        poses, channels = seen.values[row], seen.channels[row].copy()
         if target.is_connected:
             gap = np.linalg.norm(poses[:, COLUMNS["location"]], axis=1).max() * self._reach[row]
             poses[:, COLUMNS["location"]] = 0
@@ -162,7 +170,7 @@ class Take:
                 )
         turn = COLUMNS["rotation"]
         channels[:, turn] *= np.where((poses[:, turn] * channels[:, turn]).sum(axis=1, keepdims=True) < 0, -1, 1)
-        judged = self.recording.whole if self.recording.simulated[row] else slice(None)
+        judged = self._whole if self._simulated[row] else slice(None)
         differs = np.abs(poses - channels)[judged].max(axis=0) > _UNAFFECTED * self._tolerances[row] + self._noise[row]
         animated = self.subjects[target].animated
         # Keys on something that is idle for now are what tells Refresh of it.
