@@ -45,7 +45,7 @@ class PlainCurves:
         states, order = np.empty((len(times), STATE_SIZE)), np.argsort(numbers, kind="stable")
         chosen, starts = np.unique(numbers[order], return_index=True)
         known: dict[Target, Floats] = {}
-        shared = np.empty(0)
+        shared: Floats = np.empty(0)
         for number, pairs in zip(chosen.tolist(), np.split(order, starts[1:]), strict=False):
             if not np.array_equal(times[pairs], shared):  # at the same times, ancestors are worked out once
                 known, shared = {}, times[pairs]
@@ -85,7 +85,7 @@ class PlainCurves:
             return None
 
     def _worked_out(self, target: Target, times: Floats, known: dict[Target, Floats]) -> Floats:
-        above = np.eye(3, 4)
+        above: Floats = np.eye(3, 4)
         for link in (*reversed(list(ancestors(target))), target):
             if link not in known:
                 known[link] = self._under(above, link, times)

@@ -49,7 +49,9 @@ class Recorder(Playback):
             return self._plain.states(targets, numbers, times)
         return _filled_in(partial(super().sample_pairs, targets, read=state_of), numbers, times)
 
-    def record(self, recordings: Sequence[Recording], read: ReadPairs | None = None) -> Steps[dict[Recording, Obstacle]]:
+    def record(
+        self, recordings: Sequence[Recording], read: ReadPairs | None = None
+    ) -> Steps[dict[Recording, Obstacle]]:
         """Play for all recordings together until each is complete, or has met the obstacle that is returned for it.
 
         Their rows are what `read` gives, by default the numbers of `States`.

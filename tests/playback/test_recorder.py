@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import stage
-from rotation_tools.playback.recorder import Recorder
 from rotation_tools.playback.player import Playback
+from rotation_tools.playback.recorder import Recorder
 from rotation_tools.scene.objects.spaces import state_of
 from rotation_tools.scene.objects.targets import Target
 

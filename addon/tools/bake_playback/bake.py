@@ -30,10 +30,10 @@ from ...scene.timeline import current_frame
 from ...steps import Steps
 from .checks import Differences
 from .muting import Muted, mute
+from .original import Original
 from .reading import worlds_at
 from .side_effects import tell_of_side_effects
 from .subjects import Subject, survey
-from .original import Original
 
 TOOL = "bake_playback"
 _READING, _FITTING, _JUDGING = 0.25, 0.5, 0.1
@@ -127,7 +127,9 @@ def _key(job: Job, original: Original, muted: Mapping[Target, Muted]) -> Steps[d
         may_gain, earlier = (worst > _HEADROOM) & (worst < _HOPELESS) & (worst != earlier), worst
         missing = [targets[row] for row in np.flatnonzero(may_gain)]
         to_blame = {each for target in missing for each in (target, *links.of(target)) if each in muted}
-        if attempt == _TIGHTENINGS or not (rows := original.shares.tighten(sorted(original.rows[each] for each in to_blame))):
+        if attempt == _TIGHTENINGS or not (
+            rows := original.shares.tighten(sorted(original.rows[each] for each in to_blame))
+        ):
             break
         pending = [original.targets[row] for row in rows]
     for row, target in enumerate(targets):
@@ -167,7 +169,9 @@ def _request(original: Original, muted: Mapping[Target, Muted], target: Target) 
         "precision": (original.precision.angle, original.precision.distance, original.precision.linear),
     }
     notes = list(muted[target].notes)
-    if jumps := [first for first, last in original.recording.bridges(original.rows[target]) if last - first < SAFE_GAP / 4]:
+    if jumps := [
+        first for first, last in original.recording.bridges(original.rows[target]) if last - first < SAFE_GAP / 4
+    ]:
         notes.append(Message("It jumps between frames, first at {:.2f}. The keys take an instant for that.", jumps[0]))
     return original.request(target, notes=notes, recipe=Recipe(TOOL, settings), is_checked=True)
 

@@ -1,6 +1,7 @@
 """All that is read from the scene while the sources still play, and the requests that come of it."""
 
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from math import degrees
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ... import limits
 from ...curves.arrays import Bools, Ints, as_stored
+from ...curves.motion import STRIDE, Motion
 from ...errors import LimitError, Obstacle
 from ...jobs.precision import Precision
 from ...jobs.requests import OverFrames
@@ -15,8 +17,6 @@ from ...messages import Message
 from ...playback.player import Playback
 from ...playback.recorder import Recorder
 from ...playback.recording import edges_of
-from ...curves.motion import STRIDE, Motion
-from functools import partial
 from ...scene.clips.actions import ActionIndex
 from ...scene.objects.dependencies import Dependencies
 from ...scene.objects.hierarchy import ancestors, may_be_simulated
@@ -83,7 +83,9 @@ class Original:
             tolerances = np.maximum(self._tolerances, 5 * self._noise + 6 * jitter)
             self._recorded_to, self._simulated = tolerances, simulated
             self.recording = PoseRecording(self.targets, edges, np.where(simulated[:, None], np.inf, tolerances))
-            yield from scaled(playback.record([self.recording], PoseReader(playback, [*self.subjects.values()])), 0, 0.8)
+            yield from scaled(
+                playback.record([self.recording], PoseReader(playback, [*self.subjects.values()])), 0, 0.8
+            )
             yield from scaled(self._read_for_checks(playback), 0.8, 0.2)
         times, poses = self.recording.times, self.recording.values
         self._whole = np.isin(times, whole)
@@ -102,7 +104,11 @@ class Original:
         corners = np.append(recording.corners(row, self._recorded_to[row]), recording.bridges(row))
         poses, knots, style = timing.knots_and_style(self._poses[row], held, corners)
         motions = {part: self._motions[part] for part in self.parts[target]}
-        more |= {"pace": STRIDE / max(recording.top_speed(row), STRIDE / _LONGEST_PACE), "precision": self.shares.of(row), "reach": float(self._reach[row])}
+        more |= {
+            "pace": STRIDE / max(recording.top_speed(row), STRIDE / _LONGEST_PACE),
+            "precision": self.shares.of(row),
+            "reach": float(self._reach[row]),
+        }
         return OverFrames(motions, knots, row, posed=poses, style=style, **more)
 
     def excuse(self, edited: Collection[Target]) -> None:

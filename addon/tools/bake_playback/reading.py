@@ -90,7 +90,9 @@ class PoseReader:
         for row, own in zip(self._special, visual, strict=True):
             if is_readable[row]:
                 target, world, is_readable[row] = self._targets[row], states.world[row], False
-                basis = self._riding(target, distinct, world) if rides_geometry(target) else own[:, :12].reshape(-1, 3, 4)
+                basis = (
+                    self._riding(target, distinct, world) if rides_geometry(target) else own[:, :12].reshape(-1, 3, 4)
+                )
                 poses[row], sheared[row] = _decomposed(basis, world, channels[row], _deltas(target, own[:, 12:]))
         if is_readable.any():
             plain = states[is_readable]

@@ -12,8 +12,8 @@ from ...scene.objects.targets import Target, label
 from ...scene.timeline import scene_range
 from ...steps import Steps, scaled
 from .checks import Differences
-from .reading import worlds_at
 from .original import Original
+from .reading import worlds_at
 
 _SLACK = 1.05
 _MAGNIFIED = 20

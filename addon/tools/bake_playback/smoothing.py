@@ -20,7 +20,7 @@ def even_out(times: Floats, tracks: list[tuple[Floats, Floats]]) -> None:
         rests = np.abs(np.diff(poses, axis=0)).max(axis=1) < most.min() / 100
         is_free = ~(np.append(rests, True) | np.append(True, rests))
         # A larger change is no jitter but a corner, and fades out so as to leave no step.
-        poses += change * (is_free * (2 - np.abs(change / most).max(axis=1)).clip(0, 1))[:, None]
+        poses[:] += change * (is_free * (2 - np.abs(change / most).max(axis=1)).clip(0, 1))[:, None]
 
 
 def akima(knots: Floats, values: Floats, times: Floats) -> Floats:

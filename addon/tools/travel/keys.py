@@ -100,7 +100,9 @@ class _Requests:
 
     def __init__(self, job: Job, recordings: Sequence[Followed]) -> None:
         self._job, self._motion = job, each([recording.rotations for recording in recordings])
-        self._recordings = {recording.follower.target: (number, recording) for number, recording in enumerate(recordings)}
+        self._recordings = {
+            recording.follower.target: (number, recording) for number, recording in enumerate(recordings)
+        }
 
     def describe(self, obstacles: dict[Target, Obstacle], target: Target) -> OverFrames:
         if target in obstacles:
@@ -110,7 +112,8 @@ class _Requests:
         posed = with_times(times[[0, -1]], solution.posed, SAFE_GAP)
         steps = rotmath.angle_between(solution.rotations[:-1], solution.rotations[1:])
         is_sparse = (
-            np.count_nonzero((recording.keyed > times[0]) & (recording.keyed < times[-1])) < np.ptp(times) / _POSES_APART
+            np.count_nonzero((recording.keyed > times[0]) & (recording.keyed < times[-1]))
+            < np.ptp(times) / _POSES_APART
         )
         knots, pace = following(posed, _pace(times, steps), recording.keyed if is_sparse else posed)
         knots, _ = following(knots, pace, _hold_ends(times, steps))
