@@ -12,10 +12,10 @@ from interface import about_z, chosen, close_to, ops, posing, prop, settings, z_
 from rotation_tools import api
 from rotation_tools.scene.objects.targets import Target, select_only
 from rotation_tools.ui.reports import state
-from rotation_tools.ui.tools.pivot.arc import lines_of
 from rotation_tools.ui.tools.pivot.hinge import mount_of
 from rotation_tools.ui.tools.pivot.options import TurnOptions
-from rotation_tools.ui.tools.pivot.pick import use_edge
+from rotation_tools.ui.tools.pivot.picked import tipping_over, use_edge, use_point
+from rotation_tools.ui.tools.pivot.preview import Preview, lines_of
 from rotation_tools.ui.tools.pivot.settings import move_values
 from rotation_tools.ui.tools.pivot.swing import Swing
 
@@ -176,3 +176,121 @@ def test_the_panels_whole_animation_reaches_unassigned_clips():
     settings().pivot.pivot_type, settings().pivot.timing = "ORIGIN", "WHOLE"
     ops.rotate(**move_values(bpy.context, TurnOptions))
     assert spare.name in state.latest.report.clips
+
+
+def rotate_by_the_panel():
+    ops.rotate(**move_values(bpy.context, TurnOptions))
+    return state.latest.report
+
+
+@pytest.mark.parametrize("how", ["edge", "point", "box"])
+def test_a_lid_stays_on_its_hinge_whenever_that_was_picked(how):
+    chest = stage.key(stage.animate(stage.empty("Chest")), "location", {1: (0, 0, 0), 40: (6, 2, 0)})
+    bpy.ops.mesh.primitive_cube_add(location=(0, 0, 2))
+    lid, panel = bpy.context.object, settings().pivot
+    lid.parent, panel.timing = chest, "ANIMATE"
+    bpy.context.scene.frame_set(33)
+    ends = [lid.matrix_world @ Vector((x, 1, -1)) for x in (-1, 1)]
+    if how == "edge":
+        use_edge(bpy.context, *ends)
+    elif how == "point":
+        use_point(bpy.context, ends[0])
+        panel.space, panel.axis_type = "LOCAL", "X"
+    else:
+        panel.pivot_type, panel.corner, panel.axis_type = "BOUNDS", (0, 1, -1), "EDGE"
+    assert rotate_by_the_panel().done
+    chests, lids = stage.play([chest, lid], stage.subframes(1, 30), world=True).swapaxes(0, 1)
+    for x in (-1, 1):
+        assert lids @ (x, 1, -1, 1) == close_to(chests @ (x, 1, 1, 1), 5e-3)
+    assert stage.degrees_apart(lids[-1], chests[-1]) == close_to(90, 0.1)
+
+
+def test_a_typed_point_and_the_cursor_stay_in_the_world():
+    parent, panel = stage.empty("Parent"), settings().pivot
+    prop(location=(2, 0, 0), parent=parent)
+    use_point(bpy.context, Vector((1, -1e-8, 0)))
+    assert str(panel.pivot.y) == "0.0"
+    parent.location.x = 5
+    bpy.context.view_layer.update()
+    assert mount_of(bpy.context, panel).point == close_to((6, 0, 0))
+    panel.pivot.y = 3
+    assert mount_of(bpy.context, panel).point == close_to((1, 3, 0))
+    panel.pivot_type = "CURSOR"
+    assert not panel.follow_parent
+
+
+def vertices_of(obj):
+    bpy.context.view_layer.update()
+    return np.array([obj.matrix_world @ vertex.co for vertex in obj.data.vertices])
+
+
+def previewed():
+    preview = Preview()
+    preview.look(bpy.context)
+    assert preview.hinge
+    return len(preview.lines(bpy.context, None)) > 0
+
+
+@pytest.mark.parametrize("floor", [0, 2.5])
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize("sides", [3, 4, 6])
+def test_a_prism_tips_until_its_next_face_lies_flat(sides, way, floor):
+    bpy.ops.mesh.primitive_cylinder_add(vertices=sides, rotation=(QUARTER, radians(180 + 180 / sides), 0))
+    prism = bpy.context.object
+    prism.location.z = floor - vertices_of(prism)[:, 2].min()
+    settings().pivot.angle = radians(110)
+    for _ in range(2):
+        touching = [Vector(point) for point in vertices_of(prism) if point[2] < floor + 5e-3]
+        assert len(touching) == 4
+        ops.rotate(**tipping_over(bpy.context, *sorted(touching, key=lambda point: way * point.x)[-2:]))
+        assert degrees(settings().pivot.angle) == close_to(360 / sides, 0.2)
+        assert vertices_of(prism)[:, 2].min() == close_to(floor, 5e-3)
+        assert not previewed(), "a second turn on this edge would end under the floor"
+    assert way * prism.location.x > 1
+
+
+def test_nothing_tips_over_an_upright_edge():
+    bpy.ops.mesh.primitive_cube_add()
+    with pytest.raises(api.RotationToolsError, match="upright edge"):
+        tipping_over(bpy.context, Vector((1, 1, -1)), Vector((1, 1, 1)))
+    assert settings().pivot.pivot_type == "CURSOR"
+
+
+HINDRANCES = {
+    "none": lambda _: None,
+    "lock": lambda obj: setattr(obj, "lock_location", (True, True, True)),
+    "lock on another axis": lambda obj: setattr(obj, "lock_rotation", (True, False, False)),
+    "driver": lambda obj: obj.driver_add("rotation_euler", 2),
+    "locked curve": lambda obj: setattr(stage.curves(stage.animate(obj))[0], "lock", True),
+    "constraint": lambda obj: setattr(obj.constraints.new("COPY_LOCATION"), "target", stage.empty("Post")),
+}
+
+
+@pytest.mark.parametrize("hindrance", HINDRANCES)
+def test_the_gizmo_previews_a_turn_unless_it_is_refused(hindrance):
+    HINDRANCES[hindrance](prop(location=(2, 0, 0)))
+    settings().pivot.timing = "ANIMATE"
+    bpy.context.scene.frame_set(1)
+    assert previewed() == bool(rotate_by_the_panel().done)
+
+
+@pytest.mark.parametrize("how", ["selection", "undo", "cancel"])
+def test_an_abandoned_edit_ends_and_takes_its_hinge_along(how):
+    stage.empty("Cube", location=(0, 3, 0))
+    assert api.rotate(prop("Door", location=(9, 0, 0)), (8, 0, 0), "X", 2, frames=(1, 25)).done
+    settings().pivot.pivot_type, settings().pivot.angle = "BOUNDS", 1
+    before = repr(move_values(bpy.context, TurnOptions))
+    bpy.ops.ed.undo_push()
+    ops.edit_span("EXEC_DEFAULT", True)
+    bpy.context.view_layer.update()
+    assert "replaces" in move_values(bpy.context, TurnOptions)
+    if how == "selection":
+        chosen(bpy.data.objects["Cube"])
+        bpy.context.view_layer.update()
+        bpy.data.objects["Cube"].select_set(False)
+    elif how == "undo":
+        ops.rotate("EXEC_DEFAULT", True, **move_values(bpy.context, TurnOptions))
+        bpy.ops.ed.undo()
+    else:
+        ops.cancel_edit()
+    assert repr(move_values(bpy.context, TurnOptions)) == before

@@ -165,7 +165,7 @@ def test_the_preview_shows_what_a_bake_plays(space, method):
 
 @pytest.mark.parametrize("space", ["LOCAL", "WORLD"])
 def test_each_target_gets_what_differs_between_its_captures(space):
-    owners = mover, grower, turner = [stage.empty(name) for name in ("Mover", "Grower", "Turner")]
+    owners = mover, grower, _ = [stage.empty(name) for name in ("Mover", "Grower", "Turner")]
     api.capture(owners, "A")
     mover.location, grower.scale = (4, 0, 2), (3, 1, 1)
     for owner in owners:

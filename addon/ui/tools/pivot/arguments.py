@@ -2,24 +2,33 @@
 
 from typing import Any
 
-from mathutils import Quaternion, Vector
+from mathutils import Matrix, Quaternion, Vector
 
 from ....errors import RotationToolsError
 from ....messages import Message
-from ....scene.objects.targets import Owner
-from ...hints import Context
+from ...hints import Context, Owner
+
+_STILL = Matrix().freeze()
 
 
-def place(context: Context, options: Any) -> dict[str, Any]:
-    """The pivot and the space. `api` knows no view, so directions in that space are handed over as global ones."""
+def place(context: Context, options: Any, carry: Matrix = _STILL) -> dict[str, Any]:
+    """The pivot and the space. `api` knows no view, so directions in that space are handed over as global ones.
+
+    `carry` takes picked points to where they are when the move starts: see `carrying`.
+    """
     if options.space == "PIVOT" and options.pivot_type != "OBJECT":
         raise RotationToolsError("The Pivot Object space needs an object or a bone as the pivot. Choose one.")
     if options.pivot_type == "OBJECT":
         pivot = owner_named(context, options.pivot_object, options.pivot_bone, "that is the pivot")
     else:
-        pivot = options.pivot[:] if options.pivot_type == "POINT" else options.pivot_type
+        pivot = (carry @ options.pivot)[:] if options.pivot_type == "POINT" else options.pivot_type
     space = "GLOBAL" if options.space == "VIEW" else options.space
     return {"pivot": pivot, "space": space, "head_tail": options.head_tail, "corner": options.corner[:]}
+
+
+def start_frame(options: Any) -> float | None:
+    """The frame whose pose a move starts from, if that is not the present one."""
+    return float(options.frames[0]) if options.timing == "ANIMATE" else None
 
 
 def timing(options: Any) -> dict[str, Any]:
@@ -35,10 +44,10 @@ def timing(options: Any) -> dict[str, Any]:
     }
 
 
-def axis(options: Any, view: Quaternion | None) -> dict[str, Any]:
+def axis(options: Any, view: Quaternion | None, carry: Matrix) -> dict[str, Any]:
     """The axis as a vector, or as a second point."""
     if options.axis_type == "THROUGH":
-        return {"through": options.through[:]}
+        return {"through": (carry @ options.through)[:]}
     if options.axis_type != "EDGE":
         return {"axis": _in_space(options, options.axis_type, options.axis, view)}
     if not is_on_edge(options):

@@ -60,7 +60,11 @@ def draw_directions(layout: UILayout, context: Context, holder: Any) -> None:
 
 def draw_timing(layout: UILayout, holder: Any) -> None:
     """How the move is applied, and over which frames."""
-    layout.prop(holder, "timing")
+    row = layout.row(align=True)
+    row.use_property_split = False
+    first, rest = (split := row.split(factor=0.5, align=True)).row(align=True), split.row(align=True)
+    for part, choice in ((first, "POSE"), (first, "ANIMATE"), (rest, "WHOLE")):
+        part.prop_enum(holder, "timing", choice)
     if holder.timing == "ANIMATE":
         draw_frames(layout, holder)
         draw_easing(layout, holder)

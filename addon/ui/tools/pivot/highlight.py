@@ -3,13 +3,13 @@
 from typing import Any
 
 import bpy
-import gpu
-from gpu_extras.batch import batch_for_shader
+import numpy as np
 from mathutils import Vector
 
+from ...drawing import draw_lines, joined_up
 from .surface import on_screen
 
-_COLOR = (1.0, 0.72, 0.15, 1.0)
+_COLOR = (1.0, 0.72, 0.15)
 _DIAMOND = ((6, 0), (0, 6), (-6, 0), (0, -6))
 _handlers: list[Any] = []
 
@@ -35,11 +35,4 @@ def _draw(region: Any, points: list[Vector]) -> None:
     outline = [on_screen(region, point) for point in points]
     if len(outline) == 1:
         outline = [outline[0] + Vector(offset) * scale for offset in _DIAMOND]
-    shader: Any = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-    shader.bind()
-    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
-    shader.uniform_float("lineWidth", 4 * scale)
-    shader.uniform_float("color", _COLOR)
-    gpu.state.blend_set("ALPHA")
-    batch_for_shader(shader, "LINE_STRIP", {"pos": [(*point[:], 0) for point in (*outline, outline[0])]}).draw(shader)
-    gpu.state.blend_set("NONE")
+    draw_lines(joined_up(np.array([(*point[:], 0) for point in (*outline, outline[0])])), _COLOR, 4)

@@ -4,17 +4,19 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from mathutils import Quaternion, Vector
+from mathutils import Matrix, Quaternion, Vector
 
+from .... import rotmath
 from ....curves.arrays import Floats
 from ....errors import RotationToolsError
 from ....playback.player import states_at
-from ....scene.objects.spaces import States, state_of, transformed
+from ....scene.objects.spaces import States, inverse, orientation, state_of, transformed
 from ....scene.objects.targets import Target
 from ....tools.pivot.arguments import place as checked_place
 from ...hints import Context
 from ...operators.selection import required
 from . import arguments
+from .carrying import since_pick
 
 _MOST_OUTLINES = 24
 
@@ -29,14 +31,16 @@ class Hinge(NamedTuple):
 class Mount(NamedTuple):
     """The pivot and the space's axes: the part of a hinge that takes a look at the selection."""
 
-    point: Any
-    axes: Any
+    point: Floats
+    axes: Floats
+    carry: Matrix
+    states: States
     outlines: list[Floats]
-    """Of some targets, in the world: the eight corners of an object's box, or a bone's head and tip."""
+    """Like the states, of the first few targets: the corners of a box or the ends of a bone, in the world."""
 
     def hinge(self, options: Any, view: Quaternion | None) -> Hinge:
         """The hinge for the axis that the options name."""
-        axis = arguments.axis(options, view)
+        axis = arguments.axis(options, view, self.carry)
         if "through" in axis:
             direction = np.array(axis["through"]) - self.point
         else:
@@ -44,7 +48,7 @@ class Mount(NamedTuple):
             direction = self.axes @ axis["axis"] * np.sign(np.linalg.det(self.axes))
         if not 1e-7 < np.linalg.norm(direction) < np.inf:
             raise RotationToolsError("The axis has no direction. Give a vector that is not zero, or two points.")
-        return Hinge(Vector(self.point), Vector(direction).normalized())
+        return Hinge(Vector(self.point.tolist()), Vector(direction).normalized())
 
 
 def mount_of(context: Context, options: Any, frame: float | None = None) -> Mount:
@@ -55,8 +59,8 @@ def mount_of(context: Context, options: Any, frame: float | None = None) -> Moun
 
 def mounts_of(context: Context, options: Any, targets: list[Target], frame: float | None) -> list[Mount]:
     """Each target's pivot and axes. An origin counts as where it is now, since it goes on moving during a turn."""
-    look = partial(states_of, frame=frame)
-    place, states = checked_place(**arguments.place(context, options)), look(targets)
+    look, carry = partial(states_of, frame=frame), since_pick(context, options, frame)
+    place, states = checked_place(**arguments.place(context, options, carry)), look(targets)
     axes = place.axes(targets, states, look)
     points = place.points(targets, states, axes, look, frame)
     shift = np.zeros_like(points)
@@ -66,12 +70,15 @@ def mounts_of(context: Context, options: Any, targets: list[Target], frame: floa
         transformed(world, _outline(target)) + offset
         for target, world, offset in zip(targets[:_MOST_OUTLINES], states.world, shift, strict=False)
     ]
-    return [Mount(point, own_axes, outlines) for point, own_axes in zip(points + shift, axes, strict=True)]
+    shown = states[:_MOST_OUTLINES], outlines
+    return [Mount(point, own_axes, carry, *shown) for point, own_axes in zip(points + shift, axes, strict=True)]
 
 
-def start_frame(options: Any) -> float | None:
-    """The frame whose pose a turn starts from, if that is not the present one."""
-    return float(options.frames[0]) if options.timing == "ANIMATE" else None
+def turned(start: Floats, space: States, points: Floats, turns: Floats) -> tuple[Floats, Floats]:
+    """The locations and rotations in `space` of (3, 4) world frames, turned about points by rotation vectors."""
+    turn = rotmath.matrix_from_rotation_vector(turns)
+    origins = points + (turn @ (start[..., 3] - points)[..., None])[..., 0]
+    return space.located(origins), orientation(inverse(space.axes) @ turn @ start[..., :3])
 
 
 def states_of(targets: list[Target], frame: float | None) -> States:

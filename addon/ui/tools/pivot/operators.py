@@ -6,7 +6,7 @@ from typing import Any, cast
 from bpy.types import Event, UILayout
 from mathutils import Quaternion
 
-from .... import api
+from ....errors import RotationToolsError
 from ....messages import Message
 from ....report import Report
 from ...hints import Context
@@ -20,10 +20,8 @@ from ...sidebar.widgets import angle_text, settings_of
 from ...words import translated
 from ..refresh import editing
 from . import arguments, fields
-from .drag import Drag
 from .options import AlignOptions, MoveOptions, ScaleOptions, TurnOptions
 from .settings import move_values, show_frame, start_range_at, take_over
-from .swing import Swing
 
 
 class _CallOptions(IncludeOptions):
@@ -44,17 +42,20 @@ class _Move(JobOperator):
 
     def shared_arguments(self, context: Context) -> dict[str, Any]:
         """The pivot, the space and the timing, with the choices that the given properties imply."""
+        from .carrying import since_pick
+
         options: Any = self
         self.imply("pivot", "pivot_type", "POINT")
         self.imply("pivot_object", "pivot_type", "OBJECT")
         self.imply("corner", "pivot_type", "BOUNDS")
         if options.whole_animation:
             if self.is_given("frames") and not self.is_given("timing"):
-                raise api.RotationToolsError("Give either frames or whole_animation, not both.")
+                raise RotationToolsError("Give either frames or whole_animation, not both.")
             self.imply("whole_animation", "timing", "WHOLE")
         self.imply("frames", "timing", "ANIMATE")
+        self._carry = since_pick(context, self, arguments.start_frame(self))
         return {
-            **arguments.place(context, self),
+            **arguments.place(context, self, self._carry),
             **arguments.timing(self),
             "include": included(self),
             "dry_run": options.dry_run,
@@ -107,6 +108,8 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
         )
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         shared = self.shared_arguments(context)
         self.imply("axis", "axis_type", "VECTOR")
         self.imply("through", "axis_type", "THROUGH")
@@ -118,7 +121,7 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
             api.rotate,
             required(context),
             **shared,
-            **arguments.axis(self, self.first_view(context)),
+            **arguments.axis(self, self.first_view(context), self._carry),
             angle=self.angle,
             loop=self.loop and is_timed,
             on_top=self.on_top and is_timed,
@@ -176,6 +179,9 @@ class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):
             context.workspace.status_text_set(None)
 
     def _start_drag(self, context: Context, event: Event) -> Outcome:
+        from .drag import Drag
+        from .swing import Swing
+
         self._swing = Swing(context, self, required(context), self.first_view(context))
         self._drag = Drag(context, event, self._swing.hinge)
         help_text = "Release: Confirm      Esc: Cancel      Ctrl: Snap      Shift: Precision      0-9: Type an Angle"
@@ -212,6 +218,8 @@ class ROTATION_TOOLS_OT_scale(MoveOptions, ScaleOptions, _CallOptions, _Move):
     own_options = ScaleOptions
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         return partial(api.scale, required(context), **self.shared_arguments(context), factor=arguments.factors(self))
 
     def draw_own(self, layout: UILayout, context: Context) -> None:
@@ -231,6 +239,8 @@ class ROTATION_TOOLS_OT_align(MoveOptions, AlignOptions, _CallOptions, _Move):
     own_options = AlignOptions
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         shared = self.shared_arguments(context)
         self.imply("direction", "direction_type", "VECTOR")
         self.imply("to", "to_type", "VECTOR")

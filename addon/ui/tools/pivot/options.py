@@ -48,9 +48,14 @@ _UP_AXES: list[Item] = [
 ]
 
 
-def pivot_type(default: str) -> Any:
+def pivot_type(default: str, **more: Any) -> Any:
     """The kind of pivot."""
-    return properties.choice("Pivot", "Point that stays in place", _PIVOTS, default=default)
+    return properties.choice("Pivot", "Point that stays in place", _PIVOTS, default=default, **more)
+
+
+def pivot(**more: Any) -> Any:
+    """The pivot as a point."""
+    return properties.vector("Point", "The pivot, in the world", subtype="TRANSLATION", **more)
 
 
 def angle(default: float) -> Any:
@@ -68,7 +73,11 @@ class MoveOptions:
     """Where the pivot is, and how a move is applied."""
 
     pivot_type: pivot_type("ORIGIN")
-    pivot: properties.vector("Point", "The pivot, in the world", subtype="TRANSLATION")
+    pivot: pivot()
+    picked_on: properties.text("Picked On", "The selection's parent when the point was picked", hidden=True)
+    picked_at: properties.vector(
+        "Picked At", "That parent's world matrix at the time, row by row", size=12, subtype="NONE", hidden=True
+    )
     pivot_bone: properties.text("Bone", "Bone that is the pivot. Leave empty for the armature's origin")
     head_tail: properties.number(
         "Head/Tail", "Where the pivot is, from 0 at the bone's head to 1 at its tail", subtype="FACTOR", min=0, max=1

@@ -6,7 +6,8 @@ from ...hints import Context
 from ...sidebar.page import Page
 from ...sidebar.widgets import button, main_button, prominent, settings_of
 from ..refresh import editing
-from . import fields, gizmo, highlight, operators, pick
+from ..viewport import if_imported
+from . import fields, gizmo, operators, pick
 from .options import AlignOptions, ScaleOptions, TurnOptions
 from .settings import PivotSettings, move_values
 
@@ -72,9 +73,11 @@ def _draw_rotate_menu(layout: UILayout, context: Context) -> None:
     button(layout, "pick", {"element": "TIP_OVER"}, text="Tip Over Edge")
 
 
-def _stop_drawing() -> None:
-    highlight.clear()
-    gizmo.forget()
+def _remove_hooks() -> None:
+    editing.unregister()
+    for name in (".highlight", ".preview"):
+        if module := if_imported(name, __package__):
+            module.clear()
 
 
 ROTATE = Page(
@@ -89,7 +92,8 @@ ROTATE = Page(
     menu=_draw_rotate_menu,
     settings=("pivot", PivotSettings),
     classes=(*operators.CLASSES, pick.ROTATION_TOOLS_OT_pick, *gizmo.CLASSES),
-    remove_hooks=_stop_drawing,
+    add_hooks=editing.register,
+    remove_hooks=_remove_hooks,
 )
 SCALE = Page(
     identifier="SCALE",

@@ -7,7 +7,6 @@ from bpy.props import PointerProperty
 from bpy.types import Object, PropertyGroup
 
 from ....messages import Message
-from ....scene.timeline import current_frame
 from ...hints import Context
 from ...sidebar import properties
 from ...sidebar.widgets import settings_of
@@ -36,10 +35,23 @@ def _side(axis: int, low: str, high: str) -> Any:
     return properties.choice(Message("Side {}", letter), description, items, get=read, set=write)
 
 
+def _preset_follow_parent(settings: Any, _context: Context) -> None:
+    """The box is part of the selection, so it goes where the parent takes that. So does a point, once it is picked."""
+    if settings.pivot_type != "POINT":
+        settings.follow_parent = settings.pivot_type == "BOUNDS"
+    settings.property_unset("floor")
+
+
+def _forget_pick(settings: Any, _context: Context) -> None:
+    for name in ("picked_on", "picked_at", "floor"):
+        settings.property_unset(name)
+
+
 class PivotSettings(MoveOptions, TurnOptions, ScaleOptions, AlignOptions, PropertyGroup):
     """Starts as a quarter turn about the 3D cursor, so that the first click shows something."""
 
-    pivot_type: options.pivot_type("CURSOR")
+    pivot_type: options.pivot_type("CURSOR", update=_preset_follow_parent)
+    pivot: options.pivot(update=_forget_pick)
     angle: options.angle(radians(90))
     unassigned: options.unassigned(default=True)
     pivot_object: PointerProperty(type=Object, name="Object", description="Object that is the pivot")
@@ -47,6 +59,7 @@ class PivotSettings(MoveOptions, TurnOptions, ScaleOptions, AlignOptions, Proper
     side_x: _side(0, "Left", "Right")
     side_y: _side(1, "Front", "Back")
     side_z: _side(2, "Bottom", "Top")
+    floor: properties.number("Floor", "Height of the edge that the selection has just tipped over", hidden=True)
     show_gizmo: properties.flag(
         "Show Gizmo", "Show the pivot, the axis and the arc in the viewport. Drag the ring to turn", default=True
     )
@@ -65,7 +78,8 @@ def take_over(context: Context, operator: Any, own: type) -> None:
     """Set the panel to what an operator ran with."""
     settings = settings_of(context).pivot
     for name, value in properties.values_of(operator, MoveOptions, own).items():
-        setattr(settings, name, value)
+        if name not in ("pivot_type", "pivot") or value != getattr(settings, name):  # which would reset others
+            setattr(settings, name, value)
     for name in ("pivot_object", "to_object") if own is AlignOptions else ("pivot_object",):
         setattr(settings, name, context.scene.objects.get(getattr(operator, name)))
 
@@ -79,5 +93,5 @@ def start_range_at(context: Context, frame: float) -> None:
 
 def show_frame(context: Context, frame: float) -> None:
     """Move the playhead. If it is there already, unkeyed poses stay."""
-    if frame != current_frame():
+    if frame != context.scene.frame_float:
         context.scene.frame_set(floor(frame), subframe=frame % 1)

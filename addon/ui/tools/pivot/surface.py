@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
+from bpy.types import Event, Region
 from bpy_extras import view3d_utils
 from mathutils import Vector
 from mathutils.geometry import intersect_point_line
@@ -22,6 +23,22 @@ class Face:
 
     corners: list[Vector]
     normal: Vector
+
+
+def under_mouse(
+    context: Context, event: Event, element: str, joints: list[Vector]
+) -> tuple[Region | None, Face | None, list[Vector]]:
+    """The region and the face that the mouse is over, and the points of the element that a click would pick."""
+    for region in context.area.regions:
+        mouse = Vector((event.mouse_x - region.x, event.mouse_y - region.y))
+        if region.type != "WINDOW" or not (0 <= mouse.x < region.width and 0 <= mouse.y < region.height):
+            continue
+        if joint := nearest_joint(joints, region, mouse):
+            return region, None, joint
+        if face := face_at(context, region, mouse):
+            nearest = nearest_edge if element in ("EDGE", "TIP_OVER") else nearest_vertex
+            return region, face, face.corners if element == "FACE" else nearest(face, region, mouse)
+    return None, None, []
 
 
 def face_at(context: Context, region: Any, mouse: Vector) -> Face | None:
@@ -48,7 +65,7 @@ def joints(context: Context) -> list[Vector]:
     return [bone.id_data.matrix_world @ end for bone in bones for end in (bone.head, bone.tail)]
 
 
-def nearest_joint(points: list[Vector], region: Any, mouse: Vector) -> list[Vector]:
+def nearest_joint(points: list[Vector], region: Region, mouse: Vector) -> list[Vector]:
     """The joint that the mouse is on, if any. It goes before the skin that covers it."""
     distance, number = min(
         (((on_screen(region, each) - mouse).length, n) for n, each in enumerate(points)), default=(inf, 0)
@@ -56,12 +73,12 @@ def nearest_joint(points: list[Vector], region: Any, mouse: Vector) -> list[Vect
     return [points[number]] if distance <= _JOINT_REACH else []
 
 
-def nearest_vertex(face: Face, region: Any, mouse: Vector) -> list[Vector]:
+def nearest_vertex(face: Face, region: Region, mouse: Vector) -> list[Vector]:
     """The face's corner that is nearest on screen."""
     return [min(face.corners, key=lambda corner: (on_screen(region, corner) - mouse).length)]
 
 
-def nearest_edge(face: Face, region: Any, mouse: Vector) -> list[Vector]:
+def nearest_edge(face: Face, region: Region, mouse: Vector) -> list[Vector]:
     """The ends of the face's edge that is nearest on screen, the same way round from either face."""
 
     def distance(edge: tuple[Vector, Vector]) -> float:

@@ -5,23 +5,23 @@ from typing import Any
 import numpy as np
 from mathutils import Quaternion
 
-from .... import api, rotmath
+from .... import api
+from ....curves.arrays import Floats
 from ....jobs.locks import with_locks
-from ....scene.objects.spaces import inverse, orientation
 from ....scene.objects.targets import Owner, Part, Target
 from ....scene.writing.transaction import Transaction
 from ...hints import Context
 from . import arguments
-from .hinge import mounts_of, start_frame, states_of
+from .hinge import mounts_of, states_of, turned
 
-_TRIAL_ANGLE = 0.5
+_ANY_ANGLE = 0.5
 
 
 class Swing:
     """Asks `api` once who moves, and who is carried or skipped. After that a step is a few sums on arrays."""
 
     def __init__(self, context: Context, options: Any, owners: list[Owner], view: Quaternion | None) -> None:
-        targets, frame = [Target(owner) for owner in owners], start_frame(options)
+        targets, frame = [Target(owner) for owner in owners], arguments.start_frame(options)
         self._held = {
             (target, name): getattr(target.owner, name)[:]
             for target in targets
@@ -36,19 +36,19 @@ class Swing:
             frame = options.frames[1]
         self._start = (self._now if frame is None else states_of(targets, frame)).frame
         self._targets = targets
-        self.skipped = self._try_out(context, {**arguments.place(context, options), **arguments.axis(options, view)})
+        carry = mounts[0].carry
+        turn = arguments.place(context, options, carry) | arguments.axis(options, view, carry)
+        self.skipped = self._find_who_moves(context, turn)
 
     def show(self, angle: float) -> None:
         """Pose the targets at an angle from where the turn starts, without keying."""
-        turn = rotmath.matrix_from_rotation_vector(self._directions * angle)
-        rotations = orientation(inverse(self._now.axes) @ turn @ self._start[..., :3])
-        origins = self._points + (turn @ (self._start[..., 3] - self._points)[..., None])[..., 0]
+        locations, rotations = turned(self._start, self._now, self._points, self._directions * angle)
         for numbers in self._turning.values():
             first = self._targets[numbers[0]]
             name = first.rotation_property
             held = np.array([self._held[self._targets[number], name] for number in numbers])
             self._set(numbers, "rotation", name, first.form("rotation").nearest(rotations[numbers], held))
-        self._set(self._moving, "location", "location", self._now.located(origins)[self._moving])
+        self._set(self._moving, "location", "location", locations[self._moving])
 
     def restore(self) -> None:
         """Put the targets back exactly as they were."""
@@ -56,11 +56,11 @@ class Swing:
             if getattr(target.owner, name)[:] != values:
                 setattr(target.owner, name, values)
 
-    def _try_out(self, context: Context, turn: dict[str, Any]) -> list[api.Result]:
+    def _find_who_moves(self, context: Context, turn: dict[str, Any]) -> list[api.Result]:
         with Transaction() as meanwhile:
             meanwhile.set(context.scene.tool_settings, "use_keyframe_insert_auto", False)
             meanwhile.on_undo(self.restore)
-            report = api.rotate([target.owner for target in self._targets], angle=_TRIAL_ANGLE, **turn)
+            report = api.rotate([target.owner for target in self._targets], angle=_ANY_ANGLE, **turn)
             changed = {key for key, values in self._held.items() if getattr(key[0].owner, key[1])[:] != values}
             meanwhile.roll_back()
         self._turning: dict[str, list[int]] = {}
@@ -70,7 +70,7 @@ class Swing:
         self._moving = [number for number, target in enumerate(self._targets) if (target, "location") in changed]
         return report.skipped
 
-    def _set(self, numbers: list[int], part: Part, name: str, rows: Any) -> None:
+    def _set(self, numbers: list[int], part: Part, name: str, rows: Floats) -> None:
         for number, row in zip(numbers, rows, strict=True):
             target = self._targets[number]
             setattr(target.owner, name, with_locks(target, part, row, np.array(self._held[target, name])).tolist())
