@@ -1,17 +1,9 @@
 """Key the way from pose to pose over a range of frames."""
 
-from collections import defaultdict
-from collections.abc import Mapping
 from functools import partial
-from typing import Any
-
-import numpy as np
 
 from ...curves.arrays import Floats
-from ...curves.keys import Ease, Interpolation
-from ...curves.timing import Timing
 from ...editing.memory import BLEND, SMOOTH
-from ...editing.recipes import Recipe
 from ...editing.spans import cleared, spans_at
 from ...errors import Obstacle
 from ...jobs.job import Job
@@ -23,7 +15,6 @@ from ...scene.clips import nla
 from ...scene.objects.hierarchy import generations
 from ...scene.objects.targets import Target
 from ...steps import Steps
-from .blend import Blending
 from .motion import Options, requests
 from .world import InWorld
 
@@ -37,19 +28,6 @@ def bake(job: Job, options: Options) -> Steps[Report]:
         if options.replaces is not None:
             job.all_or_none()
     return job.report
-
-
-def remake(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, float]) -> Steps[None]:
-    """Bake again what was baked in the world under a parent that moves."""
-    alike: dict[tuple[Any, ...], list[Target]] = defaultdict(list)
-    for target, recipe in recipes.items():
-        alike[
-            tuple(recipe.settings[name] for name in ("method", "turns", "location", "scale", "easing", "ease"))
-        ].append(target)
-    for (method, turns, location, scale, easing, ease), targets in alike.items():
-        hint = recipes[targets[0]].settings["hint"]
-        blending = Blending(method, turns, hint and np.array(hint), True, location, scale)
-        yield from apply_bake(job, targets, Options([Timing(*frames, Interpolation(easing), Ease(ease))], blending))
 
 
 def _without_old_bake(job: Job, frame: float, frames: Floats, target: Target) -> InClips:

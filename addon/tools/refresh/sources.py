@@ -26,13 +26,13 @@ from ...scene.objects.targets import PARTS, Part, Target
 from ...scene.timeline import spread
 from ...steps import Steps
 from .. import aim, bake_playback, roll
-from ..bake import keys as bake
+from ..bake import remake as bake
 from ..pivot import redo as pivot
 
 Remake = Callable[[Job, Mapping[Target, Recipe], tuple[float, float]], Steps[None]]
 _TOOLS: dict[str, Remake] = {
     "aim": aim.remake,
-    "bake": bake.remake,
+    "bake": bake.REMAKE.key,
     "bake_playback": bake_playback.remake,
     "roll": roll.remake,
     "rotate": pivot.remake,
