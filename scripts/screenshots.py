@@ -1,4 +1,4 @@
-"""Photograph the interface: docs/images/panel.png, or with --pages every tool's page on a screen of 1366 x 768.
+"""Photograph the interface on a screen of 1366 x 768: the manual's pictures, or with --pages all there is to look at.
 
 Needs bpy, Xvfb, ImageMagick, and a Blender executable in ROTATION_TOOLS_BLENDER. That Blender runs this file too.
 """
@@ -18,8 +18,10 @@ import bpy
 from mathutils import Euler
 
 ROOT = Path(__file__).resolve().parent.parent
-PICTURE = ROOT / "docs" / "images" / "panel.png"
+IMAGES = ROOT / "docs" / "images"
 WIDTH, HEIGHT = 1366, 768
+TABS = 26
+"""The width of the sidebar's tabs."""
 
 
 def main() -> None:
@@ -33,7 +35,7 @@ def main() -> None:
     blender = shutil.which(os.environ.get("ROTATION_TOOLS_BLENDER", ""))
     if blender is None:
         sys.exit("Set ROTATION_TOOLS_BLENDER to a Blender executable.")
-    output = arguments.pages or PICTURE.parent
+    output = arguments.pages or IMAGES
     output.mkdir(parents=True, exist_ok=True)
     screen_command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{WIDTH}x{HEIGHT}x24"]
     with (
@@ -45,15 +47,13 @@ def main() -> None:
             environment["BLENDER_USER_RESOURCES"] = folder
             request = Path(folder, "request")
             command = [blender, "--factory-startup", "--enable-event-simulate", "--python", __file__, "--"]
-            command += [build(folder), request, arguments.language, "pages" if arguments.pages else "panel"]
+            command += [build(folder), request, arguments.language, "pages" if arguments.pages else "manual"]
             with subprocess.Popen(command, cwd=ROOT, env=environment) as session:
                 while session.poll() is None:
                     if request.exists() and request.read_text():
-                        name, crop = request.read_text().split()
+                        name, *cut = request.read_text().split()
                         small = ["+repage", "+dither", "-colors", "255", "-strip", f"PNG8:{output / name}.png"]
-                        subprocess.run(
-                            ["import", "-window", "root", "-crop", crop, *small], env=environment, check=True
-                        )
+                        subprocess.run(["import", "-window", "root", *cut, *small], env=environment, check=True)
                         print(f"{output / name}.png")
                         request.unlink()
                     time.sleep(0.05)
@@ -61,15 +61,19 @@ def main() -> None:
             screen.terminate()
 
 
-def take(request: Path, name: str, left: int) -> Iterator[None]:
-    """Inside Blender: have the editor photographed from `left` on, and wait until that is done."""
+def take(request: Path, name: str, left: int | None = None) -> Iterator[None]:
+    """Inside Blender: have the editor photographed from `left` on, or else the panel alone, and wait for that."""
     user.area().tag_redraw()
     yield from user.move((WIDTH - 10, 10))
     for _ in range(2):
         yield from user.settle()
     sidebar = user.region("UI")
-    top = HEIGHT - sidebar.y - sidebar.height
-    request.write_text(f"{name} {sidebar.x + sidebar.width - left}x{sidebar.height - 4}+{left}+{top}")
+    top, right = HEIGHT - sidebar.y - sidebar.height, sidebar.x + sidebar.width
+    if left is None:
+        cut = f"-crop {sidebar.width - TABS - 4}x{sidebar.height - 12}+{sidebar.x + 4}+{top} -trim"
+    else:
+        cut = f"-crop {right - left}x{sidebar.height - 4}+{left}+{top}"
+    request.write_text(f"{name} {cut}")
     yield from user.until(lambda: not request.exists(), "the picture")
 
 
@@ -98,12 +102,17 @@ def set_the_scene() -> Iterator[None]:
     crate.animation_visualization.motion_path.show_keyframe_numbers = False
 
 
-def take_the_panel(request: Path) -> Iterator[None]:
-    """Inside Blender: the picture for the manual."""
+def take_for_the_manual(request: Path) -> Iterator[None]:
+    """Inside Blender: the panel beside the viewport, and each page as it first shows."""
     yield from set_the_scene()
     bpy.context.preferences.system.viewport_aa = "8"
     yield from user.show("ROTATE")
-    yield from take(request, PICTURE.stem, user.region().x + 170)
+    yield from take(request, "panel", user.region().x + 170)
+    bpy.context.preferences.system.viewport_aa = "OFF"
+    user.addon("reports.state").latest.report = None
+    for page in user.addon("sidebar.pages").PAGES:
+        yield from user.show(page.identifier)
+        yield from take(request, f"page-{page.identifier.lower()}")
 
 
 def take_every_page(request: Path) -> Iterator[None]:
@@ -117,6 +126,11 @@ def take_every_page(request: Path) -> Iterator[None]:
                     yield from user.show(page.identifier, options=options)
                     name = f"{editor}_{page.identifier}{'_options' * options}".lower()
                     yield from take(request, name, user.region("UI").x)
+    yield from user.switch_to("VIEW_3D")
+    yield from user.open_workspace("Animation")
+    for identifier in ("ROTATE", "BAKE"):
+        yield from user.show(identifier)
+        yield from take(request, f"animation_workspace_{identifier.lower()}", user.region("UI").x)
 
 
 if __name__ == "__main__":
@@ -127,6 +141,6 @@ if __name__ == "__main__":
         archive, request_path, language, subject = sys.argv[-4:]
         user.install(archive)
         bpy.context.preferences.view.language = language
-        user.run((take_every_page if subject == "pages" else take_the_panel)(Path(request_path)))
+        user.run((take_every_page if subject == "pages" else take_for_the_manual)(Path(request_path)))
     else:
         main()

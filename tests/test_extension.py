@@ -26,6 +26,8 @@ CALLS = [
     ("clear_captures", {}),
     ("bake", {"frames": (0, 20), "method": "SLERP", "turns": 0}),
     ("rotate", {"pivot": (1, 0, 0), "axis": (0, 1, 0), "angle": 1, "frames": (0, 20), "easing": "LINEAR"}),
+    ("jump_to_pose", {"next": True}),
+    ("select_poses", {}),
     ("edit_span", {}),
     ("cancel_edit", {}),
     ("roll", {"frames": (0, 20), "radius": 0.5}),
@@ -79,15 +81,16 @@ def install_and_run(archive):
     assert bpy.ops.rotation_tools.bake_and_retry() == {"FINISHED"}
     assert obj.rotation_mode == "XYZ"
 
-    # Picking needs a mouse, so the window tests run it.
+    # Picking and holding back input need a window, so the window tests run them.
     assert set(dir(bpy.ops.rotation_tools)) == {
         *dict(CALLS),
         "convert_anyway",
         "bake_and_retry",
         "bake_skipped",
         "pick",
+        "hold_input",
     }
-    manual = Path(sys.modules[MODULE].__file__).parent / "manual"
+    manual = Path(sys.modules[MODULE].__file__).parent / "manual" / "reference"
     assert (manual / "bake.html").as_uri() == bpy.types.WM_OT_doc_view_manual._lookup_rna_url(
         "bpy.ops.rotation_tools.bake"
     )

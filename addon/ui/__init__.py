@@ -1,21 +1,24 @@
-"""The panels, operators, menus and gizmo."""
+"""The panels, operators, menus and gizmo.
 
-from typing import Any
+Every start of Blender pays for what `register` imports. So the modules that it reaches import NumPy, `api` and the
+layers below inside the functions that use them, as Blender's own operators do.
+"""
 
 import bpy
 
 from . import clean_exit, preferences, words
-from .operators import running
+from .operators import running, waiting
 from .reports import listing, report_panel, state
 from .sidebar import main_panel, manual, menus
-from .sidebar.pages import PAGES
+from .sidebar.pages import FEATURES
 
-CLASSES: tuple[Any, ...] = (
+CLASSES: tuple[type, ...] = (
     *listing.CLASSES,
-    *(page.settings[1] for page in PAGES if page.settings),
+    *(feature.settings[1] for feature in FEATURES if feature.settings),
     *main_panel.CLASSES,
     *report_panel.CLASSES,
-    *(cls for page in PAGES for cls in page.classes),
+    *waiting.CLASSES,
+    *(cls for feature in FEATURES for cls in feature.classes),
     *menus.CLASSES,
     preferences.RotationToolsPreferences,
 )
@@ -24,7 +27,7 @@ _POINTERS = (
     (bpy.types.WindowManager, "rotation_tools_findings", listing.RotationToolsListing),
     (bpy.types.WindowManager, "rotation_tools_results", listing.RotationToolsListing),
 )
-_WITH_HOOKS: tuple[Any, ...] = (words, menus, state, running, manual, preferences)
+_WITH_HOOKS = (words, menus, state, running, manual, preferences)
 
 
 def register() -> None:
@@ -35,17 +38,18 @@ def register() -> None:
         setattr(holder, name, bpy.props.PointerProperty(type=group))
     for module in _WITH_HOOKS:
         module.register()
-    for page in PAGES:
-        if page.add_hooks:
-            page.add_hooks()
+    for feature in FEATURES:
+        if feature.add_hooks:
+            feature.add_hooks()
     clean_exit.collect_modules()
 
 
 def unregister() -> None:
     """Undo `register`."""
-    for page in reversed(PAGES):
-        if page.remove_hooks:
-            page.remove_hooks()
+    waiting.end_all()
+    for feature in reversed(FEATURES):
+        if feature.remove_hooks:
+            feature.remove_hooks()
     for module in reversed(_WITH_HOOKS):
         module.unregister()
     for holder, name, _ in _POINTERS:

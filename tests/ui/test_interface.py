@@ -13,21 +13,14 @@ from bl_operators import wm
 import stage
 from interface import chosen, ops, posing, settings
 from rotation_tools.ui.reports import state
-from rotation_tools.ui.sidebar.pages import PAGES
+from rotation_tools.ui.sidebar.pages import FEATURES
 from rotation_tools.ui.tools.repair.panel import scope_values, simplify_values
 
 pytestmark = pytest.mark.usefixtures("enabled")
 
 
-def test_pages_keep_their_saved_numbers():
-    numbers = {page.identifier: page.number for page in PAGES}
-    released = ["CONVERT", "ROTATE", "SCALE", "ALIGN", "BAKE", "BLEND", "REPAIR", "SIMPLIFY", "INSPECT"]
-    assert [numbers[name] for name in released] == list(range(len(released)))
-    assert len(set(numbers.values())) == len(PAGES)
-
-
 def test_every_button_and_field_leads_to_a_page_of_the_manual():
-    groups = [settings(), *(getattr(settings(), page.settings[0]) for page in PAGES if page.settings)]
+    groups = [settings(), *(getattr(settings(), each.settings[0]) for each in FEATURES if each.settings)]
     names = [f"rotation_tools.{name}" for name in dir(ops)]
     names += [
         f"{type(group).__name__}.{min(set(group.bl_rna.properties.keys()) - {'name', 'rna_type'})}" for group in groups

@@ -1,10 +1,9 @@
 """Letting a job reach the unassigned actions that it left alone because their owner is unclear."""
 
 import json
-from typing import Any
 
 import bpy
-from bpy.types import UILayout
+from bpy.types import Action, Operator, UILayout
 
 from ...errors import RotationToolsError
 from ...messages import Message
@@ -20,10 +19,10 @@ class IncludeOptions:
     include: properties.text("Include", "Unassigned actions to change too, as a JSON list of names", hidden=True)
 
 
-def included(options: Any) -> list[Any]:
+def included(operator: Operator) -> list[Action]:
     """The actions that an operator names."""
     try:
-        return [bpy.data.actions[str(name)] for name in json.loads(options.include or "[]")]
+        return [bpy.data.actions[str(name)] for name in json.loads(operator.properties.include or "[]")]
     except (KeyError, TypeError, ValueError):
         raise RotationToolsError("Include must be a JSON list of the names of actions in this file.") from None
 

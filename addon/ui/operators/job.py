@@ -6,14 +6,16 @@ from math import inf
 from typing import Any
 
 import bpy
-from bpy.types import Event, UILayout
+from bpy.types import Event, UILayout, Window
 
 from ...report import Report
-from ..hints import Context
+from ..hints import Context, Outcome, Values
+from ..reports import state
 from ..sidebar import properties
 from ..sidebar.widgets import form, paragraph, prominent
 from .running import Run, invoke_later
-from .tool import Outcome, Tool
+from .tool import Tool
+from .waiting import Wait
 
 _SLICE = 0.15
 """Seconds of work from one redraw to the next."""
@@ -25,7 +27,7 @@ class JobOperator(Tool):
     """From a button it runs in slices, holding back all other input. From a script it runs to its end."""
 
     _run: Run | None = None
-    _timer: Any = None
+    _wait: Wait | None = None
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -37,10 +39,10 @@ class JobOperator(Tool):
         }
 
     def call(self, context: Context) -> partial[Report]:
-        """A function of `api` with its arguments, but for `progress`."""
+        """A function of `api` with its arguments, the targets first, but for `progress`."""
         raise NotImplementedError
 
-    def given_values(self) -> dict[str, Any]:
+    def given_values(self) -> Values:
         return {name: value for name, value in super().given_values().items() if name not in ("is_slow", "again")}
 
     def draw_fields(self, layout: UILayout, context: Context) -> None:
@@ -57,9 +59,9 @@ class JobOperator(Tool):
 
     def perform(self, context: Context) -> Outcome:
         repeats = context.area is not None and (self.options.is_repeat or self.options.is_repeat_last)
-        own: Any = self.properties
+        own = self.properties
         if not (repeats and own.is_slow):
-            run = Run(self.call(context))
+            run = self._begin(context)
             if report := run.advance(_SLOW * 2 if repeats else inf):
                 return self.conclude(context, report)
             run.close()
@@ -80,28 +82,7 @@ class JobOperator(Tool):
         return outcome
 
     def start(self, context: Context) -> Outcome:
-        """Do the first slice, which for most jobs is all."""
-        context.window_manager.progress_begin(0, 1)
-        self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
-        return self._go_on(context)
-
-    def modal(self, context: Context, event: Event) -> Outcome:
-        if event.type == "ESC" or (self._run and not self._run.is_open):
-            self._end(context, {"CANCELLED"})
-            self.tell("INFO", "Canceled. Nothing was changed")
-            return {"CANCELLED"}
-        return self._go_on(context) if event.type == "TIMER" else {"RUNNING_MODAL"}
-
-    def cancel(self, context: Context) -> None:
-        if self._run:
-            self._run.close()
-        if self._timer:
-            context.window_manager.event_timer_remove(self._timer)
-            context.window_manager.progress_end()
-            context.workspace.status_text_set(None)
-        self._run = self._timer = None
-
-    def _go_on(self, context: Context) -> Outcome:
+        """Do a slice of the work. For most jobs the first is all."""
         outcome: Outcome = {"CANCELLED"}
         try:
             outcome = self.guarded(lambda: self._slice(context))
@@ -110,13 +91,48 @@ class JobOperator(Tool):
                 self._end(context, outcome)
         return outcome
 
+    def modal(self, context: Context, event: Event) -> Outcome:
+        if self._wait:
+            self._wait.hear(context, event)
+        if not (self._run and self._run.is_open):
+            self._end(context, {"CANCELLED"})
+            self.tell("INFO", "Canceled. Nothing was changed")
+            return {"CANCELLED"}
+        return self.start(context) if event.type == "TIMER" else {"RUNNING_MODAL"}
+
+    def cancel(self, context: Context) -> None:
+        if self._run:
+            self._run.close()
+        if self._wait:
+            self._wait.end()
+        self._run = self._wait = None
+
+    def _begin(self, context: Context) -> Run:
+        self._call = self.call(context)
+        return Run(self._call)
+
     def _slice(self, context: Context) -> Outcome:
-        run = self._run = self._run or Run(self.call(context))
+        from ...scene.busy import require_idle
+
+        require_idle()
+        run = self._run = self._run or self._begin(context)
         if report := run.advance(_SLICE):
             self.properties.is_slow = run.seconds > _SLOW
             return self.conclude(context, report)
-        run.show(context, self.bl_label)
+        self._wait = self._wait or Wait(context, run, self.bl_label)
+        self._wait.show(context)
         return {"RUNNING_MODAL"}
+
+    def conclude(self, context: Context, report: Report) -> Outcome:
+        outcome = super().conclude(context, report)
+        if any(result.can_force for result in report.skipped) and not report.dry_run:
+            state.latest.forcible = self.on_skipped(self._call, report)
+        return outcome
+
+    def on_skipped(self, call: partial[Report], report: Report) -> state.Repeat:
+        """How to do the same to the targets that were skipped, and to no others."""
+        narrowed = {"whole_armatures": False} if "whole_armatures" in call.keywords else {}
+        return state.Repeat(call.func, call.args[1:], {**call.keywords, **narrowed})
 
     def _end(self, context: Context, outcome: Outcome) -> None:
         JobOperator.cancel(self, context)
@@ -125,7 +141,7 @@ class JobOperator(Tool):
         self.properties.property_unset("again")
 
 
-def _bring_back(window: Any) -> None:
+def _bring_back(window: Window) -> None:
     """Redo the result that was undone to make way for a run that came to nothing."""
     with bpy.context.temp_override(window=window):
         redo: Any = bpy.ops.ed.redo

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from functools import partial
+from operator import attrgetter
 from time import monotonic
 from typing import Any
 
 import bpy
 
 from ...report import Report
-from ...steps import in_steps
-from ..hints import Context
-from ..words import translated
+from ..handlers import Handlers
+from ..hints import Context, Values
 
 _runs: list["Run"] = []
 
@@ -19,6 +19,8 @@ class Run:
     """One call of `api` that is under way. Closing it before its end takes back all that it has done."""
 
     def __init__(self, call: partial[Report]) -> None:
+        from ...steps import in_steps
+
         self.share = 0.0
         self.seconds = 0.0
         """Spent on the work itself."""
@@ -54,30 +56,20 @@ class Run:
             _runs.remove(self)
             self._steps.close()
 
-    def show(self, context: Context, name: str) -> None:
-        """Put the progress in the status bar and on the cursor."""
-
-        def draw(header: Any, _context: Context) -> None:
-            row = header.layout.row()
-            row.ui_units_x = 16
-            row.progress(factor=self.share, text=f"{translated(name)}  {self.share:.0%}", translate=False)
-            header.layout.label(text="Cancel", icon="EVENT_ESC")
-
-        context.workspace.status_text_set(draw)
-        context.window_manager.progress_update(self.share)
-
 
 def is_busy() -> bool:
     """Whether a job is under way, so that the file may be half changed."""
     return bool(_runs)
 
 
-def invoke_later(
-    context: Context, operator: str, values: dict[str, Any], first: Callable[[], Any] | None = None
-) -> None:
+def operator_named(name: str) -> Any:
+    """One of `bpy.ops.rotation_tools`."""
+    return attrgetter(f"rotation_tools.{name}")(bpy.ops)
+
+
+def invoke_later(context: Context, operator: str, values: Values, first: Callable[[], object] | None = None) -> None:
     """Start an operator here once the present one is over, so that it gets its own undo step and redo panel."""
     manager, window, area = context.window_manager, context.window, context.area
-    operators: Any = bpy.ops
 
     def invoke() -> None:
         if window not in manager.windows[:] or area not in window.screen.areas[:]:
@@ -87,7 +79,7 @@ def invoke_later(
             if first:
                 first()
             try:
-                getattr(operators.rotation_tools, operator)("INVOKE_DEFAULT", True, **values)
+                operator_named(operator)("INVOKE_DEFAULT", True, **values)
             except RuntimeError as error:  # how Blender hands an operator's message to a caller
                 _pop_up(str(error).removeprefix("Error: ").strip())
 
@@ -99,26 +91,20 @@ def _pop_up(message: str) -> None:
     context.window_manager.popup_menu(lambda menu, _: menu.layout.label(text=message, translate=False), icon="ERROR")
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _close_all(*_: Any) -> None:
+def _close_all(*_: object) -> None:
     while _runs:
         _runs[-1].close()
 
 
-def _occasions() -> list[Any]:
-    """A job holds back the input of its own window only, so another may bring these about."""
-    handlers = bpy.app.handlers
-    return [handlers.load_pre, handlers.save_pre, handlers.undo_pre, handlers.redo_pre]
+_HANDLERS = Handlers(load_pre=_close_all, save_pre=_close_all, undo_pre=_close_all, redo_pre=_close_all)
 
 
 def register() -> None:
-    """Stop a job before the file is saved, replaced or undone."""
-    for handlers in _occasions():
-        handlers.append(_close_all)
+    """Stop a job before a script or a timer saves the file, replaces it or undoes a step."""
+    _HANDLERS.add()
 
 
 def unregister() -> None:
     """Undo `register`."""
     _close_all()
-    for handlers in _occasions():
-        handlers.remove(_close_all)
+    _HANDLERS.remove()

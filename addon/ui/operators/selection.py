@@ -1,14 +1,18 @@
 """What the operators act on."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import bpy
+from bpy.types import Object
 
 from ...errors import RotationToolsError
 from ...messages import Message
-from ...scene.objects.targets import Owner, Target, find, select_only
-from ..hints import Context
+from ..hints import Context, Owner
 from . import channels
+
+if TYPE_CHECKING:
+    from ...scene.objects.targets import Target
 
 
 def selected(context: Context) -> list[Owner]:
@@ -32,6 +36,12 @@ def required(context: Context, *, whole_armatures: bool = False) -> list[Owner]:
     return owners
 
 
+def required_objects(context: Context) -> list[Object]:
+    """The selected objects. In Pose Mode, the armatures."""
+    owners = required(context, whole_armatures=True)
+    return list(dict.fromkeys(owner.id_data for owner in owners if isinstance(owner.id_data, Object)))
+
+
 def active(context: Context) -> Owner | None:
     """The active pose bone in Pose Mode, or else the active object."""
     owner: Owner | None = context.active_pose_bone if context.mode == "POSE" else context.view_layer.objects.active
@@ -46,8 +56,10 @@ def required_active(context: Context) -> Owner:
     return owner
 
 
-def named(object_name: str, bone_name: str | None) -> Target:
+def named(object_name: str, bone_name: str | None) -> "Target":
     """The target that a report names."""
+    from ...scene.objects.targets import find
+
     target = find(object_name, bone_name)
     if target is None:
         raise RotationToolsError(
@@ -56,8 +68,10 @@ def named(object_name: str, bone_name: str | None) -> Target:
     return target
 
 
-def go_to(context: Context, target: Target) -> None:
+def go_to(context: Context, target: "Target") -> None:
     """Select a target alone, in the mode in which it can be seen to be."""
+    from ...scene.objects.targets import select_only
+
     if not target.object.visible_get():
         raise RotationToolsError(Message("'{}' is hidden, so it cannot be selected.", target.object.name))
     if context.mode != "OBJECT":
@@ -94,5 +108,5 @@ def _ask_to_select(context: Context) -> str:
     return "Select a bone" if context.mode == "POSE" else "Select an object"
 
 
-def _in_the_viewport(context: Context) -> Any:
+def _in_the_viewport(context: Context) -> Sequence[Owner]:
     return (context.selected_pose_bones if context.mode == "POSE" else context.selected_objects) or ()

@@ -1,26 +1,29 @@
 """What all operators have in common: polling, errors and the report."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from bpy.types import Operator
+from bpy.types import Operator, UILayout
 
 from ...errors import Obstacle, RotationToolsError
 from ...report import Report
-from ..hints import Context
+from ..hints import Context, Values
+from ..hints import Outcome as Outcome
 from ..reports import state
 from ..reports.results import list_results
 from ..words import translated_status, translated_tip
 from .selection import why_no_selection
 
 Progress = Callable[[float], None]
-Outcome = set[Any]
 
 
 class Command(Operator):
     """An operator that says why it is disabled, and cancels with a message on bad input."""
 
     bl_options = {"REGISTER", "UNDO"}
+
+    if TYPE_CHECKING:
+        layout: UILayout  # never None while drawing
 
     @classmethod
     def why_not(cls, context: Context) -> str | None:
@@ -57,7 +60,7 @@ class Command(Operator):
             self.tell("ERROR", str(error))
             return {"CANCELLED"}
 
-    def tell(self, level: Any, message: str) -> None:
+    def tell(self, level: Literal["INFO", "WARNING", "ERROR"], message: str) -> None:
         """Show a message in the status bar, as INFO, WARNING or ERROR."""
         self.report({level}, translated_status(message))
 
@@ -65,14 +68,14 @@ class Command(Operator):
         """Whether the caller has set a property."""
         return self.properties.is_property_set(name)
 
-    def imply(self, given: str, name: str, value: Any) -> None:
+    def imply(self, given: str, name: str, value: object) -> None:
         """Let one property stand for a choice in another, unless the caller has made that choice."""
         if self.is_given(given) and not self.is_given(name):
             setattr(self, name, value)
 
 
 class Tool(Command):
-    """An operator that calls `api` and shows its report. One that may take over a second is a `Job`."""
+    """An operator that calls `api` and shows its report. One that may take over a second is a `JobOperator`."""
 
     def run(self, context: Context, progress: Progress) -> Report:
         """Call `api`."""
@@ -105,7 +108,7 @@ class Tool(Command):
         """The name within `bpy.ops.rotation_tools`."""
         return type(self).bl_idname.partition(".")[2]
 
-    def given_values(self) -> dict[str, Any]:
+    def given_values(self) -> Values:
         """The properties that are set, as plain values for another call."""
         fields = (each for each in self.properties.bl_rna.properties if not each.is_readonly)
         values = {each.identifier: getattr(self, each.identifier) for each in fields if self.is_given(each.identifier)}

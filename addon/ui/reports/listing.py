@@ -1,7 +1,6 @@
 """The rows of a scrolling list. They are on the window manager, so they are neither saved nor undone."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 from bpy.props import CollectionProperty
 from bpy.types import PropertyGroup
@@ -14,7 +13,7 @@ from . import state
 _on_click: dict[str, Callable[[Context, int], None]] = {}
 
 
-def fill(listing: Any, names: Iterable[str], on_click: Callable[[Context, int], None]) -> None:
+def fill(listing: "RotationToolsListing", names: Iterable[str], on_click: Callable[[Context, int], None]) -> None:
     """Make a row for each name, with none chosen. The names are what the list's filter searches."""
     listing.rows.clear()
     for name in names:
@@ -23,7 +22,7 @@ def fill(listing: Any, names: Iterable[str], on_click: Callable[[Context, int], 
     _on_click[listing.path_from_id()] = on_click
 
 
-def _clicked(listing: Any, context: Context) -> None:
+def _clicked(listing: "RotationToolsListing", context: Context) -> None:
     state.latest.trouble = {}
     try:
         if listing.index >= 0 and (on_click := _on_click.get(listing.path_from_id())):
@@ -33,7 +32,7 @@ def _clicked(listing: Any, context: Context) -> None:
 
 
 class RotationToolsRow(PropertyGroup):
-    """Stands for the entry with the same number in `memory`."""
+    """Stands for the entry with the same number in `state`."""
 
 
 class RotationToolsListing(PropertyGroup):

@@ -1,15 +1,13 @@
-"""The Last Report section."""
-
-from typing import Any
+"""The section that shows the last report."""
 
 from bpy.types import UILayout, UIList
 
 from ...messages import Message
-from ...report import Result
-from ..hints import Context
+from ...report import Report, Result
+from ..hints import Context, Icon, Outcome
 from ..operators.inclusion import draw_include
-from ..operators.tool import Command, Outcome
-from ..sidebar.pages import PAGES
+from ..operators.tool import Command
+from ..sidebar.pages import FEATURES
 from ..sidebar.widgets import again_button, button, draw_trouble, paragraph, section
 from ..words import translated
 from . import state
@@ -22,13 +20,14 @@ _FEW_ROWS = 3
 def draw_report(layout: UILayout, context: Context) -> None:
     """The summary, the ways to follow it up, and a list that scrolls, with the chosen row in full."""
     report, rows = state.latest.report, state.latest.rows
-    body = report and section(layout, "report", "Last Report", closed=False, draw_header=_draw_header)
+    body = report and section(layout, "report", _title(report), closed=False, draw_header=_draw_header)
     if not report or not body:
         return
     column = body.column()
-    paragraph(column, context, report.summary(translated), is_name=True)
     listing = context.window_manager.rotation_tools_results
     is_listed = len(rows) > _FEW_ROWS or sum(isinstance(row, Result) for row in rows) > 1
+    if is_listed or _sums_up_more(report):
+        paragraph(column, context, report.summary(translated), is_name=True)
     if is_listed:
         column.template_list("ROTATION_TOOLS_UL_results", "", listing, "rows", listing, "index", rows=2, maxrows=4)
     for row in rows[max(listing.index, 0) :][:1] if is_listed else rows:
@@ -37,11 +36,19 @@ def draw_report(layout: UILayout, context: Context) -> None:
     if report.bones_left_out:
         again_button(column, {"whole_armatures": True}, "Include All Bones")
     draw_include(column, report)
-    for page in PAGES:
-        if page.remedy:
-            page.remedy(column, context, report)
+    for remedy in filter(None, (feature.remedy for feature in FEATURES)):
+        remedy(column, context, report)
     for line in report.clip_lines():
         paragraph(column, context, line, "ACTION")
+
+
+def _title(report: Report) -> str:
+    return Message("Report: {}", Message("{} (dry run)", report.tool) if report.dry_run else report.tool)
+
+
+def _sums_up_more(report: Report) -> bool:
+    """Whether the summary tells anything that the entry of a single target does not."""
+    return len(report.results) != 1 or bool(report.findings or report.bones_left_out)
 
 
 def _draw_header(header: UILayout) -> None:
@@ -64,7 +71,7 @@ def _draw_in_full(layout: UILayout, context: Context, row: Result | str) -> None
         )
 
 
-def _icon_of(row: Result | str) -> str:
+def _icon_of(row: Result | str) -> Icon:
     if isinstance(row, str):
         return "INFO"
     return "ERROR" if row.status == "SKIPPED" else "INFO" if row.notes else "CHECKMARK"
@@ -74,7 +81,15 @@ class ROTATION_TOOLS_UL_results(UIList):
     """A line for each target and each note."""
 
     def draw_item(  # type: ignore[override]
-        self, context: Context, layout: Any, data: Any, item: Any, icon: int, active: Any, name: str, index: int
+        self,
+        context: Context,
+        layout: UILayout,
+        data: object,
+        item: object,
+        icon: int,
+        active: object,
+        name: str,
+        index: int,
     ) -> None:
         for row in state.latest.rows[index : index + 1]:
             text = translated(row) if isinstance(row, str) else row.bone or row.object

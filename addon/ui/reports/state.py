@@ -3,27 +3,36 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import randrange
-from typing import Any
+from typing import NamedTuple
 
 import bpy
 
 from ...errors import RotationToolsError
 from ...report import Finding, Report, Result
-from ..hints import Context
+from ..handlers import Handlers
+from ..hints import Context, Values
 from ..words import translated
 
 
-@dataclass
+class Repeat(NamedTuple):
+    """A call of `api` without its targets."""
+
+    function: Callable[..., Report]
+    arguments: tuple[object, ...]
+    keywords: Values
+
+
+@dataclass(repr=False, eq=False)
 class PanelState:
     """Holds names and numbers only, since undo invalidates references to Blender's data."""
 
     report: Report | None = None
     rows: list[Result | str] = field(default_factory=list)
     """The report's results and notes, as they are listed."""
-    call: tuple[str, dict[str, Any]] | None = None
+    call: tuple[str, Values] | None = None
     """The operator that made the report and its properties, for a button that runs it again."""
-    conversion: dict[str, Any] = field(default_factory=dict)
-    """The options of the latest conversion, for Convert Anyway."""
+    forcible: Repeat | None = None
+    """If `force` would override some of the report's skips. Its arguments may be references, so any undo drops it."""
     stamp: int = 0
     """What the latest job that made an undo step left in its scene. If that is gone, so is the job."""
     findings: list[Finding] | None = None
@@ -45,11 +54,16 @@ _undone = PanelState()
 
 def remember(context: Context, report: Report, *, is_undo_step: bool) -> None:
     """Keep a job's report, and drop what the job may have made untrue."""
-    latest.report, latest.trouble, _undone.stamp = report, {}, 0
+    latest.report, latest.forcible, latest.trouble, _undone.stamp = report, None, {}, 0
     if is_undo_step:
         latest.stamp = context.scene.rotation_tools.last_job = randrange(1, 2**31)
     if report.done and report.tool != "Convert":  # which keeps the motion, and so the ranking
         latest.ranked = None
+
+
+def is_in_file(stamp: int) -> bool:
+    """Whether the job with this stamp is the latest that a scene holds."""
+    return bool(stamp) and any(scene.path_resolve("rotation_tools.last_job") == stamp for scene in bpy.data.scenes)
 
 
 def edit_live(tool: str, edit: Callable[[], Report]) -> None:
@@ -72,37 +86,30 @@ def redraw(context: Context) -> None:
                 area.tag_redraw()
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _forget(*_: Any) -> None:
+def _forget(*_: object) -> None:
     for each in (latest, _undone):
         vars(each).update(vars(PanelState()))
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _follow_undo(*_: Any) -> None:
+def _follow_undo(*_: object) -> None:
     """Put the report aside while its job is undone. Any other undo leaves it."""
-    stamps = {scene.rotation_tools.last_job for scene in bpy.data.scenes}  # type: ignore[attr-defined]
-    if latest.stamp and latest.stamp not in stamps:
+    if latest.stamp and not is_in_file(latest.stamp):
         vars(_undone).update(vars(latest))
         vars(latest).update(vars(PanelState()))
-    elif latest.report is None and _undone.stamp and _undone.stamp in stamps:
+    elif latest.report is None and is_in_file(_undone.stamp):
         vars(latest).update(vars(_undone))
-    latest.ranked, latest.typed, latest.trouble = None, {}, {}
+    latest.ranked, latest.forcible, latest.typed, latest.trouble = None, None, {}, {}
 
 
-def _occasions() -> list[tuple[Any, Any]]:
-    handlers = bpy.app.handlers
-    return [(handlers.load_post, _forget), (handlers.undo_post, _follow_undo), (handlers.redo_post, _follow_undo)]
+_HANDLERS = Handlers(load_post=_forget, undo_post=_follow_undo, redo_post=_follow_undo)
 
 
 def register() -> None:
     """Keep in step with loading a file, undo and redo."""
-    for handlers, handler in _occasions():
-        handlers.append(handler)
+    _HANDLERS.add()
 
 
 def unregister() -> None:
     """Undo `register`."""
-    for handlers, handler in _occasions():
-        handlers.remove(handler)
+    _HANDLERS.remove()
     _forget()

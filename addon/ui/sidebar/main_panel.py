@@ -1,62 +1,65 @@
 """The Rotation Tools panel, which shows one tool at a time, in the viewport and in the animation editors."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from bpy.props import PointerProperty
-from bpy.types import PropertyGroup, UILayout
+from bpy.types import Panel, PropertyGroup, UILayout
 
 from ...messages import Message
 from ..hints import Context
 from ..operators import channels
 from ..operators.selection import selected, why_no_selection
 from ..reports.report_panel import draw_report
+from ..tools.refresh.panel import draw_strip
 from . import properties
-from .pages import PAGES
-from .widgets import SidebarPanel, form, paragraph, section, settings_of, shown_tool
+from .chooser import CHOOSERS, chooser_of
+from .pages import FEATURES
+from .widgets import form, paragraph, section, settings_of
 
-_PAGES = {page.identifier: page for page in PAGES}
-
-
-def _tool_choice(*, in_editors: bool) -> Any:
-    pages = [page for page in PAGES if page.in_editors or not in_editors]
-    items: Any = [(page.identifier, page.label, page.description, page.icon, page.number) for page in pages]
-    return properties.choice("Tool", "Tool that the panel shows", items)
+DEFAULT_TAB = "Animation"
 
 
 class RotationToolsSettings(PropertyGroup):
     """What the panels are set to. Saved with each scene, and never read by an operator that a script calls."""
 
-    tool: _tool_choice(in_editors=False)
-    editor_tool: _tool_choice(in_editors=True)
     last_job: properties.whole("Last Job", "Tells whether undo has taken back the job that is reported", hidden=True)
 
 
+for _chooser in CHOOSERS:
+    RotationToolsSettings.__annotations__.update(_chooser.declarations())
 RotationToolsSettings.__annotations__.update(
-    (page.settings[0], PointerProperty(type=page.settings[1], name=page.label, description=page.description))
-    for page in PAGES
-    if page.settings
+    (name, PointerProperty(type=group)) for name, group in (each.settings for each in FEATURES if each.settings)
 )
 
 
-class _ToolPanel(SidebarPanel):
+class _ToolPanel(Panel):
     bl_label = "Rotation Tools"
+    bl_region_type = "UI"
+    bl_category = DEFAULT_TAB
+
+    if TYPE_CHECKING:
+        layout: UILayout  # never None while drawing
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         return context.space_data.type == "VIEW_3D" or channels.in_editor(context)
 
     def draw(self, context: Context) -> None:
-        layout, page = self.layout, _PAGES.get(shown_tool(context), PAGES[0])
-        layout.prop(settings_of(context), "editor_tool" if channels.in_editor(context) else "tool", text="")
+        layout, chooser = self.layout, chooser_of(context)
+        chooser.draw(layout, context)
         _draw_selection(layout, context)
-        page.draw(form(layout), context)
+        _, page = chooser.shown(settings_of(context))
+        page.draw(layout if page.has_sections else form(layout), context)
         if page.options and (body := section(layout, f"{page.identifier}_options", "Options")):
             page.options(form(body), context)
+        draw_strip(layout, context)
         draw_report(layout, context)
 
 
 class ROTATION_TOOLS_PT_main(_ToolPanel):
     """In the viewport."""
+
+    bl_space_type = "VIEW_3D"
 
 
 class ROTATION_TOOLS_PT_graph_editor(_ToolPanel):

@@ -5,7 +5,7 @@ from pathlib import Path
 import bpy
 from bpy.types import Operator
 
-from .pages import PAGES
+from .pages import FEATURES
 
 _ADDON = Path(__file__).resolve().parents[2]
 
@@ -15,10 +15,10 @@ def _links() -> tuple[str, list[tuple[str, str]]]:
     is_built = (_ADDON / "manual").is_dir()
     folder, suffix = (_ADDON / "manual", "html") if is_built else (_ADDON.parent / "docs", "md")
     pages = {}
-    for page in PAGES:
-        pages.update({f"bpy.ops.{cls.bl_idname}": page.manual for cls in page.classes if issubclass(cls, Operator)})
-        if page.settings:
-            pages[f"bpy.types.{page.settings[1].__name__.lower()}.*"] = page.manual
+    for each in FEATURES:
+        pages.update({f"bpy.ops.{cls.bl_idname}": each.manual for cls in each.classes if issubclass(cls, Operator)})
+        if each.settings:
+            pages[f"bpy.types.{each.settings[1].__name__.lower()}.*"] = each.manual
     for pattern in ("bpy.ops.rotation_tools.*", "bpy.types.rotationtools*"):
         pages[pattern] = "interface"
     return f"{folder.as_uri()}/reference/", [(pattern, f"{name}.{suffix}") for pattern, name in pages.items()]

@@ -1,9 +1,6 @@
 """The entries in Blender's menus, through which search finds the operators, and the pie."""
 
-from typing import Any
-
 import bpy
-from bpy.types import Menu
 
 from ..hints import Context
 from ..operators import channels
@@ -12,8 +9,8 @@ from ..tools.convert.panel import convert_values
 from ..tools.pivot.options import TurnOptions
 from ..tools.pivot.settings import move_values
 from ..tools.repair.panel import scope_values, simplify_values
-from .pages import PAGES
-from .widgets import button
+from .pages import FEATURES, GROUPS, PAGES
+from .widgets import MenuBase, button
 
 _HOSTS = (
     "VIEW3D_MT_object",
@@ -25,31 +22,32 @@ _HOSTS = (
 )
 
 
-class ROTATION_TOOLS_MT_main(Menu):
+class ROTATION_TOOLS_MT_main(MenuBase):
     """All tools that suit the editor."""
 
     bl_label = "Rotation Tools"
     bl_description = "Convert, pivot, bake and repair rotations"
 
     def draw(self, context: Context) -> None:
-        layout: Any = self.layout
+        layout = self.layout
         layout.operator_context = "INVOKE_REGION_WIN"
-        pages = [page for page in PAGES if page.in_editors or not channels.in_editor(context)]
-        for before, page in zip(pages[:1] + pages, pages, strict=False):
-            if page.menu:
-                if page.manual != before.manual:
-                    layout.separator()
-                page.menu(layout, context)
+        parts = [*(group.pages.values() for group in GROUPS), FEATURES[len(PAGES) :]]
+        offered = ([each for each in part if each.in_editors or not channels.in_editor(context)] for part in parts)
+        for number, features in enumerate(filter(None, offered)):
+            if number:
+                layout.separator()
+            for draw in filter(None, (each.menu for each in features)):
+                draw(layout, context)
 
 
-class ROTATION_TOOLS_MT_pie(Menu):
+class ROTATION_TOOLS_MT_pie(MenuBase):
     """The most frequent jobs."""
 
     bl_label = "Rotation Tools"
     bl_description = "Convert, pivot, bake and repair rotations"
 
     def draw(self, context: Context) -> None:
-        layout: Any = self.layout
+        layout = self.layout
         pie = layout.menu_pie()
         pie.operator_context = "INVOKE_REGION_WIN"
         button(pie, "convert", convert_values(context), icon="FILE_REFRESH")
@@ -62,7 +60,7 @@ class ROTATION_TOOLS_MT_pie(Menu):
         button(pie, "simplify", simplify_values(context), icon="IPO_BEZIER")
 
 
-def _draw_entry(menu: Any, context: Context) -> None:
+def _draw_entry(menu: MenuBase, context: Context) -> None:
     if channels.in_editor(context) or not type(menu).__name__.startswith(("GRAPH", "DOPESHEET")):
         menu.layout.separator()
         menu.layout.menu("ROTATION_TOOLS_MT_main")

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-from bpy.types import UILayout
+from bpy.types import PropertyGroup, UILayout
 
 from ...report import Report
 from ..hints import Context
@@ -12,32 +11,44 @@ from ..hints import Context
 Draw = Callable[[UILayout, Context], None]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Page:
-    """One choice of the panel's Tool menu. The sidebar, the menus and the manual's links are all made from these."""
+@dataclass(kw_only=True, repr=False, eq=False)
+class Feature:
+    """What is registered together. The menus and the manual's links are made from these too."""
 
-    identifier: str
-    number: int
-    """Saved in .blend files, so it never changes."""
-    label: str
-    description: str
-    icon: str
     manual: str
-    """The name of its page in docs/, without the suffix."""
-    draw: Draw
-    """Ten rows at most, then the main button: more would push the result off a small screen."""
-    options: Draw | None = None
-    """The rest of its settings, in a section that starts closed."""
+    """The name of its page in docs/reference/, without the suffix."""
     menu: Draw | None = None
     """Its entries in the menus, which is also where search looks."""
     remedy: Callable[[UILayout, Context, Report], None] | None = None
     """Buttons that follow up the last report. Called whichever tool made that."""
     in_editors: bool = False
     """Whether the Graph Editor and the Dope Sheet offer it too."""
-    settings: tuple[str, type] | None = None
+    settings: tuple[str, type[PropertyGroup]] | None = None
     """A property group, and the name under which `Scene.rotation_tools` holds it."""
     classes: tuple[type, ...] = ()
     """Its operators, and whatever else must be registered."""
-    add_hooks: Callable[[], Any] | None = None
+    add_hooks: Callable[[], object] | None = None
     """For handlers and the like, once all classes are registered."""
-    remove_hooks: Callable[[], Any] | None = None
+    remove_hooks: Callable[[], object] | None = None
+
+
+@dataclass(kw_only=True, repr=False, eq=False)
+class Page(Feature):
+    """A feature that fills the panel while it is chosen."""
+
+    identifier: str
+    number: int
+    """Saved in .blend files, so it never changes."""
+    label: str
+    description: str
+    icon: str = "NONE"
+    draw: Draw
+    """Ten rows at most, then the main button: more would push the result off a small screen."""
+    has_sections: bool = False
+    """Whether it draws parts that fold. It then gets the panel's own layout, and not a form."""
+    options: Draw | None = None
+    """The rest of its settings, in a section that starts closed."""
+
+
+MERGED = {"BLEND": (5, "BAKE"), "REFRESH": (9, "CONVERT")}
+"""Pages that old files and scripts may still choose: the saved number of each, and the page that shows in its place."""

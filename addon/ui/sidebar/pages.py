@@ -1,4 +1,6 @@
-"""The tools, in the order of the Tool menu. A new tool is a folder with a `Page`, and a line here."""
+"""The panel's four buttons, and the pages beneath each. A new tool is a folder with a `Page`, and a line here."""
+
+from typing import NamedTuple
 
 from ..tools.bake import panel as bake
 from ..tools.bake_playback import panel as bake_playback
@@ -9,22 +11,44 @@ from ..tools.pivot import panel as pivot
 from ..tools.refresh import panel as refresh
 from ..tools.repair import panel as repair
 from ..tools.travel import panel as travel
-from .page import Page
+from .page import Feature, Page
 
-PAGES: tuple[Page, ...] = (
-    convert.PAGE,
-    pivot.ROTATE,
-    pivot.SCALE,
-    pivot.ALIGN,
-    origin.MOVE_ORIGIN,
-    origin.APPLY_ROTATION,
-    bake.PAGE,
-    bake.BLEND,
-    bake_playback.PAGE,
-    travel.ROLL,
-    travel.AIM,
-    refresh.PAGE,
-    repair.REPAIR,
-    repair.SIMPLIFY,
-    inspect.PAGE,
+
+class Group(NamedTuple):
+    """One of the buttons at the top of the panel."""
+
+    identifier: str
+    label: str
+    description: str
+    pages: dict[str, Page]
+    """By the short name on the page's own button."""
+
+
+GROUPS = (
+    Group(
+        "CONVERT",
+        "Convert",
+        "Change how the motion is stored, and keep it playing as before",
+        {"Mode": convert.PAGE, "Apply Rotation": origin.APPLY_ROTATION, "Move Origin": origin.MOVE_ORIGIN},
+    ),
+    Group(
+        "PIVOT",
+        "Pivot",
+        "Rotate, scale or align about any point or edge",
+        {"Rotate": pivot.ROTATE, "Scale": pivot.SCALE, "Align": pivot.ALIGN},
+    ),
+    Group(
+        "BAKE",
+        "Bake",
+        "Turn a slerp, or any other motion, into few ordinary keys",
+        {"Slerp": bake.PAGE, "Playback": bake_playback.PAGE, "Roll": travel.ROLL, "Aim": travel.AIM},
+    ),
+    Group(
+        "CLEAN_UP",
+        "Clean Up",
+        "Find and fix flips, thin out keys, and read a rotation in any form",
+        {"Check": repair.REPAIR, "Simplify": repair.SIMPLIFY, "Inspect": inspect.PAGE},
+    ),
 )
+PAGES = tuple(page for group in GROUPS for page in group.pages.values())
+FEATURES: tuple[Feature, ...] = (*PAGES, refresh.STRIP)

@@ -7,17 +7,24 @@ Settings are saved in .blend files by name, and enum items by number. Never rena
 """
 
 from math import radians
-from typing import Any
+from typing import Any, TypeAlias
 
 from bpy import props
 
 from ... import limits
 from ..clean_exit import hold_modules_by
+from ..hints import Values
 from ..words import CONTEXT
 
+Property: TypeAlias = "props._PropertyDeferred"
+"""What stands in the place of an annotation, to declare a property."""
 Item = tuple[str, str, str, int]
 """Identifier, label, tooltip and saved number."""
 
+EULER_ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
+"""In the order of their saved numbers."""
+
+_FIRST_DRIFT = 0.005
 _EASINGS: list[Item] = [
     ("LINEAR", "Linear", "Move at a constant speed", 0),
     ("BEZIER", "Bézier", "Start and stop smoothly, as ordinary keys do", 1),
@@ -49,37 +56,37 @@ def signed_axes(tooltip: str) -> list[Item]:
     return [(axis, axis, tooltip.format(axis), saved) for saved, axis in enumerate(("X", "Y", "Z", "-X", "-Y", "-Z"))]
 
 
-def flag(name: str, description: str, **more: Any) -> Any:
+def flag(name: str, description: str, **more: Any) -> Property:
     """A checkbox."""
     return props.BoolProperty(**_common(name, description, **more))
 
 
-def choice(name: str, description: str, items: list[Item], **more: Any) -> Any:
+def choice(name: str, description: str, items: list[Item], **more: Any) -> Property:
     """One of some items; by default the first."""
     return props.EnumProperty(**_common(name, description, items=items, **{"default": items[0][0], **more}))
 
 
-def whole(name: str, description: str, **more: Any) -> Any:
+def whole(name: str, description: str, **more: Any) -> Property:
     """A whole number."""
     return props.IntProperty(**_common(name, description, **more))
 
 
-def number(name: str, description: str, **more: Any) -> Any:
+def number(name: str, description: str, **more: Any) -> Property:
     """A number."""
     return props.FloatProperty(**_common(name, description, **more))
 
 
-def vector(name: str, description: str, **more: Any) -> Any:
+def vector(name: str, description: str, **more: Any) -> Property:
     """Three numbers, unless a `size` is given."""
     return props.FloatVectorProperty(**_common(name, description, **{"subtype": "XYZ", "precision": 3, **more}))
 
 
-def text(name: str, description: str, **more: Any) -> Any:
+def text(name: str, description: str, **more: Any) -> Property:
     """A string."""
     return props.StringProperty(**_common(name, description, **more))
 
 
-def tolerance(default: float = limits.TOLERANCE, **more: Any) -> Any:
+def tolerance(default: float = limits.TOLERANCE, **more: Any) -> Property:
     """The angular tolerance. Its limits are soft, so that a wrong value gets a message rather than being clamped."""
     return number(
         "Tolerance",
@@ -94,7 +101,7 @@ def tolerance(default: float = limits.TOLERANCE, **more: Any) -> Any:
     )
 
 
-def location_tolerance(**more: Any) -> Any:
+def location_tolerance(**more: Any) -> Property:
     """The tolerance for locations."""
     return number(
         "Location Tolerance",
@@ -109,10 +116,10 @@ def location_tolerance(**more: Any) -> Any:
     )
 
 
-def distance() -> Any:
+def distance() -> Property:
     """The tolerance in the world. Zero stands for the None of `api`."""
     return number(
-        "Distance",
+        "Max Drift",
         "Furthest that a bone's head or tip, or a corner of an object, may stray in the world. Zero sets no limit",
         subtype="DISTANCE",
         soft_min=0,
@@ -122,47 +129,61 @@ def distance() -> Any:
     )
 
 
-def frames() -> Any:
+def limit_drift() -> Property:
+    """The panel's checkbox for `distance`. Nothing is stored for it."""
+
+    def write(settings: Any, is_on: bool) -> None:
+        settings.distance = (settings.distance or _FIRST_DRIFT) if is_on else 0
+
+    return flag(
+        "Limit Drift",
+        "Also limit how far anything may stray in the world, as the errors of a chain of bones add up",
+        get=lambda settings: settings.distance > 0,
+        set=write,
+    )
+
+
+def frames() -> Property:
     """A first and a last frame."""
     return vector("Frames", "First and last frame", size=2, default=(1, 25), subtype="NONE", step=100, precision=2)
 
 
-def step() -> Any:
+def step() -> Property:
     """Frames from key to key."""
     return number("Step", "Frames from one key to the next", default=1, soft_min=1, soft_max=100, step=100)
 
 
-def easing() -> Any:
+def easing() -> Property:
     """The shape of the speed."""
     return choice("Easing", "How the speed changes on the way", _EASINGS)
 
 
-def ease() -> Any:
+def ease() -> Property:
     """Which ends are eased."""
     return choice("Ease", "Which ends of the motion are eased", _EASES)
 
 
-def bones() -> Any:
+def bones() -> Property:
     """The panel's Whole Armatures in Object Mode."""
     return flag("Whole Armatures", "Include all bones of the selected armatures", default=True)
 
 
-def interpolation() -> Any:
+def interpolation() -> Property:
     """The kind of keys that are fitted."""
     return choice("Interpolation", "Kind of keys to make", _INTERPOLATIONS)
 
 
-def dry_run() -> Any:
+def dry_run() -> Property:
     """Whether to report only."""
     return flag("Dry Run", "Report what would happen, and change nothing")
 
 
-def values_of(holder: Any, *mixins: type) -> dict[str, Any]:
+def values_of(holder: object, *mixins: type) -> Values:
     """The values that an operator or the panel settings hold for the properties of some mixins."""
     return {name: getattr(holder, name) for mixin in mixins for name in mixin.__annotations__}
 
 
-def _common(name: str, description: str, *, hidden: bool = False, **more: Any) -> dict[str, Any]:
+def _common(name: str, description: str, *, hidden: bool = False, **more: Any) -> Values:
     for callback in filter(callable, more.values()):
         hold_modules_by(callback)
     options = {"SKIP_SAVE", "HIDDEN"} if hidden else {"SKIP_SAVE"}

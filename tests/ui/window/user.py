@@ -23,7 +23,7 @@ def window():
 
 
 def area():
-    return max(window().screen.areas, key=lambda area: area.width * area.height)
+    return max(window().screen.areas, key=lambda area: min(area.width, area.height))
 
 
 def region(kind="WINDOW"):
@@ -170,6 +170,12 @@ def arrive():
     """Close the splash screen, and open the add-on's tab."""
     yield from settle()
     yield from press("ESC")
+    yield from switch_to("VIEW_3D")
+
+
+def open_workspace(name):
+    window().workspace = bpy.data.workspaces[name]
+    yield from until(lambda: window().workspace.name == name, "the workspace")
     yield from switch_to("VIEW_3D")
 
 

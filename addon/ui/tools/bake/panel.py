@@ -1,13 +1,13 @@
 """The Slerp page: from pose to pose, keyed over a range or blended at the playhead."""
 
-from bpy.types import Menu, UILayout
+from bpy.types import UILayout
 
 from ....messages import Message
 from ...hints import Context
 from ...operators import channels
 from ...operators.selection import selected
 from ...sidebar.page import Page
-from ...sidebar.widgets import button, draw_frames, draw_trouble, prominent, settings_of
+from ...sidebar.widgets import MenuBase, button, draw_frames, draw_trouble, prominent, settings_of
 from ..poses import operators as pose_operators
 from ..refresh import editing
 from . import operators, options
@@ -70,7 +70,7 @@ def _draw_menu(layout: UILayout, context: Context) -> None:
     layout.menu("ROTATION_TOOLS_MT_captures")
 
 
-class ROTATION_TOOLS_MT_captures(Menu):
+class ROTATION_TOOLS_MT_captures(MenuBase):
     """All that can be done with captured poses."""
 
     bl_label = "Captured Poses"
@@ -100,14 +100,4 @@ PAGE = Page(
     in_editors=True,
     settings=("bake", PoseBakeSettings),
     classes=(*operators.CLASSES, *pose_operators.CLASSES, ROTATION_TOOLS_MT_captures),
-)
-BLEND = Page(
-    identifier="BLEND",
-    number=5,
-    label="Blend Captured Poses",
-    description="Store two poses, look at any blend of them, and key it",
-    icon="KEYTYPE_BREAKDOWN_VEC",
-    manual="bake",
-    draw=_draw,
-    options=_draw_options,
 )

@@ -1,11 +1,10 @@
 """The operator of Bake Playback."""
 
 from functools import partial
-from typing import Any
+from typing import Self
 
 from bpy.types import UILayout
 
-from .... import api
 from ....report import Report
 from ...hints import Context
 from ...operators.job import JobOperator
@@ -36,7 +35,7 @@ class PlaybackOptions:
     whole_armatures: properties.flag("Whole Armatures", "Bake all bones of the selected armatures")
 
 
-def draw_range(layout: UILayout, holder: Any) -> None:
+def draw_range(layout: UILayout, holder: PlaybackOptions) -> None:
     """The range, and its frames if they are typed."""
     layout.prop(holder, "range_type")
     if holder.range_type == "TYPED":
@@ -56,7 +55,7 @@ class ROTATION_TOOLS_OT_bake_playback(PlaybackOptions, PrecisionOptions, JobOper
     dry_run: properties.dry_run()
 
     @classmethod
-    def tooltip(cls, given: Any) -> str:
+    def tooltip(cls, given: Self) -> str:
         return "Report what baking would do, and change nothing" if given.dry_run else cls.bl_description
 
     @classmethod
@@ -64,6 +63,8 @@ class ROTATION_TOOLS_OT_bake_playback(PlaybackOptions, PrecisionOptions, JobOper
         return why_no_armature_or_selection(context)
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         self.imply("frames", "range_type", "TYPED")
         whole, frames = self.whole_armatures, self.frames[:] if self.range_type == "TYPED" else None
         options = {**properties.values_of(self, PrecisionOptions), "whole_armatures": whole, "dry_run": self.dry_run}

@@ -1,13 +1,11 @@
 """The Bake Playback page."""
 
-from typing import Any
-
 from bpy.types import PropertyGroup, UILayout
 
-from ...hints import Context
+from ...hints import Context, Values
 from ...sidebar import properties
 from ...sidebar.page import Page
-from ...sidebar.widgets import button, draw_scope, draw_tolerances, main_button, scope_value, settings_of
+from ...sidebar.widgets import button, draw_dry_run, draw_scope, draw_tolerances, main_button, scope_value, settings_of
 from .operators import PlaybackOptions, PrecisionOptions, ROTATION_TOOLS_OT_bake_playback, draw_range
 from .retry import ROTATION_TOOLS_OT_bake_and_retry, ROTATION_TOOLS_OT_bake_skipped, draw_remedy
 
@@ -18,10 +16,10 @@ class BakePlaybackSettings(PlaybackOptions, PrecisionOptions, PropertyGroup):
     bones: properties.bones()
 
 
-def _values(context: Context, **changes: Any) -> dict[str, Any]:
+def _values(context: Context) -> Values:
     settings = settings_of(context).bake_playback
     own = properties.values_of(settings, PlaybackOptions, PrecisionOptions)
-    return {**own, **scope_value(context, settings), **changes}
+    return {**own, **scope_value(context, settings)}
 
 
 def _draw(layout: UILayout, context: Context) -> None:
@@ -34,8 +32,7 @@ def _draw(layout: UILayout, context: Context) -> None:
 
 def _draw_options(layout: UILayout, context: Context) -> None:
     layout.prop(settings_of(context).bake_playback, "interpolation")
-    layout.separator(factor=0.5)
-    button(layout, "bake_playback", _values(context, dry_run=True), text="Dry Run")
+    draw_dry_run(layout, "bake_playback", _values(context))
 
 
 PAGE = Page(

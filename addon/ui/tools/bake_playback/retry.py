@@ -8,13 +8,13 @@ from typing import Any, ClassVar
 import bpy
 from bpy.types import UILayout
 
-from .... import api
+from ....errors import RotationToolsError
 from ....report import Report
-from ...hints import Context
+from ...hints import Context, Icon, Outcome, Values
 from ...operators.job import JobOperator
-from ...operators.running import invoke_later
+from ...operators.running import invoke_later, operator_named
 from ...operators.selection import named, why_wrong_mode
-from ...operators.tool import Command, Outcome
+from ...operators.tool import Command
 from ...reports import state
 from ...sidebar import properties
 from ...sidebar.widgets import button, paragraph, settings_of
@@ -24,13 +24,13 @@ from .operators import PrecisionOptions
 _MOST_NOTES = 4
 
 
-@dataclass
+@dataclass(repr=False, eq=False)
 class _Retry:
     """Holds names and numbers only, as it outlasts an undo."""
 
     targets: list[tuple[str, str | None]]
     frames: tuple[float, float]
-    call: tuple[str, dict[str, Any]]
+    call: tuple[str, Values]
     stamp: int
     """That of the job, if it has to be undone first: what it did to its other targets must not be done twice."""
     baked: Report | None = None
@@ -52,8 +52,7 @@ class _Retry:
     @property
     def must_undo(self) -> bool:
         """Whether the file still holds a job that is to be undone."""
-        scenes: Any = bpy.data.scenes
-        return bool(self.stamp) and any(scene.rotation_tools.last_job == self.stamp for scene in scenes)
+        return state.is_in_file(self.stamp)
 
     def undo(self) -> None:
         """Take back the job, if it is the last step. Anything that the artist has done since stays."""
@@ -99,9 +98,11 @@ class ROTATION_TOOLS_OT_bake_skipped(JobOperator):
         return why_wrong_mode(context) if _Retry.latest else "The last report has no skip that baking clears"
 
     def call(self, context: Context) -> partial[Report]:
-        retry: Any = _Retry.latest
-        if retry.must_undo:
-            raise api.RotationToolsError(
+        from .... import api
+
+        retry = _Retry.latest
+        if retry is None or retry.must_undo:
+            raise RotationToolsError(
                 "Running again would change the other targets twice. Undo the last tool, then use Bake Playback."
             )
         options = properties.values_of(settings_of(context).bake_playback, PrecisionOptions)
@@ -119,7 +120,7 @@ def draw_remedy(layout: UILayout, context: Context, report: Report) -> None:
     """The button; or after it, what the bake has muted, since the report is by then that of the tool."""
     retry = _Retry.latest
     if retry and retry.baked and report is not retry.baked and state.latest.call == retry.call:
-        icon = "ERROR" if retry.baked.needs_attention else "CHECKMARK"
+        icon: Icon = "ERROR" if retry.baked.needs_attention else "CHECKMARK"
         paragraph(layout, context, retry.baked.summary(translated), icon, is_name=True)
         results = sorted(retry.baked.done, key=lambda result: not result.has_side_effects)
         for note in list(dict.fromkeys(note for result in results for note in result.notes[::-1]))[:_MOST_NOTES]:
@@ -128,12 +129,11 @@ def draw_remedy(layout: UILayout, context: Context, report: Report) -> None:
         button(layout, "bake_and_retry")
 
 
-def _start(context: Context, operator: str, values: dict[str, Any], first: Callable[[], None] | None = None) -> None:
+def _start(context: Context, operator: str, values: Values, first: Callable[[], None] | None = None) -> None:
     """In a window, once the present operator is over. A script gets its result at once."""
     if context.area and not bpy.app.background:
         invoke_later(context, operator, values, first)
         return
     if first:
         first()
-    operators: Any = bpy.ops
-    getattr(operators.rotation_tools, operator)(**values)
+    operator_named(operator)(**values)

@@ -1,18 +1,16 @@
 """The operators of Convert."""
 
 from functools import partial
-from typing import Any
+from typing import Self
 
 from bpy.types import UILayout
 
-from .... import api
-from ....report import Report, Result
-from ....scene.objects.targets import Owner, find
+from ....report import Report
 from ...hints import Context
+from ...operators.anyway import Anyway
 from ...operators.inclusion import IncludeOptions, included
 from ...operators.job import JobOperator
-from ...operators.selection import required, required_active, why_no_armature_or_selection, why_wrong_mode
-from ...reports import state
+from ...operators.selection import required, required_active, why_no_armature_or_selection
 from ...sidebar import properties
 from .options import ConvertOptions, arguments_of, draw_method
 
@@ -29,7 +27,7 @@ class ROTATION_TOOLS_OT_convert(ConvertOptions, IncludeOptions, JobOperator):
     only_active: properties.flag("Only Active", "Convert the active object or bone alone", hidden=True)
 
     @classmethod
-    def tooltip(cls, given: Any) -> str:
+    def tooltip(cls, given: Self) -> str:
         if given.dry_run:
             return "Report what converting would do, and change nothing"
         if given.include:
@@ -43,13 +41,12 @@ class ROTATION_TOOLS_OT_convert(ConvertOptions, IncludeOptions, JobOperator):
         return why_no_armature_or_selection(context)
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         whole = self.whole_armatures
         targets = [required_active(context)] if self.only_active else required(context, whole_armatures=whole)
         options = {**arguments_of(self), "include": included(self)}
         return partial(api.convert, targets, **options, force=self.force, dry_run=self.dry_run)
-
-    def finish(self, context: Context, report: Report) -> None:
-        state.latest.conversion = arguments_of(self)
 
     def draw_fields(self, layout: UILayout, context: Context) -> None:
         layout.prop(self, "mode")
@@ -58,8 +55,8 @@ class ROTATION_TOOLS_OT_convert(ConvertOptions, IncludeOptions, JobOperator):
             layout.prop(self, name)
 
 
-class ROTATION_TOOLS_OT_convert_anyway(JobOperator):
-    """Repeats the latest conversion by force, on the targets that it skipped."""
+class ROTATION_TOOLS_OT_convert_anyway(Anyway):
+    """Repeats the latest conversion by force."""
 
     bl_idname = "rotation_tools.convert_anyway"
     bl_label = "Convert Anyway"
@@ -67,28 +64,7 @@ class ROTATION_TOOLS_OT_convert_anyway(JobOperator):
         "Convert the targets that were skipped for a driver, a constraint or NLA blending.\n"
         "Those may then act differently"
     )
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def why_not(cls, context: Context) -> str | None:
-        if not forcible():
-            return "The last conversion skipped nothing that can be converted anyway"
-        return why_wrong_mode(context)
-
-    def call(self, context: Context) -> partial[Report]:
-        owners: list[Owner] = [target.owner for each in forcible() if (target := find(each.object, each.bone))]
-        if not owners:
-            raise api.RotationToolsError("The skipped targets have been renamed or deleted. Convert again.")
-        options = {**state.latest.conversion, "whole_armatures": False}
-        return partial(api.convert, owners, **options, force=True)
-
-
-def forcible() -> list[Result]:
-    """The targets that the latest job skipped, if it was a conversion and force would convert them."""
-    report = state.latest.report
-    if report is None or report.tool != "Convert" or report.dry_run:
-        return []
-    return [result for result in report.skipped if result.can_force]
+    function = "convert"
 
 
 CLASSES = (ROTATION_TOOLS_OT_convert, ROTATION_TOOLS_OT_convert_anyway)

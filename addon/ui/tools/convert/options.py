@@ -1,13 +1,12 @@
 """The options of Convert."""
 
-from typing import Any
-
 from bpy.types import UILayout
 
 from ....messages import Message
-from ....rotmath import EULER_ORDERS
+from ...hints import Values
 from ...sidebar import properties
 from ...sidebar.properties import Item
+from ...sidebar.widgets import draw_drift
 
 MODES: list[Item] = [
     ("QUATERNION", "Quaternion", "Four values that have no gimbal lock", 0),
@@ -18,7 +17,7 @@ MODES: list[Item] = [
             Message("Three angles: about {}, then {}, then {}", order[0], order[1], order[2]),
             number,
         )
-        for number, order in enumerate(sorted(EULER_ORDERS), start=1)
+        for number, order in enumerate(properties.EULER_ORDERS, start=1)
     ),
     ("AXIS_ANGLE", "Axis Angle", "One angle about an axis", 7),
     ("BEST_EULER", "Best Euler", "For each target, the order that stays furthest from gimbal lock", 8),
@@ -42,17 +41,17 @@ class ConvertOptions:
     distance: properties.distance()
 
 
-def arguments_of(holder: Any) -> dict[str, Any]:
+def arguments_of(holder: ConvertOptions) -> Values:
     """The options as `api.convert` takes them. The distance is hidden, and so left out, for the other methods."""
     distance = holder.distance if holder.method == "MATCH_MOTION" else None
     return {**properties.values_of(holder, ConvertOptions), "distance": distance or None}
 
 
-def draw_method(layout: UILayout, holder: Any) -> None:
+def draw_method(layout: UILayout, holder: ConvertOptions) -> None:
     """The method, and the option that goes with it."""
     layout.prop(holder, "method")
     if holder.method != "KEEP_KEYS":
         layout.prop(holder, "step" if holder.method == "EVERY_FRAME" else "tolerance")
     if holder.method == "MATCH_MOTION":
-        layout.prop(holder, "distance")
+        draw_drift(layout, holder)
     layout.prop(holder, "interpolation")

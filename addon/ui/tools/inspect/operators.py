@@ -1,18 +1,14 @@
 """The operators of Inspect."""
 
-from .... import api
 from ....messages import Message
 from ....report import Report
-from ....scene.objects.targets import Target
-from ....text import PROGRAMS, parse_rotation
-from ...hints import Context
+from ...hints import Context, Outcome
 from ...operators.selection import required_active, why_no_active
-from ...operators.tool import Command, Outcome, Progress, Tool
+from ...operators.tool import Command, Progress, Tool
 from ...reports import state
 from ...sidebar import properties
 from ...sidebar.properties import Item
 from ...sidebar.widgets import form, uses_degrees
-from .reading import Reading
 from .settings import ReadingOptions
 
 _FORMS: list[Item] = [
@@ -41,6 +37,8 @@ class ROTATION_TOOLS_OT_copy_rotation(ReadingOptions, _OnActive, Command):
     form: properties.choice("Form", "How to write the rotation", _FORMS)
 
     def perform(self, context: Context) -> Outcome:
+        from .reading import Reading
+
         reading = Reading(required_active(context), self)
         text = reading.text(self.form, degrees=uses_degrees(context), w_last=self.w_last)
         context.window_manager.clipboard = text
@@ -59,6 +57,9 @@ class ROTATION_TOOLS_OT_paste_rotation(ReadingOptions, _OnActive, Tool):
     text: properties.text("Text", "The rotation as text, in place of the clipboard's", hidden=True)
 
     def run(self, context: Context, progress: Progress) -> Report:
+        from ....text import PROGRAMS, parse_rotation
+        from .reading import Reading
+
         if not self.is_given("text"):
             self.text = context.window_manager.clipboard
         reading = Reading(required_active(context), self)
@@ -81,6 +82,8 @@ class ROTATION_TOOLS_OT_paste_rotation(ReadingOptions, _OnActive, Tool):
         return report
 
     def draw(self, context: Context) -> None:
+        from ....text import PROGRAMS
+
         layout = form(self.layout)
         for name in ("form", "space", "program"):
             layout.prop(self, name)
@@ -99,6 +102,9 @@ class ROTATION_TOOLS_OT_rank_orders(_OnActive, Command):
     bl_options = {"REGISTER"}
 
     def perform(self, context: Context) -> Outcome:
+        from .... import api
+        from ....scene.objects.targets import Target
+
         owner = required_active(context)
         state.latest.ranking, state.latest.ranked = api.rank_orders(owner), Target(owner).result().target
         state.redraw(context)

@@ -1,7 +1,5 @@
 """The active target's rotation in any form, to read and to set."""
 
-from typing import Any
-
 import numpy as np
 
 from .... import rotmath
@@ -13,6 +11,7 @@ from ....scene.objects.targets import Owner, Target
 from ....text import PROGRAMS, format_rotation, from_program, to_program
 from ....tools import inspect
 from ...reports import state
+from .settings import ReadingOptions
 
 
 class Reading:
@@ -21,7 +20,7 @@ class Reading:
     `order` and all values are Blender's, except where a name says "shown".
     """
 
-    def __init__(self, owner: Owner, options: Any) -> None:
+    def __init__(self, owner: Owner, options: ReadingOptions) -> None:
         self._target, self._in_world = Target(owner), options.space == "WORLD"
         own = self._target.mode if self._target.mode in rotmath.EULER_ORDERS else "XYZ"
         self.order: str = own if options.order == "OWN" else options.order
@@ -53,7 +52,7 @@ class Reading:
         """The numbers of a form in the program's axes."""
         return to_program(form, self.values(form), self.program)
 
-    def set_shown(self, form: str, values: Any) -> Report:
+    def set_shown(self, form: str, values: Floats) -> Report:
         """Like `set`, with numbers in the program's axes."""
         return self.set(form, from_program(form, values, self.program))
 
@@ -72,7 +71,7 @@ class Reading:
             program_order=self.program_order,
         )
 
-    def set(self, form: str, values: Any) -> Report:
+    def set(self, form: str, values: Floats | tuple[float, ...]) -> Report:
         """Give the target the rotation that these numbers spell."""
         if not np.isfinite(values).all():
             raise RotationToolsError("A rotation's numbers must be finite.")
@@ -90,7 +89,7 @@ class Reading:
         return target.object.name, target.owner.name, target.mode, channels, form, self.order, self._in_world
 
 
-def _channels(form: str, values: Any) -> Floats:
+def _channels(form: str, values: Floats | tuple[float, ...]) -> Floats:
     if form != "ROTATION_VECTOR":
         return np.array(values, float)
     axis, angle = rotmath.axis_angle_from_rotation_vector(values)

@@ -1,20 +1,17 @@
 """What the Inspect panel is set to, and its live fields."""
 
 from collections.abc import Callable
-from typing import Any
 
 import bpy
-import numpy as np
 from bpy.types import PropertyGroup
 
 from ....messages import Message
-from ....rotmath import EULER_ORDERS
 from ...operators.selection import active
 from ...reports import state
 from ...sidebar import properties
 from ...sidebar.properties import Item
-from .reading import Reading
 
+_NOISE = 1e-6
 _SPACES: list[Item] = [
     ("LOCAL", "Local", "The rotation of the target's own channels", 0),
     ("WORLD", "World", "The rotation that shows in the world, with parents and constraints", 1),
@@ -31,7 +28,7 @@ _ORDERS: list[Item] = [
     ("OWN", "Its Own", "The target's Euler order, or XYZ if it has none. For another program, its usual order", 0),
     *(
         (order, order, Message("About {}, then {}, then {}", order[0], order[1], order[2]), number)
-        for number, order in enumerate(sorted(EULER_ORDERS), start=1)
+        for number, order in enumerate(properties.EULER_ORDERS, start=1)
     ),
 ]
 
@@ -45,15 +42,21 @@ class ReadingOptions:
     program: properties.choice("Program", "Program in whose axes and text to show, copy and paste", _PROGRAMS)
 
 
-def _live(form: str, part: int | slice, size: int) -> dict[str, Callable[..., Any]]:
+def _live(form: str, part: int | slice, size: int) -> dict[str, Callable[..., object]]:
     """The getter and the setter for some of a form's numbers. Nothing is stored in the settings."""
 
-    def read(settings: Any) -> Any:
+    def read(settings: ReadingOptions) -> object:
+        import numpy as np
+
+        from .reading import Reading
+
         owner = active(bpy.context)
         values = Reading(owner, settings).shown(form) if owner else np.zeros(size)
-        return (values[part] + 0.0).tolist()  # the sum turns -0 into 0
+        return np.where(abs(values) < _NOISE, 0.0, values)[part].tolist()  # which would show as -0
 
-    def write(settings: Any, typed: Any) -> None:
+    def write(settings: ReadingOptions, typed: float | tuple[float, ...]) -> None:
+        from .reading import Reading
+
         if owner := active(bpy.context):
             reading = Reading(owner, settings)
             values = reading.shown(form)

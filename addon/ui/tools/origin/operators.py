@@ -1,16 +1,14 @@
 """The operators of Move Origin and Apply Rotation."""
 
 from functools import partial
-from typing import Any
 
-from bpy.types import Object, UILayout
+from bpy.types import UILayout
 
-from .... import api
 from ....report import Report
-from ...hints import Context
+from ...hints import Context, Values
 from ...operators.inclusion import IncludeOptions, included
 from ...operators.job import JobOperator
-from ...operators.selection import required, why_no_armature_or_selection
+from ...operators.selection import required_objects, why_no_armature_or_selection
 from ...sidebar import properties
 from ...sidebar.widgets import draw_vector
 from ..pivot import arguments, fields
@@ -21,7 +19,7 @@ PLACE = ("pivot_type", "pivot_bone", "head_tail", "corner", "space")
 """The properties that Move Origin has in common with Pivot."""
 
 
-def _as_in_pivot(name: str) -> Any:
+def _as_in_pivot(name: str) -> object:
     return MoveOptions.__annotations__[name]
 
 
@@ -36,7 +34,7 @@ class _Rebase(JobOperator):
     def why_not(cls, context: Context) -> str | None:
         return why_no_armature_or_selection(context)
 
-    def shared_arguments(self) -> dict[str, Any]:
+    def shared_arguments(self) -> Values:
         """The keywords that both functions take."""
         return {**properties.values_of(self, KeyOptions), "include": included(self), "dry_run": self.properties.dry_run}
 
@@ -57,17 +55,19 @@ class ROTATION_TOOLS_OT_move_origin(OriginOptions, _SharedOptions, _Rebase):
     space: _as_in_pivot("space")
 
     @property
-    def pivot(self) -> Any:
+    def pivot(self) -> object:
         """The point, by Pivot's name for it."""
         return self.point
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         for given, kind in (("point", "POINT"), ("pivot_object", "OBJECT"), ("corner", "BOUNDS")):
             self.imply(given, "pivot_type", kind)
         place, own = arguments.place(context, self), properties.values_of(self, OriginOptions)
         own["each"] &= self.pivot_type == "BOUNDS"
         point = place.pop("pivot")
-        return partial(api.move_origin, _objects(context), point, **place, **own, **self.shared_arguments())
+        return partial(api.move_origin, required_objects(context), point, **place, **own, **self.shared_arguments())
 
     def draw_fields(self, layout: UILayout, context: Context) -> None:
         if self.pivot_type == "POINT":
@@ -89,17 +89,13 @@ class ROTATION_TOOLS_OT_apply_rotation(ApplyOptions, _SharedOptions, _Rebase):
     bl_description = "Clear the present rotation of the selected objects into their data, keeping every clip's motion"
 
     def call(self, context: Context) -> partial[Report]:
-        return partial(api.apply_rotation, _objects(context), self.scale, **self.shared_arguments())
+        from .... import api
+
+        return partial(api.apply_rotation, required_objects(context), self.scale, **self.shared_arguments())
 
     def draw_fields(self, layout: UILayout, context: Context) -> None:
         layout.prop(self, "scale")
         draw_keys(layout, self)
-
-
-def _objects(context: Context) -> list[Object]:
-    """The selected objects. In Pose Mode, the armatures."""
-    owners: list[Any] = required(context, whole_armatures=True)
-    return list(dict.fromkeys(owner.id_data for owner in owners))
 
 
 CLASSES = (ROTATION_TOOLS_OT_move_origin, ROTATION_TOOLS_OT_apply_rotation)

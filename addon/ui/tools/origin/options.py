@@ -1,7 +1,5 @@
 """The options of Move Origin and Apply Rotation."""
 
-from typing import Any
-
 from bpy.types import UILayout
 
 from ...sidebar import properties
@@ -30,10 +28,10 @@ class OriginOptions:
 class ApplyOptions:
     """The arguments of `api.apply_rotation`."""
 
-    scale: properties.flag("Scale", "Apply the scale as well")
+    scale: properties.flag("Scale Too", "Apply the scale as well")
 
 
-def draw_keys(layout: UILayout, holder: Any) -> None:
+def draw_keys(layout: UILayout, holder: KeyOptions) -> None:
     """The fields of `KeyOptions`."""
     draw_tolerances(layout, holder)
     layout.prop(holder, "interpolation")

@@ -1,13 +1,11 @@
 """The pages of Move Origin and Apply Rotation. The new origin is Pivot's pivot, so it can be picked likewise."""
 
-from typing import Any
-
 from bpy.types import PropertyGroup, UILayout
 
-from ...hints import Context
+from ...hints import Context, Values
 from ...sidebar.page import Page
 from ...sidebar.properties import values_of
-from ...sidebar.widgets import button, main_button, settings_of
+from ...sidebar.widgets import button, draw_dry_run, main_button, settings_of
 from ..pivot import fields
 from . import operators
 from .options import ApplyOptions, KeyOptions, OriginOptions, draw_keys
@@ -17,7 +15,7 @@ class OriginSettings(OriginOptions, ApplyOptions, KeyOptions, PropertyGroup):
     """What the two pages are set to."""
 
 
-def origin_values(context: Context) -> dict[str, Any]:
+def origin_values(context: Context) -> Values:
     """The panel's settings, for Move Origin."""
     settings = settings_of(context)
     place = {name: getattr(settings.pivot, name) for name in operators.PLACE}
@@ -25,7 +23,7 @@ def origin_values(context: Context) -> dict[str, Any]:
     return {**place, **values_of(settings.origin, OriginOptions, KeyOptions)}
 
 
-def apply_values(context: Context) -> dict[str, Any]:
+def apply_values(context: Context) -> Values:
     """The panel's settings, for Apply Rotation."""
     return values_of(settings_of(context).origin, ApplyOptions, KeyOptions)
 
@@ -43,13 +41,12 @@ def _draw_origin(layout: UILayout, context: Context) -> None:
 
 def _draw_apply(layout: UILayout, context: Context) -> None:
     layout.prop(settings_of(context).origin, "scale")
-    main_button(layout, "apply_rotation", apply_values(context), "Apply")
+    main_button(layout, "apply_rotation", apply_values(context), "Apply Rotation")
 
 
-def _draw_options(layout: UILayout, context: Context, operator: str, values: dict[str, Any]) -> None:
+def _draw_options(layout: UILayout, context: Context, operator: str, values: Values) -> None:
     draw_keys(layout, settings_of(context).origin)
-    layout.separator(factor=0.5)
-    button(layout, operator, {**values, "dry_run": True}, text="Dry Run")
+    draw_dry_run(layout, operator, values)
 
 
 MOVE_ORIGIN = Page(

@@ -1,37 +1,26 @@
-"""The Refresh page, and the section that offers to change a turn or a bake under any other page."""
-
-from typing import Any
+"""The strip above the report: what is at the playhead, and the buttons that edit and refresh it."""
 
 import bpy
 from bpy.types import PropertyGroup, UILayout
 
-from ....scene.objects.targets import Owner, Target
-from ...hints import Context
+from ....messages import Message
+from ...hints import Context, Owner, Values
 from ...operators.selection import selected, why_no_selection
 from ...sidebar import properties
-from ...sidebar.page import Page
-from ...sidebar.widgets import (
-    SidebarPanel,
-    button,
-    checkbox,
-    draw_scope,
-    main_button,
-    paragraph,
-    scope_value,
-    settings_of,
-    shown_tool,
-)
+from ...sidebar.page import Feature
+from ...sidebar.widgets import MenuBase, button, draw_scope, label, scope_value, settings_of, shown_tool
+from ..poses import buttons as pose_buttons
 from . import auto_update, editing, notice, operators, span
 from .editing import EditingOptions
 from .operators import RefreshOptions, ScopeOptions
 
 
-def _switched(_settings: Any, _context: Context) -> None:
+def _switched(_settings: PropertyGroup, _context: Context) -> None:
     auto_update.look_again()
 
 
 class RefreshSettings(ScopeOptions, RefreshOptions, EditingOptions, PropertyGroup):
-    """What the Refresh page is set to."""
+    """What the strip is set to."""
 
     bones: properties.bones()
     auto_update: properties.flag(
@@ -39,59 +28,66 @@ class RefreshSettings(ScopeOptions, RefreshOptions, EditingOptions, PropertyGrou
     )
 
 
-def _scope(context: Context) -> dict[str, Any]:
+def _scope(context: Context) -> Values:
     return scope_value(context, settings_of(context).refresh)
 
 
-def _refresh_values(context: Context) -> dict[str, Any]:
+def _refresh_values(context: Context) -> Values:
     return {**_scope(context), **properties.values_of(settings_of(context).refresh, RefreshOptions)}
 
 
-def _first(context: Context) -> Owner | None:
-    return None if why_no_selection(context) else next(iter(selected(context)), None)
+def draw_strip(layout: UILayout, context: Context) -> None:
+    """Two rows that stay in place as the playhead moves, and any word from Auto Update."""
+    owner = None if why_no_selection(context) else next(iter(selected(context)), None)
+    column = layout.box().column(align=True)
+    _draw_span(column.row(align=True), context, owner)
+    row = column.row(align=True)
+    pose_buttons.draw(row, context)
+    row.separator()
+    button(row, "refresh", _refresh_values(context), text="Refresh")
+    wide = row.row(align=True)
+    wide.scale_x = 1.4
+    wide.prop(settings_of(context).refresh, "auto_update", toggle=True)
+    row.menu("ROTATION_TOOLS_MT_in_betweens", text="", icon="DOWNARROW_HLT")
+    if owner and notice.standing:
+        from ....scene.objects.targets import Target
+
+        notice.draw(column, context, Target(owner).result().target)
 
 
-def _name(owner: Owner | None) -> str:
-    return Target(owner).result().target if owner and notice.standing else ""
+def _draw_span(row: UILayout, context: Context, owner: Owner | None) -> None:
+    made = span.made_here(context, owner)
+    if made is None:
+        row.active = False
+        label(row, "" if context.screen.is_animation_playing else "No in-betweens at the playhead")
+        return
+    label(row, Message("{}, {:g} to {:g}", span.in_words(context, made), made.frames[0], made.frames[1]))
+    if made.tool in span.EDITED_ON and not editing.replacing(context, shown_tool(context)):
+        side = row.row(align=True)
+        side.ui_units_x = 2
+        button(side, "edit_span", text="Edit")
 
 
-def _draw(layout: UILayout, context: Context) -> None:
-    settings, owner = settings_of(context).refresh, _first(context)
-    checkbox(layout, settings, "auto_update")
-    if made := span.made_here(context, owner):
-        span.draw(layout.box(), context, made)
-    elif owner and not context.screen.is_animation_playing and _name(owner) not in notice.standing:
-        paragraph(layout.box(), context, "Nothing is remembered at the playhead.")
-    notice.draw(layout, context, _name(owner))
-    draw_scope(layout, context, settings)
-    main_button(layout, "refresh", _refresh_values(context), "Refresh")
-    button(layout, "forget", _scope(context), text="Forget")
+class ROTATION_TOOLS_MT_in_betweens(MenuBase):
+    """What the strip has no room for."""
+
+    bl_label = "In-Betweens"
+    bl_description = "More about the keys that follow their poses"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, settings_of(context).refresh
+        layout.operator_context = "INVOKE_REGION_WIN"
+        layout.prop(settings, "sources")
+        draw_scope(layout, context, settings)
+        layout.separator()
+        button(layout, "forget", _scope(context))
 
 
 def _draw_menu(layout: UILayout, context: Context) -> None:
     button(layout, "refresh", _refresh_values(context))
     button(layout, "edit_span")
     button(layout, "forget", _scope(context))
-
-
-class ROTATION_TOOLS_PT_span(SidebarPanel):
-    """Shows only while the playhead is in a turn or a bake, or the in-betweens could not follow."""
-
-    bl_label = "At the Playhead"
-    bl_parent_id = "ROTATION_TOOLS_PT_main"
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        page, owner = shown_tool(context), _first(context)
-        if page == PAGE.identifier or editing.replacing(context, page):
-            return False
-        made = span.made_here(context, owner)
-        return _name(owner) in notice.standing or (made is not None and made.tool in span.EDITED_ON)
-
-    def draw(self, context: Context) -> None:
-        if made := span.made_here(context, owner := _first(context)):
-            span.draw(self.layout, context, made)
-        notice.draw(self.layout, context, _name(owner))
+    pose_buttons.draw_menu(layout, context)
 
 
 def _start_watching() -> None:
@@ -99,19 +95,12 @@ def _start_watching() -> None:
         auto_update.start()
 
 
-PAGE = Page(
-    identifier="REFRESH",
-    number=9,
-    label="Refresh and Edit",
-    description="Let in-betweens follow their poses, and change a turn or a bake later",
-    icon="KEYFRAME_HLT",
+STRIP = Feature(
     manual="editing",
-    draw=_draw,
-    options=lambda layout, context: checkbox(layout, settings_of(context).refresh, "sources"),
     menu=_draw_menu,
     in_editors=True,
     settings=("refresh", RefreshSettings),
-    classes=(*operators.CLASSES, ROTATION_TOOLS_PT_span),
+    classes=(*operators.CLASSES, ROTATION_TOOLS_MT_in_betweens),
     add_hooks=_start_watching,
     remove_hooks=auto_update.stop,
 )

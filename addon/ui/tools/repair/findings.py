@@ -1,14 +1,9 @@
 """The list of findings, and going to one."""
 
-from math import floor
-from typing import Any
-
-from bpy.types import UIList
+from bpy.types import UILayout, UIList
 
 from ....report import Finding
-from ...hints import Context
-from ...operators import channels
-from ...operators.selection import go_to, named
+from ...hints import Context, Icon
 from ...reports import listing, state
 from ...sidebar.widgets import button
 from ...words import translated
@@ -16,6 +11,7 @@ from ...words import translated
 _KINDS = {
     "WRAP": "Wrap",
     "LOOP": "Loop",
+    "SEAM": "Seam",
     "SOLUTION_FLIP": "Flip",
     "SIGN_FLIP": "Flip",
     "AXIS_FLIP": "Flip",
@@ -23,6 +19,7 @@ _KINDS = {
     "ZERO": "Zero",
     "IDLE_CURVES": "Idle",
 }
+_ICONS: dict[str, Icon] = {"AUTOMATIC": "ERROR", "ON_REQUEST": "QUESTION", "NONE": "INFO"}
 
 
 def finding_at(index: int) -> Finding | None:
@@ -43,26 +40,30 @@ def _kind_of(finding: Finding) -> str:
 
 
 def _go_to(context: Context, index: int) -> None:
-    if (finding := finding_at(index)) is None:
-        return
-    target, scene = named(finding.object, finding.bone), context.scene
-    frame = finding.scene_frame if scene.show_subframe else round(finding.scene_frame)
-    scene.frame_set(floor(frame), subframe=frame % 1)
-    go_to(context, target)
-    channels.frame_keys(context, target.owner, finding.action, finding.frame)
+    from .visit import visit
+
+    if finding := finding_at(index):
+        visit(context, finding)
 
 
 class ROTATION_TOOLS_UL_findings(UIList):
     """A line for each finding: the frame, the kind, the target, and a button if it can be fixed."""
 
     def draw_item(  # type: ignore[override]
-        self, context: Context, layout: Any, data: Any, item: Any, icon: int, active: Any, name: str, index: int
+        self,
+        context: Context,
+        layout: UILayout,
+        data: object,
+        item: object,
+        icon: int,
+        active: object,
+        name: str,
+        index: int,
     ) -> None:
         finding = finding_at(index)
         if finding is None:
             return
         text = f"{finding.scene_frame:.0f}  {_kind_of(finding)}: {finding.bone or finding.object}"
-        state = {"AUTOMATIC": "ERROR", "ON_REQUEST": "QUESTION", "NONE": "INFO"}[finding.fix]
-        layout.label(text=text, icon="CHECKMARK" if finding.fixed else state, translate=False)
+        layout.label(text=text, icon="CHECKMARK" if finding.fixed else _ICONS[finding.fix], translate=False)
         if finding.fix != "NONE" and not finding.fixed:
             button(layout, "fix_finding", {"index": index}, text="", icon="MODIFIER", emboss=False)

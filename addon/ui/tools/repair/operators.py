@@ -2,16 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from math import inf
 
-import numpy as np
 from bpy.types import UILayout
 
-from .... import api
+from ....errors import RotationToolsError
 from ....report import Finding, Report
-from ....scene.clips import fcurves
-from ....scene.objects.targets import Owner
-from ...hints import Context
+from ...hints import Context, Owner, Values
 from ...operators import channels
 from ...operators.job import JobOperator
 from ...operators.selection import named, required, why_no_armature_or_selection, why_wrong_mode
@@ -27,7 +24,7 @@ class _Scoped(JobOperator):
     def why_not(cls, context: Context) -> str | None:
         return why_no_armature_or_selection(context)
 
-    def scope(self, context: Context) -> dict[str, Any]:
+    def scope(self, context: Context) -> Values:
         """The targets, and in an animation editor only the actions that it shows."""
         whole = self.properties.whole_armatures
         scope = {"targets": required(context, whole_armatures=whole), "whole_armatures": whole}
@@ -45,6 +42,8 @@ class ROTATION_TOOLS_OT_check(ScopeOptions, _Scoped):
     bl_options = {"REGISTER"}
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         return partial(api.check, **self.scope(context))
 
     def finish(self, context: Context, report: Report) -> None:
@@ -61,6 +60,8 @@ class ROTATION_TOOLS_OT_repair(ScopeOptions, _Scoped):
     dry_run: properties.dry_run()
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         scope = self.scope(context)
         if spans := _selected_spans(context):
             found = api.check(**scope).findings
@@ -73,16 +74,18 @@ class ROTATION_TOOLS_OT_repair(ScopeOptions, _Scoped):
 
 def _selected_spans(context: Context) -> dict[Owner, tuple[float, float]]:
     """From each target's first selected key to its last, if an editor's selection leaves keys out."""
+    from ....scene.clips import fcurves
+
     spans, is_partial = {}, False
     for owner, curves in channels.chosen(context).items() if channels.in_editor(context) else ():
         frames, keyed = channels.selected_frames(curves), fcurves.key_times(dict(enumerate(curves)))
-        spans[owner] = (frames[0], frames[-1]) if len(frames) else (-np.inf, np.inf)
+        spans[owner] = (frames[0], frames[-1]) if len(frames) else (-inf, inf)
         is_partial |= bool(len(frames) and (frames[0] > keyed[0] or frames[-1] < keyed[-1]))
     return spans if is_partial else {}
 
 
 def _is_within(finding: Finding, spans: dict[Owner, tuple[float, float]]) -> bool:
-    first, last = spans.get(named(finding.object, finding.bone).owner, (-np.inf, np.inf))
+    first, last = spans.get(named(finding.object, finding.bone).owner, (-inf, inf))
     return first - 0.01 <= finding.frame <= last + 0.01
 
 
@@ -101,12 +104,14 @@ class ROTATION_TOOLS_OT_fix_finding(Tool):
         return why_wrong_mode(context)
 
     def run(self, context: Context, progress: Progress) -> Report:
+        from .... import api
+
         finding = finding_at(self.index)
         if finding is None:
-            raise api.RotationToolsError("There is no such finding. Check again.")
+            raise RotationToolsError("There is no such finding. Check again.")
         report = api.repair(named(finding.object, finding.bone).owner, findings=[finding])
         if not report.done and not report.skipped:
-            raise api.RotationToolsError("That finding cannot be fixed, or the keys have changed since. Check again.")
+            raise RotationToolsError("That finding cannot be fixed, or the keys have changed since. Check again.")
         finding.fixed = bool(report.done)
         return report
 
@@ -121,6 +126,8 @@ class ROTATION_TOOLS_OT_simplify(SimplifyOptions, ScopeOptions, _Scoped):
     dry_run: properties.dry_run()
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         options = {**properties.values_of(self, SimplifyOptions), "distance": self.distance or None}
         if not self.is_given("location_tolerance"):
             del options["location_tolerance"]

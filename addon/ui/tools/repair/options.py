@@ -1,15 +1,13 @@
 """The options of Check, Repair and Simplify."""
 
-from typing import Any
-
 from bpy.types import Operator, UILayout
 
 from .... import limits
 from ...sidebar import properties
-from ...sidebar.widgets import checkbox
+from ...sidebar.widgets import checkbox, draw_drift
 
 
-def location(*, default: bool) -> Any:
+def location(*, default: bool) -> properties.Property:
     """Whether Simplify takes more than the rotation."""
     return properties.flag("Location and Scale", "Simplify the location and the scale too", default=default)
 
@@ -39,17 +37,20 @@ class SimplifyOptions:
     interpolation: properties.interpolation()
 
 
-def draw_amount(layout: UILayout, holder: Any) -> None:
+def draw_amount(layout: UILayout, holder: SimplifyOptions) -> None:
     """How far the motion may change, and in which channels."""
-    for name in ("tolerance", "distance", "smooth"):
-        layout.prop(holder, name)
+    layout.prop(holder, "tolerance")
+    draw_drift(layout, holder)
+    layout.prop(holder, "smooth")
     checkbox(layout, holder, "location")
 
 
-def draw_keys(layout: UILayout, holder: Any) -> None:
+def draw_keys(layout: UILayout, holder: SimplifyOptions) -> None:
     """What kind of keys are made. A distance stands in for a location tolerance that has not been given."""
     is_given = isinstance(holder, Operator) and holder.properties.is_property_set("location_tolerance")
     if holder.location and (is_given or not holder.distance):
-        layout.prop(holder, "location_tolerance", text="Location")
+        row = layout.row()
+        row.use_property_split = False  # the label needs the room
+        row.prop(holder, "location_tolerance")
     layout.prop(holder, "interpolation")
     checkbox(layout, holder, "shared_frames")

@@ -1,10 +1,8 @@
 """The pages that clean up: Check and Repair, and Simplify."""
 
-from typing import Any
-
 from bpy.types import PropertyGroup, UILayout
 
-from ...hints import Context
+from ...hints import Context, Values
 from ...reports import state
 from ...sidebar import properties
 from ...sidebar.page import Page
@@ -28,15 +26,16 @@ class RepairSettings(ScopeOptions, SimplifyOptions, PropertyGroup):
     """What both pages are set to."""
 
     bones: properties.bones()
+    limit_drift: properties.limit_drift()
     location: options.location(default=True)
 
 
-def scope_values(context: Context) -> dict[str, Any]:
+def scope_values(context: Context) -> Values:
     """The panel's settings, for Check and Repair."""
     return scope_value(context, settings_of(context).repair)
 
 
-def simplify_values(context: Context) -> dict[str, Any]:
+def simplify_values(context: Context) -> Values:
     """The panel's settings, for Simplify."""
     values = properties.values_of(settings_of(context).repair, SimplifyOptions)
     if values["distance"]:

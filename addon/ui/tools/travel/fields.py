@@ -1,15 +1,14 @@
 """The fields of Roll and Aim, for the sidebar and the redo panel alike."""
 
-from typing import Any
-
 from bpy.types import UILayout
 
 from ...hints import Context
 from ...sidebar.widgets import checkbox, draw_frames
 from ..pivot.fields import draw_owner
+from .options import AimOptions, RangeOptions, RollOptions
 
 
-def draw_roll(layout: UILayout, holder: Any) -> None:
+def draw_roll(layout: UILayout, holder: RollOptions) -> None:
     """What rolls, and when."""
     layout.prop(holder, "axle")
     checkbox(layout, holder, "from_bounds")
@@ -18,14 +17,14 @@ def draw_roll(layout: UILayout, holder: Any) -> None:
     _draw_range(layout, holder)
 
 
-def draw_roll_options(layout: UILayout, holder: Any) -> None:
+def draw_roll_options(layout: UILayout, holder: RollOptions) -> None:
     """The ground and the keys."""
     layout.prop(holder, "up")
     layout.prop(holder, "slopes")
     _draw_keys(layout, holder)
 
 
-def draw_aim(layout: UILayout, context: Context, holder: Any) -> None:
+def draw_aim(layout: UILayout, context: Context, holder: AimOptions) -> None:
     """What points where, and when."""
     layout.prop(holder, "direction")
     layout.prop(holder, "to_type")
@@ -39,7 +38,7 @@ def draw_aim(layout: UILayout, context: Context, holder: Any) -> None:
     _draw_range(layout, holder)
 
 
-def draw_aim_options(layout: UILayout, holder: Any) -> None:
+def draw_aim_options(layout: UILayout, holder: AimOptions) -> None:
     """Up, the smoothing and the keys."""
     layout.prop(holder, "up")
     row = layout.row()
@@ -48,12 +47,12 @@ def draw_aim_options(layout: UILayout, holder: Any) -> None:
     _draw_keys(layout, holder)
 
 
-def _draw_range(layout: UILayout, holder: Any) -> None:
+def _draw_range(layout: UILayout, holder: RangeOptions) -> None:
     layout.prop(holder, "range_type")
     if holder.range_type == "TYPED":
         draw_frames(layout, holder)
 
 
-def _draw_keys(layout: UILayout, holder: Any) -> None:
+def _draw_keys(layout: UILayout, holder: RangeOptions) -> None:
     layout.prop(holder, "interpolation")
     layout.prop(holder, "tolerance")

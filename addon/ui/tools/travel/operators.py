@@ -5,18 +5,17 @@ from typing import Any
 
 from bpy.types import UILayout
 
-from .... import api
 from ....report import Report
-from ...hints import Context
+from ...hints import Context, Values
 from ...operators.job import JobOperator
 from ...operators.selection import required
 from ...sidebar import properties
 from ..pivot.arguments import owner_named
 from . import fields
-from .options import AimOptions, RangeOptions, RollOptions
+from .options import AimOptions, RollOptions
 
 
-class ROTATION_TOOLS_OT_roll(RollOptions, RangeOptions, JobOperator):
+class ROTATION_TOOLS_OT_roll(RollOptions, JobOperator):
     """Rolls the selection."""
 
     bl_idname = "rotation_tools.roll"
@@ -26,6 +25,8 @@ class ROTATION_TOOLS_OT_roll(RollOptions, RangeOptions, JobOperator):
     dry_run: properties.dry_run()
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         self.imply("radius", "from_bounds", False)
         return partial(
             api.roll,
@@ -41,7 +42,7 @@ class ROTATION_TOOLS_OT_roll(RollOptions, RangeOptions, JobOperator):
         fields.draw_roll_options(layout, self)
 
 
-class ROTATION_TOOLS_OT_aim(AimOptions, RangeOptions, JobOperator):
+class ROTATION_TOOLS_OT_aim(AimOptions, JobOperator):
     """Aims the selection."""
 
     bl_idname = "rotation_tools.aim"
@@ -52,6 +53,8 @@ class ROTATION_TOOLS_OT_aim(AimOptions, RangeOptions, JobOperator):
     dry_run: properties.dry_run()
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         self.imply("max_roll_speed", "limit_roll", True)
         if not self.is_given("to_type") and not self.to_object:
             self.to_type = "TRAVEL"
@@ -78,7 +81,7 @@ class ROTATION_TOOLS_OT_aim(AimOptions, RangeOptions, JobOperator):
         fields.draw_aim_options(layout, self)
 
 
-def _shared(context: Context, operator: Any) -> dict[str, Any]:
+def _shared(context: Context, operator: Any) -> Values:
     operator.imply("frames", "range_type", "TYPED")
     if operator.range_type == "SCENE":
         scene = context.scene

@@ -40,7 +40,7 @@ class RangeOptions:
     tolerance: properties.tolerance()
 
 
-class RollOptions:
+class RollOptions(RangeOptions):
     """The arguments of `api.roll`."""
 
     axle: properties.choice("Roll As", "Whether it has an axle", _AXLES)
@@ -51,7 +51,7 @@ class RollOptions:
     slopes: properties.flag("Slopes", "Count travel up and down as rolling over hills, and not as bouncing")
 
 
-class AimOptions:
+class AimOptions(RangeOptions):
     """The arguments of `api.aim`, but for the object to aim at."""
 
     direction: properties.choice(

@@ -1,11 +1,9 @@
 """The Roll and Aim pages."""
 
-from typing import Any
-
 from bpy.props import PointerProperty
 from bpy.types import Object, PropertyGroup, UILayout
 
-from ...hints import Context
+from ...hints import Context, Values
 from ...sidebar.page import Page
 from ...sidebar.properties import values_of
 from ...sidebar.widgets import button, main_button, settings_of
@@ -14,21 +12,21 @@ from .operators import ROTATION_TOOLS_OT_aim, ROTATION_TOOLS_OT_roll
 from .options import AimOptions, RangeOptions, RollOptions
 
 
-class RollSettings(RollOptions, RangeOptions, PropertyGroup):
+class RollSettings(RollOptions, PropertyGroup):
     """What the Roll page is set to."""
 
 
-class AimSettings(AimOptions, RangeOptions, PropertyGroup):
+class AimSettings(AimOptions, PropertyGroup):
     """What the Aim page is set to."""
 
     to_object: PointerProperty(type=Object, name="Object", description="Object to point at")
 
 
-def _roll_values(context: Context) -> dict[str, Any]:
+def _roll_values(context: Context) -> Values:
     return values_of(settings_of(context).roll, RollOptions, RangeOptions)
 
 
-def _aim_values(context: Context) -> dict[str, Any]:
+def _aim_values(context: Context) -> Values:
     settings = settings_of(context).aim
     return {**values_of(settings, AimOptions, RangeOptions), "to_object": getattr(settings.to_object, "name", "")}
 
