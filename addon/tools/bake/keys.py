@@ -9,7 +9,7 @@ from ...errors import Obstacle
 from ...jobs.job import Job
 from ...jobs.requests import InClips
 from ...messages import Message
-from ...playback.plain import PlainPlayback
+from ...playback.recorder import Recorder
 from ...report import Report
 from ...scene.clips import nla
 from ...scene.objects.hierarchy import generations
@@ -55,5 +55,5 @@ def apply_bake(job: Job, targets: list[Target], options: Options) -> Steps[None]
     # Parents come first, as a child's channels have to make up for what its parent does from now on.
     for numbers in generations(targets):
         group = [targets[number] for number in numbers]
-        with PlainPlayback(target.object for target in group) as playback:
+        with Recorder(target.object for target in group) as playback:
             yield from job.apply(group, InWorld(job, group, numbers, playback, options.frames, describe))

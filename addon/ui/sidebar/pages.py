@@ -10,6 +10,7 @@ from ..tools.origin import panel as origin
 from ..tools.pivot import panel as pivot
 from ..tools.refresh import panel as refresh
 from ..tools.repair import panel as repair
+from ..tools.trail import gizmo as trail
 from ..tools.travel import panel as travel
 from .page import Feature, Page
 
@@ -51,4 +52,4 @@ GROUPS = (
     ),
 )
 PAGES = tuple(page for group in GROUPS for page in group.pages.values())
-FEATURES: tuple[Feature, ...] = (*PAGES, refresh.STRIP)
+FEATURES: tuple[Feature, ...] = (*PAGES, refresh.STRIP, trail.FEATURE)

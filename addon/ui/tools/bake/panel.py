@@ -10,6 +10,7 @@ from ...sidebar.page import Page
 from ...sidebar.widgets import MenuBase, button, draw_frames, draw_trouble, prominent, settings_of
 from ..poses import operators as pose_operators
 from ..refresh import editing
+from ..trail import gizmo as trail
 from . import operators, options
 from .settings import PoseBakeSettings, bake_values, breakdown_values, why_not_captured
 
@@ -28,6 +29,7 @@ def _draw(layout: UILayout, context: Context) -> None:
     layout.separator(factor=0.5)
     row = prominent(layout)
     button(row, "bake", values, text="Bake Selected Keys" if in_editor else "Bake")
+    trail.draw_toggle(row, context)
 
 
 def _draw_captures(layout: UILayout, context: Context) -> None:
@@ -54,6 +56,7 @@ def _draw_options(layout: UILayout, context: Context) -> None:
 
     options.draw_way(layout, settings_of(context).bake)
     options.draw_keys(layout, settings_of(context).bake)
+    trail.draw_options(layout, context)
     if not channels.in_editor(context):
         captured.draw_state(layout.column(align=True), context)
 

@@ -16,12 +16,16 @@ from ....scene.objects.targets import Owner, Target
 _SAME_FRAME = 0.01
 
 
-def posed_frames(owners: Iterable[Owner]) -> Floats:
-    """The scene's frames at which the active actions hold a pose of these targets. An armature's include its bones'."""
+def posed_frames(owners: Iterable[Owner], *, any_channel: bool = True) -> Floats:
+    """The scene's frames at which the active actions hold a pose of these targets.
+
+    With `any_channel`, more than transforms count, and an armature has the poses of its bones too.
+    """
     prefixes: dict[Object, list[str]] = defaultdict(list)
     for target in map(Target, owners):
         # Without the dot, so that a bone's custom properties count too.
-        prefixes[target.object].append(target.path("").removesuffix("."))
+        whole = [target.path("").removesuffix(".")]
+        prefixes[target.object] += whole if any_channel else map(target.path, target.transform_properties)
     frames = []
     for obj, own in prefixes.items():
         if clip := clip_of(obj.animation_data):
