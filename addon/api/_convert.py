@@ -11,8 +11,6 @@ from ..errors import RotationToolsError
 from ..jobs import validate
 from ..jobs.armatures import tell_of_bones_left_out
 from ..jobs.job import Job
-from ..jobs.precision import Precision
-from ..jobs.world_distance import holding_distance
 from ..report import Report
 from ..scene.objects.targets import resolve
 from ..scene.objects.targets import whole_armatures as _whole_armatures
@@ -62,12 +60,8 @@ def convert(
         raise RotationToolsError("Only Match Motion adds the keys that a distance needs. Choose that method.")
     chosen, clips = resolve(targets), validate.actions(include) or ()
     chosen = _whole_armatures(chosen) if whole_armatures else chosen
-
-    def run(precision: Precision) -> Steps[Report]:
-        job = Job("Convert", chosen, precision, include=clips, force=force, dry_run=dry_run, progress=progress)
-        return _convert.convert(job, mode, method)
-
-    return tell_of_bones_left_out((yield from holding_distance(precision, run)), chosen)
+    job = Job("Convert", chosen, precision, include=clips, force=force, dry_run=dry_run, progress=progress)
+    return tell_of_bones_left_out((yield from _convert.convert(job, mode, method)), chosen)
 
 
 def rank_orders(target: Owner) -> list[tuple[str, float]]:

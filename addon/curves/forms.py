@@ -33,8 +33,8 @@ class Form(ABC):
         """How far apart poses are: an angle, or a length."""
 
     @abstractmethod
-    def unwrap(self, poses: Floats, times: Floats, track: Ints, slack: float | Floats) -> Floats:
-        """Values that follow each track's poses without jumps, straying by at most `slack` to do so."""
+    def unwrap(self, poses: Floats, times: Floats, track: Ints, leeway: float | Floats) -> Floats:
+        """Values that follow each track's poses without jumps, straying by at most `leeway` to do so."""
 
     @abstractmethod
     def respelling(self, values: Floats, reference: Floats) -> tuple[Floats, Floats]:
@@ -65,7 +65,7 @@ class VectorForm(Form):
     def distance(self, a: Floats, b: Floats) -> Floats:
         return lengths(a - b)
 
-    def unwrap(self, poses: Floats, times: Floats, track: Ints, slack: float | Floats) -> Floats:
+    def unwrap(self, poses: Floats, times: Floats, track: Ints, leeway: float | Floats) -> Floats:
         return poses
 
     def respelling(self, values: Floats, reference: Floats) -> tuple[Floats, Floats]:
@@ -93,7 +93,7 @@ class QuaternionForm(_RotationForm):
     def poses(self, values: Floats) -> Floats:
         return _normalized(values, (0.0, 1.0, 0.0, 0.0))  # Blender plays zero as a half turn about X
 
-    def unwrap(self, poses: Floats, times: Floats, track: Ints, slack: float | Floats) -> Floats:
+    def unwrap(self, poses: Floats, times: Floats, track: Ints, leeway: float | Floats) -> Floats:
         return poses * _continuous_signs(poses)[:, None]
 
     def respelling(self, values: Floats, reference: Floats) -> tuple[Floats, Floats]:
@@ -111,10 +111,10 @@ class LengthenedQuaternionForm(QuaternionForm):
     times: tuple[float, ...]
     sizes: tuple[float, ...]
 
-    def unwrap(self, poses: Floats, times: Floats, track: Ints, slack: float | Floats) -> Floats:
+    def unwrap(self, poses: Floats, times: Floats, track: Ints, leeway: float | Floats) -> Floats:
         key, x = np.divmod(np.interp(times, self.times, np.arange(len(self.times))), 1)
         sizes = np.interp(key + x * x * (3 - 2 * x), np.arange(len(self.times)), self.sizes)
-        return np.asarray(super().unwrap(poses, times, track, slack) * sizes[:, None])
+        return np.asarray(super().unwrap(poses, times, track, leeway) * sizes[:, None])
 
 
 @dataclass(frozen=True)
@@ -133,11 +133,11 @@ class EulerForm(_RotationForm):
     def poses(self, values: Floats) -> Floats:
         return rotmath.quaternion_from_euler(values, self.order)
 
-    def unwrap(self, poses: Floats, times: Floats, track: Ints, slack: float | Floats) -> Floats:
+    def unwrap(self, poses: Floats, times: Floats, track: Ints, leeway: float | Floats) -> Floats:
         first, middle, _ = self.axes
         values = rotmath.euler_from_quaternion(poses, self.order)
         # Close to gimbal lock the outer angles are all but free: carry the first one across instead.
-        free = np.abs(np.abs(values[:, middle]) - np.pi / 2) < slack
+        free = np.abs(np.abs(values[:, middle]) - np.pi / 2) < leeway
         if not free.any():
             return rotmath.unwrap_euler(values, self.order)
         if not free.all():
@@ -180,9 +180,9 @@ class AxisAngleForm(_RotationForm):
         half = np.where(axis.any(axis=-1, keepdims=True), values[..., :1] / 2, 0)  # a zero axis plays as no rotation
         return np.concatenate([np.cos(half), np.sin(half) * axis], axis=-1)
 
-    def unwrap(self, poses: Floats, times: Floats, track: Ints, slack: float | Floats) -> Floats:
+    def unwrap(self, poses: Floats, times: Floats, track: Ints, leeway: float | Floats) -> Floats:
         # Close to no rotation the axis is all but free: carry it across instead.
-        free = 2 * lengths(poses[:, 1:]) < slack
+        free = 2 * lengths(poses[:, 1:]) < leeway
         axis = _normalized(poses[:, 1:], self.identity[1:])
         axis[~free] *= _continuous_signs(axis[~free])[:, None]
         axis[free] = _normalized(_bridge(axis, free, times, track, self.identity[1:]), self.identity[1:])

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .arrays import Floats, Ints
-from .keys import FINEST, KEY_FIELDS, Curve, Handle, Interpolation, KeyType, keyed
+from .keys import FINEST, KEY_FIELDS, SNAP, Curve, Handle, Interpolation, KeyType, keyed
 
 _CLOSE_ENOUGH = 1e-5
 _THIRDS = np.linspace(0, 1, 4)
@@ -15,17 +15,48 @@ _HANDLES_OF_THIRDS = np.array([[-5, 18, -9, 2], [2, -9, 18, -5]]) / 6
 
 
 def tidied(curve: Curve, play: Callable[[float], float]) -> Curve:
-    """A curve whose keys are in order, and whose end keys stand alone. `play` is Blender's evaluation of it."""
-    if (np.diff(curve.times) < 0).any():
+    """A curve whose keys are in order, and apart wherever it jumps. `play` is Blender's evaluation of it."""
+    closest = (curve.times[1:] - curve.times[:-1]).min(initial=np.inf)
+    if closest > SNAP:
+        return curve
+    if closest < 0:
         # Under modifiers Blender is asked for every value anyway, and the keys only tell when to look.
         curve = _picked(curve, np.argsort(curve.times, kind="stable")) if curve.played else _traced(curve, play)
+    curve = _with_jumps_spread(curve)
     times = curve.times
-    if len(times) < 2 or (times[0] < times[1] and times[-2] < times[-1]):
-        return curve
     if times[0] == times[-1]:
         curve = replace(curve, modifiers=tuple(each for each in curve.modifiers if each.type != "CYCLES"))
         curve = _picked(curve, np.array([0, len(times) - 1]))
     return _with_lone_end(_with_lone_end(curve, 0), -1)
+
+
+def _with_jumps_spread(curve: Curve) -> Curve:
+    """Of several keys on one inner frame, the first ends the motion before it, and the last starts the motion after.
+
+    The frame itself plays whichever key Blender's search meets. That one stays, and the others move an instant aside.
+    """
+    times, interpolation, stays = curve.times.copy(), curve.interpolation.copy(), np.ones(len(curve), bool)
+    edges = np.flatnonzero(np.diff(np.diff(times) <= SNAP, prepend=False, append=False))
+    for first, last in edges.reshape(-1, 2).tolist():
+        if first == 0 or last == len(curve) - 1 or not np.ptp(curve.values[first : last + 1]):
+            continue
+        time = curve.times[first]
+        met = min(max(_met_by_search(curve.times, time), first), last)
+        step = min(_instant(time), (time - times[first - 1]) / 3, (times[last + 1] - times[last]) / 3)
+        stays[first + 1 : last], stays[met] = False, True
+        times[first], times[last] = np.float32(time - step), np.float32(time + step)
+        times[met], interpolation[first:last] = time, Interpolation.CONSTANT
+    by = np.column_stack([times - curve.times, np.zeros(len(curve))])
+    spread = replace(curve, times=times, interpolation=interpolation, left=curve.left + by, right=curve.right + by)
+    return _picked(spread, np.flatnonzero(stays))
+
+
+def _met_by_search(times: Floats, time: float) -> int:
+    """The key at a time, as Blender's binary search finds it."""
+    start, end = 0, len(times)
+    while abs(times[middle := (start + end) // 2] - time) > SNAP:
+        start, end = (middle + 1, end) if time > times[middle] else (start, middle - 1)
+    return middle
 
 
 def _picked(curve: Curve, keys: Ints) -> Curve:

@@ -26,7 +26,10 @@ def record(result: Result, target: Target, verdict: Verdict) -> None:
         if not result.keys_after:  # or an earlier stage has changed it
             result.status, result.reason = "UNCHANGED", reason
     else:
-        figures, notes = verdict.figures, [*verdict.request.notes, *verdict.request.side_effects, *verdict.figures.notes]
+        figures, notes = (
+            verdict.figures,
+            [*verdict.request.notes, *verdict.request.side_effects, *verdict.figures.notes],
+        )
         result.has_side_effects |= bool(verdict.request.side_effects)
         result.keys_before, result.keys_after = (
             result.keys_before or figures.keys_before,

@@ -1,17 +1,19 @@
 """Cases in which the old keys can be carried over as they are, so that nothing needs fitting."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..curves import activity
+from ..curves import activity, cycles
 from ..curves.arrays import Floats, as_stored
-from ..curves.channels import Channels
+from ..curves.channels import Channels, distinct
 from ..curves.forms import AxisAngleForm, EulerForm, Form
-from ..curves.keys import Curve, Interpolation, keyed
+from ..curves.keys import SAFE_GAP, Curve, Interpolation, keyed
 
 _ROUNDING = 2e-6
+_PROBES = np.arange(8) / 8
+"""Where a result is measured, as shares of the time from one key to the next."""
 
 
 def axes_in_use(channels: Channels) -> set[int]:
@@ -41,6 +43,22 @@ def carried_over(channels: Channels, form: Form, start: Floats) -> list[Curve] |
     if len(moving) == 1 and moving[0][0] in channels.form.angles:
         return _about_one_axis(channels, *moving[0], form, start)
     return None
+
+
+def error_of(curves: Sequence[Curve], form: Form, meant: Channels) -> float:
+    """How far curves that were not fitted play from a motion, once Blender has stored them."""
+    stored = (replace(curve, values=as_stored(curve.values)) for curve in curves)
+    new = Channels(form, tuple(stored), np.array(form.identity))
+    if any(curve.live_modifiers and not cycles.only_cycles(curve) for curve in new.keyed):
+        if all(not curve.live_modifiers or cycles.only_cycles(curve) for curve in meant.keyed):
+            return 0.0  # only Blender can play them, and the keys alone would say nothing
+        new, meant = new.without_modifiers(), meant.without_modifiers()  # which act alike on both
+    knots = distinct(new.keyed_times, meant.keyed_times)
+    durations = np.diff(knots, append=knots[-1])
+    # Two spellings of one jump may put it at different instants.
+    times = (knots[:, None] + (durations * (durations > SAFE_GAP))[:, None] * _PROBES).ravel()
+    times = times[:1] if new.is_still and meant.is_still else times
+    return float(form.distance(new.poses(times), meant.poses(times)).max())
 
 
 def linear_image(channels: Channels, matrix: Floats, offset: Floats) -> list[Curve] | None:

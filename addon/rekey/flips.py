@@ -73,7 +73,7 @@ def can_repair(channels: Channels, flip: Flip) -> bool:
 
 
 def repaired(channels: Channels, flips: list[Flip]) -> list[Curve | None]:
-    """The curves without these flips; None for those that stay as they are."""
+    """The curves without these flips, with their handles yet to be placed; None for those that stay as they are."""
     scales = np.cumprod([np.ones(len(channels.rest)), *(flip.scale for flip in flips)], axis=0)
     offsets = np.cumsum([0 * scales[0], *(scales[:-1] * [flip.offset for flip in flips])], axis=0)
     starts = np.array([flip.time for flip in flips]) - 2 * SNAP
@@ -87,7 +87,7 @@ def repaired(channels: Channels, flips: list[Flip]) -> list[Curve | None]:
         curve = curve.mapped(scales[passed, channel], offsets[passed, channel])
         if old and not cycles.offset(old):
             curve = replace(curve, modifiers=cycles.with_mode(curve.modifiers, "REPEAT_OFFSET", "REPEAT"))
-        curves.append(replace(curve, reshapes=True) if own else None)
+        curves.append(curve if own else None)
     if channels.form.angles:
         climbing = iter(cycles.adding_up([curve for curve in curves if curve]))
         curves = [curve and next(climbing) for curve in curves]
@@ -239,11 +239,11 @@ def _is_in_run(speed: Floats) -> Bools:
     return (as_before & (as_after | np.roll(as_before, 1))) | (as_after & np.roll(as_after, -1))
 
 
-def _agrees(own: Floats, others: Floats, slack: float, where: Bools | None = None) -> tuple[Bools, Bools]:
+def _agrees(own: Floats, others: Floats, share: float, where: Bools | None = None) -> tuple[Bools, Bools]:
     """Whether each velocity in `own` is like that of the step before, and of the step after, in `others`."""
 
     def alike(a: Floats, b: Floats) -> Bools:
-        return np.asarray(lengths(a - b) < slack * np.maximum(lengths(a), lengths(b)))
+        return np.asarray(lengths(a - b) < share * np.maximum(lengths(a), lengths(b)))
 
     usable = np.ones(len(own), bool) if where is None else where
     before, after = alike(own[1:], others[:-1]) & usable[:-1], alike(own[:-1], others[1:]) & usable[1:]

@@ -35,6 +35,26 @@ class Cycle:
         """How many repeats after the keyed one a range that starts at this time lies."""
         return int(np.floor((time - self.first + 2 * SNAP) / self.period))
 
+    def repeat_holding(self, first: float, last: float) -> int:
+        """Like `repeat_at`, for a range that has to be no longer than a repeat, and to be played forward."""
+        if last - first > self.period + 2 * SNAP:
+            raise Obstacle(
+                Message("The range is longer than its loop of {:g} frames. Choose a shorter range.", self.period),
+                code="CYCLE",
+            )
+        repeat = self.repeat_at(first)
+        overhangs = last - repeat * self.period > self.last + 2 * SNAP
+        if not (self.plays_forward(repeat) and self.plays_forward(repeat + overhangs)):
+            raise Obstacle(
+                Message(
+                    "Its Cycles modifier does not simply repeat over this range. Use frames from {:g} to {:g}.",
+                    self.first,
+                    self.last,
+                ),
+                code="CYCLE",
+            )
+        return repeat
+
     def mode_in(self, repeat: int) -> str:
         """How the keys are played in a repeat: NONE if they are not."""
         side, settings = "after" if repeat > 0 else "before", self.modifier.settings
@@ -94,27 +114,16 @@ class Opened:
             )
         if cycle is None:
             return cls(old.without_modifiers(), old)
-        if last - first > cycle.period + 2 * SNAP:
-            raise Obstacle(
-                Message("The range is longer than its loop of {:g} frames. Choose a shorter range.", cycle.period),
-                code="CYCLE",
-            )
-        repeat = cycle.repeat_at(first)
-        shift = repeat * cycle.period
-        overhang = last - shift - cycle.last
-        if not all(map(cycle.plays_forward, (repeat, repeat + (overhang > 2 * SNAP)))):
-            raise _outside(cycle)
-        curves = [
-            moved(curve, shift, repeat * _lift(was))
-            for curve, was in zip(_one_cycle(old, cycle), old.curves, strict=True)
-        ]
-        seam = None
+        repeat = cycle.repeat_holding(first, last)
+        shift, lifts = repeat * cycle.period, np.array([_lift(curve) for curve in old.curves])
+        curves = [moved(curve, shift, repeat * lift) for curve, lift in zip(one_cycle(old, cycle), lifts, strict=True)]
+        overhang, seam = last - shift - cycle.last, None
         reaches_seam = overhang > -2 * SNAP and first - shift > cycle.first + 2 * SNAP
-        if reaches_seam and cycle.plays_forward(repeat + 1) and (overhang > 2 * SNAP or _is_seamless(old, curves)):
+        if reaches_seam and cycle.plays_forward(repeat + 1) and (overhang > 2 * SNAP or is_seamless(old, curves)):
             # A jump at the seam gives way with the range, and must not bend the keys that stay.
             curves = [with_key_at(curve, max(last - cycle.period, cycle.first + shift)) for curve in curves]
             start, seam = _fresh_start(curves, last - cycle.period, first), cycle.last + shift
-            curves = _restarted(curves, old.form, start, np.array([_lift(was) for was in old.curves]))
+            curves = _restarted(curves, old.form, start, lifts)
         return cls(replace(old, curves=tuple(curves)), old, cycle, repeat, seam)
 
     @property
@@ -127,9 +136,9 @@ class Opened:
         cycle, form = self._cycle, self.keys.form
         if cycle is None:
             pairs = zip(curves, self._old.curves, strict=True)
-            return [replace(curve, modifiers=_on_top(old)) if old and old.modifiers else curve for curve, old in pairs]
-        was_closed = _is_closed(self.keys.keyed, form)
-        if was_closed and not _is_closed(curves, form) and cycle.mode_in(1) != "MIRROR":
+            return [replace(curve, modifiers=on_top(old)) if old and old.modifiers else curve for curve, old in pairs]
+        was_closed = is_closed(self.keys.keyed, form)
+        if was_closed and not is_closed(curves, form) and cycle.mode_in(1) != "MIRROR":
             raise Obstacle(
                 "It would end its loop in another pose than it starts with. Use a shorter range, or Loop Forever.",
                 code="CYCLE",
@@ -138,7 +147,7 @@ class Opened:
             curves = _restored(curves, form, self._seam)
         closed = []
         for curve, old in zip(curves, self._old.curves, strict=True):
-            own = old.modifiers if old and cycles.cycles_of(old) else (cycle.modifier, *_on_top(old))
+            own = old.modifiers if old and cycles.cycles_of(old) else (cycle.modifier, *on_top(old))
             looped = replace(curve, modifiers=own, extrapolates=bool(old and old.extrapolates))
             closed.append(moved(looped, -self.shift, -self._repeat * _lift(old if was_closed else looped)))
         if was_closed and not form.angles:  # a quaternion may end on its negative, which must not add up
@@ -148,32 +157,30 @@ class Opened:
         return cycles.adding_up(closed) if form.angles else closed
 
 
+def without_noise(channels: Channels) -> Channels:
+    """The keys with any cycle. All other modifiers stay on top of new keys."""
+    curves = (
+        curve and replace(curve, played=None, modifiers=curve.modifiers[:1] if cycles.cycles_of(curve) else ())
+        for curve in channels.curves
+    )
+    return replace(channels, curves=tuple(curves))
+
+
 def _hides_keys(modifier: Modifier) -> bool:
     return modifier.type in ("GENERATOR", "FNGENERATOR") and not modifier.settings["use_additive"]
 
 
-def _on_top(curve: Curve | None) -> tuple[Modifier, ...]:
+def on_top(curve: Curve | None) -> tuple[Modifier, ...]:
     """The modifiers but for a Cycles that repeats no motion, and would start to."""
     modifiers = curve.modifiers if curve else ()
     return tuple(each for each in modifiers if each.type != "CYCLES" or each.settings.get("mute"))
-
-
-def _outside(cycle: Cycle) -> Obstacle:
-    return Obstacle(
-        Message(
-            "Its Cycles modifier does not simply repeat over this range. Use frames from {:g} to {:g}.",
-            cycle.first,
-            cycle.last,
-        ),
-        code="CYCLE",
-    )
 
 
 def _lift(curve: Curve | None) -> float:
     return cycles.offset(curve) if curve else 0.0
 
 
-def _one_cycle(old: Channels, cycle: Cycle) -> list[Curve]:
+def one_cycle(old: Channels, cycle: Cycle) -> list[Curve]:
     """Every channel, keyed from the cycle's first frame to its last."""
     curves = []
     for curve, rest in zip(old.curves, old.rest, strict=True):
@@ -194,11 +201,13 @@ def _ends(curves: list[Curve]) -> Floats:
     return np.array([curve.values[[0, -1]] for curve in curves]).T
 
 
-def _is_closed(curves: list[Curve], form: Form) -> bool:
+def is_closed(curves: list[Curve], form: Form) -> bool:
+    """Whether the keys end in the pose that they start in."""
     return bool(form.distance(*form.poses(_ends(curves))) < _CLOSED)
 
 
-def _is_seamless(old: Channels, curves: list[Curve]) -> bool:
+def is_seamless(old: Channels, curves: list[Curve]) -> bool:
+    """Whether one cycle of the old curves ends in the pose that the next starts in."""
     start, end = _ends(curves)
     following = start + [_lift(curve) for curve in old.curves]
     return bool(old.form.distance(old.form.poses(end), old.form.poses(following)) < _CLOSED)
@@ -213,7 +222,7 @@ def _fresh_start(curves: list[Curve], earliest: float, first: float) -> float:
 
 def _restarted(curves: list[Curve], form: Form, time: float, lifts: Floats) -> list[Curve]:
     """One cycle that starts at `time`."""
-    scale, offset = form.respelling(*_ends(curves)) if _is_closed(curves, form) else (np.ones_like(lifts), lifts)
+    scale, offset = form.respelling(*_ends(curves)) if is_closed(curves, form) else (np.ones_like(lifts), lifts)
     return [_wrapped(curve, time, *mapping) for curve, *mapping in zip(curves, scale, offset, strict=True)]
 
 
@@ -225,7 +234,7 @@ def _wrapped(curve: Curve, time: float, scale: float, offset: float) -> Curve:
 def _restored(curves: list[Curve], form: Form, seam: float) -> list[Curve]:
     """Undo `_restarted`: one cycle that ends at the seam."""
     start, end = _ends(curves)
-    scale = form.respelling(end, start)[0] if _is_closed(curves, form) else np.ones_like(start)
+    scale = form.respelling(end, start)[0] if is_closed(curves, form) else np.ones_like(start)
     return [
         welded(moved(tail(curve, seam).mapped(factor, offset), -float(np.ptp(curve.times)), 0), head(curve, seam))
         for curve, factor, offset in zip(curves, scale, start - scale * end, strict=True)

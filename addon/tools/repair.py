@@ -1,13 +1,15 @@
 """Check and Repair: find what is wrong with rotation keys, and fix the flips."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from bpy.types import Action
+from bpy.types import Action, FCurve
 
 from .. import rotmath
+from ..curves import handles
 from ..curves.arrays import lengths
 from ..curves.forms import EulerForm, QuaternionForm
 from ..errors import NothingToDo
@@ -18,9 +20,11 @@ from ..jobs.requests import InClips, Rewrite
 from ..messages import Message, joined
 from ..rekey.flips import Flip, can_repair, find_flips, repaired
 from ..rekey.refit import Refitted
+from ..rekey.seams import cycle_gaps, gap_between
 from ..report import Finding, Report
 from ..scene.clips import fcurves, nla
 from ..scene.clips.clip import Clip
+from ..scene.clips.scratch import Scratch
 from ..scene.objects.drivers import driven_channels
 from ..scene.objects.targets import ROTATION_PROPERTIES, Target, label, rotation_property
 from ..scene.timeline import current_frame
@@ -28,6 +32,7 @@ from ..steps import Steps
 from .euler_orders import poses_over_time
 
 NEAR_GIMBAL_LOCK = np.radians(10)
+_VISIBLE_GAP = np.radians(0.25)
 _MOST_STRETCHES = 10
 _WHOLE_TURNS_SURVIVE = {"Add blending", "Subtract blending", "Combine blending", "partly keyed rotations"}
 _HARMLESS_BLENDING = {"WRAP": _WHOLE_TURNS_SURVIVE, "LOOP": _WHOLE_TURNS_SURVIVE, "SIGN_FLIP": {"Combine blending"}}
@@ -57,6 +62,9 @@ class _Site:
             kind, names.object, names.bone, self.clip.name, float(frame), float(clock.to_scene(frame)), message
         )
 
+    def fcurves(self, rotation: Rotation) -> dict[int, FCurve]:
+        return self.animation.index.fcurves(self.clip, self.target.path(rotation.properties[0]))
+
     def flips(self, rotation: Rotation) -> Iterator[tuple[Finding, Flip]]:
         for flip in find_flips(rotation.channels) if rotation.channels.plain else ():
             finding = self.finding(flip.kind, flip.time, _MESSAGES[flip.kind])
@@ -70,11 +78,8 @@ class _Site:
 
     def _hindrance(self, rotation: Rotation, flip: Flip) -> str | None:
         """Why a repair would change the keyed poses."""
-        name = rotation.properties[0]
-        existing = self.animation.index.fcurves(self.clip, self.target.path(name))
-        fixed = driven_channels(self.target, name) | {
-            at for at in existing if not any(rotation.channels.curves[at : at + 1])
-        }
+        muted = {at for at in self.fcurves(rotation) if not any(rotation.channels.curves[at : at + 1])}
+        fixed = driven_channels(self.target, rotation.properties[0]) | muted
         if fixed & set(np.flatnonzero((flip.scale != 1) | (flip.offset != 0))):
             return "A driven or muted channel is in the way of a repair."
         if not flip.is_clear:
@@ -119,11 +124,12 @@ def repair(job: Job, actions: set[Action] | None, only: list[Finding] | None) ->
         if not any(_is_picked(finding, chosen) for finding in found):
             raise NothingToDo("Nothing was fixed." if found else "Nothing to fix.")
         target.require_editable()
-        rewrites, found = _fix(_sites(job.animation, target, actions), chosen)
+        rewrites, found = _fix(_sites(job.animation, target, actions), chosen, scratch)
         findings[first:] = _in_order(found)
         return InClips(rewrites, expected={})
 
-    return job.run(describe)
+    with closing(Scratch()) as scratch:
+        return (yield from job.run(describe))
 
 
 def _survey(animation: Animation, target: Target, actions: set[Action] | None) -> list[Finding]:
@@ -140,18 +146,21 @@ def _findings(site: _Site, rotations: list[Rotation]) -> Iterator[Finding]:
     for rotation in rotations:
         yield from (finding for finding, _ in site.flips(rotation))
         yield from _zeros(site, rotation)
+        yield from _seams(site, rotation)
         yield from _gimbal_stretches(site, rotation)
     yield from _idle_curves(site, rotations)
 
 
-def _fix(sites: list[_Site], chosen: set[tuple[object, ...]] | None) -> tuple[list[Rewrite], list[Finding]]:
+def _fix(
+    sites: list[_Site], chosen: set[tuple[object, ...]] | None, scratch: Scratch
+) -> tuple[list[Rewrite], list[Finding]]:
     """The new curves of one target, and its findings: the fixed ones, and those of the repaired curves."""
     rewrites, found = [], []
     for site in sites:
         rotations = _rotations(site)
         for number, rotation in enumerate(rotations):
             if picked := [(finding, flip) for finding, flip in site.flips(rotation) if _is_picked(finding, chosen)]:
-                rewrite, rotations[number] = _rewrite(rotation, [flip for _, flip in picked])
+                rewrite, rotations[number] = _rewrite(site, rotation, [flip for _, flip in picked], scratch)
                 rewrites.append(rewrite)
                 found += [replace(finding, fixed=True) for finding, _ in picked]
         found += _findings(site, rotations)
@@ -180,10 +189,13 @@ def _is_picked(finding: Finding, chosen: set[tuple[object, ...]] | None) -> bool
     return finding.fix == "AUTOMATIC" if chosen is None else finding.fix != "NONE" and _identity(finding) in chosen
 
 
-def _rewrite(rotation: Rotation, flips: list[Flip]) -> tuple[Rewrite, Rotation]:
+def _rewrite(site: _Site, rotation: Rotation, flips: list[Flip], scratch: Scratch) -> tuple[Rewrite, Rotation]:
     """The curves without the flips, and the rotation as it will then be."""
     old = rotation.channels
     curves = repaired(old, flips)
+    for channel, fcurve in site.fcurves(rotation).items():
+        if channel < len(curves) and (curve := curves[channel]) and handles.playing(curve).any():
+            curves[channel] = scratch.keyed(curve, {}, fcurve.auto_smoothing, was=old.curves[channel])
     new = type(old)(old.form, tuple(curve or was for curve, was in zip(curves, old.curves, strict=True)), old.rest)
     times = old.keyed_times
     errors = old.form.distance(old.without_modifiers().poses(times), new.without_modifiers().poses(times))
@@ -204,6 +216,26 @@ def _zeros(site: _Site, rotation: Rotation) -> Iterator[Finding]:
             )
         for key in np.flatnonzero(zero & ~np.append(False, zero[:-1])):
             yield site.finding("ZERO", channels.keyed_times[key], Message("{} Key the pose again.", message))
+
+
+def _seams(site: _Site, rotation: Rotation) -> Iterator[Finding]:
+    """Jumps from the end of a loop to its start: under a Cycles modifier, in a repeated strip or a cyclic action."""
+    if not rotation.channels.plain or rotation.muted:
+        return
+    action, uses = site.clip.action, site.animation.uses(site.target.object, site.clip)
+    strips = (use.holder for use in uses if use.kind == "STRIP" and use.holder.repeat > 1)
+    loops = {(strip.action_frame_start, strip.action_frame_end) for strip in strips}
+    if action.use_frame_range and action.use_cyclic:
+        loops.add((action.frame_start, action.frame_end))
+    gaps = {last: gap_between(rotation.channels, first, last) for first, last in loops} | cycle_gaps(rotation.channels)
+    for frame, gap in gaps.items():
+        if gap > _VISIBLE_GAP:
+            message = Message(
+                "The loop ends {:.3g}° from where it starts, so it jumps at each repeat. "
+                "If that is not meant, copy its first pose to its end.",
+                np.degrees(gap),
+            )
+            yield site.finding("SEAM", frame, message)
 
 
 def _gimbal_stretches(site: _Site, rotation: Rotation) -> Iterator[Finding]:

@@ -337,3 +337,37 @@ def test_a_finding_is_placed_in_stretched_time():
     bpy.context.scene.render.frame_map_new = 200
     (finding,) = api.check(obj).findings
     assert (finding.frame, finding.scene_frame) == (2, 4)
+
+
+def cycled(obj, mode):
+    for fcurve in stage.curves(obj):
+        cycles = fcurve.modifiers.new("CYCLES")
+        cycles.mode_before = cycles.mode_after = mode
+
+
+def repeated_in_a_strip(obj):
+    stage.push_down(obj).repeat = 3
+
+
+@pytest.mark.parametrize("mode", ["XYZ", "QUATERNION"])
+@pytest.mark.parametrize("loop", [lambda obj: cycled(obj, "REPEAT"), repeated_in_a_strip])
+def test_a_gap_at_the_seam_of_a_loop_is_listed(loop, mode):
+    loop(obj := about_z({0: 0, 10: 30, 20: -20, 30: 6}, owner=stage.empty(mode=mode)))
+    (finding,) = api.check(obj).findings
+    assert (finding.kind, finding.frame, finding.fix) == ("SEAM", 30, "NONE")
+    assert "6°" in finding.message
+
+
+@pytest.mark.parametrize(
+    ("end", "mode", "interpolation"),
+    [
+        (0, "REPEAT", "BEZIER"),
+        (360, "REPEAT", "LINEAR"),
+        (6, "REPEAT_OFFSET", "BEZIER"),
+        (6, "MIRROR", "BEZIER"),
+        (6, "REPEAT", "CONSTANT"),
+    ],
+)
+def test_a_loop_without_a_jump_of_its_own_has_no_gap(end, mode, interpolation):
+    cycled(obj := about_z({0: 0, 10: end / 2 + 9, 20: end}, interpolation), mode)
+    assert not api.check(obj).findings

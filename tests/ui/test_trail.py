@@ -123,7 +123,10 @@ def test_check_marks_the_bones_at_fault_and_shows_a_flip_between_two_frames():
     bpy.context.scene.frame_set(700)
     ops.check(whole_armatures=True)
     found = trails("REPAIR")
-    assert {bone: [kind for _, kind in trail.faults] for bone, trail in found.items()} == {arm: ["WRAP"], hand: ["GIMBAL"]}
+    assert {bone: [kind for _, kind in trail.faults] for bone, trail in found.items()} == {
+        arm: ["WRAP"],
+        hand: ["GIMBAL"],
+    }
     path = found[arm].now
     assert path.times[-1] - path.times[0] <= 250
     assert np.ptp(path.tips[(path.times > 700) & (path.times < 701)], axis=0).max() > arm.length

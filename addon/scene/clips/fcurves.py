@@ -1,58 +1,73 @@
 """F-Curves to arrays and back, in bulk."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from bpy.types import FCurve
+from bpy.types import FCurveKeyframePoints as Keys
+from numpy.typing import NDArray
 
-from ...curves import cycles
+from ...curves import cycles, handles
 from ...curves.arrays import Floats
 from ...curves.channels import Channels, distinct
 from ...curves.forms import Form
-from ...curves.keys import Curve, Ease, Handle, Interpolation, KeyType, Modifier, default_dynamics, keyed
+from ...curves.keys import SNAP, Curve, Ease, Handle, Interpolation, KeyType, Modifier, default_dynamics, keyed
 from ...curves.untidy import tidied
 from ...errors import Obstacle
 from .clip import is_muted
 
-_ENUMS = {
-    "interpolation": "interpolation", "ease": "easing", "key_type": "type",
-    "left_type": "handle_left_type", "right_type": "handle_right_type",
-}  # fmt: skip
-_AS_ADDED = {
-    "interpolation": Interpolation.BEZIER, "ease": Ease.AUTO, "key_type": KeyType.KEYFRAME,
-    "left_type": Handle.AUTO_CLAMPED, "right_type": Handle.AUTO_CLAMPED,
-}  # fmt: skip
-"""What new keys have already."""
+_Number = TypeVar("_Number", bound=np.generic)
+_ENUMS = (
+    ("interpolation", "interpolation", Interpolation.BEZIER),
+    ("ease", "easing", Ease.AUTO),
+    ("key_type", "type", KeyType.KEYFRAME),
+    ("left_type", "handle_left_type", Handle.AUTO_CLAMPED),
+    ("right_type", "handle_right_type", Handle.AUTO_CLAMPED),
+)
+"""Our name, Blender's, and what new keys have already."""
+_HAND_SET = frozenset((Handle.FREE, Handle.ALIGNED))
 _DYNAMICS = ("back", "amplitude", "period")
 _DISPLAY_SETTINGS = ("rna_type", "name", "active", "show_expanded")
 
 
-def _get(points: Any, name: str, dtype: type, width: int = 1) -> Any:
-    array: Any = np.empty(len(points) * width, dtype)
+class Points(Protocol):
+    """Keys or samples. The stubs do not know that their properties can be copied to and from arrays."""
+
+    def __len__(self) -> int: ...
+    def foreach_get(self, name: str, array: Any, /) -> None: ...  # noqa: D102
+
+
+def _filled(points: Points, name: str, dtype: type[_Number], width: int = 1) -> NDArray[_Number]:
+    array = np.empty(len(points) * width, dtype)
     points.foreach_get(name, array)
     return array.reshape(-1, width) if width > 1 else array
 
 
+def _floats(points: Points, name: str, width: int = 1) -> Floats:
+    return _filled(points, name, np.float32, width)
+
+
+def _times(points: Points) -> Floats:
+    return _floats(points, "co", 2)[:, 0].astype(float)
+
+
 def key_times(fcurves: Mapping[int, FCurve]) -> Floats:
     """The times at which any of these F-Curves has a key."""
-    points = (fcurve.keyframe_points or fcurve.sampled_points for fcurve in fcurves.values())
-    return distinct(*(_get(each, "co", np.float32, 2)[:, 0].astype(float) for each in points))
+    return distinct(*(_times(fcurve.keyframe_points or fcurve.sampled_points) for fcurve in fcurves.values()))
 
 
 def posed_times(fcurve: FCurve) -> Floats:
     """The times of the keys that are not generated."""
     keys = fcurve.keyframe_points
-    times: Floats = _get(keys, "co", np.float32, 2)[_get(keys, "type", np.uint8) != KeyType.GENERATED, 0].astype(float)
-    return times
+    return np.asarray(_times(keys)[_filled(keys, "type", np.uint8) != KeyType.GENERATED])
 
 
 def selected_times(fcurve: FCurve) -> Floats:
     """The times of the selected keys."""
     keys = fcurve.keyframe_points
-    times: Floats = _get(keys, "co", np.float32, 2)[_get(keys, "select_control_point", bool), 0].astype(float)
-    return times
+    return _times(keys)[_filled(keys, "select_control_point", np.bool_)]
 
 
 def read(fcurve: FCurve) -> Curve | None:
@@ -62,11 +77,7 @@ def read(fcurve: FCurve) -> Curve | None:
     if fcurve.keyframe_points:
         curve = _read_keys(fcurve.keyframe_points, fcurve.extrapolation == "LINEAR")
     else:
-        points = (
-            _get(fcurve.sampled_points, "co", np.float32, 2).astype(float)
-            if fcurve.sampled_points
-            else np.zeros((1, 2))
-        )
+        points = _floats(fcurve.sampled_points, "co", 2).astype(float) if fcurve.sampled_points else np.zeros((1, 2))
         # Between negative frames Blender plays samples a frame early; this reads them as they are meant.
         curve = keyed(points[:, 0], points[:, 1], Interpolation.LINEAR)
     if fcurve.modifiers:
@@ -76,22 +87,23 @@ def read(fcurve: FCurve) -> Curve | None:
     return curve
 
 
-def _read_keys(keys: Any, extrapolates: bool) -> Curve:
-    points = _get(keys, "co", np.float32, 2)
-    enums = {field: _get(keys, name, np.uint8) for field, name in _ENUMS.items()}
+def _read_keys(keys: Keys, extrapolates: bool) -> Curve:
+    points = _floats(keys, "co", 2)
+    enums: dict[str, Any] = {field: _filled(keys, name, np.uint8) for field, name, _ in _ENUMS}
     left = right = points
-    if _handles_matter(enums["interpolation"], enums["left_type"], enums["right_type"]):
-        left, right = _get(keys, "handle_left", np.float32, 2), _get(keys, "handle_right", np.float32, 2)
+    highest = enums["interpolation"].max()
+    # Handles are slow to copy. Automatic ones on straight or stepped keys neither play nor need keeping.
+    if highest > Interpolation.LINEAR or (enums["left_type"] & enums["right_type"] != Handle.AUTO_CLAMPED).any():
+        left, right = _floats(keys, "handle_left", 2), _floats(keys, "handle_right", 2)
     dynamics = default_dynamics(len(points))
-    if enums["interpolation"].max() > Interpolation.BEZIER:
-        dynamics = np.column_stack([_get(keys, name, np.float32) for name in _DYNAMICS])
+    if highest > Interpolation.BEZIER:
+        dynamics = np.column_stack([_floats(keys, name) for name in _DYNAMICS])
     times, values = points.T.astype(float, order="C")
     return Curve(times, values, left, right, dynamics=dynamics, extrapolates=extrapolates, **enums)
 
 
-def _handles_matter(interpolation: Any, left_type: Any, right_type: Any) -> bool:
-    """Handles are slow to copy. Automatic ones on straight or stepped keys neither play nor need keeping."""
-    return bool((interpolation > Interpolation.LINEAR).any() or (left_type & right_type != Handle.AUTO_CLAMPED).any())
+def _has_read_handles(curve: Curve) -> bool:
+    return curve.left is not curve.right
 
 
 def read_channels(fcurves: Mapping[int, FCurve], form: Form, rest: Floats, *, muted_too: bool = False) -> Channels:
@@ -115,66 +127,119 @@ def _playable(fcurve: FCurve) -> Curve | None:
 
 def write(fcurve: FCurve, curve: Curve | None, selected: Floats | None = None) -> None:
     """Replace an F-Curve's keys, extrapolation and modifiers. Without `selected` times, all keys are selected."""
+    _store(fcurve, curve, selected)
+    if curve is None or _HAND_SET.issuperset(curve.left_type.tobytes() + curve.right_type.tobytes()):
+        return
+    fcurve.keyframe_points.handles_recalc()  # unlike update(), this never merges close keys
+    if not curve.reshapes and (curve.extrapolates or Interpolation.BEZIER in curve.interpolation.tobytes()):
+        _hold_handles(fcurve.keyframe_points, curve)
+
+
+def restoring(fcurve: FCurve, *, with_selection: bool = True) -> Callable[[], None]:
+    """A function that puts an F-Curve back as it is now, with its very handles."""
+    curve, selected = read(fcurve), selected_times(fcurve) if with_selection else None
+
+    def restore() -> None:
+        _store(fcurve, curve, selected)
+        if curve and _has_read_handles(curve):
+            _set_handles(fcurve.keyframe_points, curve.left, curve.right)
+        else:
+            fcurve.keyframe_points.handles_recalc()
+
+    return restore
+
+
+def fix_old_handles(fcurve: FCurve) -> None:
+    """Before Blender edits a curve: make sure that this does not move the handles of an old file."""
+    if fcurve.keyframe_points and (curve := read(fcurve)) and handles.playing(curve).any():
+        fcurve.keyframe_points.handles_recalc()
+        _hold_handles(fcurve.keyframe_points, curve)
+
+
+def edit(fcurve: FCurve, was: Curve | None, curve: Curve | None, values: Mapping[float, float]) -> Curve | None:
+    """Have Blender place the handles of an edited curve and key it with `values` by time, on a spare F-Curve.
+
+    If the curve as it `was` has the handles of an old file, only those beside the edit are placed anew.
+    """
+    is_old = was is not None and _has_old_handles(fcurve, was)
+    keys = fcurve.keyframe_points
+    _store(fcurve, curve, None)
+    keys.handles_recalc()
+    for time, value in values.items():
+        keys.insert(time, value)
+    if values:
+        keys.handles_recalc()
+    new = read(fcurve)
+    if not (is_old and was and curve and new):
+        return new
+    kept, placed = ~handles.beside_edits(was, new), handles.of(new)
+    placed[:, kept] = handles.of(curve)[:, curve.times.searchsorted(new.times[kept] - SNAP).clip(0, len(curve) - 1)]
+    _set_handles(keys, *placed)
+    return read(fcurve)
+
+
+def _has_old_handles(spare: FCurve, curve: Curve) -> bool:
+    if not (playing := handles.playing(curve)).any():
+        return False
+    _store(spare, curve, None)
+    spare.keyframe_points.handles_recalc()
+    return bool(handles.differing(_handles(spare.keyframe_points), handles.of(curve))[playing].any())
+
+
+def _store(fcurve: FCurve, curve: Curve | None, selected: Floats | None) -> None:
+    """All of `write` but placing the automatic handles."""
     keys = fcurve.keyframe_points
     keys.clear()
-    _write_modifiers(fcurve, curve.modifiers if curve else ())
+    if fcurve.modifiers or (curve and curve.modifiers):
+        _write_modifiers(fcurve, curve.modifiers if curve else ())
     if curve is None:
         return
     if curve.extrapolates != (fcurve.extrapolation == "LINEAR"):  # before the keys, as it merges close ones
         fcurve.extrapolation = "LINEAR" if curve.extrapolates else "CONSTANT"
-    keys.add(len(curve))
-    points = np.empty((len(curve), 2), np.float32)
-    points[:, 0], points[:, 1] = curve.times, curve.values
-    keys.foreach_set("co", points.ravel())
-    for field, name in _ENUMS.items():
+    keys.add(count := len(curve))
+    points = np.empty(2 * count, np.float32)
+    points[::2], points[1::2] = curve.times, curve.values
+    keys.foreach_set("co", points)
+    is_automatic = True
+    for field, name, as_added in _ENUMS:
         numbers = np.ascontiguousarray(getattr(curve, field), np.uint8)
-        if numbers.tobytes().count(_AS_ADDED[field]) < len(curve):
+        if numbers.tobytes().count(as_added) < count:
             keys.foreach_set(name, numbers)
+            is_automatic &= not name.startswith("handle")
     for name, column in zip(_DYNAMICS, np.ascontiguousarray(curve.dynamics.T, np.float32), strict=True):
         keys.foreach_set(name, column)
-    # Blender leaves the handles of a lone key alone.
-    if len(curve) == 1 or (curve.left_type & curve.right_type != Handle.AUTO_CLAMPED).any():
-        _set_handles(keys, curve)
+    if count == 1 or not is_automatic:  # Blender leaves the handles of a lone key alone
+        _set_handles(keys, curve.left, curve.right)
     if selected is not None:
-        flags = np.isin(points[:, 0], selected) if len(selected) else np.zeros(len(curve), bool)
+        flags = np.isin(points[::2], selected) if len(selected) else np.zeros(count, bool)
         for name in ("select_control_point", "select_left_handle", "select_right_handle"):
             keys.foreach_set(name, flags)
-    keys.handles_recalc()  # unlike update(), this never merges close keys
-    if not curve.reshapes:
-        _hold_handles(keys, curve)
 
 
-def _set_handles(keys: Any, curve: Curve) -> None:
-    keys.foreach_set("handle_left", np.ascontiguousarray(curve.left, np.float32).ravel())
-    keys.foreach_set("handle_right", np.ascontiguousarray(curve.right, np.float32).ravel())
+def _handles(keys: Keys) -> Floats:
+    return np.array([_floats(keys, "handle_left", 2), _floats(keys, "handle_right", 2)])
 
 
-def _hold_handles(keys: Any, curve: Curve) -> None:
-    """Automatic handles follow their neighbors, near and far. Fix those that have moved and matter, and no others."""
-    is_straight = not curve.extrapolates and Interpolation.BEZIER not in curve.interpolation.tolist()
-    if is_straight or {*curve.left_type.tolist(), *curve.right_type.tolist()} <= {Handle.FREE, Handle.ALIGNED}:
-        return
-    curved = curve.interpolation == Interpolation.BEZIER
-    shapes_left, shapes_right = np.append(False, curved[:-1]), np.append(curved[:-1], False)
-    if curve.extrapolates:
-        shapes_left[0], shapes_right[-1] = curve.interpolation[[0, -1]] > Interpolation.LINEAR
-    types = np.array([curve.left_type, curve.right_type], np.uint8)
-    matters = np.array([shapes_left, shapes_right])
-    wanted = np.array([curve.left, curve.right])
-    while (matters & (types != Handle.FREE) & (types != Handle.ALIGNED)).any():
-        actual = np.array([_get(keys, name, np.float32, 2) for name in ("handle_left", "handle_right")])
-        moved = (matters & (types != Handle.FREE) & ~np.isclose(actual, wanted, rtol=1e-6, atol=1e-6).all(axis=2)).any(
-            axis=0
-        )
-        if not moved.any():
+def _set_handles(keys: Keys, left: Floats, right: Floats) -> None:
+    keys.foreach_set("handle_left", np.ascontiguousarray(left, np.float32).ravel())
+    keys.foreach_set("handle_right", np.ascontiguousarray(right, np.float32).ravel())
+
+
+def _hold_handles(keys: Keys, curve: Curve) -> None:
+    """Automatic handles follow their neighbors, near and far. Fix those that have moved and play, and no others."""
+    types, wanted = np.array([curve.left_type, curve.right_type], np.uint8), handles.of(curve)
+    playing = handles.playing(curve)
+    while (moved := playing & handles.differing(placed := _handles(keys), wanted)).any():
+        to_fix = (moved & (types != Handle.FREE)).any(axis=0)
+        if not to_fix.any() or _HAND_SET.issuperset(types[playing].tobytes()):
+            # Blender also straightens Aligned handles and turns round those that point backward.
+            _set_handles(keys, *np.where(playing[..., None], wanted, placed))
             return
-        back, on = wanted[0] - np.column_stack([curve.times, curve.values]), wanted[1] - wanted[0]
-        straight = np.isclose(back[:, 1] * on[:, 0], back[:, 0] * on[:, 1], rtol=1e-4, atol=1e-7) & (back[:, 0] < 0)
-        smooth = straight & (wanted[1, :, 0] > curve.times) & (types != Handle.ALIGNED).all(axis=0)
-        types[:, moved] = np.where(smooth, Handle.ALIGNED, Handle.FREE)[moved]
+        is_smooth = handles.aligned(curve) & (types != Handle.ALIGNED).all(axis=0)
+        types[:, to_fix] = np.where(is_smooth, Handle.ALIGNED, Handle.FREE)[to_fix]
         keys.foreach_set("handle_left_type", types[0])
         keys.foreach_set("handle_right_type", types[1])
-        _set_handles(keys, curve)
+        _set_handles(keys, *wanted)
         keys.handles_recalc()
 
 

@@ -1,7 +1,6 @@
 """F-Curves that nothing plays, on which Blender edits keys and places handles just as it would for the artist."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -23,15 +22,13 @@ class Scratch:
     def _clip(self) -> Clip:
         return new_clip(bpy.data.actions.new(".Rotation Tools"), "Scratch")
 
-    def keyed(self, curve: Curve | None, values: Mapping[float, float], smoothing: Any) -> Curve | None:
-        """A curve with its automatic handles placed anew, and then keyed with these values at these times."""
+    def keyed(
+        self, curve: Curve | None, values: Mapping[float, float], smoothing: Any, was: Curve | None = None
+    ) -> Curve | None:
+        """A curve with its automatic handles placed anew, and keyed with `values` by time. See `fcurves.edit`."""
         fcurve = self._clip.add('["scratch"]', next(self._channels), None)
         fcurve.auto_smoothing = smoothing
-        fcurves.write(fcurve, curve and replace(curve, reshapes=True))
-        for time, value in values.items():
-            fcurve.keyframe_points.insert(time, value)
-        fcurve.keyframe_points.handles_recalc()
-        return fcurves.read(fcurve)
+        return fcurves.edit(fcurve, was, curve, values)
 
     def close(self) -> None:
         """Leave no trace."""

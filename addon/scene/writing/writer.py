@@ -116,7 +116,7 @@ class Writer(Transaction):
                 if fcurve is None or fcurve.sampled_points:
                     fcurve = self._new_fcurve(clip, target, path, channel, like, fcurve)
                 else:
-                    self.on_undo(_restoring(fcurve, with_selection=selected is not None), clip.action)
+                    self.on_undo(fcurves.restoring(fcurve, with_selection=selected is not None), clip.action)
                 fcurves.write(fcurve, curve, selected)
             if fcurve is not None and muted is not None and fcurve.mute != muted:
                 self.set(fcurve, "mute", muted)
@@ -129,7 +129,8 @@ class Writer(Transaction):
         clip, path = self.keying_clip(target), target.path(name)
         before = self._index.fcurves(clip, path)
         for fcurve in before.values():
-            self.on_undo(_restoring(fcurve, with_selection=True), clip.action)
+            self.on_undo(fcurves.restoring(fcurve), clip.action)
+            fcurves.fix_old_handles(fcurve)
 
         def remove_new() -> None:
             for number, fcurve in clip.by_path().get(path, {}).items():
@@ -185,11 +186,6 @@ class Writer(Transaction):
 
 def _default_group(target: Target) -> str:
     return target.bone.name if target.bone else "Object Transforms"
-
-
-def _restoring(fcurve: FCurve, *, with_selection: bool) -> Callable[[], None]:
-    curve, selected = fcurves.read(fcurve), fcurves.selected_times(fcurve) if with_selection else None
-    return lambda: fcurves.write(fcurve, curve, selected)
 
 
 def _assigning(obj: Object, holders: Sequence[Any], clip: Clip) -> Callable[[], None]:

@@ -4,28 +4,30 @@ from ... import rotmath
 from ...jobs.animation import Animation, Rotation
 from ...messages import Message
 from ...scene.clips.clip import Clip, is_muted
-from ...scene.objects.targets import ROTATION_PROPERTIES, Target, label, with_bones
+from ...scene.objects.targets import ROTATION_PROPERTIES, Target, label, rotation_property, with_bones
 
 _MODES = {"rotation_quaternion": "QUATERNION", "rotation_axis_angle": "AXIS_ANGLE"}
 
 
 def in_other_modes(
-    animation: Animation, target: Target, clips: list[Clip], wanted: str, notes: list[str]
+    animation: Animation, target: Target, clips: list[Clip], new_mode: str, notes: list[str]
 ) -> list[Rotation]:
-    """The target's rotation in the clips that key it in other modes only. Of several, the `wanted` property wins."""
+    """The target's rotation in the clips that key it in other modes only. Of several, the new mode's curves win."""
     keyed = {clip: names for clip in clips if (names := _keyed_properties(animation, target, clip))}
-    rotations = []
+    wanted, rotations = rotation_property(new_mode), []
     for clip, names in keyed.items():
         if target.rotation_property in names or animation.rotation(target, clip):
             continue
         name = wanted if wanted in names else names[0]
-        if len(keyed) == 1 and any(use.plays for use in animation.uses(target.object, clip)):
-            # Its only clip is part of the shot, and the shot has been made without these curves.
+        is_the_shot = len(keyed) == 1 and any(use.plays for use in animation.uses(target.object, clip))
+        if is_the_shot and name != wanted:
+            # The shot has been made without these curves. Only asking for their own mode brings them back.
             notes.append(
-                Message("The {} curves in '{}' stay idle. To use them, set their mode first.", label(name), clip.name)
+                Message("The {} curves in '{}' stay idle. To use them, convert to their mode.", label(name), clip.name)
             )
             continue
-        mode = _MODES.get(name) or _likely_order(animation, target, clip)
+        order = new_mode if is_the_shot and new_mode in rotmath.EULER_ORDERS else "XYZ"
+        mode = _MODES.get(name) or _likely_order(animation, target, clip, order)
         if rotation := animation.rotation(target, clip, mode=mode):
             rotations.append(rotation)
             if name in _MODES:
@@ -42,7 +44,7 @@ def _keyed_properties(animation: Animation, target: Target, clip: Clip) -> list[
     return [name for name, found in curves.items() if any(not (each.is_empty or is_muted(each)) for each in found)]
 
 
-def _likely_order(animation: Animation, target: Target, clip: Clip) -> str:
+def _likely_order(animation: Animation, target: Target, clip: Clip, default: str) -> str:
     """Curves do not store their order. Take that of whatever else plays such curves in the clip, or the default."""
     claim = animation.owners.claims.get(clip)
     playing = [
@@ -53,4 +55,4 @@ def _likely_order(animation: Animation, target: Target, clip: Clip) -> str:
         and animation.index.fcurves(clip, other.path("rotation_euler"))
     ]
     orders = {other.mode for other in [each for each in playing if each.path("") == target.path("")] or playing}
-    return orders.pop() if len(orders) == 1 else "XYZ"
+    return orders.pop() if len(orders) == 1 else default

@@ -38,7 +38,7 @@ class Planner:
         clips = animation.possible_clips(target.object)
         switches = {clip: animation.mode_channels(target, clip) for clip in clips}
         keyed_modes = {clip: switch.keyed[0] for clip, switch in switches.items() if switch.keyed}
-        revived = in_other_modes(animation, target, clips, rotation_property(mode), notes)
+        revived = in_other_modes(animation, target, clips, mode, notes)
         rotations = None
         if mode == "BEST_EULER":
             rotations = self._rotations(target)

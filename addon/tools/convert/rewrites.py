@@ -10,6 +10,7 @@ import numpy as np
 from ... import rotmath
 from ...curves import activity
 from ...curves.arrays import Floats
+from ...curves.channels import Channels
 from ...curves.forms import reference_in, rotation_form
 from ...editing.lookup import Recalled
 from ...editing.remake import Conversion, Remade, Remaker
@@ -17,12 +18,14 @@ from ...editing.remembering import is_sparse, of_conversion
 from ...jobs.animation import Rotation
 from ...jobs.job import Job
 from ...jobs.requests import Rewrite
+from ...rekey import exact
 from ...rekey.flips import has_flips
 from ...rekey.refit import Manner, Refitted, respelled
 from ...scene.objects.targets import Target
 from .spelling import Spelling
 
 _FLIP = "It has a flip, which is kept as it plays. To remove it, undo, then use Check and Repair."
+_RESTORED = "It plays as it did before the last Convert, which is further from the present keys than the tolerance."
 
 
 class Rewriter:
@@ -65,7 +68,10 @@ class Rewriter:
             conversion = Conversion(
                 target.mode, manner, bool(recalled.memory.former) or is_sparse(recalled.poses.times, recalled.now)
             )
-            return Remaker(recalled, "rotation", bounds, recalled, conversion).remade()
+            remade = Remaker(recalled, "rotation", bounds, recalled, conversion).remade()
+            if recalled.is_stale or not all(isinstance(piece, Refitted) for piece in remade.pieces):
+                return remade
+            return replace(remade, assemble=lambda pieces: _measured(remade.assemble(pieces), manner, source))
         start = np.array(form.identity)
         if source.plain:
             start = reference_in(form, source.form, source.values(source.keyed_times[:1])[0])
@@ -84,6 +90,12 @@ class Rewriter:
             self._finished[key] = replace(new, notes=(*new.notes, _FLIP)) if old.plain and has_flips(old) else new
         spelling.learn(self._finished[key])
         return self._finished[key]
+
+
+def _measured(new: Refitted, manner: Manner, old: Channels) -> Refitted:
+    """Former keys come back without a fit, and so differ from what plays by as much as converting them did."""
+    error = exact.error_of(new.keyed, manner.form, old)
+    return replace(new, error=error, notes=(*new.notes, _RESTORED) if error > manner.tolerance else new.notes)
 
 
 def _has_new_noise(recalled: Recalled) -> bool:

@@ -5,7 +5,7 @@ from functools import partial
 from ...errors import Obstacle
 from ...jobs.job import Describe, Job
 from ...jobs.requests import Request
-from ...playback.plain import PlainPlayback
+from ...playback.recorder import Recorder
 from ...report import Report
 from ...scene.objects.hierarchy import generations
 from ...scene.objects.spaces import require_posed, update
@@ -71,7 +71,7 @@ def apply_move(job: Job, targets: list[Target], place: Place, make_move: MoveMak
         if not isinstance(stage, Group):
             yield from job.apply(stage, partial(checked, stage.__getitem__))
             continue
-        with PlainPlayback(target.object for target in stage.targets + stage.travel.sources) as playback:
+        with Recorder(target.object for target in stage.targets + stage.travel.sources) as playback:
             path = Path(stage, job.index, playback, job.precision)
             yield from job.apply(stage.targets, partial(checked, _describer(job, path, options)))
 

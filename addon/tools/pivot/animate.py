@@ -1,5 +1,6 @@
 """Key a move over a range of frames, in place of the motion there or on top of it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -11,20 +12,20 @@ from ...curves.arrays import Floats, Ints
 from ...curves.channels import Channels, distinct, with_times
 from ...curves.evaluate import end_slopes
 from ...curves.keys import SAFE_GAP, KeyType
-from ...curves.motion import Motion
+from ...curves.motion import Motion, Track
 from ...curves.timing import Timing
 from ...editing.memory import TURN
 from ...editing.spans import spans_at
-from ...errors import Obstacle
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
 from ...jobs.requests import OverFrames, following
 from ...messages import Message
+from ...rekey.looping import without_noise
 from ...scene.clips import nla
 from ...scene.objects.targets import Part, Target
 from ...scene.timeline import scene_range
 from .group import Options
-from .loop import looped
+from .loop import endless_parts, looped, require_within_limits
 from .path import Path
 from .recipes import Recipes
 
@@ -49,6 +50,8 @@ class Animated:
     def in_place(self, target: Target) -> OverFrames:
         """From the pose that plays at the first frame."""
         request = self._request(target)
+        if self._path.group.move.turns and target.object.animation_data:
+            request = replace(request, takes_over=endless_parts(self._recall, target, request))
         if self._loop:
             request = looped(self._path, self._index, target, request, self._timing)
         elif self._outdates_last_pose(target):
@@ -59,45 +62,53 @@ class Animated:
         """Added to the motion that there is: none of it before the range, and all of it afterward."""
         request, timing = self._request(target), self._timing
         clock = nla.keying_time(target.object.animation_data)
-        old = {part: _without_noise(active_channels(self._index, target, part)) for part in request.motions}
-        curves = [curve for channels in old.values() for curve in channels.keyed]
-        keyed = clock.to_scene(distinct(*(curve.times for curve in curves)))
-        first, last, notes = timing.first, max([timing.last, *keyed]), []
-        if any(map(cycles.cycles_of, curves)):  # one repeat cannot differ from the next, so all are written out
-            first = min(first, scene_range()[0], keyed[0])
-        goes_on = any(activity.moves(curve) and (curve.live_modifiers or end_slopes(curve)[1]) for curve in curves)
-        if goes_on or self._loop or self._path.follows_time[request.number]:
-            last = max(last, scene_range()[1])
-            notes.append(Message("The motion goes on, so it is keyed up to frame {:g}.", last))
-        if last - first > limits.MAX_FRAMES:
-            raise Obstacle(
-                Message("It would need keys over more than {:,} frames. Shorten the scene.", limits.MAX_FRAMES),
-                code="LIMIT",
-            )
-        knots, posed, pace = (
-            timing.knots(last if self._loop else timing.last),
-            np.array([timing.first, timing.last]),
-            request.pace,
-        )
-        for channels in (channels for channels in old.values() if channels.keyed):
-            track = channels.track(clock.to_action(first), clock.to_action(last), channels.rest)
-            knots = with_times(knots, clock.to_scene(track.knots), SAFE_GAP)
-            posed = with_times(
-                posed, clock.to_scene(track.knots[np.not_equal(track.key_types, KeyType.GENERATED)]), SAFE_GAP
-            )
-            pace = 1 / (1 / pace + 1 / float(np.min(track.pace, initial=limits.MAX_FRAMES)) / abs(clock.scale))
+        old = {part: without_noise(active_channels(self._index, target, part)) for part in request.motions}
+        first, last, notes = self._frames_on_top(request, old.values(), clock)
 
         def motion(part: Part, track: Ints, times: Floats) -> Floats:
             progress = timing.progress(times.clip(timing.first, None if self._loop else timing.last))
             return self._path.moved(part, track, times, progress, old[part].poses(clock.to_action(times)))
 
         motions: dict[Part, Motion] = {part: partial(motion, part) for part in old}
-        knots = with_times(posed, np.append(knots, (first, last)), SAFE_GAP)
-        added = replace(request, motions=motions, knots=knots, posed=posed, pace=pace, after="REPLACE", notes=notes)
-        return self._following(target, added)
+        ends = clock.to_action(first), clock.to_action(last)
+        tracks = [channels.track(*ends, channels.rest) for channels in old.values() if channels.keyed]
+        added = replace(request, motions=motions, knots=timing.knots(last if self._loop else timing.last))
+        added = self._through(added, tracks, (first, last), clock)
+        return self._following(target, replace(added, after="REPLACE", notes=notes))
+
+    def _through(
+        self, request: OverFrames, tracks: list[Track], ends: tuple[float, float], clock: nla.TimeMap
+    ) -> OverFrames:
+        """The request with the knots, the poses and the speed of the motion beneath it."""
+        knots, posed, pace = request.knots, np.array([self._timing.first, self._timing.last]), request.pace
+        for track in tracks:
+            times = clock.to_scene(track.knots)
+            knots = with_times(knots, times, SAFE_GAP)
+            posed = with_times(posed, times[np.not_equal(track.key_types, KeyType.GENERATED)], SAFE_GAP)
+            pace = 1 / (1 / pace + 1 / float(np.min(track.pace, initial=limits.MAX_FRAMES)) / abs(clock.scale))
+        return replace(request, knots=with_times(posed, np.append(knots, ends), SAFE_GAP), posed=posed, pace=pace)
+
+    def _frames_on_top(
+        self, request: OverFrames, old: Iterable[Channels], clock: nla.TimeMap
+    ) -> tuple[float, float, list[str]]:
+        """The first and the last frame whose motion a move on top changes, and notes."""
+        curves = [curve for channels in old for curve in channels.keyed]
+        keyed = clock.to_scene(distinct(*(curve.times for curve in curves)))
+        first, last = self._timing.first, max([self._timing.last, *keyed])
+        notes: list[str] = []
+        if any(map(cycles.cycles_of, curves)):  # one repeat cannot differ from the next, so all are written out
+            first = min(first, scene_range()[0], keyed[0])
+        goes_on = any(activity.moves(curve) and (curve.live_modifiers or end_slopes(curve)[1]) for curve in curves)
+        if goes_on or self._loop or self._path.follows_time[request.number]:
+            last = max(last, scene_range()[1])
+            notes.append(Message("The motion goes on, so it is keyed up to frame {:g}.", last))
+        require_within_limits(
+            first, last, self._path.group.move.angle(request.number), self._timing if self._loop else None
+        )
+        return first, last, notes
 
     def _outdates_last_pose(self, target: Target) -> bool:
-        """Whether this is a quicker take of a turn whose end pose nothing follows."""
+        """Whether this is a quicker version of a turn whose end pose nothing follows."""
         found = spans_at(self._recall, target, self._timing.first) if target.object.animation_data else {}
         clock = nla.keying_time(target.object.animation_data)
         return bool(found) and all(
@@ -129,16 +140,8 @@ class Animated:
         if not self._path.follows_time[request.number]:
             return request
         knots, pace = following(request.knots, request.pace, self._path.upstream_times(target))
-        return replace(request, knots=knots, pace=pace)
+        notes = (*request.notes, *self._path.hinge_notes(request.number, self._spots[request.number]))
+        return replace(request, knots=knots, pace=pace, notes=notes)
 
     def _from_start(self, part: Part, track: Ints, times: Floats) -> Floats:
         return self._path.moved(part, track, times, self._timing.progress(times))
-
-
-def _without_noise(channels: Channels) -> Channels:
-    """The keys with any cycle. All other modifiers stay on top of the new keys."""
-    curves = (
-        curve and replace(curve, played=None, modifiers=curve.modifiers[:1] if cycles.cycles_of(curve) else ())
-        for curve in channels.curves
-    )
-    return replace(channels, curves=tuple(curves))

@@ -1,7 +1,8 @@
-"""Make a turn go on forever."""
+"""Make a turn go on forever, and find one that does."""
 
 import math
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,13 +11,17 @@ from ...curves import activity, cycles
 from ...curves.forms import TURN
 from ...curves.keys import SNAP
 from ...curves.timing import Timing
+from ...editing.lookup import MemoryLookup
+from ...editing.memory import Span
 from ...errors import Obstacle
 from ...jobs.keyable import active_channels
 from ...jobs.requests import OverFrames
 from ...messages import Message
+from ...rekey.endless import turns_endlessly
 from ...scene.clips import nla
 from ...scene.clips.actions import ActionIndex
-from ...scene.objects.targets import Target
+from ...scene.clips.clip import clip_of
+from ...scene.objects.targets import Part, Target
 from ...scene.timeline import scene_range
 from .path import Path
 
@@ -43,6 +48,8 @@ def looped(path: Path, index: ActionIndex, target: Target, request: OverFrames, 
             last,
         )
     elif _moves_earlier(index, target, request):  # a Cycles modifier repeats all keys, and would take that in
+        if request.takes_over and timing.steady and angle and _changes_evenly(path, target, request, angle):
+            return replace(request, after="EXTRAPOLATE")
         note = Message("It has earlier keys, so the loop cannot be a cycle. It is keyed up to frame {:g}.", last)
     elif end is None:
         note = Message(
@@ -52,12 +59,46 @@ def looped(path: Path, index: ActionIndex, target: Target, request: OverFrames, 
         )
     else:
         return replace(request, knots=timing.knots(end), after="LOOP")
-    if (
-        last - timing.first > limits.MAX_FRAMES
-        or angle * timing.progress(np.array([last]))[0] > TURN * limits.MAX_TURNS
-    ):
-        raise Obstacle("The loop cannot be a cycle, and the scene is too long to key. Shorten the scene.", code="LIMIT")
+    require_within_limits(timing.first, last, angle, timing)
     return replace(request, knots=timing.knots(last), posed=posed, after="REPLACE", notes=[note])
+
+
+def require_within_limits(first: float, last: float, angle: float = 0.0, looping: Timing | None = None) -> None:
+    """Refuse to key a motion up to the end of a scene that is too long for it, or for a turn that loops."""
+    if last - first > limits.MAX_FRAMES:
+        raise Obstacle(
+            Message("It would need keys over more than {:,} frames. Shorten the scene.", limits.MAX_FRAMES),
+            code="LIMIT",
+        )
+    if looping and abs(angle) * looping.progress(np.array([last]))[0] > TURN * limits.MAX_TURNS:
+        raise Obstacle("The loop cannot be a cycle, and the scene is too long to key. Shorten the scene.", code="LIMIT")
+
+
+def endless_parts(memories: MemoryLookup, target: Target, request: OverFrames) -> tuple[Part, ...]:
+    """The parts of a request that start within an endless turn: one made by Loop Forever, or by hand."""
+    time = nla.keying_time(target.object.animation_data).to_action(request.frames[0])
+    if not (
+        _was_looped(memories, target, "rotation", time)
+        or turns_endlessly(active_channels(memories.index, target, "rotation"), time)
+    ):
+        return ()
+    orbits = "location" in request.motions and (
+        _was_looped(memories, target, "location", time)
+        or any(map(cycles.cycles_of, active_channels(memories.index, target, "location").keyed))
+    )
+    return ("location", "rotation") if orbits else ("rotation",)
+
+
+def _was_looped(memories: MemoryLookup, target: Target, part: Part, time: float) -> bool:
+    """Whether the keys end with a turn that was to go on forever, even if it had to be keyed to the scene's end."""
+    recalled = memories.fitting(target, clip_of(target.object.animation_data), target.property_of(part))
+    if not recalled or not (spans := recalled.spans) or spans[-1].last < recalled.poses.times[-1]:
+        return False
+    return any(span.first <= time + 2 * SNAP for span in takewhile(_loops, reversed(spans)))
+
+
+def _loops(span: Span) -> bool:
+    return bool(span.recipe.settings.get("loop"))
 
 
 def _moves_earlier(index: ActionIndex, target: Target, request: OverFrames) -> bool:

@@ -65,6 +65,16 @@ class Path:
         """The axes and the pivots at the start, as the targets' channels see them."""
         return axes_of(self._terms[False]), self._pivots
 
+    def hinge_notes(self, number: int, times: Floats) -> tuple[str, ...]:
+        """A warning if the pivot stays put in the world while the target's parent moves away from it at these times."""
+        travel, track = self.group.travel, np.full(len(times), number)
+        if travel.rides_parent or travel.sources or self.group.about_origins or not self.follows_time[number]:
+            return ()
+        pivots = self._local(track, times, np.zeros(len(times)), is_location=True).pivots
+        if lengths(pivots - self._pivots[number]).max() * self.reaches[number] <= self.precision.distance:
+            return ()
+        return ("Its parent moves, but the pivot stays where it is in the world. For a hinge, turn on Follow Parent.",)
+
     def upstream_times(self, target: Target) -> Floats:
         """The keyed times of what carries a target or the pivot."""
         pivots = [each for source in self.group.travel.sources for each in (source, *ancestors(source))]

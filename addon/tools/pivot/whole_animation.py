@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from bpy.types import Object
 
-from ... import limits, rotmath
+from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.channels import Channels, with_times
 from ...curves.keys import Interpolation, keyed
@@ -16,12 +16,14 @@ from ...jobs.keyable import require_one_mode, require_undriven
 from ...jobs.locks import require_unlocked
 from ...jobs.requests import InClips, Rewrite
 from ...messages import Message
+from ...rekey import exact
 from ...rekey.refit import Manner, Refit, Refitted
 from ...scene.clips import fcurves, nla
 from ...scene.clips.clip import Clip, clip_of
 from ...scene.objects.targets import Part, Target
 from ...scene.timeline import current_frame, scene_range, spread
 from .exact_keys import ODD_EULERS, moved_keys
+from .loop import require_within_limits
 from .path import Path
 
 
@@ -55,6 +57,7 @@ class WholeAnimation:
             values=values,
             expected={part: partial(self._moved, target, part) for part in parts},
             unconstrained=path.group.unconstrained_parts,
+            notes=path.hinge_notes(number, spots),
             reach=float(path.reaches[number]),
             left_clips=self._left_clips(target, parts),
         )
@@ -103,12 +106,13 @@ class WholeAnimation:
 
     def _steady(self, target: Target, part: Part, clip: Clip, old: Channels) -> Refit | Refitted:
         move = partial(self._moved, target, part, None)
-        if not self.path.precision.linear and (curves := moved_keys(old, move)):
-            return Refitted(curves)
+        moved, manner = replace(old, change=lambda _, poses: move(poses)), self._manner(target, part)
+        curves = None if manner.linear else moved_keys(old, move)
+        if curves and (error := exact.error_of(curves, old.form, moved)) <= manner.tolerance:
+            return Refitted(curves, error)
         first = old.keyed_times[:1]
         start = old.form.nearest(move(old.poses(first))[0], old.values(first)[0])
-        moved = replace(old, change=lambda _, poses: move(poses))
-        return Refit(moved, self._manner(target, part), start, self.animation.bounds(target.object, clip))
+        return Refit(moved, manner, start, self.animation.bounds(target.object, clip))
 
     def _timed(self, target: Target, part: Part, old: Channels) -> Refit:
         """The active action, over its own keys, those of what carries it, and the scene's frames."""
@@ -116,11 +120,7 @@ class WholeAnimation:
         upstream = clock.to_action(self.path.upstream_times(target))
         ends = np.concatenate([clock.to_action(np.array(scene_range(), float)), upstream, old.keyed_times])
         first, last = ends.min(), ends.max()
-        if last - first > limits.MAX_FRAMES:
-            raise Obstacle(
-                Message("It would need keys over more than {:,} frames. Shorten the scene.", limits.MAX_FRAMES),
-                code="LIMIT",
-            )
+        require_within_limits(first, last)
         curves = old.curves if old.keyed else tuple(keyed(np.array([first]), rest) for rest in old.rest[:, None])
         moved = replace(
             old, curves=curves, change=lambda times, poses: self._moved(target, part, clock.to_scene(times), poses)

@@ -28,7 +28,9 @@ def tip_of(target: Target, axis: str, worlds: Floats) -> Floats:
         number = int(np.argmax(reach >= 0.99 * reach.max()))  # the first of equals, whatever the rounding
     else:
         number = AXES.index(axis)
-    return np.asarray(_DIRECTIONS[number] * _CLEARANCE * max(extents[number], _SHORTEST * extents.max()) / sizes[number])
+    return np.asarray(
+        _DIRECTIONS[number] * _CLEARANCE * max(extents[number], _SHORTEST * extents.max()) / sizes[number]
+    )
 
 
 def _extents(target: Target) -> Floats:

@@ -313,13 +313,25 @@ def test_a_mode_that_switches():
     assert obj.rotation_mode == "ZXY"
 
 
-@pytest.mark.parametrize("also_playing", [False, True])
-def test_idle_curves_of_the_new_mode_do_not_start_to_play(also_playing):
+def test_idle_curves_of_the_new_mode_give_way_to_those_that_play():
     obj = stage.animate(stage.empty(mode="QUATERNION"), OTHER)
     obj.rotation_mode = "XYZ"
-    if also_playing:
-        stage.animate(obj, SHORT)
+    stage.animate(obj, SHORT)
     assert "Idle" in notes(converts(obj, "QUATERNION", (1, 25)))
+
+
+def test_idle_delta_curves_of_the_new_mode_do_not_start_to_play():
+    obj = stage.key(stage.empty(), "delta_rotation_quaternion", {1: (1, 0, 0, 0), 20: (0, 1, 0, 0)})
+    assert "Idle" in notes(converts(obj, "QUATERNION", (1, 25)))
+
+
+@pytest.mark.parametrize(("own", "by_hand"), [("QUATERNION", "XYZ"), ("ZXY", "QUATERNION"), ("AXIS_ANGLE", "YZX")])
+def test_converting_to_the_mode_of_the_only_clip_lets_it_play_again(own, by_hand):
+    obj, times = stage.animate(stage.empty(mode=own), OTHER), stage.subframes(1, 25)
+    keyed = stage.play(obj, times)
+    obj.rotation_mode = by_hand
+    assert "plays again" in notes(api.convert(obj, own))
+    assert stage.degrees_apart(stage.play(obj, times), keyed) < 1e-3
 
 
 def test_a_dry_run_reports_the_same_and_changes_nothing():

@@ -89,3 +89,93 @@ def test_an_orbit_of_a_planet_that_only_spins_never_ends():
     moon = stage.empty("Moon", location=(3, 0, 0))
     assert_done(api.rotate(moon, planet, "Z", radians(360), (1, 41), loop=True))
     assert stage.play(moon, [271])[0, 0, :3, 3] == pytest.approx((0, -3, 0), abs=0.002)
+
+
+def looping(obj, pivot):
+    assert_done(api.rotate(obj, pivot, "Z", radians(360), (0, 30), loop=True))
+
+
+def spinning_up(obj, pivot):
+    assert_done(api.rotate(obj, pivot, "Z", radians(300), (0, 50), "QUAD", ease="EASE_IN", loop=True))
+
+
+def ticking(obj, pivot):
+    assert_done(api.rotate(obj, pivot, "Z", radians(30), (0, 10), "SINE", loop=True))
+
+
+def forgotten(obj, pivot):
+    looping(obj, pivot)
+    api.forget(obj)
+
+
+def assert_takes_over(obj, pivot, frames, since=-5):
+    """A turn that slows down ends the endless one, for good."""
+    early, late = np.linspace(since, frames[0], 67), np.append(np.linspace(*frames, 31), [frames[1] + 7, 199, 900])
+    before, progress = stage.play(obj, early), 1 - (1 - ((late - frames[0]) / np.ptp(frames)).clip(0, 1)) ** 2
+    report = api.rotate(obj, pivot, "Z", radians(240), frames, "QUAD", ease="EASE_OUT")
+    assert_done(report)
+    assert "takes over" in str(report)
+    wanted = turn(ORIGIN if pivot == "ORIGIN" else pivot, Z, radians(240) * progress)[:, None] @ before[-1]
+    for _ in range(2):
+        assert_unchanged(stage.play(obj, early), before)
+        assert_close(stage.play(obj, late), wanted)
+        assert not api.refresh(obj).skipped
+
+
+@pytest.mark.parametrize("endless", [looping, spinning_up, ticking, forgotten])
+@pytest.mark.parametrize(
+    ("mode", "pivot", "frames"),
+    [
+        ("XYZ", "ORIGIN", (120, 160)),
+        ("QUATERNION", "ORIGIN", (97, 160)),
+        ("AXIS_ANGLE", "ORIGIN", (10, 20)),
+        ("ZXY", (1, 0, 0), (75, 85)),
+    ],
+)
+def test_a_turn_within_an_endless_turn_takes_over(mode, pivot, frames, endless):
+    bpy.context.scene.frame_end, wheel = 200, stage.empty(mode=mode)
+    endless(wheel, pivot)
+    assert_takes_over(wheel, pivot, frames)
+
+
+@pytest.mark.parametrize("way", ["REPEAT", "REPEAT_OFFSET", "extrapolated"])
+@pytest.mark.parametrize("mode", ["XYZ", "QUATERNION"])
+def test_a_spin_that_was_made_by_hand_is_taken_over_too(mode, way):
+    poses = {40 + 6 * step: (0, 0, 90 * step) for step in range(5)}
+    wheel = stage.animate(stage.empty(mode=mode), poses, "LINEAR")
+    for fcurve in stage.curves(wheel):
+        if way == "extrapolated":
+            fcurve.extrapolation = "LINEAR"
+        else:
+            cycles = fcurve.modifiers.new("CYCLES")
+            cycles.mode_before = cycles.mode_after = way if mode == "XYZ" else "REPEAT"
+    wheel.animation_data.action.update_tag()
+    assert_takes_over(wheel, "ORIGIN", (60 if way == "extrapolated" else 130, 150), since=1)
+
+
+@pytest.mark.parametrize(("mode", "last"), [("XYZ", 2000), ("QUATERNION", 250)])
+def test_a_loop_takes_over_at_another_speed(mode, last):
+    wheel, times = stage.empty(mode=mode), np.linspace(0, last, 173)
+    looping(wheel, "ORIGIN")
+    assert_done(api.rotate(wheel, "ORIGIN", "Z", radians(60), (100, 120), loop=True))
+    degrees = 12 * times.clip(0, 100) + 3 * (times - 100).clip(0)
+    assert_close(stage.play(wheel, times), turn(ORIGIN, Z, np.radians(degrees))[:, None])
+
+
+def test_later_location_keys_outlast_the_endless_turn():
+    wheel = stage.key(stage.empty(), "location", {0: (0, 0, 0), 100: (0, 0, 0), 140: (5, 0, 0)})
+    looping(wheel, "ORIGIN")
+    assert_done(api.rotate(wheel, (1, 0, 0), "Z", radians(90), (60, 80)))
+    stopped, later = stage.play(wheel, [80, 140])
+    assert stage.degrees_apart(stopped, later) < 0.01
+    assert later[0, :3, 3] == pytest.approx((5, 0, 0))
+
+
+@pytest.mark.parametrize("how", [{"frames": (1, 20)}, {"whole_animation": True}])
+@pytest.mark.parametrize(("way", "follows", "is_noted"), [(3, False, True), (3, True, False), (0, False, False)])
+def test_a_fixed_hinge_under_a_moving_parent_gets_a_note(way, follows, is_noted, how):
+    bpy.context.scene.frame_end = 30
+    box = stage.key(stage.empty("Box"), "location", {1: (0, 0, 0), 20: (way, 0, 0)})
+    report = api.rotate(stage.empty("Lid", parent=box), (0, 1, 0), "X", 1, follow_parent=follows, **how)
+    assert_done(report)
+    assert ("Follow Parent" in str(report)) == is_noted

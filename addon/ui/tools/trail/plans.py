@@ -108,7 +108,9 @@ def _baked(targets: list[Target], bake: dict[str, Any], now: dict[Target, States
 
 
 def _checked(bake: dict[str, Any]) -> motion.Options:
-    way = arguments.blending(*(bake[name] for name in ("method", "turns", "axis", "space", "location", "scale", "differing")))
+    way = arguments.blending(
+        *(bake[name] for name in ("method", "turns", "axis", "space", "location", "scale", "differing"))
+    )
     timings = validate.timings(bake["frames"], bake["easing"], bake["ease"])
     return arguments.options(timings, way, bake["poses"], Precision(), None)
 
