@@ -12,6 +12,7 @@ from ..tools.refresh.made import Made
 from ._bake import bake, blend, capture, clear_captures, recall, swap_captures
 from ._bake_playback import bake_playback
 from ._convert import convert, rank_orders
+from ._gear import gear
 from ._origin import apply_rotation, move_origin
 from ._pivot import align, rotate, scale
 from ._refresh import forget, made_at, refresh
@@ -38,6 +39,7 @@ __all__ = [
     "clear_captures",
     "convert",
     "forget",
+    "gear",
     "made_at",
     "move_origin",
     "rank_orders",

@@ -27,6 +27,7 @@ from ...scene.timeline import spread
 from ...steps import Steps
 from .. import aim, bake_playback, roll
 from ..bake import remake as bake
+from ..gear import remake as gear
 from ..pivot import redo as pivot
 
 Remake = Callable[[Job, Mapping[Target, Recipe], tuple[float, float]], Steps[None]]
@@ -34,6 +35,7 @@ _TOOLS: dict[str, Remake] = {
     "aim": aim.remake,
     "bake": bake.REMAKE.key,
     "bake_playback": bake_playback.remake,
+    "gear": gear.REMAKE.key,
     "roll": roll.remake,
     "rotate": pivot.remake,
 }
