@@ -7,8 +7,8 @@ from ...curves.arrays import Floats
 from ...curves.forms import TURN
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
-from ...scene.clips.actions import ActionIndex
 from ...messages import Message
+from ...scene.clips.actions import ActionIndex
 from ...scene.objects.hierarchy import is_constrained, plays_plain_curves
 from ...scene.objects.spaces import States, inverse, orientation
 from ...scene.objects.targets import Target
@@ -25,6 +25,8 @@ _ROUNDING = 2e-7
 
 class Gearing(Follower):
     """One target that turns with the source."""
+
+    is_local = True
 
     def __init__(self, job: Job, options: Options, target: Target) -> None:
         super().__init__(target, job.precision.angle, [options.source])
@@ -86,8 +88,6 @@ def _is_known_to_be_slow(index: ActionIndex, source: Target) -> bool:
 def _steps_about(axis: Floats, rotations: Floats) -> Floats:
     """The angle about one of its own axes by which each rotation has turned from the one before."""
     return twists(rotmath.multiply(rotations, rotmath.rotation_between((0, 0, 1), axis)))
-
-
 
 
 def _require_few_turns(turns: float, times: Floats) -> None:
