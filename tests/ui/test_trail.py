@@ -101,7 +101,8 @@ def test_the_ticks_of_a_slerp_are_even_and_those_of_an_nlerp_are_not():
         assert ticks.times.tolist() == list(range(1, 14))
         steps = np.linalg.norm(np.diff(ticks.tips, axis=0), axis=1)
         spreads[method] = steps.max() / steps.min()
-    assert spreads["SLERP"] == pytest.approx(1) and spreads["NLERP"] > 1.4
+    assert spreads["SLERP"] == pytest.approx(1)
+    assert spreads["NLERP"] > 1.4
 
 
 def test_no_bake_is_promised_under_a_driver_or_a_constraint():
@@ -187,7 +188,8 @@ def test_drawing_plays_no_frame_and_the_timer_keeps_an_unkeyed_pose(window):
     try:
         watch.shown_in(window)
         assert not frames
-        assert settled(window) and frames
+        assert settled(window)
+        assert frames
         frames.clear()
         settled(window)
         assert not frames

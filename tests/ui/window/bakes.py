@@ -25,13 +25,13 @@ def preview_and_key_a_breakdown():
         with user.inside():
             bpy.ops.rotation_tools.capture(slot=slot)
     bpy.context.scene.frame_set(11)
-    yield from user.show("BLEND")
+    yield from user.show("BAKE")
     yield from ready()
-    yield from user.enter((yield from user.find("factor[")), "1.2")
+    yield from user.enter((yield from user.find("factor[", across=0.3)), "1.2")
     yield from user.settle()
     assert abs(degrees(cube().rotation_euler.z) - 120) < 0.01
     assert keyed_times() == [1, 21]
-    yield from user.click_button("rotation_tools.blend(")
+    yield from user.click_button("rotation_tools.blend(", across=0.75)
     yield from user.until(lambda: keyed_times() == [1, 11, 21], "the breakdown")
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from bpy.types import UILayout
 
+from ...hints import Values
 from ...sidebar import properties
 from ...sidebar.properties import Item
 from ...sidebar.widgets import draw_easing, draw_frames, draw_tolerances
@@ -39,7 +40,7 @@ _KEYS: list[Item] = [
 ]
 
 
-def differing(*, default: bool) -> Any:
+def differing(*, default: bool) -> properties.Property:
     """Whether the captured poses decide what is blended."""
     description = "Go from one captured pose's location and scale to the other's, wherever the two differ"
     return properties.flag("What Differs", description, default=default)
@@ -74,7 +75,7 @@ class BakeOptions:
     interpolation: properties.interpolation()
 
 
-def way_arguments(options: Any) -> dict[str, Any]:
+def way_arguments(options: Any) -> Values:
     """The arguments that `api.bake` and `api.blend` share."""
     return {
         "turns": -1 - options.turns if options.long_way else options.turns,
@@ -83,7 +84,7 @@ def way_arguments(options: Any) -> dict[str, Any]:
     }
 
 
-def motion_arguments(options: Any) -> dict[str, Any]:
+def motion_arguments(options: Any) -> Values:
     """The arguments of `api.bake` that shape its motion, but for the frames."""
     arguments = {name: getattr(options, name) for name in ("method", "easing", "ease", "poses")} | way_arguments(
         options

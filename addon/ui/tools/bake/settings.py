@@ -5,7 +5,7 @@ from typing import Any
 from bpy.types import PropertyGroup
 
 from ....messages import Message, joined
-from ...hints import Context
+from ...hints import Context, Values
 from ...operators import channels
 from ...operators.selection import selected, why_no_selection
 from ...reports import state
@@ -38,7 +38,7 @@ class PoseBakeSettings(BakeOptions, WayOptions, PropertyGroup):
     captured_at: properties.vector("Captured At", "Frames at which A and B were captured", size=2, subtype="NONE")
 
 
-def bake_values(context: Context) -> dict[str, Any]:
+def bake_values(context: Context) -> Values:
     """The panel's settings, for the Bake operator."""
     values = properties.values_of(settings_of(context).bake, BakeOptions, WayOptions)
     if edited := replacing(context, "BAKE"):
@@ -73,7 +73,7 @@ def aim_at_captures(context: Context, slot: str) -> None:
         settings.range_type, settings.frames = "TYPED", (now, now + abs(settings.frames[1] - settings.frames[0]))
 
 
-def breakdown_values(context: Context) -> dict[str, Any]:
+def breakdown_values(context: Context) -> Values:
     """The panel's settings, for keying the preview."""
     settings = settings_of(context).bake
     way = properties.values_of(settings, WayOptions)

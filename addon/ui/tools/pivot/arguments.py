@@ -6,12 +6,12 @@ from mathutils import Matrix, Quaternion, Vector
 
 from ....errors import RotationToolsError
 from ....messages import Message
-from ...hints import Context, Owner
+from ...hints import Context, Owner, Values
 
 _STILL = Matrix().freeze()
 
 
-def place(context: Context, options: Any, carry: Matrix = _STILL) -> dict[str, Any]:
+def place(context: Context, options: Any, carry: Matrix = _STILL) -> Values:
     """The pivot and the space. `api` knows no view, so directions in that space are handed over as global ones.
 
     `carry` takes picked points to where they are when the move starts: see `carrying`.
@@ -31,7 +31,7 @@ def start_frame(options: Any) -> float | None:
     return float(options.frames[0]) if options.timing == "ANIMATE" else None
 
 
-def timing(options: Any) -> dict[str, Any]:
+def timing(options: Any) -> Values:
     """How the move is applied."""
     return {
         "frames": options.frames[:] if options.timing == "ANIMATE" else None,
@@ -44,7 +44,7 @@ def timing(options: Any) -> dict[str, Any]:
     }
 
 
-def axis(options: Any, view: Quaternion | None, carry: Matrix) -> dict[str, Any]:
+def axis(options: Any, view: Quaternion | None, carry: Matrix) -> Values:
     """The axis as a vector, or as a second point."""
     if options.axis_type == "THROUGH":
         return {"through": (carry @ options.through)[:]}
@@ -69,7 +69,7 @@ def factors(options: Any) -> list[float]:
     return [options.factor * along for along in options.axis_factors]
 
 
-def alignment(context: Context, options: Any, view: Quaternion | None) -> dict[str, Any]:
+def alignment(context: Context, options: Any, view: Quaternion | None) -> Values:
     """The directions of an alignment."""
     return {
         "direction": options.direction[:] if options.direction_type == "VECTOR" else options.direction_type,

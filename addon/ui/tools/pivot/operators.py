@@ -9,7 +9,7 @@ from mathutils import Quaternion
 from ....errors import RotationToolsError
 from ....messages import Message
 from ....report import Report
-from ...hints import Context
+from ...hints import Context, Values
 from ...operators.inclusion import IncludeOptions, included
 from ...operators.job import JobOperator
 from ...operators.selection import required
@@ -40,7 +40,7 @@ class _Move(JobOperator):
 
     own_options: type
 
-    def shared_arguments(self, context: Context) -> dict[str, Any]:
+    def shared_arguments(self, context: Context) -> Values:
         """The pivot, the space and the timing, with the choices that the given properties imply."""
         from .carrying import since_pick
 

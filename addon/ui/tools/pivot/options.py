@@ -1,7 +1,5 @@
 """The options of Rotate, Scale and Align."""
 
-from typing import Any
-
 from ...sidebar import properties
 from ...sidebar.properties import Item
 
@@ -48,23 +46,23 @@ _UP_AXES: list[Item] = [
 ]
 
 
-def pivot_type(default: str, **more: Any) -> Any:
+def pivot_type(default: str, **more: object) -> properties.Property:
     """The kind of pivot."""
     return properties.choice("Pivot", "Point that stays in place", _PIVOTS, default=default, **more)
 
 
-def pivot(**more: Any) -> Any:
+def pivot(**more: object) -> properties.Property:
     """The pivot as a point."""
     return properties.vector("Point", "The pivot, in the world", subtype="TRANSLATION", **more)
 
 
-def angle(default: float) -> Any:
+def angle(default: float) -> properties.Property:
     """The angle of a turn."""
     description = "How far to turn, counterclockwise when the axis points at the viewer. It may be many turns"
     return properties.number("Angle", description, subtype="ANGLE", default=default, step=100)
 
 
-def unassigned(*, default: bool) -> Any:
+def unassigned(*, default: bool) -> properties.Property:
     """Whether Whole Animation reaches spare clips."""
     return properties.flag("Unassigned Clips", "Also change the clips that nothing plays at present", default=default)
 

@@ -74,7 +74,7 @@ def _draw_rotate_menu(layout: UILayout, context: Context) -> None:
 
 
 def _remove_hooks() -> None:
-    editing.unregister()
+    editing.HANDLERS.remove()
     for name in (".highlight", ".preview"):
         if module := if_imported(name, __package__):
             module.clear()
@@ -92,7 +92,7 @@ ROTATE = Page(
     menu=_draw_rotate_menu,
     settings=("pivot", PivotSettings),
     classes=(*operators.CLASSES, pick.ROTATION_TOOLS_OT_pick, *gizmo.CLASSES),
-    add_hooks=editing.register,
+    add_hooks=editing.HANDLERS.add,
     remove_hooks=_remove_hooks,
 )
 SCALE = Page(

@@ -1,14 +1,12 @@
 """Set the panel to a point, an edge or a face that has been picked."""
 
-from typing import Any
-
 import numpy as np
 from mathutils import Vector
 
 from ....scene.objects.targets import Target
 from ....scene.timeline import current_frame
 from ....tools.pivot.tipping import LEAST_RISE, rise, solid_points, tipping_angle
-from ...hints import Context
+from ...hints import Context, Values
 from ...operators.selection import required, selected, why_no_selection
 from ...sidebar.widgets import settings_of
 from ..refresh import editing
@@ -66,7 +64,7 @@ def use_edge(context: Context, start: Vector, end: Vector) -> None:
     settings.axis_type, settings.through = "THROUGH", _neat(start if is_backward else end)
 
 
-def tipping_over(context: Context, start: Vector, end: Vector) -> dict[str, Any]:
+def tipping_over(context: Context, start: Vector, end: Vector) -> Values:
     """Set the panel to tip the selection over an edge from the playhead on. Returns the values for Rotate."""
     points = solid_points([Target(owner) for owner in required(context)])
     angle = tipping_angle(points, np.array(start), np.array(end))

@@ -7,7 +7,7 @@ from bpy.props import PointerProperty
 from bpy.types import Object, PropertyGroup
 
 from ....messages import Message
-from ...hints import Context
+from ...hints import Context, Values
 from ...sidebar import properties
 from ...sidebar.widgets import settings_of
 from ..refresh.editing import replacing
@@ -15,7 +15,7 @@ from . import options
 from .options import AlignOptions, MoveOptions, ScaleOptions, TurnOptions
 
 
-def _side(axis: int, low: str, high: str) -> Any:
+def _side(axis: int, low: str, high: str) -> properties.Property:
     """One component of `corner`, as a choice of three."""
     letter = "XYZ"[axis]
     items: list[properties.Item] = [
@@ -65,7 +65,7 @@ class PivotSettings(MoveOptions, TurnOptions, ScaleOptions, AlignOptions, Proper
     )
 
 
-def move_values(context: Context, own: type) -> dict[str, Any]:
+def move_values(context: Context, own: type) -> Values:
     """The panel's settings, for the operator whose own options are `own`."""
     settings = settings_of(context).pivot
     values = properties.values_of(settings, MoveOptions, own)

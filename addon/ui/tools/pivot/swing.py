@@ -10,7 +10,7 @@ from ....curves.arrays import Floats
 from ....jobs.locks import with_locks
 from ....scene.objects.targets import Owner, Part, Target
 from ....scene.writing.transaction import Transaction
-from ...hints import Context
+from ...hints import Context, Values
 from . import arguments
 from .hinge import mounts_of, states_of, turned
 
@@ -56,7 +56,7 @@ class Swing:
             if getattr(target.owner, name)[:] != values:
                 setattr(target.owner, name, values)
 
-    def _find_who_moves(self, context: Context, turn: dict[str, Any]) -> list[api.Result]:
+    def _find_who_moves(self, context: Context, turn: Values) -> list[api.Result]:
         with Transaction() as meanwhile:
             meanwhile.set(context.scene.tool_settings, "use_keyframe_insert_auto", False)
             meanwhile.on_undo(self.restore)

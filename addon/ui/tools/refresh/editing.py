@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.types import Object, PropertyGroup, UILayout
 
-from ...hints import Context, Owner
+from ...handlers import Handlers
+from ...hints import Context, Owner, Values
 from ...operators import channels, running
 from ...operators.selection import selected
 from ...sidebar import properties
@@ -35,7 +36,7 @@ class EditingOptions:
     edited_selection: properties.text("Edited Selection", "What was selected at the start, as JSON", hidden=True)
 
 
-def replaces() -> Any:
+def replaces() -> properties.Property:
     """The operators' property."""
     return properties.number("Replaces", "A frame within an earlier result of this tool, which gives way", hidden=True)
 
@@ -80,7 +81,7 @@ def replacing(context: Context, page: str) -> dict[str, float]:
     return {"replaces": state.edited_frame} if is_selected else {}
 
 
-def draw_buttons(layout: UILayout, operator: str, values: dict[str, Any], text: str) -> None:
+def draw_buttons(layout: UILayout, operator: str, values: Values, text: str) -> None:
     """In place of a page's main button."""
     layout.separator(factor=0.5)
     row = prominent(layout).split(factor=0.62, align=True)
@@ -119,7 +120,7 @@ def _values_set_in(group: PropertyGroup) -> dict[str, object]:
     return {field.identifier: _plain(group, field) for field in fields}
 
 
-def _restore(group: PropertyGroup, values: dict[str, Any]) -> None:
+def _restore(group: PropertyGroup, values: Values) -> None:
     for field in _fields(group) * 2:  # twice, since setting one may preset another
         name = field.identifier
         if name not in values:
@@ -128,7 +129,6 @@ def _restore(group: PropertyGroup, values: dict[str, Any]) -> None:
             setattr(group, name, bpy.data.objects.get(values[name] or "") if field.type == "POINTER" else values[name])
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
 def _end_if_selection_changed(scene: Any, _depsgraph: object) -> None:
     state = scene.rotation_tools.refresh
     if not state.edited_page or scene != bpy.context.scene or running.is_busy():
@@ -140,24 +140,9 @@ def _end_if_selection_changed(scene: Any, _depsgraph: object) -> None:
         abandon(scene)
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
 def _end_all(*_: object) -> None:
     for scene in bpy.data.scenes:
         abandon(scene)
 
 
-def _occasions() -> list[tuple[Any, Any]]:
-    handlers = bpy.app.handlers
-    return [(handlers.depsgraph_update_post, _end_if_selection_changed), (handlers.undo_post, _end_all)]
-
-
-def register() -> None:
-    """End an edit when the selection changes, and on undo."""
-    for handlers, handler in _occasions():
-        handlers.append(handler)
-
-
-def unregister() -> None:
-    """Undo `register`."""
-    for handlers, handler in _occasions():
-        handlers.remove(handler)
+HANDLERS = Handlers(depsgraph_update_post=_end_if_selection_changed, undo_post=_end_all)

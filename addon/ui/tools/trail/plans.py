@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from ....tools.refresh.made import made_at
 from ....tools.trail import paths
 from ....tools.trail.tips import tip_of
 from ....tools.trail.trail import Path, Trail, sample_times, shown_frames
-from ...hints import Context
+from ...hints import Context, Values
 from ...operators.selection import selected
 from ...reports import state
 from ...sidebar.widgets import settings_of, shown_tool
@@ -44,7 +43,7 @@ class Plan:
     """Those, and their ancestors that are baked along with them."""
     frames: tuple[float, float]
     axis: str
-    bake: dict[str, Any] | None = None
+    bake: Values | None = None
     """The arguments of `api.bake` that shape its motion; and `posed_at`, the frames of a bake that it replaces."""
     faults: dict[Target, tuple[tuple[float, str], ...]] = field(default_factory=dict)
 
@@ -101,13 +100,13 @@ def _trail(plan: Plan, target: Target, times: Floats, now: Floats, baked: paths.
     return Trail(path, poses, Path.of(times, new, tip), np.array(plan.bake["frames"], float))
 
 
-def _baked(targets: list[Target], bake: dict[str, Any], now: dict[Target, States], times: Floats) -> paths.Baked:
+def _baked(targets: list[Target], bake: Values, now: dict[Target, States], times: Floats) -> paths.Baked:
     options, posed_at = _checked(bake), bake["posed_at"]
     describe = motion.requests(ActionIndex(), targets, options, posed_at and np.array(posed_at))
     return paths.Baked(now, times, describe, in_world=options.blending.in_world)
 
 
-def _checked(bake: dict[str, Any]) -> motion.Options:
+def _checked(bake: Values) -> motion.Options:
     way = arguments.blending(
         *(bake[name] for name in ("method", "turns", "axis", "space", "location", "scale", "differing"))
     )
@@ -115,7 +114,7 @@ def _checked(bake: dict[str, Any]) -> motion.Options:
     return arguments.options(timings, way, bake["poses"], Precision(), None)
 
 
-def _bake_arguments(context: Context, chosen: list[Target]) -> dict[str, Any] | None:
+def _bake_arguments(context: Context, chosen: list[Target]) -> Values | None:
     """None if the page is not set to a bake that can be made."""
     settings, bake = settings_of(context).bake, motion_arguments(settings_of(context).bake)
     try:

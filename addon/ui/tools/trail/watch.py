@@ -3,11 +3,9 @@
 Frames are only ever played from its timer, in short steps, and while nothing else is going on.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from time import perf_counter
 from traceback import print_exc
-from typing import Any
 
 import bpy
 from bpy.types import Depsgraph, Window
@@ -18,6 +16,7 @@ from ....scene.objects.targets import Target
 from ....scene.writing.transaction import Transaction
 from ....steps import Steps
 from ....tools.trail.trail import Trail
+from ...handlers import Handlers
 from ...hints import Context
 from ...idle import is_idle
 from ...operators.selection import selected
@@ -89,6 +88,7 @@ class Shown:
 @dataclass
 class _Watch:
     windows: dict[int, Shown] = field(default_factory=dict)
+    is_on: bool = False
     revision: int = 0
     is_playing_frames: bool = False
 
@@ -98,21 +98,18 @@ _watch = _Watch()
 
 def shown_in(window: Window) -> Shown:
     """What there is to draw. Safe while Blender draws; the first call starts the watch."""
-    if not bpy.app.timers.is_registered(tick):
-        stop()  # opening a file ends the timer alone
-        for handlers, handler in _occasions():
-            handlers.append(handler)
-        bpy.app.timers.register(tick)
+    if not _watch.is_on:
+        _watch.is_on = True
+        _HANDLERS.add()
+        bpy.app.timers.register(tick, persistent=True)
     return _watch.windows.setdefault(window.as_pointer(), Shown())
 
 
 def stop() -> None:
     """Leave no handler, no timer and no trail."""
-    _watch.windows.clear()
-    for handlers, handler in _occasions():
-        if handler in handlers:
-            handlers.remove(handler)
-    if bpy.app.timers.is_registered(tick):
+    if _watch.is_on:
+        _watch.is_on, _watch.windows = False, {}
+        _HANDLERS.remove()
         bpy.app.timers.unregister(tick)
 
 
@@ -180,12 +177,16 @@ def _invalidate(*_: object) -> None:
 
 def _after_an_update(_scene: object, depsgraph: Depsgraph) -> None:
     """Blender calls this for changes to the file, but not for playing it."""
-    if not _watch.is_playing_frames and any(map(depsgraph.id_type_updated, ("OBJECT", "ACTION", "ARMATURE"))):
+    updated = depsgraph.id_type_updated
+    if not _watch.is_playing_frames and (updated("OBJECT") or updated("ACTION") or updated("ARMATURE")):
         _invalidate()
 
 
-def _occasions() -> list[tuple[Any, Callable[..., None]]]:
-    handlers = bpy.app.handlers
-    # Blender does not tell of a change that a change of frame has overtaken, as happens during playback.
-    blind = handlers.undo_pre, handlers.redo_pre, handlers.load_pre, handlers.animation_playback_post
-    return [(handlers.depsgraph_update_post, _after_an_update), *((each, _invalidate) for each in blind)]
+# Blender does not tell of a change that a change of frame has overtaken, as happens during playback.
+_HANDLERS = Handlers(
+    depsgraph_update_post=_after_an_update,
+    undo_pre=_invalidate,
+    redo_pre=_invalidate,
+    load_pre=_invalidate,
+    animation_playback_post=_invalidate,
+)
