@@ -33,6 +33,7 @@ def move_origin(
     include: Action | Iterable[Action] | None = None,
     dry_run: bool = False,
     progress: Progress = None,
+    force: bool = False,
 ) -> Steps[Report]:
     """Put the origins of objects at a point, and rewrite every clip to match.
 
@@ -50,11 +51,13 @@ def move_origin(
         include: Unassigned actions that belong to the objects, such as those that a report has in `left_clips`.
         dry_run: Report without changing anything.
         progress: Called with the share of the work that is done.
+        force: Go ahead where something else would move, or cannot be checked. The report then asks for attention.
     """
     place = _pivot_arguments.place(point, space, head_tail, corner)
     precision = validate.precision(tolerance, location_tolerance, None, interpolation)
-    job = Job("Move Origin", _whole_objects(objects), precision, dry_run=dry_run, progress=progress)
-    return _origin.move_origin(job, validate.actions(include) or (), place, keep_motion=keep_motion, each=each)
+    targets, clips = _whole_objects(objects), validate.actions(include) or ()
+    job = Job("Move Origin", targets, precision, include=clips, force=bool(force), dry_run=dry_run, progress=progress)
+    return _origin.move_origin(job, place, keep_motion=keep_motion, each=each)
 
 
 @all_at_once
@@ -68,6 +71,7 @@ def apply_rotation(
     include: Action | Iterable[Action] | None = None,
     dry_run: bool = False,
     progress: Progress = None,
+    force: bool = False,
 ) -> Steps[Report]:
     """Clear the present rotation of objects into their data, and with `scale` their scale, while all plays as before.
 
@@ -75,8 +79,11 @@ def apply_rotation(
     for the rest.
     """
     precision = validate.precision(tolerance, location_tolerance, None, interpolation)
-    job = Job("Apply Rotation", _whole_objects(objects), precision, dry_run=dry_run, progress=progress)
-    return _origin.apply_rotation(job, validate.actions(include) or (), scale=scale)
+    targets, clips = _whole_objects(objects), validate.actions(include) or ()
+    job = Job(
+        "Apply Rotation", targets, precision, include=clips, force=bool(force), dry_run=dry_run, progress=progress
+    )
+    return _origin.apply_rotation(job, scale=scale)
 
 
 def _whole_objects(objects: Object | Iterable[Object]) -> list[Target]:

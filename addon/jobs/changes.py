@@ -107,6 +107,14 @@ def overruled(reason: str, *, code: str, force: bool, bake: ToBake = False) -> s
     return Message("Converted anyway: {}", reason)
 
 
+def despite(objection: Obstacle, *, force: bool) -> Figures:
+    """The warning for an objection about something else than the target. Without `force`, the target is skipped."""
+    if not force:
+        objection.can_force = True
+        raise objection
+    return Figures(notes=(Message("Done anyway: {}", str(objection)),), has_side_effects=True)
+
+
 def out_of_tolerance(part: Part, error: float, frame: float) -> str:
     """The objection to a fit that missed its tolerance."""
     size = f"{math.degrees(error):.3g}°" if part == "rotation" else Message("{:.3g} units", error)

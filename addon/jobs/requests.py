@@ -91,6 +91,8 @@ class OverFrames(Request):
     """Every object that shares the active action is to play it, so none gets a copy."""
     takes_over: tuple[Part, ...] = ()
     """The parts whose endless turn ends at the first frame: it is written out up to there, and its later keys go."""
+    sampled: Floats | None = None
+    """For a motion that joins samples, their times. Keys then lie near the samples, as with Simplify."""
 
     @property
     def frames(self) -> tuple[float, float]:

@@ -1,7 +1,6 @@
 """The checks that every tool gets. Wherever more than plain curves has a say, its changes are put on trial."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
 from math import degrees
@@ -26,6 +25,7 @@ from .nla_blending import blending_of
 from .precision import Precision
 from .requests import Edit, InClips
 from .trial import Check, Outcome, Trial, try_changes, verdict_with
+from .views import all_tracks_shown
 
 if TYPE_CHECKING:
     from .job import Job
@@ -202,11 +202,8 @@ class _ChannelsStay(_SpotCheck):
     def play(self) -> Steps[_Seen]:
         yield 0.0
         seen = [_played(self.targets, self._times, _channels)]
-        # A tweaked or soloed track hides others for now, but they are part of the shot.
         if hiding := [data for obj in self._objects if (data := obj.animation_data) and nla.hides_tracks(data)]:
-            with ExitStack() as stack:
-                for data in hiding:
-                    stack.enter_context(nla.all_tracks_shown(data))
+            with all_tracks_shown(hiding):
                 seen.append(_played(self.targets, self._times, _channels))
         return {target: np.array([each[target] for each in seen]) for target in self.targets}
 

@@ -40,11 +40,9 @@ def can_shear(obj: Any) -> bool:
 def require_transformable(obj: Any, matrix: Floats) -> None:
     """Refuse an object whose data cannot take a matrix."""
     if obj.type == "EMPTY":
-        has_field = obj.field is not None and obj.field.type != "NONE"
-        if obj.instance_type == "COLLECTION" or obj.empty_display_type == "IMAGE" or has_field:
+        if obj.instance_type == "COLLECTION" or obj.empty_display_type == "IMAGE":
             raise Obstacle(
-                "Its collection, image or force field has no data that could stay in place. "
-                "Parent it to an empty, and animate that.",
+                "Its collection or image has no data that could stay put. Parent it to an empty, and animate that.",
                 code="UNSUPPORTED_DATA",
             )
         return
@@ -57,11 +55,6 @@ def require_transformable(obj: Any, matrix: Floats) -> None:
         raise Obstacle("Its data is linked from another file. Make the data local, or edit that file.", code="LINKED")
     if obj.mode not in ("OBJECT", "POSE") or obj.data.is_editmode:
         raise Obstacle("It is in Edit Mode, or being sculpted or painted. Switch to Object Mode.", code="EDIT_MODE")
-    if obj.particle_systems and not np.allclose(np.linalg.svd(matrix[:3, :3], compute_uv=False), 1, atol=ROUNDING):
-        raise Obstacle(
-            "Its particles or hair would change size. Leave its scale as it is, or convert them first.",
-            code="UNSUPPORTED_DATA",
-        )
     if obj.type == "FONT" and not np.allclose([*matrix[:3, :3].flat, matrix[2, 3]], [*np.eye(3).flat, 0], atol=1e-5):
         raise Obstacle(
             "Text can only slide within its own plane. Convert it to a mesh or a curve first.", code="UNSUPPORTED_DATA"

@@ -60,7 +60,7 @@ class Keys:
             rewrites += self._locations(target)
         if rebase.turns:
             require_undriven(target, "rotation")
-            settings.append((target.owner, target.rotation_property, _cleared(target)))
+            settings.append((target.owner, target.rotation_property, self._present(target)))
             rewrites += self._rotations(target)
         if not is_identity(rebase.scale):
             require_undriven(target, "scale")
@@ -155,14 +155,29 @@ class Keys:
                 if isinstance(form, QuaternionForm):
                     curves = exact.linear_image(old, move(np.eye(4)).T, np.zeros(4))
                 else:
-                    curves = _shifted(old, move, target.values(name), self._bounds(clip), alone=len(sources) == 1)
+                    curves = _shifted(
+                        old,
+                        move,
+                        self._present(target) - target.values(name),
+                        self._bounds(clip),
+                        alone=len(sources) == 1,
+                    )
             if curves:
                 yield Rewrite(clip, name, old, [Refitted(curves)])
             elif clip == active:
                 piece = self._refit(target, "rotation", clip, _with_knot(old, now), move)
-                yield Rewrite(clip, name, old, [piece], partial(_unwound, old, now, _cleared(target)))
+                yield Rewrite(clip, name, old, [piece], partial(_unwound, old, now, self._present(target)))
             else:
                 yield Rewrite(clip, name, old, [self._refit(target, "rotation", clip, old, move)])
+
+    def _present(self, target: Target) -> Floats:
+        """The new rotation values. Where there is no rotation left an axis stays, for keys on the angle alone."""
+        form, values = target.form("rotation"), target.values(target.rotation_property)
+        turned, identity = self.rebase.turned(target.rotation()), np.array(form.identity)
+        if rotmath.angle_between(turned, form.poses(identity)) > _EXACT:
+            return form.nearest(turned, values)
+        values[list(form.angles)] = 0
+        return values if form.angles else identity
 
     def _turned_offsets(self, rotations: Floats) -> Floats:
         """A combined layer acts in the object's own axes, so it turns with those."""
@@ -189,13 +204,6 @@ def _image(matrix: Floats, offset: Floats, vectors: Floats) -> Floats:
     return np.asarray(vectors @ matrix.T + offset)
 
 
-def _cleared(target: Target) -> Floats:
-    """The values for no rotation. An axis stays, for the sake of keys on the angle alone."""
-    form, values = target.form("rotation"), target.values(target.rotation_property)
-    values[list(form.angles)] = 0
-    return values if form.angles else np.array(form.identity)
-
-
 def _each_alone(old: Channels, matrix: Floats, offset: Floats) -> list[Curve | None] | None:
     """The old curves with new values, where each new channel follows a single old one."""
     sources = np.abs(matrix).argmax(axis=1)
@@ -212,14 +220,17 @@ def _each_alone(old: Channels, matrix: Floats, offset: Floats) -> list[Curve | N
 
 
 def _shifted(
-    old: Channels, move: Callable[[Floats], Floats], present: Floats, bounds: tuple[float, float], *, alone: bool
+    old: Channels, move: Callable[[Floats], Floats], gain: Floats, bounds: tuple[float, float], *, alone: bool
 ) -> list[Curve | None] | None:
-    """The old angles with a constant added, where that plays right, as for a spin about one axis."""
+    """The old angles with a constant added, where that plays right, as for a spin about one axis.
+
+    `gain` is what the present values get, and is tried first.
+    """
     form, keys = old.form, old.keyed_times
     times = np.concatenate([keys, keys[:-1] + 0.37 * np.diff(keys), np.linspace(*bounds, 97)])
-    values, is_angle = old.values(times), np.isin(np.arange(len(present)), form.angles)
+    values, is_angle = old.values(times), np.isin(np.arange(len(gain)), form.angles)
     wanted = move(form.poses(values))
-    for number, shift in enumerate([-present * is_angle, form.nearest(wanted[0], np.array(form.identity)) - values[0]]):
+    for number, shift in enumerate([gain * is_angle, form.nearest(wanted[0], np.array(form.identity)) - values[0]]):
         if rotmath.angle_between(form.poses(values + shift), wanted).max() > _EXACT:
             continue
         curves = list(old.curves)
@@ -241,9 +252,9 @@ def _with_knot(old: Channels, now: Floats) -> Channels:
     return replace(old, curves=(*old.curves, marker))
 
 
-def _unwound(old: Channels, now: Floats, cleared: Floats, pieces: list[Refitted]) -> Refitted:
-    """The new curves, spelled so that the present frame shows zeros rather than whole turns."""
+def _unwound(old: Channels, now: Floats, present: Floats, pieces: list[Refitted]) -> Refitted:
+    """The new curves, spelled so that the present frame shows these values, with no whole turns added."""
     (new,) = pieces
     played = Channels(VectorForm(), tuple(new.curves), old.rest).values(now)[0]
-    gains, shifts = old.form.respelling(played, cleared)
+    gains, shifts = old.form.respelling(played, present)
     return replace(new, curves=[curve.mapped(*each) for curve, *each in zip(new.keyed, gains, shifts, strict=True)])

@@ -43,17 +43,14 @@ class Rebase:
     """The matrix that scales are multiplied by."""
     settings: Sequence[Setting] = ()
     notes: Sequence[str] = ()
+    keeps_motion: bool = True
+    """Whether all is to play as before, rather than only to look so at the present frame."""
 
     @property
     def factor(self) -> float:
         """What lengths in the data are multiplied by."""
         factor = float(np.cbrt(np.linalg.det(self.data)))
         return 1.0 if abs(factor - 1) < 1e-6 else factor
-
-    @property
-    def keeps_motion(self) -> bool:
-        """Whether all is to play as before, rather than only to look so at the present frame."""
-        return self.anchor is not None or not self.offset.any()
 
     def turned(self, rotations: Floats) -> Floats:
         """The new rotations for old ones."""
@@ -73,7 +70,8 @@ def moved_origin(target: Target, world: Floats, point: Floats, *, keep_motion: b
     anchor = np.linalg.solve(world[:, :3], point - world[:, 3])
     rotation = rotmath.multiply(target.delta_rotation(), target.rotation())
     offset = rotmath.rotate_vectors(rotation, anchor * target.values("scale") * target.values("delta_scale"))
-    return Rebase(target, rotmath.translation_matrix(-anchor), offset=offset, anchor=anchor if keep_motion else None)
+    data = rotmath.translation_matrix(-anchor)
+    return Rebase(target, data, offset=offset, anchor=anchor if keep_motion else None, keeps_motion=keep_motion)
 
 
 def applied_rotation(target: Target, clips: Clips, *, scale: bool, inherited: bool) -> Rebase:

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import Obstacle
-from ...messages import Message
 from ...scene.clips.actions import constraints_of
 from ...scene.objects.object_data import BENDY_OFFSETS
 from ...scene.objects.spaces import transformed
@@ -65,13 +63,6 @@ def settings(rebase: Rebase, dependents: list[Any]) -> Iterator[Setting]:
     obj: Any = rebase.target.object
     data, undone = rebase.data, np.linalg.inv(rebase.data)
     for user in dependents:
-        if any(layer.parent == obj for layer in getattr(user.data, "layers", ())):
-            raise Obstacle(
-                Message(
-                    "A layer of '{}' is parented to it, and would jump. Parent the whole object instead.", user.name
-                ),
-                code="MOVES_OTHERS",
-            )
         if user.parent == obj:
             yield user, "matrix_parent_inverse", _for_child(rebase, user) @ np.array(user.matrix_parent_inverse)
         for owner, constraint in constraints_of(user):

@@ -1,0 +1,113 @@
+"""The ways of playing a scene that together show what some objects do: the shot, hidden tracks, and idle clips."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from dataclasses import dataclass, field
+from functools import partial
+
+import bpy
+import numpy as np
+from bpy.types import AnimData, Object
+
+from ..curves.arrays import Floats
+from ..curves.channels import distinct
+from ..playback.spare_clips import auditioned
+from ..scene.clips import fcurves, nla
+from ..scene.clips.actions import uses_of
+from ..scene.clips.clip import Clip, clip_of, clips_in
+from ..scene.timeline import current_frame, scattered, scene_range
+
+_IN_SHOT, _IN_CLIP, _IN_ALL_CLIPS = 24, 10, 200
+"""Times to play. The fitter has measured the keys throughout, and what else goes wrong does so for long."""
+_SWITCHES = ("influence", "enabled", "mute", "show_viewport", "show_render", '"]')
+"""How the paths end whose keys may let something act for a moment only."""
+
+
+@dataclass(frozen=True)
+class View:
+    """Some times at which to look."""
+
+    times: Floats
+    staged: Callable[[], AbstractContextManager[object]] = nullcontext
+    """Sets the scene up meanwhile."""
+    clips: Mapping[Object, str] = field(default_factory=dict)
+    """The names of the idle clips that it plays."""
+    is_unkeyed: bool = False
+    """Look at the present pose with its unkeyed changes, rather than at what the keys play."""
+
+
+def present() -> View:
+    """What shows now."""
+    return View(np.array([current_frame()]), is_unkeyed=True)
+
+
+def shot(objects: Collection[Object], dependents: Iterable[Object] = ()) -> list[View]:
+    """The scene's frames, the objects' actions and strips, and the times at which their dependents are switched."""
+    playing = [_range(use.clip) for obj in objects for use in uses_of(obj) if use.kind == "ACTIVE"]
+    strips, switches = nla.telling_times(objects), distinct(*_switch_times(dependents))
+    across = [_across([scene_range()], _IN_SHOT), _across(playing, _IN_SHOT), [current_frame()]]
+    times = np.unique(np.concatenate([*across, _at_most(strips, _IN_ALL_CLIPS), _at_most(switches, 2 * _IN_SHOT)]))
+    hiding = [data for obj in objects if (data := obj.animation_data) and nla.hides_tracks(data)]
+    return [View(times), View(times, partial(all_tracks_shown, hiding))] if hiding else [View(times)]
+
+
+def idle_clips(clips: Mapping[Object, Sequence[Clip]]) -> list[View]:
+    """Each of the objects' clips that do not play, in turn."""
+    views, count = [], max(map(len, clips.values()), default=0)
+    for number in range(count):
+        chosen = {obj: own[number] for obj, own in clips.items() if number < len(own)}
+        times = _across(list(map(_range, chosen.values())), int(np.clip(_IN_ALL_CLIPS // count, 2, _IN_CLIP)))
+        staged = partial(_playing, {obj: _finder(obj, clip) for obj, clip in chosen.items()})
+        views.append(View(times, staged, {obj: clip.name for obj, clip in chosen.items()}))
+    return views
+
+
+@contextmanager
+def all_tracks_shown(stacks: Iterable[AnimData]) -> Iterator[None]:
+    """A tweaked or soloed track hides others for now, but they are part of the shot."""
+    with ExitStack() as restore:
+        for data in stacks:
+            restore.enter_context(nla.all_tracks_shown(data))
+        yield
+
+
+def _switch_times(objects: Iterable[Object]) -> Iterator[Floats]:
+    for obj in objects:
+        clip = clip_of(obj.animation_data)
+        for path, curves in clip.by_path().items() if clip else ():
+            if path.endswith(_SWITCHES):
+                yield nla.keying_time(obj.animation_data).to_scene(fcurves.key_times(curves))
+
+
+def _at_most(times: Floats, count: int) -> Floats:
+    return times[:: len(times) // count + 1]
+
+
+def _range(clip: Clip) -> tuple[float, float]:
+    first, last = map(nla.scene_time().to_scene, clip.action.frame_range[:])
+    return first, last
+
+
+def _across(ranges: list[tuple[float, float]], count: int) -> Floats:
+    """Times dealt out among some ranges."""
+    if not ranges:
+        return np.empty(0)
+    first, last = np.resize(np.unique(ranges, axis=0), (count, 2)).T
+    return np.unique(first + (last - first) * scattered(count))
+
+
+def _finder(obj: Object, clip: Clip) -> Callable[[], Clip]:
+    """Finds a clip again, or the copy that has taken its place because it was shared or linked."""
+    holder = next((use.holder for use in uses_of(obj) if use.clip == clip), None)
+
+    def find() -> Clip:
+        action = holder.action if holder else bpy.data.actions.get((clip.name, None)) or clip.action
+        return next(
+            (each for each in clips_in(action) if clip.slot and each.slot.handle == clip.slot.handle), Clip(action)
+        )
+
+    return find
+
+
+def _playing(finders: Mapping[Object, Callable[[], Clip]]) -> AbstractContextManager[None]:
+    return auditioned({obj: find() for obj, find in finders.items()})
