@@ -25,17 +25,21 @@ TABS = 26
 
 
 def main() -> None:
-    """Start Blender on a virtual screen, and take each picture that it asks for."""
-    from build import build
-
+    """Take the pictures that the command line asks for."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--pages", type=Path, help="folder for a picture of each page, in each editor")
     parser.add_argument("--language", default="en_US", help="Blender's name for it, such as zh_HANS")
     arguments = parser.parse_args()
+    photograph(__file__, arguments.pages or IMAGES, arguments.language, "pages" if arguments.pages else "manual")
+
+
+def photograph(script: str, output: Path, *arguments: str) -> None:
+    """Start Blender on a virtual screen with `--python script -- ZIP REQUEST *arguments`, and take what it asks for."""
+    from build import build
+
     blender = shutil.which(os.environ.get("ROTATION_TOOLS_BLENDER", ""))
     if blender is None:
         sys.exit("Set ROTATION_TOOLS_BLENDER to a Blender executable.")
-    output = arguments.pages or IMAGES
     output.mkdir(parents=True, exist_ok=True)
     screen_command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{WIDTH}x{HEIGHT}x24"]
     with (
@@ -46,8 +50,8 @@ def main() -> None:
             environment = {**os.environ, "DISPLAY": f":{screen.stdout.readline().strip()}"}
             environment["BLENDER_USER_RESOURCES"] = folder
             request = Path(folder, "request")
-            command = [blender, "--factory-startup", "--enable-event-simulate", "--python", __file__, "--"]
-            command += [build(folder), request, arguments.language, "pages" if arguments.pages else "manual"]
+            command = [blender, "--factory-startup", "--enable-event-simulate", "--python", script, "--"]
+            command += [build(folder), request, *arguments]
             with subprocess.Popen(command, cwd=ROOT, env=environment) as session:
                 while session.poll() is None:
                     if request.exists() and request.read_text():

@@ -32,6 +32,7 @@ CALLS = [
     ("cancel_edit", {}),
     ("roll", {"frames": (0, 20), "radius": 0.5}),
     ("aim", {"frames": (0, 20)}),
+    ("gear", {"frames": (0, 20), "source": "Other"}),
     ("refresh", {}),
     ("forget", {}),
     ("scale", {"factor": 2}),
@@ -67,6 +68,7 @@ def install_and_run(archive):
     assert dir(bpy.ops.rotation_tools) == []
     bpy.ops.preferences.addon_enable(module=MODULE)
 
+    stage.animate(stage.empty("Other"), {0: (0, 0, 0), 20: (0, 0, 90)})
     obj = stage.animate(stage.empty(), {1: (0, 0, 179), 2: (0, 0, -179)})
     obj.select_set(True)
     bpy.context.view_layer.objects.active = obj

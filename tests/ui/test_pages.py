@@ -27,6 +27,7 @@ SAVED = [
     ("AIM", "BAKE", "AIM"),
     ("MOVE_ORIGIN", "CONVERT", "MOVE_ORIGIN"),
     ("APPLY_ROTATION", "CONVERT", "APPLY_ROTATION"),
+    ("GEAR", "BAKE", "GEAR"),
 ]
 
 

@@ -28,10 +28,10 @@ def imports_of_enabling():
 
     found, plain = set(), builtins.__import__
 
-    def noting(name, scope=None, own=None, names=(), level=0):
-        module = plain(name, scope, own, names, level)
-        if (by := (scope or {}).get("__name__", "")).startswith("rotation_tools"):
-            within = (f"{module.__name__}.{each}" for each in names or ())
+    def noting(name, globals=None, locals=None, fromlist=(), level=0):
+        module = plain(name, globals, locals, fromlist, level)
+        if (by := (globals or {}).get("__name__", "")).startswith("rotation_tools"):
+            within = (f"{module.__name__}.{each}" for each in fromlist or ())
             found.update((by, each) for each in (module.__name__, *within) if each in sys.modules)
         return module
 

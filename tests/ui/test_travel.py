@@ -1,4 +1,4 @@
-"""The operators of Roll and Aim."""
+"""The operators of Roll, Aim and Gear."""
 
 from math import radians
 
@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import stage
-from interface import chosen, ops
+from interface import about_z, chosen, ops, prop, settings, z_at
+from rotation_tools.ui.tools.gear import gear_values
 from travels import straight
 
 pytestmark = pytest.mark.usefixtures("enabled")
@@ -44,3 +45,12 @@ def test_the_up_axis_suits_the_axis_that_points():
     car = chosen(straight(stage.empty(), 3))
     ops.aim(direction="Y")
     assert np.degrees(car.rotation_euler) == pytest.approx((0, 0, -90), abs=1e-3)
+
+
+def test_the_panel_gears_the_selection_but_not_its_source():
+    source, wheel = about_z(prop("Source"), {1: 0, 41: 720}, "LINEAR"), prop("Wheel")
+    with pytest.raises(RuntimeError, match="Choose the object that drives"):
+        ops.gear(**gear_values(bpy.context))
+    settings().gear.source, settings().gear.ratio = source, -0.5
+    assert ops.gear(**gear_values(bpy.context)) == {"FINISHED"}
+    assert (z_at(wheel, 31), z_at(source, 31)) == pytest.approx((-270, 540), abs=0.1)

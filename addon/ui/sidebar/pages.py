@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..tools import gear
 from ..tools.bake import panel as bake
 from ..tools.bake_playback import panel as bake_playback
 from ..tools.convert import panel as convert
@@ -42,7 +43,7 @@ GROUPS = (
         "BAKE",
         "Bake",
         "Turn a slerp, or any other motion, into few ordinary keys",
-        {"Slerp": bake.PAGE, "Playback": bake_playback.PAGE, "Roll": travel.ROLL, "Aim": travel.AIM},
+        {"Slerp": bake.PAGE, "Playback": bake_playback.PAGE, "Roll": travel.ROLL, "Aim": travel.AIM, "Gear": gear.PAGE},
     ),
     Group(
         "CLEAN_UP",

@@ -56,10 +56,12 @@ def start_afresh():
             bpy.ops.object.mode_set(mode="OBJECT")
         bpy.data.batch_remove([*bpy.data.objects, *bpy.data.actions])
         bpy.ops.mesh.primitive_cube_add(location=(2, 0, 0))
-    for group in (getattr(settings(), each.identifier) for each in settings().bl_rna.properties):
-        for each in group.bl_rna.properties if isinstance(group, bpy.types.PropertyGroup) else ():
+    for name, _ in (each.settings for each in user.addon("sidebar.pages").FEATURES if each.settings):
+        group = getattr(settings(), name)
+        for each in group.bl_rna.properties:
             group.property_unset(each.identifier)
     scene.tool_settings.use_keyframe_insert_auto = False
+    scene.frame_end = 250
     scene.frame_set(1)
     view = user.region().data
     view.view_perspective, view.view_rotation = "ORTHO", (1, 0, 0, 0)

@@ -3,6 +3,7 @@
 Everything that takes time is a generator: each `yield` lets Blender handle the events so far and redraw.
 """
 
+import os
 import time
 import traceback
 from importlib import import_module
@@ -11,6 +12,7 @@ import bpy
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Vector
 
+MODULE = "bl_ext.user_default.rotation_tools"
 PATIENCE = 30
 ROW = 12
 """Pixels between the places where a button is looked for; well under a button's height."""
@@ -140,6 +142,16 @@ def is_running(operator):
     return any(each.bl_idname == f"ROTATION_TOOLS_OT_{operator}" for each in window().modal_operators)
 
 
+def refusal(operator, **arguments):
+    """The message with which an operator turns a call down."""
+    try:
+        with inside():
+            getattr(bpy.ops.rotation_tools, operator)(**arguments)
+    except RuntimeError as error:
+        return str(error)
+    raise AssertionError(f"{operator} went ahead")
+
+
 def redo_with(name, text):
     """Type into a field of the redo panel, which is opened first if need be."""
     yield from until(lambda: region("HUD") and region("HUD").height > 1, "the redo panel")
@@ -151,7 +163,7 @@ def redo_with(name, text):
 
 def addon(module):
     """A module of the installed add-on's interface."""
-    return import_module(f"bl_ext.user_default.rotation_tools.ui.{module}")
+    return import_module(f"{MODULE}.ui.{module}")
 
 
 def show(tool, *, options=False):
@@ -209,7 +221,11 @@ def install(archive):
     preferences.view.smooth_view = 0
     preferences.system.use_region_overlap = False  # which also stops the sidebar from sliding in
     preferences.system.viewport_aa = "OFF"
-    bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+    try:
+        bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+    except RuntimeError:  # left to itself, Blender would stay open for good
+        traceback.print_exc()
+        os._exit(1)
 
 
 def run(steps):

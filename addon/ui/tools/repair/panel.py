@@ -17,6 +17,7 @@ from ...sidebar.widgets import (
     scope_value,
     settings_of,
 )
+from ..trail import gizmo as trail
 from . import operators, options
 from .findings import ROTATION_TOOLS_UL_findings, finding_at
 from .options import ScopeOptions, SimplifyOptions
@@ -48,6 +49,7 @@ def _draw_repair(layout: UILayout, context: Context) -> None:
     row = prominent(layout)
     button(row, "check", scope_values(context), text="Check")
     button(row, "repair", scope_values(context), text="Repair")
+    trail.draw_toggle(row, context)
     if state.latest.findings:
         _draw_findings(layout, context)
     elif state.latest.findings is not None and state.latest.report and not state.latest.report.needs_attention:
@@ -88,6 +90,7 @@ REPAIR = Page(
     icon="BRUSH_DATA",
     manual="clean-up",
     draw=_draw_repair,
+    options=trail.draw_options,
     menu=_draw_repair_menu,
     in_editors=True,
     settings=("repair", RepairSettings),

@@ -14,14 +14,14 @@ def draw_roll(layout: UILayout, holder: RollOptions) -> None:
     checkbox(layout, holder, "from_bounds")
     if not holder.from_bounds:
         layout.prop(holder, "radius")
-    _draw_range(layout, holder)
+    draw_range(layout, holder)
 
 
 def draw_roll_options(layout: UILayout, holder: RollOptions) -> None:
     """The ground and the keys."""
     layout.prop(holder, "up")
     layout.prop(holder, "slopes")
-    _draw_keys(layout, holder)
+    draw_keys(layout, holder)
 
 
 def draw_aim(layout: UILayout, context: Context, holder: AimOptions) -> None:
@@ -35,7 +35,7 @@ def draw_aim(layout: UILayout, context: Context, holder: AimOptions) -> None:
         layout.prop(holder, "limit_roll")
         if holder.limit_roll:
             layout.prop(holder, "max_roll_speed")
-    _draw_range(layout, holder)
+    draw_range(layout, holder)
 
 
 def draw_aim_options(layout: UILayout, holder: AimOptions) -> None:
@@ -44,15 +44,17 @@ def draw_aim_options(layout: UILayout, holder: AimOptions) -> None:
     row = layout.row()
     row.active = holder.to_type == "TRAVEL"
     row.prop(holder, "smoothing")
-    _draw_keys(layout, holder)
+    draw_keys(layout, holder)
 
 
-def _draw_range(layout: UILayout, holder: RangeOptions) -> None:
+def draw_range(layout: UILayout, holder: RangeOptions) -> None:
+    """The range, and its frames if they are typed."""
     layout.prop(holder, "range_type")
     if holder.range_type == "TYPED":
         draw_frames(layout, holder)
 
 
-def _draw_keys(layout: UILayout, holder: RangeOptions) -> None:
+def draw_keys(layout: UILayout, holder: RangeOptions) -> None:
+    """The kind of keys, and how closely they follow."""
     layout.prop(holder, "interpolation")
     layout.prop(holder, "tolerance")

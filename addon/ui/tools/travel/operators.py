@@ -1,18 +1,17 @@
 """The operators of Roll and Aim."""
 
 from functools import partial
-from typing import Any
 
 from bpy.types import UILayout
 
 from ....report import Report
-from ...hints import Context, Values
+from ...hints import Context
 from ...operators.job import JobOperator
 from ...operators.selection import required
 from ...sidebar import properties
 from ..pivot.arguments import owner_named
 from . import fields
-from .options import AimOptions, RollOptions
+from .options import AimOptions, RollOptions, keying
 
 
 class ROTATION_TOOLS_OT_roll(RollOptions, JobOperator):
@@ -27,6 +26,7 @@ class ROTATION_TOOLS_OT_roll(RollOptions, JobOperator):
     def call(self, context: Context) -> partial[Report]:
         from .... import api
 
+        self.imply("frames", "range_type", "TYPED")
         self.imply("radius", "from_bounds", False)
         return partial(
             api.roll,
@@ -34,7 +34,9 @@ class ROTATION_TOOLS_OT_roll(RollOptions, JobOperator):
             radius=None if self.from_bounds else self.radius,
             axle=None if self.axle == "NONE" else self.axle,
             slopes=self.slopes,
-            **_shared(context, self),
+            up=self.up,
+            dry_run=self.dry_run,
+            **keying(context, self),
         )
 
     def draw_fields(self, layout: UILayout, context: Context) -> None:
@@ -55,6 +57,7 @@ class ROTATION_TOOLS_OT_aim(AimOptions, JobOperator):
     def call(self, context: Context) -> partial[Report]:
         from .... import api
 
+        self.imply("frames", "range_type", "TYPED")
         self.imply("max_roll_speed", "limit_roll", True)
         if not self.is_given("to_type") and not self.to_object:
             self.to_type = "TRAVEL"
@@ -73,25 +76,11 @@ class ROTATION_TOOLS_OT_aim(AimOptions, JobOperator):
             up_axis=up_axes.get(self.up_axis, self.up_axis),
             max_roll_speed=self.max_roll_speed if self.limit_roll else None,
             smoothing=self.smoothing or None,
-            **_shared(context, self),
+            up=self.up,
+            dry_run=self.dry_run,
+            **keying(context, self),
         )
 
     def draw_fields(self, layout: UILayout, context: Context) -> None:
         fields.draw_aim(layout, context, self)
         fields.draw_aim_options(layout, self)
-
-
-def _shared(context: Context, operator: Any) -> Values:
-    operator.imply("frames", "range_type", "TYPED")
-    if operator.range_type == "SCENE":
-        scene = context.scene
-        previews = scene.use_preview_range
-        frames = (
-            (scene.frame_preview_start, scene.frame_preview_end) if previews else (scene.frame_start, scene.frame_end)
-        )
-    else:
-        frames = operator.frames[:]
-    return {
-        "frames": frames,
-        **{name: getattr(operator, name) for name in ("up", "tolerance", "interpolation", "dry_run")},
-    }

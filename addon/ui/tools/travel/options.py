@@ -3,6 +3,7 @@
 from math import radians
 
 from ....messages import Message
+from ...hints import Context, Values
 from ...sidebar import properties
 from ...sidebar.properties import Item
 
@@ -29,18 +30,34 @@ _UP_AXES: list[Item] = [
 
 
 class RangeOptions:
-    """What the two tools share."""
+    """Which frames are keyed, and how. Gear has these too."""
 
     range_type: properties.choice("Range", "Frames to key. The rotation keys between them are replaced", _RANGES)
     frames: properties.frames()
-    up: properties.choice(
-        "Up Is", "Direction in the world that counts as up", properties.signed_axes("The world's {} axis"), default="Z"
-    )
     interpolation: properties.interpolation()
     tolerance: properties.tolerance()
 
 
-class RollOptions(RangeOptions):
+class TravelOptions(RangeOptions):
+    """What Roll and Aim share."""
+
+    up: properties.choice(
+        "Up Is", "Direction in the world that counts as up", properties.signed_axes("The world's {} axis"), default="Z"
+    )
+
+
+def keying(context: Context, options: RangeOptions) -> Values:
+    """The options as `api` takes them. The scene's range is the one that plays."""
+    scene, frames = context.scene, options.frames[:]
+    if options.range_type == "SCENE":
+        previews = scene.use_preview_range
+        frames = (
+            (scene.frame_preview_start, scene.frame_preview_end) if previews else (scene.frame_start, scene.frame_end)
+        )
+    return {"frames": frames, "tolerance": options.tolerance, "interpolation": options.interpolation}
+
+
+class RollOptions(TravelOptions):
     """The arguments of `api.roll`."""
 
     axle: properties.choice("Roll As", "Whether it has an axle", _AXLES)
@@ -51,7 +68,7 @@ class RollOptions(RangeOptions):
     slopes: properties.flag("Slopes", "Count travel up and down as rolling over hills, and not as bouncing")
 
 
-class AimOptions(RangeOptions):
+class AimOptions(TravelOptions):
     """The arguments of `api.aim`, but for the object to aim at."""
 
     direction: properties.choice(

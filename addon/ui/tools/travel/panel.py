@@ -9,7 +9,7 @@ from ...sidebar.properties import values_of
 from ...sidebar.widgets import button, main_button, settings_of
 from . import fields
 from .operators import ROTATION_TOOLS_OT_aim, ROTATION_TOOLS_OT_roll
-from .options import AimOptions, RangeOptions, RollOptions
+from .options import AimOptions, RangeOptions, RollOptions, TravelOptions
 
 
 class RollSettings(RollOptions, PropertyGroup):
@@ -23,12 +23,15 @@ class AimSettings(AimOptions, PropertyGroup):
 
 
 def _roll_values(context: Context) -> Values:
-    return values_of(settings_of(context).roll, RollOptions, RangeOptions)
+    return values_of(settings_of(context).roll, RollOptions, TravelOptions, RangeOptions)
 
 
 def _aim_values(context: Context) -> Values:
     settings = settings_of(context).aim
-    return {**values_of(settings, AimOptions, RangeOptions), "to_object": getattr(settings.to_object, "name", "")}
+    return {
+        **values_of(settings, AimOptions, TravelOptions, RangeOptions),
+        "to_object": getattr(settings.to_object, "name", ""),
+    }
 
 
 def _draw_roll(layout: UILayout, context: Context) -> None:
