@@ -10,8 +10,6 @@ from ..errors import RotationToolsError
 from ..jobs import validate
 from ..jobs.armatures import tell_of_bones_left_out, with_all_bones
 from ..jobs.job import Job
-from ..jobs.precision import Precision
-from ..jobs.world_distance import holding_distance
 from ..messages import Message
 from ..report import Report
 from ..scene.objects.targets import resolve
@@ -62,9 +60,6 @@ def simplify(
     chosen, clips = resolve(targets), validate.actions(actions)
     chosen = with_all_bones(chosen) if whole_armatures else chosen
     options = _simplify.Options(clips, bool(location), width, bool(shared_frames), is_open and world is not None)
-
-    def run(precision: Precision) -> Steps[Report]:
-        return _simplify.simplify(Job("Simplify", chosen, precision, dry_run=dry_run, progress=progress), options)
-
     precision = replace(precision, world=world and replace(world, is_from_other_motion=width > 0))
-    return tell_of_bones_left_out((yield from holding_distance(precision, run)), chosen, clips)
+    job = Job("Simplify", chosen, precision, dry_run=dry_run, progress=progress)
+    return tell_of_bones_left_out((yield from _simplify.simplify(job, options)), chosen, clips)

@@ -45,6 +45,9 @@ def travel(curve: Curve) -> Floats:
 
 def moves(curve: Curve) -> bool:
     """Whether the curve ever leaves the value of its first key."""
+    values = curve.values
+    if abs(values[len(values) // 2] - values[0]) > 1e-9 * len(values):  # which spares most curves the closer look
+        return True
     return changes_values(curve) or any(end_slopes(curve)) or bool((travel(curve) > 1e-9).any())
 
 

@@ -6,6 +6,7 @@ from .arrays import Floats
 
 THIRD = 1 / 3
 """With handles of this length, a segment's parameter is its time."""
+_EVEN = 3e-5
 _QUICK_STEPS = 5
 _SETTLED = 1e-6
 """After a Newton step this short, what is left is about its square."""
@@ -34,29 +35,34 @@ def shortened(
 def parameter(x: Floats, leaving: Floats, arriving: Floats) -> Floats:
     """The parameter at the fraction `x` of the duration, for handles that span these fractions of it."""
     x, first, second = np.broadcast_arrays(x, leaving, 1 - arriving)
-    solution = np.array(x, dtype=float, order="C")
+    c, b, a = 3 * first, 3 * (second - 2 * first), 1 + 3 * (first - second)
     # Near thirds, one step of a fixed-point iteration is exact to rounding.
-    solution -= cubic(x, first, second, 1.0) - x
-    pending = np.flatnonzero(np.abs(first - THIRD) + np.abs(second - 2 * THIRD) > 1e-5)
-    if len(pending):
-        x, first, second = (array.ravel()[pending] for array in (x, first, second))
-        solution.ravel()[pending] = _solve(x, first, second)
+    solution = np.ascontiguousarray(x * (2 - c - x * (b + x * a)))
+    is_uneven = np.abs(c - 1) + np.abs(a) > _EVEN
+    if count := np.count_nonzero(is_uneven):
+        at = np.flatnonzero(is_uneven) if 2 * count < is_uneven.size else slice(None)
+        solution.ravel()[at] = _solve(*(array.ravel()[at] for array in (x, solution, a, b, c)))
     return solution
 
 
-def _solve(x: Floats, first: Floats, second: Floats) -> Floats:
-    """A few plain Newton steps, which serve all but extreme handles."""
-    c, b, a = 3 * first, 3 * (second - 2 * first), 1 + 3 * (first - second)
-    u = x.copy()
+def _solve(x: Floats, guess: Floats, a: Floats, b: Floats, c: Floats) -> Floats:
+    """Newton's method for `a u³ + b u² + c u = x`. A few plain steps serve all but extreme handles."""
+    u = guess.copy()
     with np.errstate(all="ignore"):
         for _ in range(_QUICK_STEPS):
-            cubed = a * u
-            inner = cubed + b
-            outer = inner * u + c
-            step = (outer * u - x) / ((cubed + inner) * u + outer)
+            slope = a * u
+            step = slope + b
+            slope += step
+            step *= u
+            step += c
+            slope *= u
+            slope += step
+            step *= u
+            step -= x
+            step /= slope
             u -= step
-    if len(rest := np.flatnonzero(~(np.abs(step) < _SETTLED) | (u < -_SETTLED) | (u > 1 + _SETTLED))):
-        u[rest] = _solve_safely(x[rest], first[rest], second[rest])
+    if len(rest := np.flatnonzero(~(np.abs(step) < _SETTLED) | (np.abs(u - 0.5) > 0.5 + _SETTLED))):
+        u[rest] = _solve_safely(x[rest], c[rest] / 3, (b[rest] + 2 * c[rest]) / 3)
     return u
 
 

@@ -1,6 +1,6 @@
 """The motion that a property's curves play, described for the fitter."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,16 +10,14 @@ from .. import limits
 from ..errors import Obstacle
 from ..messages import Message
 from . import activity
-from .arrays import Floats, Ints, lengths, runs
-from .evaluate import evaluate
+from .arrays import Bools, Floats, Ints, lengths, runs
+from .evaluate import CurveTable, evaluate, is_straight
 from .forms import TURN, Form
 from .keys import SAFE_GAP, SNAP, Curve, Interpolation, KeyType
-from .motion import STRIDE, Track
-from .whips import whip_times
+from .motion import STRIDE, Motion, Track, each
+from .near_zero import near_zero_times
 
 _BEFORE_ALL = np.array([-np.inf])
-MARKED = (KeyType.EXTREME, KeyType.MOVING_HOLD)
-"""The types with which an artist marks a key as one to keep."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +58,11 @@ class Channels:
 
     def values(self, times: Floats) -> Floats:
         """The channel values, a row for each time."""
-        values = np.empty((len(self.rest), len(times)))
-        for row, curve, rest, is_flat in zip(values, self.curves, self.rest, self._flat, strict=False):
-            row[:] = rest if curve is None else curve.values[0] if is_flat else evaluate(curve, times)
-        return values.T
+        return self._table.values(np.zeros(len(times), int), times)
+
+    @cached_property
+    def _table(self) -> "_ChannelTable":
+        return _ChannelTable([self])
 
     def poses(self, times: Floats) -> Floats:
         """The poses, a row for each time."""
@@ -72,11 +71,27 @@ class Channels:
 
     def without_modifiers(self) -> "Channels":
         """The motion of the keys alone."""
+        if not any(curve.modifiers or curve.played for curve in self.keyed):
+            return self  # with all that it has cached
         return replace(self, curves=tuple(curve and curve.without_modifiers() for curve in self.curves))
 
     def track(self, first: float, last: float, start: Floats, *, only_keys: bool = False) -> Track:
         """The fitter's view of the motion between two frames, with a knot at every keyed time."""
+        if not only_keys and self.keyed and first == self.keyed_times[0] and last == self.keyed_times[-1]:
+            return replace(self._keyed_track, start=start)
+        return self._track(first, last, start, only_keys=only_keys)
+
+    def require_within_limits(self) -> None:
+        """Raise the `Obstacle` that `track` would for too many keys or turns."""
+        self.track(self.keyed_times[0], self.keyed_times[-1], self.rest)
+
+    @cached_property
+    def _keyed_track(self) -> Track:
+        return self._track(self.keyed_times[0], self.keyed_times[-1], self.rest, only_keys=False)
+
+    def _track(self, first: float, last: float, start: Floats, *, only_keys: bool) -> Track:
         keyed = self.keyed_times[(self.keyed_times >= first) & (self.keyed_times <= last)]
+        _refuse_past_limits(len(keyed), 0, 0)
         corners = distinct(*(activity.corners(curve, first, last) for curve in self.keyed))
         knots = with_times(
             with_times(keyed, np.array([first, last])), corners[(corners > first) & (corners < last)], SAFE_GAP
@@ -85,8 +100,8 @@ class Channels:
             return self.track_through(keyed, start)
         style, pace = self._profile(knots)
         track = Track(knots, start, pace, style, self.key_types(knots))
-        whips = self._whips(track)
-        return replace(track, landmarks=whips[(whips > first) & (whips < last)]) if len(whips) else track
+        sudden = self._near_zero(track)
+        return replace(track, landmarks=sudden[(sudden > first) & (sudden < last)]) if len(sudden) else track
 
     def track_through(self, knots: Floats, start: Floats) -> Track:
         """The fitter's view with knots of the caller's choice."""
@@ -99,17 +114,15 @@ class Channels:
         style = np.maximum.reduceat(style, span) if len(span) else style
         return Track(knots, own.start, np.inf, style, self.key_types(knots), landmarks=_paced(own))
 
-    def bare_track(self, start: Floats) -> Track:
-        """The fitter's view with knots only at the ends, at cuts, and at keys that the artist has marked."""
+    def bare_track(self, start: Floats, poses: Sequence[float] = ()) -> Track:
+        """The fitter's view with knots only at the ends, at cuts, and at `keys_to_keep`."""
         times = self.keyed_times
         own = self.track(times[0], times[-1], start)
         at = np.searchsorted(own.knots, times)
         held = np.asarray(own.style)[at[:-1]] == Interpolation.CONSTANT
         cuts = held & np.diff(self.values(times), axis=0).any(axis=1) if held.any() else held
         keep = np.append(True, cuts) | np.diff(held, prepend=False, append=False)
-        keep[-1] = True
-        keep |= np.isin(np.asarray(own.key_types)[at], MARKED)
-        return self._through(times[keep], own)
+        return self._through(times[keep | keys_to_keep(times, np.asarray(own.key_types)[at], poses)], own)
 
     def sample_times(self, first: float, last: float, longest_step: float = np.inf) -> Floats:
         """Times close enough together to show every turn between two frames."""
@@ -118,7 +131,8 @@ class Channels:
     def key_types(self, times: Floats) -> Ints:
         """The type of the key at each time: GENERATED where there is none, and a special type before a plain one."""
         types = np.full(len(times), KeyType.GENERATED, np.uint8)
-        for curve in self.keyed:
+        # Channels are mostly keyed alike.
+        for curve in {(own.times.tobytes(), own.key_type.tobytes()): own for own in self.keyed}.values():
             key = np.minimum(np.searchsorted(curve.times, times - 2 * SNAP), len(curve) - 1)
             replaceable = (types == KeyType.GENERATED) | (types == KeyType.KEYFRAME)
             wins = (np.abs(curve.times[key] - times) <= 2 * SNAP) & replaceable
@@ -128,12 +142,12 @@ class Channels:
     def _played(self, times: Floats) -> Floats:
         return self.form.poses(self.values(times))
 
-    def _whips(self, track: Track) -> Floats:
+    def _near_zero(self, track: Track) -> Floats:
         if not self.form.is_rotation or len(self.form.angles) == len(self.rest):
             return np.empty(0)
         if np.all(track.pace >= np.diff(track.knots)):
             return np.empty(0)  # no span goes far enough to come near zero
-        return whip_times(lambda times: self.values(times)[:, len(self.form.angles) :], _paced(track))
+        return near_zero_times(lambda times: self.values(times)[:, len(self.form.angles) :], _paced(track))
 
     def _gains(self, knots: Floats) -> Iterator[tuple[Curve, float | Floats]]:
         """Each curve, with the radians that one unit of it can turn in each span."""
@@ -183,20 +197,75 @@ class SwitchedChannels(Channels):
             poses[mode == number] = part.poses(times[mode == number])
         return poses
 
-    def _whips(self, track: Track) -> Floats:
-        return np.concatenate([np.empty(0), *(part._whips(track) for part in self.parts.values())])
+    def _near_zero(self, track: Track) -> Floats:
+        return np.concatenate([np.empty(0), *(part._near_zero(track) for part in self.parts.values())])
 
     def _gains(self, knots: Floats) -> Iterator[tuple[Curve, float | Floats]]:
         return ((curve, 2.0) for curve in self.keyed)
 
 
+class _ChannelTable:
+    """Plays many sets of channels of one size at once."""
+
+    def __init__(self, members: Sequence[Channels]) -> None:
+        self._still = np.array([member.rest for member in members], float).T.copy()
+        self._number = np.full(self._still.shape, -1)
+        """(channel, member): its place in the table, if it has one."""
+        self._others: list[tuple[int, int, Curve]] = []
+        curves: list[Curve] = []
+        for number, member in enumerate(members):
+            for channel, curve in enumerate(member.curves[: len(member.rest)]):
+                if curve is None:
+                    continue
+                if member._flat[channel]:
+                    self._still[channel, number] = curve.values[0]
+                elif curve.modifiers or curve.played or curve.extrapolates or is_straight(curve):
+                    self._others.append((channel, number, curve))
+                else:
+                    self._number[channel, number] = len(curves)
+                    curves.append(curve)
+        self._curves = CurveTable(curves) if curves else None
+
+    def values(self, member: Ints, times: Floats) -> Floats:
+        """A row for each pair of a member's number and a time. The numbers come in ascending order."""
+        values = self._still.take(member, axis=1)
+        if self._curves:
+            number = self._number.take(member, axis=1)
+            at = number >= 0
+            values[at] = self._curves.values(number[at], np.broadcast_to(times, at.shape)[at])
+        starts = member.searchsorted(np.arange(self._still.shape[1] + 1)).tolist() if self._others else []
+        for channel, own, curve in self._others:
+            if starts[own] < starts[own + 1]:
+                part = slice(starts[own], starts[own + 1])
+                values[channel, part] = evaluate(curve, times[part])
+        return values.T
+
+
+def motion_of(members: Sequence[Channels]) -> Motion:
+    """The poses of many sets of channels, each as one track."""
+    form = members[0].form
+    if not all(member.plain and member.form == form for member in members):
+        return each([member.poses for member in members])
+    table = _ChannelTable(members)
+    return lambda track, times: form.poses(table.values(track, times))
+
+
 def distinct(*times: Floats) -> Floats:
     """All these times, ascending, less those that Blender cannot tell from the one before."""
     if len(times) > 1:
-        times = tuple({each.tobytes(): each for each in times}.values())  # channels are mostly keyed alike
+        times = tuple({own.tobytes(): own for own in times}.values())  # channels are mostly keyed alike
     merged = np.concatenate([_BEFORE_ALL, *times])
     merged.sort()
     return np.asarray(merged[1:][merged[1:] - merged[:-1] > 2 * SNAP])
+
+
+def keys_to_keep(times: Floats, key_types: Ints, poses: Sequence[float]) -> Bools:
+    """The keys that no thinning removes: the ends, those that the artist has marked, and those at these times."""
+    keep: Bools = (key_types == KeyType.EXTREME) | (key_types == KeyType.MOVING_HOLD)
+    keep[0] = keep[-1] = True
+    if len(poses):
+        keep[np.minimum(times.searchsorted(np.array(poses) - 2 * SNAP), len(times) - 1)] = True
+    return keep
 
 
 def with_times(times: Floats, extra: Floats, clearance: float = 2 * SNAP) -> Floats:

@@ -1,12 +1,17 @@
 """Play a curve as Blender does, at many times at once."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from . import bezier
 from .arrays import Floats, Ints
 from .cycles import evaluate_cycles, only_cycles
 from .easing import eased
-from .keys import SNAP, Curve, Interpolation
+from .keys import SNAP, Curve, Interpolation, joined
+
+_AT_ONCE = 8000
+"""Times that are played in one go, which keeps the arrays in the processor's cache."""
 
 
 def evaluate(curve: Curve, times: Floats) -> Floats:
@@ -19,12 +24,17 @@ def evaluate(curve: Curve, times: Floats) -> Floats:
     return _keys_alone(curve, times)
 
 
+def is_straight(curve: Curve) -> bool:
+    """Whether straight lines join all keys."""
+    return bool((curve.interpolation[:-1] == Interpolation.LINEAR).all())
+
+
 def _keys_alone(curve: Curve, times: Floats) -> Floats:
     values: Floats
-    if len(curve) < 2 or (curve.interpolation[:-1] == Interpolation.LINEAR).all():
+    if is_straight(curve):
         values = np.interp(times, curve.times, curve.values)
     else:
-        values = _between_keys(curve, times)
+        values = CurveTable([curve]).values(np.zeros(len(times), int), times)
     if curve.extrapolates:
         before, after = end_slopes(curve)
         values += before * np.minimum(times - curve.times[0], 0) + after * np.maximum(times - curve.times[-1], 0)
@@ -63,27 +73,49 @@ def control_points(curve: Curve, key: Ints) -> tuple[Floats, Floats, Floats, Flo
     return bezier.shortened(leaving, arriving, first, second, change)
 
 
-def _between_keys(curve: Curve, times: Floats) -> Floats:
-    key = np.clip(np.searchsorted(curve.times, times + SNAP, side="right") - 1, 0, len(curve) - 1)
-    values = curve.values[key]
-    kinds = np.where((key < len(curve) - 1) & (times > curve.times[key] + SNAP), curve.interpolation[key], 0)
-    for kind in np.flatnonzero(np.bincount(kinds)):
-        if kind != Interpolation.CONSTANT:
-            chosen = np.flatnonzero(kinds == kind)
-            values[chosen] += _rise(curve, int(kind), key[chosen], times[chosen])
-    return values
+class CurveTable:
+    """The keys of curves laid end to end, so that one call plays them all. Past its keys, each holds still."""
 
+    def __init__(self, curves: Sequence[Curve]) -> None:
+        self._keys = keys = joined(*curves) if len(curves) > 1 else curves[0]
+        last = np.cumsum([len(curve) for curve in curves]) - 1
+        self._first, self._last = keys.times[np.append(0, last[:-1] + 1)], keys.times[last]
+        self._offset = np.cumsum(self._last - self._first + 1) - self._last
+        self._clock = keys.times + np.repeat(self._offset, np.diff(last, prepend=-1))
+        """One ascending time for all curves, so that one search serves them all."""
+        self._kind = keys.interpolation.copy()
+        self._kind[last] = Interpolation.CONSTANT
+        self._duration, self._change = np.ones(len(keys)), np.zeros(len(keys))
+        key = np.flatnonzero(self._kind != Interpolation.CONSTANT)
+        self._duration[key] = np.maximum(keys.times[key + 1] - keys.times[key], 1e-12)
+        self._change[key] = keys.values[key + 1] - keys.values[key]
+        # Holds and straight lines are Bézier segments too.
+        self._points = np.array([bezier.THIRD, bezier.THIRD, 0, 0])[:, None] + np.outer([0, 0, 1, 2], self._change / 3)
+        key = np.flatnonzero(self._kind == Interpolation.BEZIER)
+        self._points[:, key] = control_points(keys, key)
+        self._has_easings = bool(self._kind.max() > Interpolation.BEZIER)
 
-def _rise(curve: Curve, kind: int, key: Ints, times: Floats) -> Floats:
-    duration = curve.times[key + 1] - curve.times[key]
-    change = curve.values[key + 1] - curve.values[key]
-    x = (times - curve.times[key]) / duration
-    if kind == Interpolation.BEZIER:
-        leaving, arriving, first, second = control_points(curve, key)
-        return bezier.cubic(bezier.parameter(x, leaving, arriving), first, second, change)
-    rise = np.empty_like(x)
-    for ease in np.unique(curve.ease[key]):
-        part = curve.ease[key] == ease
-        dynamics = curve.dynamics[key[part]].astype(float)
-        rise[part] = eased(kind, ease, x[part], change[part], duration[part], dynamics)
-    return rise
+    def values(self, curve: Ints, times: Floats) -> Floats:
+        """The value for each pair of a curve's number and a time."""
+        if len(times) > _AT_ONCE:
+            parts = (slice(start, start + _AT_ONCE) for start in range(0, len(times), _AT_ONCE))
+            return np.concatenate([self.values(curve[part], times[part]) for part in parts])
+        inside = np.minimum(np.maximum(times + SNAP, self._first[curve]), self._last[curve])
+        key = self._clock.searchsorted(inside + self._offset[curve], side="right") - 1
+        elapsed = times - self._keys.times[key]
+        x = np.where(elapsed > SNAP, np.minimum(elapsed / self._duration[key], 1), 0)
+        leaving, arriving, first, second = self._points.take(key, axis=1)
+        rise = bezier.cubic(bezier.parameter(x, leaving, arriving), first, second, self._change[key])
+        if self._has_easings:
+            at = np.flatnonzero((self._kind[key] > Interpolation.BEZIER) & (x > 0))
+            rise[at] = self._eased(key[at], x[at])
+        values: Floats = self._keys.values[key] + rise
+        return values
+
+    def _eased(self, key: Ints, x: Floats) -> Floats:
+        rise, kinds, eases = np.empty_like(x), self._kind[key], self._keys.ease[key]
+        for kind, ease in np.unique([kinds, eases], axis=1).T.tolist():
+            part = (kinds == kind) & (eases == ease)
+            at, dynamics = key[part], self._keys.dynamics[key[part]].astype(float)
+            rise[part] = eased(kind, ease, x[part], self._change[at], self._duration[at], dynamics)
+        return rise

@@ -5,4 +5,4 @@ from .batches import fit, fit_in_steps, solve
 from .columns import fit_in_columns
 from .refining import refine
 
-__all__ = ["Fit", "Draft", "Problem", "fit", "fit_in_columns", "fit_in_steps", "solve", "refine"]
+__all__ = ["Draft", "Fit", "Problem", "fit", "fit_in_columns", "fit_in_steps", "refine", "solve"]

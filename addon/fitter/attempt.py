@@ -6,7 +6,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from ..curves.arrays import Floats, Ints
+from ..curves.arrays import Floats, Ints, lengths
 from ..curves.forms import Form
 from ..curves.keys import FINEST, SAFE_GAP, Curve, Interpolation
 from ..curves.motion import Motion, Track
@@ -74,6 +74,11 @@ class Problem:
     noisy: bool = False
     linear: bool = False
     refinable: bool = False
+
+    def poses(self, track: Ints, times: Floats) -> Floats:
+        """The motion, with quaternions at unit length. In float32 they miss it by what would measure as 0.04°."""
+        poses = np.asarray(self.motion(track, times), float)
+        return poses / lengths(poses)[:, None] if self.form.is_rotation else poses
 
 
 class Peers(Protocol):
@@ -195,7 +200,7 @@ class Attempt:
         self._measured_to[released] = self._measured_to[keys[np.searchsorted(keys, released) - 1]] = -1
 
     def _gauge(self, keys: StoredKeys) -> Gauge:
-        return Gauge(keys, self.samples, self.problem.motion, self.problem.form, self.problem.linear)
+        return Gauge(keys, self.samples, self.problem.poses, self.problem.form, self.problem.linear)
 
     def _placer(self) -> Placer:
         whole_share = _WHOLE_LINE if self.problem.linear and not self.problem.noisy else 0
@@ -239,7 +244,7 @@ class Attempt:
 def _shaper(problem: Problem, numbers: Ints, effort: Effort) -> Steps[Shaper]:
     form, is_dense = problem.form, problem.noisy and problem.add_keys
     density = effort.density * (_LINE_DENSITY if problem.linear and problem.add_keys and not is_dense else 1)
-    sampler = Sampler(problem.motion, form, problem.tolerance, density, problem.linear, is_dense)
+    sampler = Sampler(problem.poses, form, problem.tolerance, density, problem.linear, is_dense)
     samples, values = yield from sampler.sample(problem.tracks, numbers, key_jumps=problem.add_keys)
     if is_dense and not problem.linear:
         return DenseShaper.of(samples, values, form, effort.goal + _MENDABLE)

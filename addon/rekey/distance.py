@@ -6,6 +6,7 @@ generous. Where they do line up, the properties that add the most get a key ther
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -169,13 +170,23 @@ class _Gauge:
 
 
 def _telling_times(chain: Chain) -> Floats:
-    keyed = distinct(*(job.source.keyed_times for job in chain.refits))
+    """Times close enough together to show the worst stray."""
+    sources = [job.source for job in chain.refits]
+    keyed = distinct(*(source.keyed_times for source in sources))
     first, last = keyed[[0, -1]]
-    step = max(_LONGEST_STEP, (last - first) / limits.MAX_FRAMES)
-    moving = [job.source for job in chain.refits if not job.source.is_still]
-    paced = distinct(keyed, *(source.sample_times(first, last, step) for source in moving))
+    grid = np.arange(np.ceil(first), last, max(_LONGEST_STEP, np.ceil((last - first) / limits.MAX_FRAMES)))
+    paced = distinct(keyed, grid, *(_paced(source, first, last) for source in sources if not source.is_still))
     interval, part = runs(np.full(len(paced) - 1, _PARTS))
     return as_stored(np.append(paced[interval] + np.diff(paced)[interval] * part / _PARTS, last))
+
+
+def _paced(source: Channels, first: float, last: float) -> Floats:
+    """The times that show a source's turns: between these frames if it goes on, and as far as the limits allow."""
+    own = source.keyed_times[0], source.keyed_times[-1]
+    for start, end in [(first, last), own] if any(map(activity.goes_on, source.keyed)) else [own]:
+        with suppress(Obstacle):  # for its own range, its refit has the same objection
+            return source.sample_times(start, end)
+    return source.keyed_times
 
 
 def _differs(old: Channels | None, new: Channels | None, times: Floats) -> Bools:

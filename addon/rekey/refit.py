@@ -8,10 +8,10 @@ import numpy as np
 
 from .. import limits
 from ..curves.arrays import Floats
-from ..curves.channels import Channels, with_times
+from ..curves.channels import Channels, motion_of, with_times
 from ..curves.forms import Form
 from ..curves.keys import SAFE_GAP, Curve
-from ..curves.motion import Track, each
+from ..curves.motion import Track
 from ..errors import Obstacle
 from ..fitter import Draft, Fit, Problem, fit_in_columns, refine, solve
 from ..messages import Message
@@ -58,6 +58,8 @@ class Refit:
     """The frames that must be right where the motion cannot be kept for all time."""
     track: Track | None = None
     """Fit just this, whatever goes on outside it."""
+    poses: Sequence[float] = ()
+    """Keyed times that FEWEST keeps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +87,11 @@ _Try = tuple[Refit, Window, Track]
 def respelled(source: Channels, manner: Manner, start: Floats, bounds: tuple[float, float]) -> Refit | Refitted:
     """The same motion in a manner's form: with its own keys where that is exact, and otherwise to be fitted."""
     curves = None if manner.method == "EVERY_FRAME" or manner.linear else exact.carried_over(source, manner.form, start)
-    return Refitted(curves) if curves else Refit(source, manner, start, bounds)
+    if curves and source.form == manner.form:
+        return Refitted(curves)
+    if curves and (error := exact.error_of(curves, manner.form, source)) <= manner.tolerance:
+        return Refitted(curves, error)
+    return Refit(source, manner, start, bounds)
 
 
 def refit(jobs: Collection[Refit]) -> Steps[dict[Refit, Refitted | Obstacle]]:
@@ -138,7 +144,7 @@ def _problem(tries: Sequence[_Try]) -> Problem:
     jobs, chosen, tracks = zip(*tries, strict=True)
     manner = jobs[0].manner
     return Problem(
-        each([window.channels.poses for window in chosen]),
+        motion_of([window.channels for window in chosen]),
         tracks,
         manner.form,
         np.array([job.manner.tolerance for job in jobs]),
@@ -169,7 +175,7 @@ def _track(job: Refit, window: Window) -> Track:
             code="LIMIT",
         )
     if method == "FEWEST":
-        return window.channels.bare_track(job.start)
+        return window.channels.bare_track(job.start, job.poses)
     if method != "EVERY_FRAME":
         return window.channels.track(first, last, job.start, only_keys=method == "KEEP_KEYS")
     if (last - first) / step > limits.MAX_KEYS:

@@ -97,12 +97,14 @@ _SCIPY_EULER = re.compile(
     r"(?P<numbers>[(\[][^()\[\]]*[)\]]|[^,()\[\]]+)(?:\s*,\s*(?:degrees\s*=\s*)?(?P<degrees>True|False))?\s*\)?"
 )
 _SCIPY_QUATERNION = re.compile(
-    r"[\w .=]{0,80}from_quat\(\s*(?P<numbers>[(\[][^()\[\]]*[)\]])(?:,\s*scalar_first\s*=\s*(?P<w_first>True|False))?\)"
+    r"[\w .=]{0,80}from_quat\(\s*(?P<numbers>[(\[][^()\[\]]*[)\]])"
+    r"(?:,\s*scalar_first\s*=\s*(?P<w_first>True|False))?\)"
 )
 # A longer name may say something, as "location" and "ypr" do, so it is not passed over.
 _ANSWER = re.compile(
     r"(?:(?:>>|octave:\d+>|In \[\d+\]:)[^\n]*\n\s*)*"
-    r"(?:(?:ans|rotm?|(?![wxyzWXYZ])[A-Za-z])\d*\s*=|Out\[\d+\]:)\s*(?:\d[x\u00d7]\d\b(?: double| single)?|quaternion\n)?"
+    r"(?:(?:ans|rotm?|(?![wxyzWXYZ])[A-Za-z])\d*\s*=|Out\[\d+\]:)"
+    r"\s*(?:\d[x\u00d7]\d\b(?: double| single)?|quaternion\n)?"
     r"(?P<numbers>[^=>]+)(?:>>)?"
 )
 _XACRO = re.compile(r"\$\{([^{}]*)\}")

@@ -1,6 +1,6 @@
 """Simplify: fewer keys, within an angle and a distance of the motion."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import degrees
@@ -8,9 +8,10 @@ from math import degrees
 import numpy as np
 from bpy.types import Action
 
+from .. import limits
 from ..curves import activity
-from ..curves.arrays import Floats
-from ..curves.channels import MARKED, Channels
+from ..curves.arrays import Ints
+from ..curves.channels import Channels, distinct, keys_to_keep
 from ..curves.keys import Curve, Interpolation
 from ..errors import NothingToDo, Obstacle
 from ..jobs.animation import Rotation
@@ -118,17 +119,37 @@ class _Simplifier:
         existing = set(self._animation.index.fcurves(played.clip, target.path(name)))
         outcome = _Outcome(old, self._pieces[key], existing)
         manner = outcome.piece.manner
-        piece = _still(old) if old.is_still and not (manner.columns or manner.linear) else outcome.piece
+        piece = _still(outcome.piece) if old.is_still and not (manner.columns or manner.linear) else outcome.piece
         return Rewrite(played.clip, name, old, [piece], outcome.of, muted=played.muted or None, optional=True)
 
     def _piece(self, target: Target, part: Part, played: Rotation) -> Refit:
         source = played.channels.without_modifiers() if _only_noise(played.channels) else played.channels
+        self._require_within_limits(source)
         start = source.values(source.keyed_times[:1])[0]
         if self._options.smooth and not source.is_still:
             source = smoothed(source, self._options.smooth)
         columns = (take_of(self._animation, target.object, played.clip),) if self._options.shared_frames else None
         manner = Manner(source.form, self._tolerance(target, part), "FEWEST", 1, self._job.precision.linear, columns)
-        return Refit(source, manner, start, self._animation.bounds(target.object, played.clip))
+        bounds = self._animation.bounds(target.object, played.clip)
+        return Refit(source, manner, start, bounds, poses=self._remembered_poses(target, played))
+
+    def _require_within_limits(self, source: Channels) -> None:
+        options = self._options
+        if (options.smooth or options.shared_frames) and np.ptp(source.keyed_times) > limits.MAX_FRAMES:
+            raise Obstacle(
+                Message(
+                    "Its keys span more than {:,} frames. Split the action, or turn off Smooth and Shared Frames.",
+                    limits.MAX_FRAMES,
+                ),
+                code="LIMIT",
+            )
+        if not source.is_still:
+            source.require_within_limits()
+
+    def _remembered_poses(self, target: Target, played: Rotation) -> Sequence[float]:
+        """The poses that Bake or another tool has made in-betweens for."""
+        remembered = self._job.memories.fitting(target, played.clip, played.properties[0])
+        return [time for span in remembered.spans for time in (span.first, span.last)] if remembered else ()
 
     def _tolerance(self, target: Target, part: Part) -> float:
         precision, reach = self._job.precision, self._reaches.get(target, 1.0)
@@ -150,27 +171,54 @@ class _Outcome:
     def of(self, pieces: list[Refitted]) -> Refitted:
         """The curves to write, and how far they are from the old ones."""
         (fitted,) = pieces
-        curves, new = self._curves(fitted), replace(self.old, curves=tuple(fitted.curves))
+        curves, new = self._without_more_keys(self._curves(fitted)), replace(self.old, curves=tuple(fitted.curves))
         error = max(fitted.error, self._error_with_noise(new))
         if error > self.piece.manner.tolerance and (fitted.overrun or error > fitted.error):
             raise Obstacle(
                 "Fewer keys would not follow its modifiers or its extrapolation closely enough.", code="TOLERANCE"
             )
         change = 0.0 if self.piece.source.plain else self._change(new)
-        if change <= self.piece.manner.tolerance and not self._is_better(fitted.keyed[0].times):
+        if change <= self.piece.manner.tolerance and not self._is_better(curves):
             raise NothingToDo
         notes = [] if self.piece.source.plain else [self._smoothing_note(change)]
         if self.piece.manner.columns and (fitted.keyed[0].times[1:-1] % 1).any():
             notes.append("It has keys between frames, where whole frames cannot follow it.")
         return Refitted(curves, max(error, change), notes=tuple(notes))
 
-    def _is_better(self, times: Floats) -> bool:
-        manner, old = self.piece.manner, self.old
-        if len(times) < len(old.keyed_times):
+    def _without_more_keys(self, curves: list[Curve | None]) -> list[Curve | None]:
+        """Still channels need no more keys than they had, but glTF keeps linear ones only if all are keyed alike."""
+        manner = self.piece.manner
+        thinned = [_unless_still(was, curve) for was, curve in zip(self.old.curves, curves, strict=True)]
+        for choice in (curves, thinned) if manner.linear else (thinned,):
+            if (self._keys(choice) <= self._keys_before).all():
+                return choice
+        if manner.linear and self._is_curved:
+            raise Obstacle(
+                "Linear keys would be more than it has. Raise the tolerance, or use Convert.", code="MORE_KEYS"
+            )
+        if manner.columns or not self.piece.source.plain:
+            raise Obstacle("Smooth or Shared Frames would give it more keys than it has.", code="MORE_KEYS")
+        raise NothingToDo
+
+    def _is_better(self, curves: list[Curve | None]) -> bool:
+        manner = self.piece.manner
+        if (self._keys(curves) < self._keys_before).any() or (manner.linear and self._is_curved):
             return True
-        if manner.linear and any((curve.interpolation[:-1] > Interpolation.LINEAR).any() for curve in old.keyed):
-            return True
-        return bool(manner.linear or manner.columns) and not np.array_equal(times, old.keyed_times)
+        times = distinct(*(curve.times for curve in curves if curve))
+        return bool(manner.linear or manner.columns) and not np.array_equal(times, self.old.keyed_times)
+
+    def _keys(self, curves: Sequence[Curve | None]) -> Ints:
+        """The keyed times and the keys of all channels that there are once these curves are written."""
+        times = [curve.times for was, new in zip(self.old.curves, curves, strict=True) if (curve := new or was)]
+        return np.array([len(distinct(*times)), sum(map(len, times))])
+
+    @cached_property
+    def _keys_before(self) -> Ints:
+        return self._keys(self.old.curves)
+
+    @property
+    def _is_curved(self) -> bool:
+        return any((curve.interpolation[:-1] > Interpolation.LINEAR).any() for curve in self.old.keyed)
 
     def _curves(self, fitted: Refitted) -> list[Curve | None]:
         old = self.old
@@ -211,12 +259,21 @@ class _Outcome:
         return Message("Smoothing changed its location by up to {:.3g} units.", change)
 
 
-def _still(channels: Channels) -> Refitted:
-    """Most of a rig's channels never move, and need no fit: only their ends and their marked keys."""
-    curves = [exact.flat(channels, channels.keyed[0], value) for value in channels.values(np.zeros(1))[0]]
-    keep = np.isin(curves[0].key_type, MARKED)
-    keep[[0, -1]] = True
-    return Refitted([curve.take(keep) for curve in curves])
+def _still(piece: Refit) -> Refitted:
+    """Most of a rig's channels never move, and need no fit."""
+    channels, like = piece.source, piece.source.keyed[0]
+    curve = exact.flat(channels, like, 0.0)
+    curve = curve.take(keys_to_keep(curve.times, curve.key_type, piece.poses))
+    return Refitted([curve.mapped(1, value) for value in piece.start])
+
+
+def _unless_still(was: Curve | None, curve: Curve | None) -> Curve | None:
+    """A new curve, or for a channel that stays as still as it was with fewer keys, just its ends or None."""
+    if was is None or curve is None or len(was) >= len(curve) or activity.moves(curve) or activity.moves(was):
+        return curve
+    if not np.isclose(curve.values[0], was.values[0], rtol=0, atol=1e-6):
+        return curve
+    return None if len(was) <= 2 else curve.take([0, -1])
 
 
 def _only_noise(channels: Channels) -> bool:

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import stage
-from rotation_tools import api
+from capture import FRAMES, key_densely, swing
+from rotation_tools import api, limits
 
 
 def dense(mode="XYZ", interpolation="LINEAR", jitter=0.05):
@@ -58,6 +59,68 @@ def test_keys_that_are_all_needed_are_left_alone():
     assert stage.snapshot() == before
 
 
+def key_counts(obj):
+    return [len(fcurve.keyframe_points) for fcurve in stage.curves(obj)]
+
+
+@pytest.mark.parametrize("options", [{}, {"interpolation": "LINEAR"}, {"shared_frames": True}, {"smooth": 1}])
+@pytest.mark.parametrize("others", [{0: 0.1}, {0: 0.1, 15: 0.4, 29: 0.2}])
+def test_keys_are_never_added(options, others):
+    obj = stage.key(stage.empty(), "rotation_euler", dict(enumerate(np.sin(FRAMES[:30] / 1.5) / 20)), index=0)
+    for channel in (1, 2):
+        stage.key(obj, "rotation_euler", others, index=channel)
+    before = key_counts(obj)
+    report = api.simplify(obj, **options)
+    assert sum(key_counts(obj)) <= sum(before)
+    assert report.keys_after <= report.keys_before
+
+
+def test_still_channels_get_no_keys_from_their_neighbor():
+    obj = stage.key(stage.empty(), "rotation_euler", dict(enumerate(swing(0)[:, 0])), index=0)
+    stage.key(obj, "rotation_euler", {0: 0.3}, index=1)
+    stage.key(obj, "rotation_euler", dict.fromkeys((0, 40, 90), 0.2), index=2)
+    assert simplifies(obj, stage.subframes(0, 90)).done
+    moving, *still = key_counts(obj)
+    assert moving < 20
+    assert still == [1, 2]
+
+
+def test_few_curved_keys_do_not_become_many_linear_ones():
+    obj = stage.animate(stage.empty())
+    before = stage.snapshot()
+    assert "Convert" in str(api.simplify(obj, interpolation="LINEAR"))
+    assert stage.snapshot() == before
+
+
+def test_the_poses_of_a_bake_stay():
+    obj = stage.animate(stage.empty(), {1: (0, 0, 0), 12: (0, 0, 22), 31: (0, 0, 60), 40: (20, 0, 60)})
+    api.bake(obj, (1, 12, 31, 40), step=1)
+    assert api.simplify(obj, np.radians(0.5)).done
+    assert [point.co.x for point in stage.curves(obj)[0].keyframe_points if point.type == "KEYFRAME"] == [1, 12, 31, 40]
+
+
+@pytest.mark.parametrize("distance", [None, 0.01])
+def test_too_many_keys_are_a_skip(distance, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_KEYS", 100)
+    long, short = dense(), key_densely(stage.empty("Short"), "rotation_euler", swing(0))
+    assert [result.code for result in api.simplify([long, short], np.radians(1), distance=distance).skipped] == [
+        "LIMIT"
+    ]
+    assert len(stage.keyed_times(long)) == 121 > 30 > len(stage.keyed_times(short))
+
+
+@pytest.mark.parametrize("options", [{"distance": 0.01}, {"smooth": 2}])
+def test_too_many_turns_are_a_skip(options):
+    obj = stage.animate(stage.empty(), {1: (0, 0, 0), 5: (0, 9, 0), 9000: (0, 0, 360 * 20_000)}, "LINEAR")
+    assert api.simplify(obj, **options).skipped[0].code == "LIMIT"
+
+
+@pytest.mark.parametrize("options", [{"shared_frames": True}, {"smooth": 2}])
+def test_a_range_too_long_to_go_through_frame_by_frame_is_a_skip(options):
+    obj = stage.animate(stage.empty(), {1: (0, 0, 0), 5: (0, 9, 0), 900_000: (0, 0, 30)})
+    assert api.simplify(obj, **options).skipped[0].code == "LIMIT"
+
+
 def test_a_still_channel_set_ends_with_two_keys():
     obj = stage.animate(stage.empty(), dict.fromkeys(range(40), (10, 20, 30)), "CONSTANT")
     simplifies(obj, stage.subframes(0, 40), degrees=0.01)
@@ -71,6 +134,7 @@ def test_a_dry_run_changes_nothing():
     assert stage.snapshot() == before
 
 
+@pytest.mark.slow
 def test_motion_capture():
     addon_utils.enable("io_anim_bvh")
     bpy.ops.import_anim.bvh(filepath=stage.sample("cmu_01_01.bvh"))

@@ -1,4 +1,4 @@
-"""Where a quaternion or an axis passes close to zero, as in a sign flip, the rotation whips round in an instant."""
+"""Where a quaternion or an axis passes close to zero, as in a sign flip, the rotation spins round in an instant."""
 
 from collections.abc import Callable
 
@@ -13,13 +13,13 @@ _NEWTON_STEPS = 6
 _PROBE = 1e-3
 """The share of a step between samples over which the vector's speed is read."""
 _UNSEEN = 1e-5 * FINEST
-"""A whip of fewer frames is an exact flip: at the finest step from it, the rotation is within the finest tolerance."""
+"""A pass of fewer frames is an exact flip: at the finest step from it, the rotation is within the finest tolerance."""
 _DISTANCES = 2.0 ** np.arange(-1, 24, 0.5)
-"""From the middle of a whip, in widths. Its angle falls off as one over the distance, so samples spread out."""
+"""From the middle of a pass, in widths. Its angle falls off as one over the distance, so samples spread out."""
 
 
-def whip_times(vectors: Callable[[Floats], Floats], times: Floats) -> Floats:
-    """Times that show every whip, from times that are close enough to show the vector's own course."""
+def near_zero_times(vectors: Callable[[Floats], Floats], times: Floats) -> Floats:
+    """Times that show every such pass, from times that are close enough to show the vector's own course."""
     length = lengths(vectors(times))
     inner = length[1:-1]
     at = 1 + np.flatnonzero((inner < length[:-2]) & (inner <= length[2:]) & (inner < _SHORT * length.max()))
@@ -33,5 +33,5 @@ def whip_times(vectors: Callable[[Floats], Floats], times: Floats) -> Floats:
         middle = np.clip(middle - np.sum(vectors(middle) * velocity, axis=1) / speed**2, low, high)
     width = lengths(vectors(middle)) / speed
     distance = np.maximum(width, 2 * FINEST)[:, None] * _DISTANCES
-    whip, step = np.nonzero((distance < (high - low)[:, None]) & (width > _UNSEEN)[:, None])
-    return np.concatenate([middle[whip] - distance[whip, step], middle[whip] + distance[whip, step]])
+    near, step = np.nonzero((distance < (high - low)[:, None]) & (width > _UNSEEN)[:, None])
+    return np.concatenate([middle[near] - distance[near, step], middle[near] + distance[near, step]])
