@@ -32,7 +32,7 @@ _COMPARED_MODIFIERS = {
 # fmt: on
 _KEPT_MODIFIERS = {"COLLISION", "SURFACE", "WEIGHTED_NORMAL"}
 """These go by the surface alone."""
-_COMPARED_USES = ("Constraint", "ConstraintTarget", "DriverTarget", "UVProjector", "Curve", "Curves")
+_COMPARED_USES = ("Constraint", "ConstraintTargetBone", "DriverTarget", "UVProjector", "Curve", "Curves")
 """Types whose pointers show in matrices, driven values or points."""
 _KEPT_USES = (
     "RigidBodyConstraint",
