@@ -148,9 +148,12 @@ class Report:
 
     def summary(self, translated: Callable[[str], str] = str) -> str:
         """The whole report in one line, with its parts passed through `translated`."""
+        return self._headline(translated, with_keys=True)
+
+    def _headline(self, translated: Callable[[str], str], *, with_keys: bool) -> str:
         counts = Counter(result.status for result in self.results)
         parts = [_status_count(status, count) for status, count in sorted(counts.items())] or ["no targets"]
-        if self.keys_before or self.keys_after:
+        if with_keys and (self.keys_before or self.keys_after):
             parts.append(
                 Message("{}, worst error {:.3f}°", _key_counts(self.keys_before, self.keys_after), degrees(self.error))
             )
@@ -176,7 +179,8 @@ class Report:
 
     def in_full(self, translated: Callable[[str], str] = str) -> str:
         """The whole report, with each message passed through `translated`."""
-        lines = [self.summary(translated), *(f"  {translated(line)}" for line in self.clip_lines())]
+        headline = self._headline(translated, with_keys=len(self.results) > 1)  # or the one target's line has them
+        lines = [headline, *(f"  {translated(line)}" for line in self.clip_lines())]
         for result in sorted(self.results, key=lambda result: result.status != "SKIPPED"):
             if result.status != "UNCHANGED" or result.notes:
                 lines.append(f"  {result.target}: {translated(result.describe())}")

@@ -31,10 +31,9 @@ def record(result: Result, target: Target, verdict: Verdict) -> None:
             [*verdict.request.notes, *verdict.request.side_effects, *verdict.figures.notes],
         )
         result.has_side_effects |= bool(verdict.request.side_effects)
-        result.keys_before, result.keys_after = (
-            result.keys_before or figures.keys_before,
-            figures.keys_after or result.keys_after,
-        )
+        if not (result.keys_before or result.keys_after):  # or these are the keys of an earlier stage
+            result.keys_before = figures.keys_before
+        result.keys_after = figures.keys_after or result.keys_after
         measured(result, replace(figures, notes=()))
         clips = (edit.clip or clip_of(target.object.animation_data) for edit in verdict.edits)
         result.clips = list(dict.fromkeys([*result.clips, *(clip.name for clip in clips if clip)]))

@@ -15,7 +15,6 @@ from ..playback.bounds import local_bounds
 from ..playback.player import Playback
 from ..rekey.distance import Outcomes, Stray, refit_within
 from ..rekey.refit import Refit, Refitted, refit
-from ..report import Report
 from ..scene.clips.actions import ActionIndex
 from ..scene.objects.hierarchy import ancestors, is_constrained, plays_plain_curves
 from ..scene.objects.spaces import transformed, world_matrix
@@ -25,7 +24,7 @@ from ..steps import Steps, scaled
 from .animation import Animation
 from .chains import Chains
 from .changes import Change, Figures, Verdict, changes_in, verdict_of
-from .precision import Precision, WorldDistance
+from .precision import WorldDistance
 from .requests import InClips
 from .trial import Check, Outcome, Trial, try_changes, verdict_with
 
@@ -41,11 +40,6 @@ _SEEN = 0.8
 
 
 _Fit = Callable[[WorldDistance], Steps[dict[Target, Verdict]]]
-
-
-def holding_distance(precision: Precision, run: Callable[[Precision], Steps[Report]]) -> Steps[Report]:
-    """Run a job. It holds the distance by itself."""
-    return run(precision)
 
 
 def held_to_distance(job: "Job", world: WorldDistance, fit: _Fit) -> Steps[dict[Target, Verdict]]:

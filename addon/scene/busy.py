@@ -53,13 +53,16 @@ class Watch:
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Raise an error if, within this block, a render has begun, or an object, an action or a bone has gone."""
-        counts, modes = self._census()
+        counts, usable = _counts(), self._usable_rigs()
         yield
         require_idle()
-        new_counts, new_modes = self._census()
-        if new_modes != modes or any(new < old for new, old in zip(new_counts, counts, strict=True)):
+        if self._usable_rigs() != usable or any(new < old for new, old in zip(_counts(), counts, strict=True)):
             raise deleted_meanwhile()
 
-    def _census(self) -> tuple[list[int], list[bool]]:
+    def _usable_rigs(self) -> list[bool]:
         """Bones go only with their armature, or in Edit Mode."""
-        return [len(bpy.data.objects), len(bpy.data.actions)], [rig.mode == "EDIT" for rig in self._rigs]
+        return [exists(rig) and rig.mode != "EDIT" for rig in self._rigs]
+
+
+def _counts() -> tuple[int, int]:
+    return len(bpy.data.objects), len(bpy.data.actions)
