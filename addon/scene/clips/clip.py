@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, cast
 
 import bpy
@@ -32,13 +33,16 @@ class Clip:
         action: Any = self.action
         if not SLOTTED:
             return action
-        if ensure and not action.layers:
-            action.layers.new("Layer")
-        if ensure and not action.layers[0].strips:
-            action.layers[0].strips.new(type="KEYFRAME")
-        if not action.layers or not action.layers[0].strips:
+        if not (layers := action.layers) and not ensure:
             return None
-        return action.layers[0].strips[0].channelbag(self.slot, ensure=ensure)
+        strips = (layers[0] if layers else layers.new("Layer")).strips
+        if not strips and not ensure:
+            return None
+        return (strips[0] if strips else strips.new(type="KEYFRAME")).channelbag(self.slot, ensure=ensure)
+
+    @cached_property
+    def _ensured(self) -> Any:
+        return self._container(ensure=True)
 
     def by_path(self) -> dict[str, dict[int, FCurve]]:
         """The F-Curves by data path and channel."""
@@ -50,7 +54,7 @@ class Clip:
 
     def add(self, path: str, channel: int, group: str | None) -> FCurve:
         """A new, empty F-Curve."""
-        container = self._container(ensure=True)
+        container = self._ensured
         if not SLOTTED:
             fcurve = container.fcurves.new(path, index=channel, action_group=group or "")
         elif bpy.app.version >= (5, 0):

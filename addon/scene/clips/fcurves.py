@@ -196,24 +196,24 @@ def _store(fcurve: FCurve, curve: Curve | None, selected: Floats | None) -> None
         return
     if curve.extrapolates != (fcurve.extrapolation == "LINEAR"):  # before the keys, as it merges close ones
         fcurve.extrapolation = "LINEAR" if curve.extrapolates else "CONSTANT"
-    keys.add(count := len(curve))
-    points = np.empty(2 * count, np.float32)
+    keys.add(count := len(curve.times))
+    put, points = keys.foreach_set, np.empty(2 * count, np.float32)
     points[::2], points[1::2] = curve.times, curve.values
-    keys.foreach_set("co", points)
+    put("co", points)
     is_automatic = True
     for field, name, as_added in _ENUMS:
         numbers = np.ascontiguousarray(getattr(curve, field), np.uint8)
         if numbers.tobytes().count(as_added) < count:
-            keys.foreach_set(name, numbers)
-            is_automatic &= not name.startswith("handle")
+            put(name, numbers)
+            is_automatic &= field not in ("left_type", "right_type")
     for name, column in zip(_DYNAMICS, np.ascontiguousarray(curve.dynamics.T, np.float32), strict=True):
-        keys.foreach_set(name, column)
+        put(name, column)
     if count == 1 or not is_automatic:  # Blender leaves the handles of a lone key alone
         _set_handles(keys, curve.left, curve.right)
     if selected is not None:
         flags = np.isin(points[::2], selected) if len(selected) else np.zeros(count, bool)
         for name in ("select_control_point", "select_left_handle", "select_right_handle"):
-            keys.foreach_set(name, flags)
+            put(name, flags)
 
 
 def _handles(keys: Keys) -> Floats:
