@@ -1,6 +1,6 @@
 """Fit and judge `OverFrames` requests: new keys in the active action, with the frames outside as they play."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,7 +21,7 @@ from ..fitter import Fit, fit_in_steps
 from ..rekey.refit import Manner
 from ..scene.clips.clip import clip_of
 from ..scene.objects.targets import PARTS, Part, Target
-from ..steps import Steps, finish, scaled
+from ..steps import Steps, scaled
 from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, verdict_of
 from .locks import require_unlocked
 from .precision import Precision
@@ -73,28 +73,31 @@ def fit_ranges(
 def _fitted_together(keyings: Iterable[_Keying], part: Part) -> Iterable[list[_Keying]]:
     groups: dict[Hashable, list[_Keying]] = defaultdict(list)
     for keying in keyings:
-        if motion := keying.request.motions.get(part):
-            tolerance = keying.precision.in_channels(part, keying.request.reach) * keying.request.strictness
-            groups[motion, keying.target.form(part), tolerance, keying.precision].append(keying)
+        request, precision = keying.request, keying.precision
+        if motion := request.motions.get(part):
+            kind = keying.target.form(part), precision.step, precision.linear, request.sampled is None
+            groups[motion, kind].append(keying)
     return groups.values()
 
 
 def _fit(group: list[_Keying], part: Part, tracks: list[Track]) -> Steps[list[Fit]]:
     request, precision = group[0].request, group[0].precision
-    motion, tolerance = request.motions[part], precision.in_channels(part, request.reach) * request.strictness
+    motion = request.motions[part]
+    tolerances = [each.precision.in_channels(part, each.request.reach) * each.request.strictness for each in group]
     fitter = partial(
         fit_in_steps,
         form=group[0].target.form(part),
-        tolerance=tolerance,
         add_keys=not precision.step,
-        stretch=len(group) <= _MANY,
+        stretch=max(Counter(tolerances).values()) <= _MANY,
+        noisy=request.sampled is not None,
         linear=precision.linear,
     )
-    fits = yield from fitter(_in_action_time(motion, group), tracks)
-    for number, (keying, track) in enumerate(zip(group, tracks, strict=True)):
+    fits = yield from fitter(_in_action_time(motion, group), tracks, tolerance=np.array(tolerances))
+    for number, (keying, track, tolerance) in enumerate(zip(group, tracks, tolerances, strict=True)):
         if track.end_gains and fits[number].error > tolerance and not precision.step:
             # The old keys are too far from unit length to be met smoothly; the splice will step to them instead.
-            (fits[number],) = finish(fitter(_in_action_time(motion, [keying]), [replace(track, end_gains=None)]))
+            alone = fitter(_in_action_time(motion, [keying]), [replace(track, end_gains=None)], tolerance=tolerance)
+            (fits[number],) = yield from scaled(alone, 1, 0)
     return fits
 
 
@@ -123,7 +126,8 @@ def _track(keying: _Keying, part: Part, earlier: Mapping[Part, Fit]) -> Track:
         style = np.where(style == Interpolation.LINEAR, Interpolation.BEZIER, style)
     key_types = _key_types(splice.old, knots, as_stored(clock.to_action(posed)))
     gains = splice.end_gains(resumes=request.after == "RESUME")
-    return Track(knots, splice.values_at(knots[0]), request.pace / abs(clock.scale), style, key_types, end_gains=gains)
+    sampled = None if request.sampled is None else clock.to_action(request.sampled)
+    return Track(knots, splice.values_at(knots[0]), request.pace / abs(clock.scale), style, key_types, sampled, gains)
 
 
 def _key_types(old: Channels, knots: Floats, posed: Floats) -> Ints:

@@ -1,0 +1,114 @@
+"""Key Motion: few keys for a motion that a script gives, as a function or as samples."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .. import rotmath
+from ..curves.arrays import Floats, Ints, lengths, rows, runs
+from ..curves.motion import STRIDE
+from ..errors import Obstacle
+from ..jobs.job import Job
+from ..jobs.requests import OverFrames
+from ..playback.plain import PlainPlayback
+from ..report import Report
+from ..scene.objects.hierarchy import generations
+from ..scene.objects.targets import Part, Target
+from ..scene.timeline import scattered
+from ..steps import Steps
+from .bake.world import InWorld
+
+_PROBES = 500
+"""The times at which a function is asked how fast it goes."""
+_INSTANT = 1 / 128
+"""In frames: short enough to show the direction of the fastest turn that is allowed."""
+_LONGEST_STEP = 0.5
+"""In frames. A function can do anything from one frame to the next."""
+
+
+@dataclass(frozen=True)
+class Course:
+    """What a rotation or a location does over time."""
+
+    poses: Callable[[Floats], Floats]
+    pace: float
+    """See `Track`."""
+    travel: float
+    """About how far it goes in all, in radians or units."""
+    sampled: Floats | None = None
+    """See `OverFrames`."""
+
+    @classmethod
+    def of_function(cls, poses: Callable[[Floats], Floats], first: float, last: float, tolerance: float) -> "Course":
+        """A function tells nothing beforehand, so it is probed for a spin or a wobble that sampling could miss."""
+        instant = min(_INSTANT, (last - first) / 4)
+        times = first + (last - first - 2 * instant) * scattered(_PROBES)
+        before, now, after = (poses(times + step * instant) for step in range(3))
+        arrives, leaves = _step(before, now) / instant, _step(now, after) / instant
+        speed = np.minimum(lengths(arrives), lengths(leaves))  # a jump is in only one of the two
+        acceleration = float(np.median(lengths(leaves - arrives))) / instant
+        pace = min(_LONGEST_STEP, np.sqrt(8 * tolerance / max(acceleration, 1e-12)))
+        if _is_rotation(now):
+            pace = min(pace, STRIDE / max(float(speed.max()), 1e-12))
+        return cls(poses, max(pace, instant), float(speed.mean() * (last - first)))
+
+    @classmethod
+    def of_samples(cls, frames: Floats, samples: Floats) -> "Course":
+        """Straight from row to row, which for rotations is the short way."""
+        steps, durations = _step(samples[:-1], samples[1:]), np.diff(frames)
+
+        def poses(times: Floats) -> Floats:
+            row = np.clip(frames.searchsorted(times, side="right") - 1, 0, len(steps) - 1)
+            step = rows(steps, row) * np.clip((times - frames[row]) / durations[row], 0, 1)[:, None]
+            if _is_rotation(samples):
+                return rotmath.multiply(rows(samples, row), rotmath.quaternion_from_rotation_vector(step))
+            return np.asarray(rows(samples, row) + step)
+
+        parts = (lengths(steps) * _is_rotation(samples) // STRIDE).astype(int) + 1
+        row, part = runs(parts)
+        return cls(poses, 1.0, float(lengths(steps).sum()), frames[row] + durations[row] * part / parts[row])
+
+
+def key_motion(job: Job, courses: Mapping[Part, Course], frames: Floats, *, in_world: bool) -> Steps[Report]:
+    """Give all targets the same motion from the first of two frames to the last."""
+    motions = {part: partial(_for_all_tracks, course) for part, course in courses.items()}
+    numbers = {target: number for number, target in enumerate(job.targets)}
+    pace = min(course.pace for course in courses.values())
+    sampled = next((course.sampled for course in courses.values() if course.sampled is not None), None)
+
+    def describe(target: Target) -> OverFrames:
+        if "location" in courses and target.is_connected:
+            raise Obstacle(
+                "A connected bone has no location of its own. Disconnect it, or leave out the location.",
+                code="CONNECTED",
+            )
+        return OverFrames(motions, frames, numbers[target], pace=pace, sampled=sampled)
+
+    if not in_world:
+        return (yield from job.run(describe))
+    with job:
+        # Parents come first, as a child's channels have to make up for what its parent does from now on.
+        for generation in generations(job.targets):
+            group = [job.targets[number] for number in generation]
+            with PlainPlayback(target.object for target in group) as playback:
+                yield from job.apply(group, InWorld(job, group, generation, playback, frames, describe))
+    return job.report
+
+
+def _for_all_tracks(course: Course, _tracks: Ints, times: Floats) -> Floats:
+    """Each time is asked for once, in ascending order."""
+    distinct, place = np.unique(times, return_inverse=True)
+    return rows(course.poses(distinct), place)
+
+
+def _is_rotation(poses: Floats) -> bool:
+    return bool(poses.shape[1] == 4)
+
+
+def _step(start: Floats, end: Floats) -> Floats:
+    """From pose to pose; for rotations, as a rotation vector in the first one's own axes."""
+    if not _is_rotation(start):
+        return end - start
+    return rotmath.rotation_vector_from_quaternion(rotmath.multiply(rotmath.conjugate(start), end))
