@@ -43,8 +43,8 @@ _Kind = TypeVar("_Kind", bound=Request)
 _Value = TypeVar("_Value")
 _GATHERING, _FITTING = 0.1, 0.8
 """Rough shares of a stage. The rest is checking and writing."""
-_STEP = 0.005
-"""Seconds of describing targets, after which a window gets its turn."""
+_STEP, _LEAST_SHARE = 0.005, 0.005
+"""The caller gets its turn after so many seconds, or this share of the job. Smaller steps are run together."""
 
 
 class Job:
@@ -165,7 +165,7 @@ class Job:
 
     def part(self, steps: Steps[_Value], size: float) -> Steps[_Value]:
         """Steps that make up this share of the job. Between two of them, the caller hears of it and may do anything."""
-        start = self._done
+        start, is_due = self._done, every(_STEP)
         with closing(steps):
             while True:
                 try:
@@ -173,9 +173,10 @@ class Job:
                 except StopIteration as end:
                     self._advance(start + size)
                     return cast("_Value", end.value)
-                self._advance(start + size * share)
-                with self._watch.paused():
-                    yield self._done
+                if is_due() or start + size * share >= self._done + _LEAST_SHARE:
+                    self._advance(start + size * share)
+                    with self._watch.paused():
+                        yield self._done
 
     def __enter__(self) -> Self:
         return self
@@ -242,7 +243,7 @@ class Job:
                 yield from scaled(self._stage(stale, self._refreshed, None), 1, 0)
 
     def _gather(self, targets: Sequence[Target], describe: Describe) -> Steps[dict[Target, Request]]:
-        requests, is_due = {}, every(_STEP)
+        requests = {}
         for number, target in enumerate(targets):
             answer = verdict_of(describe, target)
             if isinstance(answer, Request):
@@ -251,8 +252,7 @@ class Job:
                 requests[target] = answer
             else:
                 self.record(target, answer)
-            if is_due():
-                yield number / len(targets)
+            yield number / len(targets)
         return requests
 
     def _refreshed(self, target: Target) -> Request:
