@@ -17,6 +17,7 @@ from ._origin import apply_rotation, move_origin
 from ._pivot import align, rotate, scale
 from ._refresh import forget, made_at, refresh
 from ._repair import check, repair
+from ._reparent import reparent
 from ._simplify import simplify
 from ._travel import TRAVEL, aim, roll
 
@@ -46,6 +47,7 @@ __all__ = [
     "recall",
     "refresh",
     "repair",
+    "reparent",
     "roll",
     "rotate",
     "scale",

@@ -81,7 +81,8 @@ def _is_known_to_be_slow(index: ActionIndex, source: Target) -> bool:
     channels = active_channels(index, source, "rotation")
     if not channels.keyed:
         return True
-    pace = channels.track(*channels.keyed_times[[0, -1]] + (-1, 1), channels.rest).pace
+    first, last = channels.keyed_times[[0, -1]]
+    pace = channels.track(first - 1, last + 1, channels.rest).pace
     return bool(np.min(pace) >= Follower.first_step)
 
 

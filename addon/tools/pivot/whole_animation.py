@@ -17,6 +17,7 @@ from ...jobs.locks import require_unlocked
 from ...jobs.requests import InClips, Rewrite
 from ...messages import Message
 from ...rekey import exact
+from ...rekey.following import refit_following
 from ...rekey.refit import Manner, Refit, Refitted
 from ...scene.clips import fcurves, nla
 from ...scene.clips.clip import Clip, clip_of
@@ -121,18 +122,11 @@ class WholeAnimation:
         ends = np.concatenate([clock.to_action(np.array(scene_range(), float)), upstream, old.keyed_times])
         first, last = ends.min(), ends.max()
         require_within_limits(first, last)
-        curves = old.curves if old.keyed else tuple(keyed(np.array([first]), rest) for rest in old.rest[:, None])
-        moved = replace(
-            old, curves=curves, change=lambda times, poses: self._moved(target, part, clock.to_scene(times), poses)
-        )
-        track = moved.track(first, last, moved.values(np.array([first]))[0])
-        track = replace(
-            track,
-            pace=np.minimum(track.pace, 0.5),
-            style=np.maximum(track.style, Interpolation.LINEAR),  # a held pose no longer means held channels
-            landmarks=with_times(upstream, track.knots),
-        )
-        return Refit(moved, self._manner(target, part), track.start, (first, last), track)
+
+        def change(times: Floats, poses: Floats) -> Floats:
+            return self._moved(target, part, clock.to_scene(times), poses)
+
+        return refit_following(old, change, self._manner(target, part), (first, last), upstream)
 
     def _sources(self, target: Target, part: Part, clips: list[Clip]) -> dict[Clip, Channels]:
         """The animation of one part in each of these clips that has some."""
