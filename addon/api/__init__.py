@@ -13,6 +13,7 @@ from ._bake import bake, blend, capture, clear_captures, recall, swap_captures
 from ._bake_playback import bake_playback
 from ._convert import convert, rank_orders
 from ._gear import gear
+from ._key_motion import key_motion
 from ._origin import apply_rotation, move_origin
 from ._pivot import align, rotate, scale
 from ._refresh import forget, made_at, refresh
@@ -41,6 +42,7 @@ __all__ = [
     "convert",
     "forget",
     "gear",
+    "key_motion",
     "made_at",
     "move_origin",
     "rank_orders",

@@ -50,7 +50,9 @@ def reparent(
     """
     precision = validate.precision(tolerance, location_tolerance, None, interpolation)
     actions = validate.actions(include) or ()
-    job = Job("Reparent", _children(objects), precision, include=actions, force=force, dry_run=dry_run, progress=progress)
+    job = Job(
+        "Reparent", _children(objects), precision, include=actions, force=force, dry_run=dry_run, progress=progress
+    )
     return _reparent.reparent(job, _parent(parent), _range(frames))
 
 

@@ -67,6 +67,7 @@ def test_the_present_parent_only_clears_the_inverse():
 
 def test_a_vertex_parent_stays_one():
     prop = awkward.under_vertices("XYZ")
+    prop.matrix_parent_inverse = Matrix.Rotation(1, 4, "Y")
     reparents(prop, prop.parent)
     assert prop.parent_type == "VERTEX_3"
     assert prop.animation_data is None

@@ -8,8 +8,7 @@ from bpy.types import Object
 
 from ... import rotmath
 from ...curves.arrays import Floats
-from ...curves.channels import Channels, with_times
-from ...curves.keys import Interpolation, keyed
+from ...curves.channels import Channels
 from ...errors import Obstacle
 from ...jobs.animation import Animation
 from ...jobs.keyable import require_one_mode, require_undriven
