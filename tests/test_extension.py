@@ -27,7 +27,6 @@ CALLS = [
     ("bake", {"frames": (0, 20), "method": "SLERP", "turns": 0}),
     ("rotate", {"pivot": (1, 0, 0), "axis": (0, 1, 0), "angle": 1, "frames": (0, 20), "easing": "LINEAR"}),
     ("jump_to_pose", {"next": True}),
-    ("select_poses", {}),
     ("edit_span", {}),
     ("cancel_edit", {}),
     ("roll", {"frames": (0, 20), "radius": 0.5}),
@@ -43,6 +42,8 @@ CALLS = [
     ("bake_playback", {"frames": (0, 20)}),
     ("copy_report", {}),
 ]
+ELSEWHERE = ["pick", "hold_input", "select_poses", "move_origin_anyway", "apply_rotation_anyway"]
+"""These need a window, an editor or a scene of their own, which the tests in ui/ give them."""
 
 
 def test_the_installed_zip_runs_every_operator(tmp_path):
@@ -83,14 +84,12 @@ def install_and_run(archive):
     assert bpy.ops.rotation_tools.bake_and_retry() == {"FINISHED"}
     assert obj.rotation_mode == "XYZ"
 
-    # Picking and holding back input need a window, so the window tests run them.
     assert set(dir(bpy.ops.rotation_tools)) == {
         *dict(CALLS),
         "convert_anyway",
         "bake_and_retry",
         "bake_skipped",
-        "pick",
-        "hold_input",
+        *ELSEWHERE,
     }
     manual = Path(sys.modules[MODULE].__file__).parent / "manual" / "reference"
     assert (manual / "bake.html").as_uri() == bpy.types.WM_OT_doc_view_manual._lookup_rna_url(

@@ -6,7 +6,7 @@ import pytest
 
 import shapes
 import stage
-from interface import ops
+from interface import chosen, ops
 from rotation_tools.ui.tools.origin.panel import apply_values, origin_values
 
 pytestmark = pytest.mark.usefixtures("enabled")
@@ -36,3 +36,30 @@ def test_apply_rotation_in_pose_mode_takes_the_armature_and_is_one_undo_step():
     bpy.ops.ed.undo()
     rig = bpy.data.objects["Rig"]
     assert (rig.scale[:], rig.data.bones[0].tail_local) == ((2, 2, 2), tail)
+
+
+def mirrored(name, x):
+    """Its Mirror modifier works about its origin and along its axes."""
+    obj = shapes.box(name)
+    obj.location.x, obj.rotation_euler.z = x, 0.5
+    obj.modifiers.new("Mirror", "MIRROR")
+    return chosen(obj)
+
+
+def test_move_origin_anyway_takes_the_skipped_objects_to_the_same_point():
+    plain, skipped = chosen(shapes.box()), mirrored("Mirrored", 4)
+    assert not ops.move_origin_anyway.poll()
+    ops.move_origin(pivot_type="MEDIAN")
+    assert (plain.location.x, skipped.location.x) == pytest.approx((2, 4), abs=1e-3)
+    assert not ops.apply_rotation_anyway.poll()
+    assert ops.move_origin_anyway() == {"FINISHED"}
+    assert (plain.location.x, skipped.location.x) == pytest.approx((2, 2), abs=1e-3)
+
+
+def test_apply_anyway_is_offered_after_a_skip_but_not_after_a_dry_run():
+    obj = mirrored("Mirrored", 0)
+    ops.apply_rotation(dry_run=True)
+    assert not ops.apply_rotation_anyway.poll()
+    assert ops.apply_rotation() == {"CANCELLED"}
+    assert ops.apply_rotation_anyway() == {"FINISHED"}
+    assert obj.rotation_euler.z == pytest.approx(0, abs=1e-6)

@@ -26,12 +26,6 @@ class Anyway(JobOperator):
         return repeat is not None and repeat.function.__name__ == cls.function
 
     @classmethod
-    def draw_button(cls, layout: UILayout, context: Context, report: Report) -> None:
-        """For `Feature.remedy`."""
-        if cls.is_offered():
-            layout.operator(cls.bl_idname)
-
-    @classmethod
     def why_not(cls, context: Context) -> str | None:
         return why_wrong_mode(context) if cls.is_offered() else "The last report has no skip that can be overridden"
 
@@ -41,3 +35,10 @@ class Anyway(JobOperator):
             raise RotationToolsError("The last report is gone. Run the tool again.")
         owners = [named(each.object, each.bone).owner for each in report.skipped if each.can_force]
         return partial(repeat.function, owners, *repeat.arguments, **{**repeat.keywords, "force": True})
+
+
+def draw_anyway(layout: UILayout) -> None:
+    """The button, if the last report has a skip that one of these operators overrides."""
+    for operator in Anyway.__subclasses__():
+        if operator.is_offered():
+            layout.operator(operator.bl_idname)

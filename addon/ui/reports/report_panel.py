@@ -5,6 +5,7 @@ from bpy.types import UILayout, UIList
 from ...messages import Message
 from ...report import Report, Result
 from ..hints import Context, Icon, Outcome
+from ..operators.anyway import draw_anyway
 from ..operators.inclusion import draw_include
 from ..operators.tool import Command
 from ..sidebar.pages import FEATURES
@@ -36,6 +37,7 @@ def draw_report(layout: UILayout, context: Context) -> None:
     if report.bones_left_out:
         again_button(column, {"whole_armatures": True}, "Include All Bones")
     draw_include(column, report)
+    draw_anyway(column)
     for remedy in filter(None, (feature.remedy for feature in FEATURES)):
         remedy(column, context, report)
     for line in report.clip_lines():

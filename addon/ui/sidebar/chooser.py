@@ -74,10 +74,11 @@ class Chooser:
         column = layout.column(align=True)
         column.scale_y = 1.2
         _draw_buttons(column, context, f"{self._prefix}group", ((each.label, each.identifier) for each in self._groups))
-        pages = ((name, page.identifier) for name, page in group.pages.items())
-        column = layout.column(align=True)
-        column.scale_y = 0.9
-        _draw_buttons(column, context, f"{self._prefix}page", pages)
+        if len(group.pages) > 1:
+            pages = ((name, page.identifier) for name, page in group.pages.items())
+            column = layout.column(align=True)
+            column.scale_y = 0.9
+            _draw_buttons(column, context, f"{self._prefix}page", pages)
 
     def _words_of(self, identifier: str) -> tuple[str, str]:
         _, page = self._pages[identifier]

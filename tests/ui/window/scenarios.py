@@ -42,7 +42,7 @@ def type_copy_and_paste_in_inspect():
     cube().rotation_mode = "QUATERNION"
     yield from user.show("INSPECT")
     yield from ready()
-    yield from user.enter((yield from user.find("euler[2]")), "90")
+    yield from user.enter((yield from user.find("euler[2]", across=0.75)), "90")
     yield from user.until(lambda: near(cube().rotation_quaternion, (0.7071, 0, 0, 0.7071)), "the edit")
     with user.inside():
         bpy.ops.rotation_tools.copy_rotation()
@@ -142,10 +142,26 @@ def every_page_and_its_result_fit_a_small_screen():
     settings().bake.range_type = "TYPED"
     with user.inside():
         bpy.ops.rotation_tools.rotate(angle=1, frames=(1, 9))
+    sidebar = user.region("UI")
     for page in user.addon("sidebar.pages").PAGES:
         yield from user.show(page.identifier)
-        place = yield from user.find("copy_report", across=0.83)
-        assert place[1] - user.region("UI").y > 80, f"no room for three lines under {page.label}"
+        for height in range(8, 80, user.ROW):  # the last control is in the report's header
+            yield from user.move((sidebar.x + sidebar.width * 0.83, sidebar.y + height))
+            assert not user.hovered("UI"), f"no room for three lines under {page.label}"
+    yield from user.find("copy_report", across=0.83)
+
+
+def edit_is_in_sight_in_the_animation_workspace():
+    pivot = settings().pivot
+    pivot.pivot_type, pivot.axis_type, pivot.timing = "POINT", "THROUGH", "ANIMATE"
+    with user.inside():
+        bpy.ops.rotation_tools.rotate(angle=1, frames=(1, 9))
+    try:
+        yield from user.open_workspace("Animation")
+        yield from user.show("ROTATE")
+        yield from user.find("edit_span", across=0.78)
+    finally:
+        yield from user.open_workspace("Layout")
 
 
 def the_panel_and_a_report_are_in_chinese():
@@ -160,20 +176,35 @@ def the_panel_and_a_report_are_in_chinese():
             bpy.ops.rotation_tools.convert(mode="XYZ")
         yield from user.show("CONVERT")
         yield from user.until(lambda: "Ball: 未更改：它已经是XYZ 欧拉模式。" in drawn, "the report in Chinese")
-        assert {"Ball", "转换: 1 个未更改"} <= drawn
+        assert "Ball" in drawn
+        assert user.addon("reports.state").latest.report.summary(user.addon("words").translated) == "转换: 1 个未更改"
         look_up, keys = bpy.app.translations.pgettext_iface, settings().bake.bl_rna.properties["spacing"]
         assert look_up(keys.name, keys.translation_context) == "关键帧", "Blender's own word is for shape keys"
         assert look_up("Convert Rotation Mode", "Operator") == "转换旋转模式"
         assert bpy.app.translations.pgettext_tip(keys.description) == "生成多少关键帧"
         view.use_translate_interface = False
         yield from user.show("CONVERT")
-        yield from user.until(lambda: "Convert: 1 unchanged" in drawn, "the report in English")
+        yield from user.until(
+            lambda: any(text.startswith("Ball: unchanged") for text in drawn), "the report in English"
+        )
     finally:
         view.use_translate_interface, view.language, widgets.wrapped = True, "en_US", wrapped
 
 
+def search_finds_slerp_in_chinese():
+    key_rotations({1: (0, 0, 0), 11: (65, 25, -35)})
+    view = bpy.context.preferences.view
+    try:
+        view.language, view.use_translate_new_dataname = "zh_HANS", False
+        yield from ready()
+        yield from user.search("slerp")
+        assert user.addon("reports.state").latest.report.tool == "Bake"
+    finally:
+        view.language = "en_US"
+
+
 def preferences_move_the_tab_and_add_the_pie():
-    preferences = bpy.context.preferences.addons["bl_ext.user_default.rotation_tools"].preferences
+    preferences = bpy.context.preferences.addons[user.MODULE].preferences
     try:
         preferences.tab, preferences.use_pie, preferences.tolerance = "Spin", True, radians(2)
         yield from user.switch_to("VIEW_3D", "Spin")
@@ -212,7 +243,8 @@ def draw_every_panel_and_menu():
     pivot = settings().pivot
     pivot.pivot_object, pivot.pivot_bone, pivot.to_object, pivot.show_gizmo = rig, "Bone", rig, True
     for number in range(8):
-        for group in (settings().convert, pivot, settings().bake, settings().inspect):
+        for name, _ in (page.settings for page in pages if page.settings):
+            group = getattr(settings(), name)
             for each in group.bl_rna.properties:
                 if each.type == "ENUM":
                     setattr(group, each.identifier, each.enum_items[number % len(each.enum_items)].identifier)
@@ -225,6 +257,7 @@ def draw_every_panel_and_menu():
         "ROTATION_TOOLS_MT_main",
         "ROTATION_TOOLS_MT_convert",
         "ROTATION_TOOLS_MT_captures",
+        "ROTATION_TOOLS_MT_in_betweens",
         "ROTATION_TOOLS_MT_pie",
     ):
         with user.inside():
@@ -239,6 +272,7 @@ def draw_every_redo_panel():
     calls = [("capture", {"slot": "A"}), ("capture", {"slot": "B"}), ("paste_rotation", {"text": "1, 2, 3"})]
     calls += [(name, {}) for name in ("convert", "blend", "recall", "repair", "simplify")]
     calls += [("scale", {"corner": (1, 0, -1)}), ("align", {"frames": (0, 9), "pivot_object": "Cube"})]
+    calls += [(name, {}) for name in ("move_origin", "apply_rotation")]
     for name, arguments in calls:
         with user.inside():
             assert getattr(bpy.ops.rotation_tools, name)("EXEC_DEFAULT", True, **arguments) == {"FINISHED"}
@@ -250,10 +284,10 @@ def draw_every_redo_panel():
 def disable_and_enable_while_showing():
     yield from user.show("ROTATE")
     yield from ready()
-    bpy.ops.preferences.addon_disable(module="bl_ext.user_default.rotation_tools")
+    bpy.ops.preferences.addon_disable(module=user.MODULE)
     yield from ready()
     assert not hasattr(bpy.types, "ROTATION_TOOLS_PT_main")
-    bpy.ops.preferences.addon_enable(module="bl_ext.user_default.rotation_tools")
+    bpy.ops.preferences.addon_enable(module=user.MODULE)
     yield from ready()
     assert settings().tool == "ROTATE"
 
@@ -270,7 +304,9 @@ SCENARIOS = (
     dope_sheet_acts_on_its_channels_and_keys,
     a_finding_is_framed_in_the_graph_editor,
     every_page_and_its_result_fit_a_small_screen,
+    edit_is_in_sight_in_the_animation_workspace,
     the_panel_and_a_report_are_in_chinese,
+    search_finds_slerp_in_chinese,
     preferences_move_the_tab_and_add_the_pie,
     draw_every_panel_and_menu,
     draw_every_redo_panel,

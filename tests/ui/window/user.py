@@ -14,10 +14,13 @@ from mathutils import Vector
 
 MODULE = "bl_ext.user_default.rotation_tools"
 PATIENCE = 30
-ROW = 12
-"""Pixels between the places where a button is looked for; well under a button's height."""
+ROW = 16
+"""Pixels between the places where a button is looked for; under a button's height."""
 
 mouse = [0, 0]
+clicks = []
+_found_at = {}
+"""The heights at which each control has been found, to look there first."""
 
 
 def window():
@@ -69,6 +72,7 @@ def press(kind, **held):
 def click(position):
     yield from move((position[0] + 1, position[1]))
     yield from move(position)
+    clicks.append(position)
     yield from press("LEFTMOUSE")
 
 
@@ -118,13 +122,15 @@ def find(*words, kind="UI", across=0.62):
         seen[control[:60]] = None
         return all(word in control for word in words)
 
-    for y in range(place.y + place.height - ROW, place.y, -ROW):
+    known = _found_at.setdefault((words, kind), [])
+    for y in (*known, *range(place.y + place.height - ROW, place.y, -ROW)):
         yield from move((place.x + place.width * across, y))
         if matches():
             for back in (0, ROW):  # it may have been the control that the mouse has just left
                 yield from move((mouse[0], y + back))
                 yield from settle()
                 if matches():
+                    known[:] = dict.fromkeys([mouse[1], *known])
                     return tuple(mouse)
     raise AssertionError(f"no control with {words} among {list(seen)}")
 
@@ -169,10 +175,11 @@ def addon(module):
 def show(tool, *, options=False):
     """Choose a tool. A script cannot unfold its options, so a section that starts open takes their place."""
 
-    def unfolded(layout, name, title):
-        return addon("sidebar.widgets").section(layout, f"{name}_open", title, closed=False)
+    def unfolded(layout, name, title, **others):
+        return addon("sidebar.widgets").section(layout, f"{name}_open", title, **{**others, "closed": False})
 
-    addon("sidebar.main_panel").section = unfolded if options else addon("sidebar.widgets").section
+    for module in ("sidebar.main_panel", "tools.inspect.sections", "tools.repair.panel"):
+        addon(module).section = unfolded if options else addon("sidebar.widgets").section
     setattr(bpy.context.scene.rotation_tools, "tool" if area().type == "VIEW_3D" else "editor_tool", tool)
     area().tag_redraw()
     yield from settle()

@@ -90,7 +90,6 @@ PAGE = Page(
     draw=_draw,
     options=_draw_options,
     menu=lambda layout, _: layout.menu("ROTATION_TOOLS_MT_convert"),
-    remedy=operators.ROTATION_TOOLS_OT_convert_anyway.draw_button,
     in_editors=True,
     settings=("convert", ConvertSettings),
     classes=(*operators.CLASSES, ROTATION_TOOLS_MT_convert),

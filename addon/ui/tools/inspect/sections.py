@@ -13,7 +13,7 @@ from ....scene.objects.targets import Target
 from ....scene.objects.targets import label as mode_label
 from ....text import PROGRAMS
 from ...hints import Context
-from ...operators.selection import required_active, why_no_active
+from ...operators.selection import required_active, selected, why_no_active
 from ...reports import state
 from ...sidebar.properties import values_of
 from ...sidebar.widgets import angle_text, button, draw_trouble, form, label, paragraph, section, settings_of
@@ -28,7 +28,12 @@ def draw(layout: UILayout, context: Context) -> None:
     if why_no_active(context):
         return
     target, settings = Target(required_active(context)), settings_of(context).inspect
-    paragraph(layout, context, f"{target.owner.name} ({translated(mode_label(target.mode))})", "BLANK1", is_name=True)
+    if selected(context) == [target.owner]:
+        paragraph(layout, context, Message("Now: {}", mode_label(target.mode)), "BLANK1")
+    else:
+        paragraph(
+            layout, context, f"{target.owner.name} ({translated(mode_label(target.mode))})", "BLANK1", is_name=True
+        )
     layout.row().prop(settings, "space", expand=True)
     form(layout).prop(settings, "program")
     draw_trouble(layout, context, "Inspect")
@@ -55,7 +60,10 @@ def _draw_euler(layout: UILayout, context: Context, settings: InspectSettings) -
     if settings.program in {"UNREAL", "ROS"}:
         _draw_parts(layout, settings, "euler", {0: "Roll", 1: "Pitch", 2: "Yaw"})
     else:
-        layout.prop(settings, "euler")
+        row = layout.row(align=True)
+        row.use_property_split = False
+        for index, axis in enumerate("XYZ"):
+            row.prop(settings, "euler", index=index, text=axis)
     _draw_program_text(layout, context, "EULER")
 
 

@@ -2,13 +2,16 @@
 
 from functools import partial
 
+import bpy
 from bpy.types import UILayout
 
 from ....report import Report
 from ...hints import Context, Values
+from ...operators.anyway import Anyway
 from ...operators.inclusion import IncludeOptions, included
 from ...operators.job import JobOperator
-from ...operators.selection import required_objects, why_no_armature_or_selection
+from ...operators.selection import named, required_objects, why_no_armature_or_selection
+from ...reports import state
 from ...sidebar import properties
 from ...sidebar.widgets import draw_vector
 from ..pivot import arguments, fields
@@ -24,6 +27,7 @@ def _as_in_pivot(name: str) -> object:
 
 
 class _SharedOptions(KeyOptions, IncludeOptions):
+    force: properties.flag("Go Ahead Anyway", "Go ahead even where something else may move, or cannot be checked")
     dry_run: properties.dry_run()
 
 
@@ -36,7 +40,7 @@ class _Rebase(JobOperator):
 
     def shared_arguments(self) -> Values:
         """The keywords that both functions take."""
-        return {**properties.values_of(self, KeyOptions), "include": included(self), "dry_run": self.properties.dry_run}
+        return {**properties.values_of(self, KeyOptions, _SharedOptions), "include": included(self)}
 
 
 class ROTATION_TOOLS_OT_move_origin(OriginOptions, _SharedOptions, _Rebase):
@@ -69,6 +73,15 @@ class ROTATION_TOOLS_OT_move_origin(OriginOptions, _SharedOptions, _Rebase):
         point = place.pop("pivot")
         return partial(api.move_origin, required_objects(context), point, **place, **own, **self.shared_arguments())
 
+    def on_skipped(self, call: partial[Report], report: Report) -> state.Repeat:
+        """A point that the selection has in common would be another for a part of it."""
+        repeat = super().on_skipped(call, report)
+        if report.done and self.pivot_type in ("ACTIVE", "MEDIAN", "BOUNDS") and not call.keywords["each"]:
+            context: Context = bpy.context
+            context.view_layer.update()
+            return repeat._replace(arguments=(named(report.done[0].object, None).object.matrix_world.translation[:],))
+        return repeat
+
     def draw_fields(self, layout: UILayout, context: Context) -> None:
         if self.pivot_type == "POINT":
             layout.prop(self, "pivot_type")
@@ -79,6 +92,7 @@ class ROTATION_TOOLS_OT_move_origin(OriginOptions, _SharedOptions, _Rebase):
             layout.prop(self, "each")
         layout.prop(self, "keep_motion")
         draw_keys(layout, self)
+        layout.prop(self, "force")
 
 
 class ROTATION_TOOLS_OT_apply_rotation(ApplyOptions, _SharedOptions, _Rebase):
@@ -96,6 +110,30 @@ class ROTATION_TOOLS_OT_apply_rotation(ApplyOptions, _SharedOptions, _Rebase):
     def draw_fields(self, layout: UILayout, context: Context) -> None:
         layout.prop(self, "scale")
         draw_keys(layout, self)
+        layout.prop(self, "force")
 
 
-CLASSES = (ROTATION_TOOLS_OT_move_origin, ROTATION_TOOLS_OT_apply_rotation)
+class ROTATION_TOOLS_OT_move_origin_anyway(Anyway):
+    """Repeats the latest Move Origin by force."""
+
+    bl_idname = "rotation_tools.move_origin_anyway"
+    bl_label = "Move Origin Anyway"
+    bl_description = "Move the origins that were skipped because something else uses them. That may then move"
+    function = "move_origin"
+
+
+class ROTATION_TOOLS_OT_apply_rotation_anyway(Anyway):
+    """Repeats the latest Apply Rotation by force."""
+
+    bl_idname = "rotation_tools.apply_rotation_anyway"
+    bl_label = "Apply Anyway"
+    bl_description = "Apply the rotations that were skipped because something else uses them. That may then move"
+    function = "apply_rotation"
+
+
+CLASSES = (
+    ROTATION_TOOLS_OT_move_origin,
+    ROTATION_TOOLS_OT_apply_rotation,
+    ROTATION_TOOLS_OT_move_origin_anyway,
+    ROTATION_TOOLS_OT_apply_rotation_anyway,
+)

@@ -3,6 +3,7 @@
 from bpy.types import PropertyGroup, UILayout
 
 from ...hints import Context, Values
+from ...operators import channels
 from ...reports import state
 from ...sidebar import properties
 from ...sidebar.page import Page
@@ -10,11 +11,13 @@ from ...sidebar.widgets import (
     button,
     draw_scope,
     draw_trouble,
+    form,
     label,
     main_button,
     paragraph,
     prominent,
     scope_value,
+    section,
     settings_of,
 )
 from ..trail import gizmo as trail
@@ -54,6 +57,8 @@ def _draw_repair(layout: UILayout, context: Context) -> None:
         _draw_findings(layout, context)
     elif state.latest.findings is not None and state.latest.report and not state.latest.report.needs_attention:
         label(layout, "Nothing was found", "CHECKMARK")
+    if not channels.in_editor(context) and (body := section(layout, "REPAIR_options", "Trail")):
+        trail.draw_options(form(body), context)
 
 
 def _draw_findings(layout: UILayout, context: Context) -> None:
@@ -90,7 +95,7 @@ REPAIR = Page(
     icon="BRUSH_DATA",
     manual="clean-up",
     draw=_draw_repair,
-    options=trail.draw_options,
+    has_sections=True,
     menu=_draw_repair_menu,
     in_editors=True,
     settings=("repair", RepairSettings),
