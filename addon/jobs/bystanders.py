@@ -83,7 +83,8 @@ class LooksTheSame(Check[list[Look]]):
         self._views, self._force = views, bool(job.force)
         members = dict.fromkeys(obj for family in self.families.values() for obj in family.objects)
         # A script may read an object without saying so.
-        self._strangers = [obj for obj in current_scene().objects if obj not in members] if runs_scripts() else []
+        others = current_scene().objects if runs_scripts() else ()
+        self._strangers = [obj for obj in others if obj not in members and not obj.rigid_body]
         self._watched = list(members)
         self._used = {
             obj for obj in members if any(isinstance(each, Object | bpy.types.NodeTree) for each in users.of(obj))

@@ -74,18 +74,23 @@ def shapes_of(
         shown = obj.evaluated_get(graph)
         world = np.array(shown.matrix_world, float)
         own = _bones(shown) if shown.pose else _spread(_vertices(shown), most, look)
-        if not len(own):
-            world = world @ rebased.get(obj, np.eye(4))
-            own = np.eye(4, 3) * _LEVER / max(np.linalg.norm(world[:3, :3], axis=0).max(), 1e-9)
+        points = transformed(world[:3], own) if len(own) else _axes(world @ rebased.get(obj, np.eye(4)))
         is_mapped = any(modifier.type in _MAPPING for modifier in obj.modifiers)
         attributes = _spread(_attributes(shown.data), most, look) if is_mapped else np.empty(0)
-        shapes[obj] = Shape(np.concatenate([transformed(world[:3], own), *instances[obj]]), attributes)
+        shapes[obj] = Shape(np.concatenate([points, *instances[obj]]), attributes)
     return shapes
 
 
 def _may_instance(obj: Object) -> bool:
     """Whether an object may show more than its own data."""
     return obj.instance_type != "NONE" or any(modifier.type == "NODES" for modifier in obj.modifiers)
+
+
+def _axes(world: Floats) -> Floats:
+    """The origin and the tips of levers along the axes. Those keep their length, so one more turns with the scale."""
+    size = max(np.linalg.norm(world[:3, :3], axis=0).max(), 1e-9)
+    dial = np.cos(np.log(size)), np.sin(np.log(size)), 0
+    return np.asarray(world[:3, 3] + _LEVER * np.vstack([world[:3, :3].T / size, (0, 0, 0), dial]))
 
 
 def _spread(rows: Floats, most: int, look: int) -> Floats:

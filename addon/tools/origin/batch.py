@@ -153,11 +153,11 @@ class Batch:
     def _tolerances(self, rebase: Rebase) -> tuple[Precision, float]:
         """The precision of the keys, and how far a vertex may then move."""
         obj, asked, check = rebase.target.object, self._job.precision, self._check
-        radius, allowed, jitter = check.radius(obj), asked.distance * self._shares[obj], 0.0
+        radius, allowed = check.radius(obj), asked.distance * self._shares[obj]
         if obj.pose and self._task.per_size:
-            allowed *= self._task.per_size * (size := check.size(obj)) / _MARGIN
-            # An IK solver stops when it is near enough, and so answers rounding with far more than rounding.
-            jitter = asked.distance * min(size, 1) * _has_solver(check.families[obj])
+            allowed *= self._task.per_size * check.size(obj) / _MARGIN
+        # An IK solver stops when it is near enough, and so answers rounding with far more than rounding.
+        jitter = asked.distance * min(check.size(obj), 1) if _has_solver(check.families[obj]) else 0
         precision = _precision(asked, min(allowed, asked.distance), radius, is_shared=rebase.anchor is None)
         if rebase.turns and not obj.pose:
             allowed = max(allowed, 2 * precision.angle * radius)  # no keys turn a vast object more finely

@@ -274,3 +274,10 @@ def test_what_a_script_moves_is_seen():
         assert "'Moth' would move" in api.move_origin(obj, POINT).skipped[0].reason
     finally:
         bpy.app.handlers.frame_change_pre.remove(follow)
+
+
+def test_a_light_that_would_change_size_is_seen():
+    obj, light = shapes.box(), shapes.holding(bpy.data.lights.new("Panel", "AREA"), "Panel")
+    obj.scale = 2, 2, 2
+    light.constraints.new("COPY_SCALE").target = obj
+    assert "'Panel' would move" in api.apply_rotation(obj, scale=True).skipped[0].reason
