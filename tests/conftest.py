@@ -12,6 +12,11 @@ from hypothesis import HealthCheck, settings
 _profile = tempfile.TemporaryDirectory(prefix="rotation-tools-profile-")
 os.environ["BLENDER_USER_RESOURCES"] = _profile.name
 
+# Where bytecode is turned off, each of the many processes that the tests start would compile NumPy and bpy anew.
+_bytecode = tempfile.TemporaryDirectory(prefix="rotation-tools-bytecode-")
+if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
+    os.environ["PYTHONPYCACHEPREFIX"] = _bytecode.name
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -40,6 +45,7 @@ def pytest_sessionfinish(session):
 
     def leave():
         _profile.cleanup()
+        _bytecode.cleanup()
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(int(session.exitstatus))

@@ -16,6 +16,8 @@ import zstandard
 
 from cli.harness import COMMAND, names_in, new_file, run, run_json, save, write_bvh, write_prop
 
+pytestmark = pytest.mark.slow
+
 CONVERT = ("convert", "--to", "quaternion")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses named pipes and /proc")
 

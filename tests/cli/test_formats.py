@@ -68,6 +68,7 @@ def test_exchange_formats_keep_motion_and_textures(tmp_path, suffix):
 
 
 @pytest.mark.parametrize(("name", "mode", "last"), [("fox.glb", "XYZ", 82), ("cmu_01_01.bvh", "QUATERNION", 2752)])
+@pytest.mark.slow
 def test_imported_samples_play_the_same(tmp_path, name, mode, last):
     times = np.linspace(0, last, 200)
     import_file(sample(name))

@@ -12,6 +12,8 @@ import pytest
 
 from cli.harness import ROOT, assert_plays, import_file, modes, play, run, run_json, write_bvh
 
+pytestmark = pytest.mark.slow
+
 # Nothing may lead an installed copy back to the checkout.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in {"PYTHONPATH", "VIRTUAL_ENV"}}
 

@@ -40,6 +40,7 @@ def test_a_file_from_before_2_50_keeps_its_actions_where_blender_reads_them(tmp_
 
 
 @drops_old_animation
+@pytest.mark.slow
 def test_a_library_from_before_2_50_is_refused(tmp_path):
     library = shutil.copy(sample("butterfly_2.4x.blend"), tmp_path / "old.blend")
     obj = link(library, "objects")
@@ -48,6 +49,7 @@ def test_a_library_from_before_2_50_is_refused(tmp_path):
     assert "old.blend is from before Blender 2.50" in entry["error"]
 
 
+@pytest.mark.slow
 def test_a_missing_prop_is_a_warning(prop, tmp_path):
     obj = link(prop, "objects")
     bpy.context.scene.collection.objects.link(obj)
@@ -69,6 +71,7 @@ def test_a_missing_rig_asks_for_attention(tmp_path):
     assert "'Hero' is made from linked data that is missing" in entry["warnings"][-1]
 
 
+@pytest.mark.slow
 def test_a_missing_action_is_refused(tmp_path):
     library = write_prop(tmp_path / "clips.blend")
     action = link(library, "actions")
@@ -87,6 +90,7 @@ def test_a_missing_action_is_refused(tmp_path):
     ],
     ids=["ascii", "old"],
 )
+@pytest.mark.slow
 def test_an_unsupported_fbx_is_not_called_damaged(tmp_path, content, cause):
     (tmp_path / "take.fbx").write_bytes(content)
     (entry,) = run_json("check", tmp_path / "take.fbx", expect=2)

@@ -12,6 +12,7 @@ from cli.harness import COMMAND, modes, names_in, new_file, open_file, run_json,
 CONVERT = ("convert", "--to", "quaternion")
 
 
+@pytest.mark.slow
 def test_folder_keeps_its_tree_and_earlier_results_are_not_inputs(tmp_path):
     for name in ("a.blend", "séq 1/b.blend", ".hidden/c.blend", "out/old.blend"):
         write_prop(tmp_path / name)
@@ -21,6 +22,7 @@ def test_folder_keeps_its_tree_and_earlier_results_are_not_inputs(tmp_path):
     assert names_in(tmp_path / "out") == ["a.blend", "old.blend", "séq 1/b.blend"]
 
 
+@pytest.mark.slow
 def test_second_input_for_one_output_fails(prop, tmp_path):
     first, second = run_json(*CONVERT, prop, write_bvh(tmp_path / "prop.bvh"), "-o", tmp_path / "out", expect=2)
     assert f"is taken by {prop}" in second["error"]
@@ -29,6 +31,7 @@ def test_second_input_for_one_output_fails(prop, tmp_path):
 
 
 @pytest.mark.parametrize("output", ["prop.blend", ".", "alias"])
+@pytest.mark.slow
 def test_input_is_not_overwritten_unasked(prop, tmp_path, output):
     (tmp_path / "alias").symlink_to(tmp_path)
     original = prop.read_bytes()
@@ -37,6 +40,7 @@ def test_input_is_not_overwritten_unasked(prop, tmp_path, output):
     assert prop.read_bytes() == original
 
 
+@pytest.mark.slow
 def test_one_input_does_not_overwrite_another(prop, tmp_path):
     original = prop.read_bytes()
     first, _ = run_json(*CONVERT, write_bvh(tmp_path / "prop.bvh"), prop, "-o", tmp_path, expect=2)
@@ -58,6 +62,7 @@ def test_in_place_keeps_links_permissions_and_compression(tmp_path):
     assert modes() == {"Prop": "QUATERNION"}
 
 
+@pytest.mark.slow
 def test_in_place_keeps_the_last_version_as_blend1(prop, tmp_path):
     original, backup = prop.read_bytes(), tmp_path / "prop.blend1"
     backup.write_bytes(b"an older backup")
@@ -66,6 +71,7 @@ def test_in_place_keeps_the_last_version_as_blend1(prop, tmp_path):
     assert names_in(tmp_path) == ["prop.blend", "prop.blend1"]
 
 
+@pytest.mark.slow
 def test_in_place_changes_nothing_without_its_backup(prop, tmp_path):
     original = prop.read_bytes()
     (tmp_path / "prop.blend1").mkdir()
@@ -75,6 +81,7 @@ def test_in_place_changes_nothing_without_its_backup(prop, tmp_path):
     assert names_in(tmp_path) == ["prop.blend"]
 
 
+@pytest.mark.slow
 def test_in_place_leaves_unchanged_and_imported_files_alone(prop, tmp_path):
     modified = prop.stat().st_mtime_ns
     unchanged, imported = run_json("repair", prop, write_bvh(tmp_path / "take.bvh"), "--in-place", expect=2)
@@ -111,6 +118,7 @@ def test_textures_and_libraries_resolve_from_another_folder(shot, tmp_path):
     assert [tuple(bpy.data.images[name].size) for name in ("loose", "packed")] == [(4, 4), (4, 4)]
 
 
+@pytest.mark.slow
 def test_linked_object_counts_only_when_named(shot):
     (unnamed,) = run_json(*CONVERT, shot, "--dry-run")
     (named,) = run_json(*CONVERT, shot, "--dry-run", "--objects", "Prop", expect=1)
@@ -118,6 +126,7 @@ def test_linked_object_counts_only_when_named(shot):
     assert [result["status"] for result in named["report"]["results"]] == ["SKIPPED"]
 
 
+@pytest.mark.slow
 def test_linked_library_is_not_overwritten(shot):
     library = shot.parent / "assets" / "library.blend"
     original = library.read_bytes()
@@ -136,6 +145,7 @@ def unprivileged_command():
     )
 
 
+@pytest.mark.slow
 def test_read_only_folder_and_file_fail_and_the_others_go_on(prop, tmp_path, unprivileged_command):
     in_locked_folder, locked = write_prop(tmp_path / "locked" / "a.blend"), write_prop(tmp_path / "b.blend")
     in_locked_folder.parent.chmod(0o555)
@@ -148,6 +158,7 @@ def test_read_only_folder_and_file_fail_and_the_others_go_on(prop, tmp_path, unp
     ]
 
 
+@pytest.mark.slow
 def test_scripts_in_a_file_do_not_run(prop, tmp_path):
     witness = tmp_path / "witness"
     script = bpy.data.texts.new("startup.py")

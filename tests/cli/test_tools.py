@@ -35,6 +35,7 @@ def test_convert_keeps_the_motion_and_the_input_and_prints_the_report(prop, tmp_
     assert modes() == {"Prop": "QUATERNION"}
 
 
+@pytest.mark.slow
 def test_tolerance_is_in_degrees(prop, tmp_path):
     motion = play()
     (entry,) = run_json("convert", prop, "--to", "Axis-Angle", "--tolerance", 2, "-o", tmp_path / "out.blend")
@@ -43,6 +44,7 @@ def test_tolerance_is_in_degrees(prop, tmp_path):
 
 
 @pytest.mark.parametrize(("options", "keys"), [("--method keep_keys", 3), ("--method every-frame --step 2", 13)])
+@pytest.mark.slow
 def test_dry_run_reports_each_method_and_writes_nothing(prop, tmp_path, options, keys):
     (entry,) = run_json("convert", prop, "--to", "zxy", *options.split(), "--dry-run", "-o", tmp_path / "out")
     assert entry["report"]["dry_run"]
@@ -51,6 +53,7 @@ def test_dry_run_reports_each_method_and_writes_nothing(prop, tmp_path, options,
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_linear_keys_play_the_same(prop, tmp_path):
     motion = play()
     (entry,) = run_json(
@@ -93,6 +96,7 @@ def test_check_finds_what_repair_fixes(tmp_path):
     assert names_in(tmp_path) == ["flip.blend", "flip.blend1"]
 
 
+@pytest.mark.slow
 def test_simplify_leaves_fewer_keys(tmp_path):
     path = write_baked(tmp_path / "baked.blend")
     motion = play()
@@ -101,6 +105,7 @@ def test_simplify_leaves_fewer_keys(tmp_path):
     assert_plays(entry["output"], motion, tolerance=0.501)
 
 
+@pytest.mark.slow
 def test_simplify_options_reach_the_tool(tmp_path):
     path = write_baked(tmp_path / "baked.blend")
     stage.key(bpy.data.objects["Prop"], "location", {frame: (frame, 0, 0) for frame in range(1, 26)}, "LINEAR")
@@ -114,6 +119,7 @@ def test_simplify_options_reach_the_tool(tmp_path):
     assert stage.curves(prop, "location")[0].keyframe_points[0].interpolation == "LINEAR"
 
 
+@pytest.mark.slow
 def test_file_without_objects_is_clean(tmp_path):
     new_file()
     (entry,) = run_json("check", save(tmp_path / "empty.blend"))
@@ -137,12 +143,14 @@ def cast(tmp_path):
         ("--actions To*", {"Prop[1]"}),
     ],
 )
+@pytest.mark.slow
 def test_filters_choose_the_targets(cast, filters, converted):
     run_json("convert", cast, "--to", "zyx", "--in-place", *filters.split())
     open_file(cast)
     assert {name for name, mode in modes().items() if mode == "ZYX"} == converted
 
 
+@pytest.mark.slow
 def test_filter_that_matches_nothing_fails(cast):
     (entry,) = run_json("check", cast, "--bones", "tail*", expect=2)
     assert entry["error"] == "no bone matches 'tail*'"

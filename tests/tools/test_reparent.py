@@ -165,7 +165,8 @@ def test_an_uneven_scale_is_exact_in_line_and_a_skip_otherwise():
     wall, prop = stage.empty("Wall"), stage.empty(location=(1, 2, 3))
     wall.scale = 2, 2, 0.5
     stage.animate(prop, {1: (0, 0, 0), 20: (0, 0, 200)})
-    assert reparents(prop, wall).keys_after == 2
+    reparents(prop, wall)
+    assert stage.keyed_times(prop) == [1, 20]
     tumbling = moving(stage.empty("Tumbling"))
     awkward.assert_refused(lambda: api.reparent(tumbling, wall), "sheared")
     assert tumbling.parent is None
