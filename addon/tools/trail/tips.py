@@ -9,7 +9,7 @@ AXES = ("X", "Y", "Z", "-X", "-Y", "-Z")
 _DIRECTIONS = np.concatenate([np.eye(3), -np.eye(3)])
 _CLEARANCE = 1.6
 """How far out an object's tip is, as a multiple of its extent, so that the trail runs beside the mesh."""
-_SHORTEST = 0.5
+_SHORTEST = 0.7
 """As a share of the longest extent."""
 
 

@@ -13,7 +13,7 @@ MOST_FRAMES = 250
 _BLOCK = 50
 """The frames that are shown of a longer range move on by so many at a time."""
 _FEWEST_SAMPLES, _MOST_SAMPLES = 100, 600
-_CLOSE_LOOK = np.linspace(-1, 1, 33)
+_CLOSE_LOOK = np.linspace(-1, 1, 65)
 """About a flip, whose whole turn may lie between two frames."""
 
 
@@ -43,9 +43,10 @@ class Path:
         """At each whole frame."""
         return self.at(np.arange(floor(self.times[0]), ceil(self.times[-1]) + 1.0))
 
-    def out_to(self, share: float) -> Floats:
-        """The points that are this share of the way from the origin to the tip."""
-        return self.origins + share * (self.tips - self.origins)
+    def headings(self, frames: Floats) -> Floats:
+        """The way that the tip goes from the sample before each of these frames to the one after it."""
+        at = np.searchsorted(self.times, frames)
+        return np.asarray(self.tips[(at + 1).clip(max=len(self.times) - 1)] - self.tips[(at - 1).clip(0)])
 
     @property
     def moves(self) -> bool:

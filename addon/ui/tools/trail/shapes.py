@@ -4,22 +4,21 @@ import numpy as np
 
 from ....curves.arrays import Floats
 from ....tools.trail.trail import Path, Trail
-from ...drawing import Color, draw_lines, draw_words, facing_view, joined_up
+from ...drawing import Color, Word, draw_lines, draw_words, facing_view, joined_up, ticks_across
 from ...hints import Context
 from ..bake.options import METHODS
 from .watch import Shown
 
 _NOW, _BAKED, _POSE = (0.35, 0.7, 1.0), (1.0, 0.8, 0.15), (1.0, 1.0, 1.0)
 _FLIP, _GIMBAL = (1.0, 0.3, 0.3), (0.95, 0.5, 1.0)
-_TICK = 0.09
-"""As a share of the way from the origin to the tip."""
+_TICK, _WORD_GAP = 9, 26
+"""In pixels."""
 _STALE_ALPHA = 0.3
 _DIAMOND = ((6, 0), (0, 6), (0, 6), (-6, 0), (-6, 0), (0, -6), (0, -6), (6, 0))
 _CROSS = ((-7, -7), (7, 7), (-7, 7), (7, -7))
 _RING = joined_up(9 * np.array([(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, 2 * np.pi, 17)])).tolist()
 _MOST_NAMED_FAULTS = 12
 
-_Word = tuple[Floats, str, Color]
 
 
 def draw(context: Context, shown: Shown) -> None:
@@ -28,42 +27,52 @@ def draw(context: Context, shown: Shown) -> None:
     for trail in shown.trails:
         if trail.now.moves:
             _draw_path(context, trail.now, trail.poses, _NOW, -_TICK, alpha)
-            draw_lines(_strokes(trail.now.at(playhead), 0, 1), _NOW, 1.5, alpha)
+            here = trail.now.at(playhead)
+            draw_lines(np.concatenate([here.origins, here.tips]), _NOW, 1, alpha)
         if trail.baked:
             _draw_path(context, trail.baked, trail.baked_poses, _BAKED, _TICK, alpha)
+        draw_lines(_flipping(trail), _FLIP, 2, alpha)
         for is_gimbal, shape, color in ((False, _CROSS, _FLIP), (True, _RING, _GIMBAL)):
             draw_lines(facing_view(context, _faults(trail, gimbal=is_gimbal).tips, shape), color, 3, alpha)
     if shown.trails:
         words = [word for trail in shown.trails for word in _fault_names(trail)][:_MOST_NAMED_FAULTS]
-        draw_words(context, [*_path_names(shown.trails[0], shown.method), *words], alpha)
+        draw_words(context, [*_path_names(context, shown.trails[0], shown.method), *words], alpha)
 
 
 def _draw_path(context: Context, path: Path, poses: Floats, color: Color, tick: float, alpha: float) -> None:
     draw_lines(joined_up(path.tips), color, 2, alpha)
-    draw_lines(_strokes(path.on_frames(), 1, 1 + tick), color, 1.5, alpha)
-    if len(poses) < len(path.on_frames().times) / 2:  # where every frame is keyed, none stands out
+    frames = path.on_frames()
+    draw_lines(ticks_across(context, frames.tips, frames.tips + path.headings(frames.times), tick), color, 1.5, alpha)
+    if len(poses) < len(frames.times) / 2:  # where every frame is keyed, none stands out
         draw_lines(facing_view(context, path.at(poses).tips, _DIAMOND), _POSE, 2, alpha)
-
-
-def _strokes(path: Path, start: float, end: float) -> Floats:
-    return np.stack([path.out_to(start), path.out_to(end)], axis=1).reshape(-1, 3)
 
 
 def _faults(trail: Trail, *, gimbal: bool) -> Path:
     return trail.now.at(np.array([frame for frame, kind in trail.faults if (kind == "GIMBAL") == gimbal], float))
 
 
-def _fault_names(trail: Trail) -> list[_Word]:
-    flips, locks = (_faults(trail, gimbal=is_gimbal).out_to(1.2) for is_gimbal in (False, True))
-    return [*((point, "Flip", _FLIP) for point in flips), *((point, "Gimbal", _GIMBAL) for point in locks)]
+def _flipping(trail: Trail) -> Floats:
+    """The lines from the pose before each flip to the flip."""
+    times, flips = trail.now.times, _faults(trail, gimbal=False).times
+    starts = np.append(-np.inf, trail.poses)[np.searchsorted(trail.poses, flips - 0.01)]
+    starts = np.where(np.isfinite(starts), starts, flips - 1)
+    within = ((times[:-1, None] >= starts) & (times[1:, None] <= flips)).any(axis=1)
+    return joined_up(trail.now.tips)[np.repeat(within, 2)]
 
 
-def _path_names(trail: Trail, method: str) -> list[_Word]:
-    middle = len(trail.now.times) // 2
+def _fault_names(trail: Trail) -> list[Word]:
+    flips = [Word("Flip", tip, _WORD_GAP, _FLIP) for tip in _faults(trail, gimbal=False).tips]
+    return flips + [Word("Gimbal", tip, _WORD_GAP, _GIMBAL) for tip in _faults(trail, gimbal=True).tips]
+
+
+def _path_names(context: Context, trail: Trail, method: str) -> list[Word]:
+    """Halfway along each path, on the side that is away from the other."""
+    now = trail.now.tips[middle := len(trail.now.times) // 2]
     if trail.is_overruled:
-        return [(trail.now.out_to(1.25)[middle], "No preview under constraints", _BAKED)]
+        return [Word("No preview under constraints", now, _WORD_GAP, _BAKED)]
     if trail.baked is None:
         return []
-    name = next(label for identifier, label, _, _ in METHODS if identifier == method)
-    now = [(trail.now.out_to(0.76)[middle], "Now", _NOW)] if trail.now.moves else []
-    return [(trail.baked.out_to(1.25)[middle], name, _BAKED), *now]
+    baked, up = trail.baked.tips[middle], context.region_data.view_matrix[1][:3]
+    gap = _WORD_GAP if (baked - now) @ up >= 0 else -_WORD_GAP
+    name = Word(next(label for identifier, label, _, _ in METHODS if identifier == method), baked, gap, _BAKED)
+    return [name, Word("Now", now, -gap, _NOW)] if trail.now.moves else [name]
