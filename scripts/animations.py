@@ -149,8 +149,10 @@ def slerp_preview() -> Steps:
     """Two Euler poses, with the path that plays beside the true arc."""
     yield from clear_the_stage("BAKE", (0, 0, 0.1), 14)
     # The head turns about the line of sight, so that the ticks are seen at their true spacing.
-    poses = (VIEW @ Euler((0, radians(60), radians(180 + angle))).to_quaternion() for angle in (82, -82))
-    keyed_head({frame: [degrees(angle) for angle in pose.to_euler()] for frame, pose in zip((1, 25), poses, strict=True)})
+    poses = (VIEW @ Euler((0, radians(-60), radians(180 + angle))).to_quaternion() for angle in (82, -82))
+    keyed_head(
+        {frame: [degrees(angle) for angle in pose.to_euler()] for frame, pose in zip((1, 25), poses, strict=True)}
+    )
     settings().trail.axis = "-Y"
     yield from fresh_trail()
 
@@ -211,7 +213,7 @@ def put_together(subject: str, pictures: list[Path]) -> Path:
     durations = [picture.stem.rpartition("_")[2] for picture in pictures]
     if str(MOVING) in durations:
         timed = (word for pair in zip(durations, pictures, strict=True) for word in ("-delay", *pair))
-        options = [*timed, "-loop", "0", "+dither", "+remap", "-fuzz", "3%", "-layers", "Optimize"]
+        options = [*timed, "-loop", "0", "+dither", "+remap", "-layers", "Optimize"]
         result = IMAGES / f"{subject}.gif"
     else:
         options = [*(f"{picture}[{WIDTH}x9999+0+0]" for picture in pictures[:-1]), pictures[-1], "+append", "+repage"]

@@ -53,13 +53,13 @@ def facing_view(context: Context, points: Floats, shape: Sequence[tuple[float, f
     return _offset(context, points, np.array(shape)[None])
 
 
-def ticks_across(context: Context, points: Floats, ahead: Floats, pixels: float) -> Floats:
-    """A line from each point, to the left of the way to the point ahead as the viewer sees it. Negative is right."""
+def ticks_across(context: Context, points: Floats, ahead: Floats, pixels: Floats) -> Floats:
+    """A line from each point, so many pixels to the left of the way to the point ahead, as the viewer sees that."""
     projection = np.array(context.region_data.perspective_matrix)
     start, end = (each @ projection[:, :3].T + projection[:, 3] for each in (points, ahead))
     way = (end[:, :2] * start[:, 3:] - start[:, :2] * end[:, 3:]) * (context.region.width, context.region.height)
     left = way[:, ::-1] * (-1, 1) / lengths(way).clip(1e-30)[:, None]
-    return _offset(context, points, np.stack([np.zeros_like(left), pixels * left], axis=1))
+    return _offset(context, points, np.stack([np.zeros_like(left), pixels[:, None] * left], axis=1))
 
 
 def _offset(context: Context, points: Floats, pixels: Floats) -> Floats:

@@ -43,10 +43,11 @@ class Path:
         """At each whole frame."""
         return self.at(np.arange(floor(self.times[0]), ceil(self.times[-1]) + 1.0))
 
-    def headings(self, frames: Floats) -> Floats:
-        """The way that the tip goes from the sample before each of these frames to the one after it."""
+    def velocities(self, frames: Floats) -> Floats:
+        """The tip's, from the sample before each of these frames to the one after it."""
         at = np.searchsorted(self.times, frames)
-        return np.asarray(self.tips[(at + 1).clip(max=len(self.times) - 1)] - self.tips[(at - 1).clip(0)])
+        before, after = (at - 1).clip(0, len(self.times) - 2), (at + 1).clip(max=len(self.times) - 1)
+        return np.asarray((self.tips[after] - self.tips[before]) / (self.times[after] - self.times[before])[:, None])
 
     @property
     def moves(self) -> bool:

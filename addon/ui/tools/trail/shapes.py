@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....curves.arrays import Floats
+from ....curves.arrays import Floats, lengths
 from ....tools.trail.trail import Path, Trail
 from ...drawing import Color, Word, draw_lines, draw_words, facing_view, joined_up, ticks_across
 from ...hints import Context
@@ -11,14 +11,13 @@ from .watch import Shown
 
 _NOW, _BAKED, _POSE = (0.35, 0.7, 1.0), (1.0, 0.8, 0.15), (1.0, 1.0, 1.0)
 _FLIP, _GIMBAL = (1.0, 0.3, 0.3), (0.95, 0.5, 1.0)
-_TICK, _WORD_GAP = 9, 26
+_TICK, _WORD_GAP = 14, 34
 """In pixels."""
 _STALE_ALPHA = 0.3
 _DIAMOND = ((6, 0), (0, 6), (0, 6), (-6, 0), (-6, 0), (0, -6), (0, -6), (6, 0))
 _CROSS = ((-7, -7), (7, 7), (-7, 7), (7, -7))
 _RING = joined_up(9 * np.array([(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, 2 * np.pi, 17)])).tolist()
 _MOST_NAMED_FAULTS = 12
-
 
 
 def draw(context: Context, shown: Shown) -> None:
@@ -42,7 +41,12 @@ def draw(context: Context, shown: Shown) -> None:
 def _draw_path(context: Context, path: Path, poses: Floats, color: Color, tick: float, alpha: float) -> None:
     draw_lines(joined_up(path.tips), color, 2, alpha)
     frames = path.on_frames()
-    draw_lines(ticks_across(context, frames.tips, frames.tips + path.headings(frames.times), tick), color, 1.5, alpha)
+    velocities = path.velocities(frames.times)
+    # Spacing alone is hard to judge, and deceives where the path runs toward the viewer. So length shows speed too.
+    speeds = lengths(velocities) * len(velocities) / max(lengths(velocities).sum(), 1e-30)
+    draw_lines(
+        ticks_across(context, frames.tips, frames.tips + velocities, tick * speeds.clip(0.3, 2.5)), color, 1.5, alpha
+    )
     if len(poses) < len(frames.times) / 2:  # where every frame is keyed, none stands out
         draw_lines(facing_view(context, path.at(poses).tips, _DIAMOND), _POSE, 2, alpha)
 
