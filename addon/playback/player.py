@@ -14,7 +14,7 @@ from bpy.types import Object, Scene
 from ..curves.arrays import Floats, Ints
 from ..scene.clips.unkeyed import Property, Shown, keyed_properties
 from ..scene.objects.dependencies import dependencies
-from ..scene.objects.drivers import all_blocks, has_frame_handlers, runs_scripts
+from ..scene.objects.drivers import all_blocks, has_frame_handlers, live_drivers, reviving, runs_scripts
 from ..scene.objects.spaces import RAW_SIZE, States, finished, raw_state, state_of
 from ..scene.objects.targets import Target, with_bones
 from ..scene.objects.visibility import brought_in, disabled, selection_kept
@@ -26,6 +26,8 @@ _PATIENCE = 0.1
 """Seconds. If playing the remaining frames would take longer, it pays to disable bystanders."""
 _FEW = 3
 """So few targets are all read whenever a frame is played for one of them, as reading costs less than playing."""
+_SLOW_SWITCHES = ("rotation_mode", "rigid_body.kinematic")
+"""Blender may pose a target before it has played these, and so by the setting of the frame that it comes from."""
 
 Reader = Callable[[Target], Floats]
 """Reads numbers from the evaluated copy of a target."""
@@ -111,7 +113,7 @@ class Playback:
 
     def _forget(self) -> None:
         self._revision, self._remembered = Transaction.revision, Remembered()
-        self._keyed: list[Property] | None = None
+        self._animated: _Animated | None = None
         self._simulated_to = -math.inf
 
     def _states(self, targets: Sequence[Target], numbers: Ints, times: Floats) -> Floats:
@@ -136,16 +138,14 @@ class Playback:
             return
         scene, view_layer = current_scene(), cast(Any, bpy.context.view_layer)
         objects = self._objects | {target.object for target in targets}
-        if self._keyed is None:
-            self._keyed = keyed_properties(all_blocks())
+        self._animated = animated = self._animated or _Animated()
         starts = np.flatnonzero(np.diff(times, prepend=-np.inf)).tolist()
-        # Up to Blender 5.2 the first evaluation after a keyed switch of mode can show a wrong pose.
-        passes = 2 if any(path.endswith("rotation_mode") for _, path in self._keyed) else 1
-        with _put_back(scene, self._keyed, _skippable(objects, self._keyed)), ExitStack() as lightened:
+        with _put_back(scene, animated, _skippable(objects, animated.keyed)) as revive, ExitStack() as lightened:
             self._simulate(targets, times[-1])
             began, is_light = perf_counter(), False
             for done, (start, end) in enumerate(pairwise([*starts, len(times)]), 1):
-                for _ in range(passes):
+                revive()
+                for _ in range(animated.passes):
                     _go_to(scene, float(times[start]))
                 visit(view_layer.depsgraph, slice(start, end))
                 if not is_light and done > 2 and (perf_counter() - began) / done * (len(starts) - done) > _PATIENCE:
@@ -166,6 +166,18 @@ class Playback:
             for frame in range(int(max(cache.frame_start, self._simulated_to)), last + 1):
                 scene.frame_set(frame)
             self._simulated_to = last
+
+
+class _Animated:
+    """What a change of frame sets, in the whole file."""
+
+    def __init__(self) -> None:
+        blocks = [block for block in all_blocks() if getattr(block, "animation_data", None)]
+        self.keyed = keyed_properties(blocks)
+        self.drivers = [fcurve for block in blocks for fcurve in live_drivers(block)]
+        paths = [*(path for _, path in self.keyed), *(fcurve.data_path for fcurve in self.drivers)]
+        self.passes = 2 if any(path.endswith(_SLOW_SWITCHES) for path in paths) else 1
+        """How often a frame has to be played before it shows the truth."""
 
 
 def _go_to(scene: Scene, time: float) -> None:
@@ -194,15 +206,21 @@ def _bystanders(scene: Scene, objects: set[Object]) -> list[Object]:
 
 
 @contextmanager
-def _put_back(scene: Scene, keyed: list[Property], skippable: set[Object]) -> Iterator[None]:
-    """Return to the present frame, with its selection, its camera and every unkeyed change."""
+def _put_back(scene: Scene, animated: _Animated, skippable: set[Object]) -> Iterator[Callable[[], None]]:
+    """Return to the present frame, with its selection, its camera, its running drivers and every unkeyed change.
+
+    Gives the function that switches those drivers on again.
+    """
     view_layer: Any = bpy.context.view_layer
-    frame, subframe, camera, shown = scene.frame_current, scene.frame_subframe, scene.camera, Shown(keyed)
+    frame, subframe, camera, shown = scene.frame_current, scene.frame_subframe, scene.camera, Shown(animated.keyed)
+    revive = reviving(animated.drivers)
     with selection_kept(), brought_in(skippable):
         try:
-            yield
+            yield revive
         finally:
-            scene.frame_set(frame, subframe=subframe)
+            revive()
+            for _ in range(animated.passes):
+                scene.frame_set(frame, subframe=subframe)
             shown.put_back()
             if scene.camera != camera:  # markers switch it
                 scene.camera = camera

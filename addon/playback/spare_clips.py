@@ -15,7 +15,7 @@ _ALONE = {"use_nla": False, "action_influence": 1.0, "action_blend_type": "REPLA
 
 
 @contextmanager
-def auditioned(clips: Mapping[Any, Clip]) -> Iterator[None]:
+def playing_alone(clips: Mapping[Any, Clip]) -> Iterator[None]:
     """Meanwhile, have each object play one clip and nothing else. Leave the playing to a `Playback`."""
     shown = Shown(keyed_properties(clips))
     with ExitStack() as restore:
@@ -27,16 +27,19 @@ def auditioned(clips: Mapping[Any, Clip]) -> Iterator[None]:
         yield
 
 
+auditioned = playing_alone
+
+
 def _assign(obj: Any, clip: Clip, trial: Transaction) -> None:
     if obj.animation_data is None:
         obj.animation_data_create()
-        trial.on_undo(obj.animation_data_clear)
+        trial.on_undo(obj.animation_data_clear, obj)
     data = obj.animation_data
     if SLOTTED:
         slot, name = data.action_slot, data.last_slot_identifier
-        trial.on_undo(lambda: setattr(data, "last_slot_identifier", name))
+        trial.on_undo(lambda: setattr(data, "last_slot_identifier", name), obj)
         if data.action:
-            trial.on_undo(lambda: setattr(data, "action_slot", slot))
+            trial.on_undo(lambda: setattr(data, "action_slot", slot), obj)
     trial.set(data, "action", clip.action)
     clip.assign_to(data)
     for setting, value in _ALONE.items():

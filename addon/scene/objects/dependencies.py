@@ -101,12 +101,18 @@ class Dependencies:
                 yield from _shaping(obj.parent)
 
 
-def _constraint_sources(constraint: Any) -> Iterator[Target]:
+def constraint_targets(constraint: Any) -> Iterator[tuple[Object, str]]:
+    """The objects that a constraint names, each with the name of a bone or a vertex group, if any."""
     for holder in constraint.targets if constraint.type == "ARMATURE" else [constraint]:
-        for pointer, bone in _POINTERS.items():
+        for pointer, part in _POINTERS.items():
             if isinstance(obj := getattr(holder, pointer, None), Object):
-                yield Target(subtarget(obj, getattr(holder, bone, "")))
-                yield from _shaping(obj)
+                yield obj, getattr(holder, part, "")
+
+
+def _constraint_sources(constraint: Any) -> Iterator[Target]:
+    for obj, part in constraint_targets(constraint):
+        yield Target(subtarget(obj, part))
+        yield from _shaping(obj)
 
 
 def _shaping(obj: Object) -> list[Target]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,6 +44,22 @@ def live_drivers(block: Any) -> list[Any]:
     """A data-block's drivers that are not muted."""
     data = getattr(block, "animation_data", None)
     return [fcurve for fcurve in data.drivers if not fcurve.mute] if data else []
+
+
+def reviving(fcurves: Iterable[Any]) -> Callable[[], None]:
+    """A function that switches on again those of these drivers that run now.
+
+    Blender switches a driver off for good at its first error, be it at a frame that the shot never reaches.
+    """
+    running = [each.driver for each in fcurves if each.driver.type == "SCRIPTED" and each.driver.is_valid]
+
+    def revive() -> None:
+        for driver in running:
+            if not driver.is_valid:
+                driver.is_valid = True
+                driver.id_data.update_tag()
+
+    return revive
 
 
 def driven_channels(target: Target, name: str) -> set[int]:

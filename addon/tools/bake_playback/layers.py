@@ -63,7 +63,7 @@ def push_down(writer: Writer, obj: Object) -> str | None:
     data: Any = obj.animation_data
     if clip := clip_of(data):
         track = data.nla_tracks.new()
-        writer.on_undo(lambda: data.nla_tracks.remove(track))
+        writer.on_undo(lambda: data.nla_tracks.remove(track), obj)
         track.name, start = clip.name, clip.action.frame_range[0]
         strip = track.strips.new(clip.name, int(start), clip.action)
         clip.assign_to(strip)
@@ -71,7 +71,7 @@ def push_down(writer: Writer, obj: Object) -> str | None:
         strip.blend_type, strip.extrapolation = data.action_blend_type, data.action_extrapolation
         if data.action_influence < 1:
             strip.influence, strip.use_animated_influence = data.action_influence, True
-        writer.on_undo(lambda: clip.assign_to(data))
+        writer.on_undo(lambda: clip.assign_to(data), obj)
         data.action = None
     for name, value in _PLAIN.items():
         writer.set(data, name, value)

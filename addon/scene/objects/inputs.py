@@ -1,0 +1,159 @@
+"""What a target's place is worked out from, down to single drivers and data-blocks.
+
+`dependencies` errs on the side of too many. This leaves out what is muted or moves nothing, as it serves to find
+faults, and one in a driver of a color is no reason to skip anything.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from bpy.types import ID, Object
+
+from ..clips.nla import live_strips
+from ..timeline import current_scene
+from .dependencies import constraint_targets, ik_chain, owner_of, rides_geometry
+from .drivers import live_drivers
+from .hierarchy import CHANNELS, may_act, possible_constraints
+from .spaces import INHERITANCE
+from .targets import Target, subtarget, with_bones
+
+_MOVING = (*CHANNELS, "ik_", "lock_ik_", "use_ik_", "rigid_body")
+"""How the paths of the properties that move a target begin, from the target."""
+_ON_GEOMETRY = ("FOLLOW_PATH", "CLAMP_TO", "SHRINKWRAP", "SPLINE_IK", "GEOMETRY_ATTRIBUTE")
+
+
+@dataclass(frozen=True)
+class Driver:
+    """A driver that is not muted."""
+
+    fcurve: Any
+
+
+@dataclass(frozen=True)
+class _Settings:
+    """A target's own channels and constraints, without its parent."""
+
+    target: Target
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """An object's geometry."""
+
+    object: Object
+
+
+Node = Target | Driver | _Settings | _Shape | ID
+"""A target stands for its world matrix. A data-block has no inputs."""
+
+
+class Inputs:
+    """Good until the file changes."""
+
+    def __init__(self) -> None:
+        self._drivers: dict[Object, dict[Target, list[Any]]] = {}
+        self._chains: dict[Object, dict[Target, list[Target]]] = {}
+
+    def of(self, node: Node) -> Iterator[Node]:
+        """What a node is directly worked out from."""
+        match node:
+            case Target():
+                return self._of_place(node)
+            case _Settings():
+                return self._of_settings(node.target)
+            case _Shape():
+                return _of_shape(node.object)
+            case Driver():
+                return _of_driver(node.fcurve.driver)
+        return iter(())
+
+    def _of_place(self, target: Target) -> Iterator[Node]:
+        obj = target.object
+        yield _Settings(target)
+        if target.bone:
+            yield from map(_Settings, self._solved_with(target))
+            yield Target(target.bone.parent or obj)
+        elif obj.parent:
+            yield Target(subtarget(obj.parent, obj.parent_bone if obj.parent_type == "BONE" else ""))
+            if rides_geometry(target):
+                yield _Shape(obj.parent)
+        if not target.bone and obj.rigid_body and obj.rigid_body.type == "ACTIVE":
+            yield from (_Settings(Target(other)) for other in current_scene().objects if other.rigid_body)
+
+    def _of_settings(self, target: Target) -> Iterator[Node]:
+        obj: Any = target.object
+        if target.bone:
+            paths = [target.bone.bone.path_from_id(name) for name in INHERITANCE] if obj.data.animation_data else []
+            yield from (Driver(each) for each in live_drivers(obj.data) if each.data_path in paths)
+        else:
+            yield from _blocks(obj)
+        constraints = possible_constraints(target)
+        if drivers := self._drivers_on(target):
+            paths = [*map(target.path, _MOVING), *(constraint.path_from_id() for constraint in constraints)]
+            yield from (Driver(each) for each in drivers if each.data_path.startswith(tuple(paths)))
+        for constraint in constraints:
+            yield from filter(None, [getattr(constraint, "action", None), getattr(constraint, "cache_file", None)])
+            for source, part in constraint_targets(constraint):
+                yield Target(subtarget(source, part))
+                if constraint.type in _ON_GEOMETRY or (part and not source.pose):
+                    yield _Shape(source)
+
+    def _drivers_on(self, target: Target) -> list[Any]:
+        if (obj := target.object) not in self._drivers:
+            self._drivers[obj] = defaultdict(list)
+            for fcurve in live_drivers(obj):
+                self._drivers[obj][owner_of(obj, fcurve.data_path)].append(fcurve)
+        return self._drivers[obj].get(target, [])
+
+    def _solved_with(self, target: Target) -> list[Target]:
+        """The bones whose settings have a say in the IK chains that a bone is part of."""
+        if (obj := target.object) not in self._chains:
+            self._chains[obj] = defaultdict(list)
+            for tip in obj.pose.bones if obj.pose else ():
+                for solver in (each for each in tip.constraints if each.type in ("IK", "SPLINE_IK") and may_act(each)):
+                    for link in (chain := ik_chain(tip, solver)):
+                        self._chains[obj][link] += [Target(tip), *chain]
+        return self._chains[obj].get(target, [])
+
+
+def _blocks(obj: Any) -> Iterator[ID]:
+    """An object, its armature and the actions that play on it."""
+    yield obj
+    if obj.type == "ARMATURE":
+        yield obj.data
+    if data := obj.animation_data:
+        yield from filter(None, (holder.action for holder in (data, *live_strips(data))))
+
+
+def _of_shape(obj: Any) -> Iterator[Node]:
+    yield from filter(None, [obj.data])
+    own = (each for each in live_drivers(obj) if each.data_path.startswith("modifiers["))
+    yield from map(Driver, [*own, *live_drivers(obj.data), *live_drivers(getattr(obj.data, "shape_keys", None))])
+    others = (getattr(modifier, "object", None) for modifier in obj.modifiers if modifier.show_viewport)
+    yield from with_bones(other for other in others if isinstance(other, Object))
+
+
+def _of_driver(driver: Any) -> Iterator[Node]:
+    for variable in driver.variables:
+        for source in variable.targets:
+            block = current_scene() if variable.type == "CONTEXT_PROP" else source.id
+            if block is None:
+                continue
+            yield block
+            if variable.type in ("SINGLE_PROP", "CONTEXT_PROP"):
+                yield from _of_property(block, source.data_path)
+            elif isinstance(block, Object):
+                read = Target(subtarget(block, source.bone_target))
+                is_local = variable.type == "TRANSFORMS" and source.transform_space != "WORLD_SPACE"
+                yield _Settings(read) if is_local else read
+
+
+def _of_property(block: ID, path: str) -> Iterator[Node]:
+    if isinstance(block, Object) and ("matrix" in path or path.endswith(("head", "tail", "dimensions"))):
+        yield owner_of(block, path)
+    for fcurve in live_drivers(block):
+        name = fcurve.data_path
+        if path in (name, f"{name}[{fcurve.array_index}]") or path.startswith(f"{name}."):
+            yield Driver(fcurve)

@@ -1,0 +1,128 @@
+"""Playback that is not the real thing is a reason to skip, and playing leaves no trace."""
+
+import bpy
+import numpy as np
+import pytest
+
+import stage
+from rotation_tools import api
+from rotation_tools.errors import Obstacle
+from rotation_tools.playback.faults import Faults
+from rotation_tools.scene.objects.targets import Target
+
+NEEDS_SCRIPTS = "noise.noise((frame / 20, 0.3, 0.7))"
+
+
+def fault_of(owner):
+    try:
+        Faults().require_none([Target(owner)])
+    except Obstacle as obstacle:
+        return obstacle.code
+    return None
+
+
+def travelling(name="Goal"):
+    return stage.key(stage.empty(name), "location", {1: (3, 0, 0), 20: (0, 4, 2)})
+
+
+def tracking(goal, name="Camera"):
+    camera = stage.empty(name, location=(0, -5, 2))
+    camera.constraints.new("DAMPED_TRACK").target = goal
+    return camera
+
+
+def drive(owner, expression, path="location", index=2):
+    fcurve = owner.driver_add(path, index)
+    fcurve.driver.expression = expression
+    return fcurve
+
+
+def with_missing_library(folder):
+    path = str(folder / "set.blend")
+    bpy.data.libraries.write(path, {travelling()})
+    bpy.data.objects.remove(bpy.data.objects["Goal"])
+    with bpy.data.libraries.load(path, link=True) as (_, wanted):
+        wanted.objects = ["Goal"]
+    bpy.context.scene.collection.objects.link(wanted.objects[0])
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "shot.blend"))
+    (folder / "set.blend").unlink()
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "shot.blend"))
+    return bpy.data.objects["Goal"]
+
+
+def with_dead_driver(_):
+    drive(goal := travelling(), NEEDS_SCRIPTS)
+    return goal
+
+
+def in_a_cycle(_):
+    goal, other = travelling(), stage.key(stage.empty("Other"), "location", {1: (0, 0, 0), 20: (5, 0, 9)})
+    for owner, source in ((goal, other), (other, goal)):
+        constraint = owner.constraints.new("COPY_LOCATION")
+        constraint.target, constraint.influence = source, 0.5
+    return goal
+
+
+FAULTS = {"DEAD_DRIVER": with_dead_driver, "MISSING_DATA": with_missing_library, "DEPENDENCY_CYCLE": in_a_cycle}
+TOOLS = {
+    "bake_playback": lambda goal: api.bake_playback(tracking(goal), (1, 20)),
+    "aim": lambda goal: api.aim(stage.empty(location=(0, -5, 2)), (1, 20), to=goal),
+    "roll": lambda goal: api.roll(stage.empty(parent=goal), (1, 20), 1),
+}
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+@pytest.mark.parametrize("code", FAULTS)
+def test_a_tool_skips_what_depends_on_a_fault(code, tool, tmp_path):
+    (result,) = TOOLS[tool](FAULTS[code](tmp_path)).results
+    assert (result.status, result.code) == ("SKIPPED", code)
+    assert "Goal" in result.reason
+    assert bpy.data.objects[result.object].animation_data is None
+
+
+def test_a_dead_driver_is_found_through_a_property_of_a_hidden_object():
+    dial, goal = stage.empty("Dial"), travelling()
+    dial["height"] = 0.0
+    dial.hide_viewport = goal.hide_viewport = True
+    drive(dial, NEEDS_SCRIPTS, '["height"]', -1)
+    source = drive(goal, "var").driver.variables.new().targets[0]
+    source.id, source.data_path = dial, '["height"]'
+    assert fault_of(goal) == "DEAD_DRIVER"
+    assert fault_of(dial) is None
+
+
+def test_a_dead_driver_of_an_ik_goal_counts_for_the_whole_chain():
+    bones = stage.rig("abc").pose.bones
+    solver = bones[2].constraints.new("IK")
+    solver.target, solver.chain_count = with_dead_driver(None), 2
+    assert [fault_of(bone) for bone in bones] == [None, "DEAD_DRIVER", "DEAD_DRIVER"]
+
+
+def test_what_has_no_say_is_no_fault():
+    goal = travelling()
+    drive(goal, NEEDS_SCRIPTS, "color", 0)
+    drive(goal, NEEDS_SCRIPTS).mute = True
+    camera = tracking(goal)
+    muted = camera.constraints.new("COPY_LOCATION")
+    muted.target, muted.mute = with_dead_driver(None), True
+    assert fault_of(camera) is None
+
+
+def test_a_driver_that_reads_its_own_object_is_no_cycle():
+    wheel = travelling()
+    variable = drive(wheel, "var", "rotation_euler", 1).driver.variables.new()
+    variable.targets[0].id, variable.targets[0].data_path = wheel, "location[0]"
+    assert api.bake_playback(wheel, (1, 20)).done
+
+
+@pytest.mark.parametrize("expression", ["sqrt(frame)", "frame ** 0.5 + 0 * log(frame)"])
+def test_frames_outside_the_shot_switch_no_driver_off(expression):
+    goal, bystander = travelling(), stage.empty("Bystander")
+    camera, times = tracking(goal), np.arange(1, 21)
+    for owner in (goal, bystander):
+        drive(owner, expression)
+    bpy.context.scene.frame_end = 20
+    before = stage.play(camera, times, world=True)
+    assert not api.bake_playback(camera).needs_attention
+    assert stage.degrees_apart(before, stage.play(camera, times, world=True)) <= 0.1
+    assert stage.play([goal, bystander], [49], world=True)[0, :, 2, 3] == pytest.approx(7)
