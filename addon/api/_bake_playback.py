@@ -25,18 +25,27 @@ def bake_playback(
     whole_armatures: bool = False,
     dry_run: bool = False,
     progress: Progress = None,
+    force: bool = False,
 ) -> Steps[Report]:
     """Turn what plays over `frames`, by default the scene's, into few keys that hold the tolerances in the world.
 
     Constraints, IK, drivers, NLA tracks, F-Curve modifiers and rigid bodies are muted, and the report lists them.
     A bone of an IK chain brings in its chain. With `whole_armatures`, an armature or any of its bones brings in all.
+    `force` gives a sheared target the nearest poses without shear, and goes ahead where something else would change.
     """
     chosen = resolve(targets)
     timing = validate.timing(scene_range() if frames is None else frames, "LINEAR", "AUTO")
     precision = validate.precision(tolerance, location_tolerance, interpolation=interpolation)
     if whole_armatures:
         chosen = with_bones(dict.fromkeys(target.object for target in chosen))
-    job = Job("Bake Playback", _bake_playback.with_chains(chosen), precision, dry_run=dry_run, progress=progress)
+    job = Job(
+        "Bake Playback",
+        _bake_playback.with_chains(chosen),
+        precision,
+        force=bool(force),
+        dry_run=dry_run,
+        progress=progress,
+    )
     return _told(_bake_playback.bake(job, (timing.first, timing.last), set(chosen)), job)
 
 

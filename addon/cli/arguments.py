@@ -61,7 +61,14 @@ def parse(argv: Sequence[str] | None, program: str) -> Invocation:
     elif given.output and given.output.suffix.lower() in FORMATS:
         refuse("results are saved as .blend, so -o must name a .blend file or a folder")
     return Invocation(
-        task=Task(given.tool.replace("-", "_"), _api_options(given), given.objects, given.bones, given.actions),
+        task=Task(
+            given.tool.replace("-", "_"),
+            _api_options(given),
+            given.objects,
+            given.bones,
+            given.actions,
+            given.trust_scripts,
+        ),
         inputs=given.inputs,
         output_file=output_file,
         output_folder=output_folder,
@@ -93,6 +100,7 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
         add("--smooth", type=_width, metavar="FRAMES", help="first remove jitter over this many frames")
         add("--shared-frames", action="store_true", help="put the keys of all targets on the same frames")
     if tool == "bake-playback":
+        add("--force", action="store_true", help="bake even what is sheared, or where something else would change")
         add("--frames", nargs=2, type=float, metavar=("FIRST", "LAST"), help="the range; default: the scene's")
         add("--location-tolerance", type=_positive, metavar="UNITS", help="how far a target may stray; default: 0.001")
     if tool != "check":
@@ -111,6 +119,7 @@ def _add_arguments(parser: ArgumentParser, tool: str) -> None:
 
     add = parser.add_argument_group("running").add_argument
     add("-n", "--dry-run", action="store_true", help="report, but write nothing")
+    add("--trust-scripts", action="store_true", help="run the Python in each .blend, as its drivers may need")
     add("--json", action="store_true", help="print the reports as one JSON document")
     add("-j", "--jobs", type=_count, default=1, metavar="N", help="files to work on at once; default: 1")
     add("--timeout", type=_positive, default=3600, metavar="SECONDS", help="time allowed a file; default: 3600")

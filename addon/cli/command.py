@@ -3,25 +3,21 @@
 import signal
 import sys
 from collections.abc import Sequence
-from functools import partial
 from importlib.util import find_spec
 from types import FrameType
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from . import arguments, batch, launch, planning
+from . import BLENDER_COMMAND, arguments, batch, launch, planning
 from .display import Display
 from .job import Status
 
-BLENDER_COMMAND = "rotation_tools"
 BPY_MISSING = (
     "this command needs Blender. With Python 3.11 or 3.13, run `python -m pip install bpy`; "
     f"or install the add-on in Blender and run `blender -c {BLENDER_COMMAND} ...`"
 )
 
-_registered_commands: list[Any] = []
 
-
-def main(argv: Sequence[str] | None = None) -> int:
+def main_in_python(argv: Sequence[str] | None) -> int:
     """Run `rotation-tools` and return its exit code."""
     request = arguments.parse(argv, program="rotation-tools")
     if find_spec("bpy") is None:
@@ -30,24 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     return _run(request, launch.python_worker())
 
 
-def register() -> None:
-    """Add `blender -c rotation_tools`."""
-    import bpy
-
-    _registered_commands.append(
-        bpy.utils.register_cli_command(BLENDER_COMMAND, partial(_main_in_blender, bpy.app.binary_path))
-    )
-
-
-def unregister() -> None:
-    """Undo `register`."""
-    import bpy
-
-    while _registered_commands:
-        bpy.utils.unregister_cli_command(_registered_commands.pop())
-
-
-def _main_in_blender(executable: str, argv: Sequence[str]) -> int:
+def main_in_blender(executable: str, argv: Sequence[str]) -> int:
+    """Likewise for `blender -c rotation_tools`."""
     try:
         request = arguments.parse(argv, program=f"blender -c {BLENDER_COMMAND}")
         return _run(request, launch.blender_worker(executable))

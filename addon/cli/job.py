@@ -30,6 +30,7 @@ class Task:
     objects: list[str]
     bones: list[str]
     actions: list[str]
+    trusts_scripts: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Open or import a file without running its scripts or changing its motion."""
+"""Open or import a file without changing its motion. Its scripts run only if they are trusted."""
 
 import io
 from contextlib import redirect_stdout
@@ -14,13 +14,13 @@ FIRST_WITH_FCURVES = (2, 50)
 CONVERTS_OLDER_ANIMATION = bpy.app.version < (5, 0)
 
 
-def load(path: Path) -> list[str]:
+def load(path: Path, *, trusts_scripts: bool = False) -> list[str]:
     """Make the file Blender's current one, and return the warnings that Blender gave."""
     # An operator that is called from Python prints its reports there, and keeps them nowhere.
     with redirect_stdout(io.StringIO()) as printed:
         try:
             if path.suffix.lower() == ".blend":
-                _open(path)
+                _open(path, trusts_scripts)
             else:
                 _import(path)
         except RuntimeError as error:
@@ -46,9 +46,9 @@ def blender_cause(error: RuntimeError) -> str:
     return lines[-1].removeprefix("Error: ") if lines else "Blender gave no reason"
 
 
-def _open(path: Path) -> None:
+def _open(path: Path, trusts_scripts: bool) -> None:
     _refuse_lossy(formats.blend_version(path))
-    bpy.ops.wm.open_mainfile(filepath=str(path), use_scripts=False)
+    bpy.ops.wm.open_mainfile(filepath=str(path), use_scripts=trusts_scripts)
     _refuse_lossy(tuple(bpy.data.version))  # type: ignore[arg-type]  # The stubs make it no sequence.
     _refuse_unread_links()
 

@@ -30,7 +30,8 @@ def main(mailbox_folder: str) -> None:
 
 
 def _work(job: FileJob, progress: Callable[[float], None]) -> Outcome:
-    warnings, missing = loading.load(Path(job.source)), loading.missing_rigs()
+    warnings = loading.load(Path(job.source), trusts_scripts=job.task.trusts_scripts)
+    missing = loading.missing_rigs()
     warnings += [f"'{name}' is made from linked data that is missing, so it may be incomplete." for name in missing]
     targets, actions = selection.select(job.task)
     takes_actions = job.task.tool not in ("convert", "bake_playback")

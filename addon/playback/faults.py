@@ -1,15 +1,17 @@
 """Why what Blender plays of a target may not be the real thing: a dead driver, missing data or a dependency cycle."""
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import ID, Depsgraph
+from bpy.types import ID, Depsgraph, FCurve, Object
 
 from ..errors import Obstacle
-from ..messages import Message
+from ..messages import Message, joined
 from ..scene.clips.actions import ActionIndex
+from ..scene.objects.drivers import all_blocks, live_drivers
 from ..scene.objects.hierarchy import key_times_of
 from ..scene.objects.inputs import Driver, Inputs, Node
 from ..scene.objects.spaces import world_matrix
@@ -20,6 +22,7 @@ from .state_reader import evaluated
 
 _GLANCES = 6
 """Frames across the scene, and as many of its keys, at which a cycle is looked at."""
+_NAMED = 4
 _LAG = 1e-4
 """A matrix that changes by more than this share on being played again has not settled."""
 
@@ -36,13 +39,27 @@ class Faults:
         """Refuse a result that is worked out from where these targets play."""
         for target in targets:
             if target not in self._sound:
-                self._require_sound(target)
+                upstream = list(self._upstream(target))
+                self.require_running(node.fcurve for node in upstream if isinstance(node, Driver))
+                self._sound.update(upstream)
 
-    def _require_sound(self, target: Target) -> None:
-        seen = list(self._upstream(target))
-        if drivers := [node for node in seen if isinstance(node, Driver)]:
-            _require_running(target, drivers)
-        self._sound.update(seen)
+    def require_running(self, drivers: Iterable[FCurve]) -> None:
+        """Refuse a result that these drivers have a say in, if one of them is dead."""
+        if dead := next((fcurve for fcurve in drivers if fcurve in self._dead), None):
+            raise Obstacle(_why_dead(dead), code="DEAD_DRIVER")
+
+    @cached_property
+    def _dead(self) -> set[FCurve]:
+        """Blender finds out that a driver cannot run when it first tries, which for a hidden object it has not."""
+        drivers = [fcurve for block in all_blocks() for fcurve in live_drivers(block)]
+        hidden = [obj for obj in bpy.data.objects if not obj.visible_get() and _has_drivers(obj)]
+        dead: set[FCurve] = set()
+
+        def look(*_: object) -> None:
+            dead.update(fcurve for fcurve in drivers if not fcurve.driver.is_valid)
+
+        Playback(hidden).play((), np.array([current_frame()]), look)
+        return dead
 
     def _upstream(self, target: Target) -> Iterator[Node]:
         """All that has a say in a target and is not known to be sound. Raises at missing data, and at a cycle."""
@@ -66,10 +83,9 @@ class Faults:
             self._lagging[key] = bool(ring) and _lags(ring)
         if self._lagging[key]:
             reason = Message(
-                "'{}' depends on itself by way of '{}'. Blender plays such a dependency cycle differently each time. "
+                "There is a dependency cycle through {}, so what Blender shows depends on the frame before. "
                 "Remove a constraint, a driver or a parent to break it.",
-                ring[0].owner.name,
-                ring[-1].owner.name,
+                joined(", ", (f"'{target.owner.name}'" for target in ring[:_NAMED])),
             )
             raise Obstacle(reason, code="DEPENDENCY_CYCLE")
 
@@ -85,31 +101,22 @@ def _require_found(block: Any) -> None:
         raise Obstacle(reason, code="MISSING_DATA")
 
 
-def _require_running(target: Target, drivers: list[Driver]) -> None:
-    """Blender finds out that a driver cannot run when it first tries, which for a hidden object it has not."""
-    dead: list[Driver] = []
+def _has_drivers(obj: Object) -> bool:
+    return any(map(live_drivers, (obj, obj.data, getattr(obj.data, "shape_keys", None))))
 
-    def look(*_: object) -> None:
-        dead.extend(each for each in drivers if not each.fcurve.driver.is_valid)
 
-    Playback(()).play([target], np.array([current_frame()]), look)
-    if not dead:
-        return
-    fcurve, driver = dead[0].fcurve, dead[0].fcurve.driver
+def _why_dead(fcurve: Any) -> str:
+    driver, names = fcurve.driver, (fcurve.id_data.name, fcurve.data_path)
     if bpy.app.autoexec_fail and driver.type == "SCRIPTED" and not driver.is_simple_expression:
-        reason = Message(
+        return Message(
             "It depends on the driver on '{}' ({}), which does not run while scripts are off. If you trust the file, "
             "open it again with Trusted Source on, or pass --trust-scripts to the command.",
-            fcurve.id_data.name,
-            fcurve.data_path,
+            *names,
         )
-    else:
-        reason = Message(
-            "It depends on the driver on '{}' ({}), which has an error and does not run. Correct or mute that driver.",
-            fcurve.id_data.name,
-            fcurve.data_path,
-        )
-    raise Obstacle(reason, code="DEAD_DRIVER")
+    return Message(
+        "It depends on the driver on '{}' ({}), which has an error and does not run. Correct or mute that driver.",
+        *names,
+    )
 
 
 def _lags(ring: list[Target]) -> bool:

@@ -12,7 +12,7 @@ from ..errors import Obstacle
 from ..scene.clips import fcurves
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import clip_of
-from ..scene.objects.hierarchy import ancestors, is_constrained, offset_from_parent, plays_plain_curves
+from ..scene.objects.hierarchy import ancestors, inheritance_changes, is_constrained, may_change, offset_from_parent, plays_plain_curves
 from ..scene.objects.spaces import STATE_SIZE, States
 from ..scene.objects.targets import Target
 from ..scene.writing.transaction import Transaction
@@ -62,7 +62,8 @@ class PlainCurves:
         if not plays_plain_curves(self._index, target) or is_constrained(self._index, target):
             return False
         if target.bone:
-            return inherits_plainly(target) and obj.data.pose_position == "POSE" and not obj.data.animation_data
+            is_posed = obj.data.pose_position == "POSE" and not may_change(obj.data, ["pose_position"])
+            return is_posed and inherits_plainly(target) and not inheritance_changes(target)
         has_deltas = any(
             path.startswith("delta_") for clip in self._index.clips(obj) for path in self._index.paths(clip)
         )

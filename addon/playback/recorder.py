@@ -8,7 +8,7 @@ from bpy.types import Object
 
 from ..curves.arrays import Floats, Ints
 from ..errors import Obstacle
-from ..scene.objects.spaces import state_of
+from ..scene.objects.spaces import States, state_of
 from ..scene.objects.targets import Target
 from ..steps import Steps, scaled
 from .plain_curves import PlainCurves
@@ -24,8 +24,8 @@ _PLAYED = np.append(NODES, _PROBES)
 _ROUNDING = 2e-6
 """How far float32 alone makes it stray, for numbers up to 1."""
 _READS_A_STEP = 8000
-_FEWEST_TIMES = 48
-"""Of one step. Getting in and out of playback costs as much as some frames do."""
+_FEWEST, _FEWEST_PLAIN = 48, 400
+"""Times in one step. Getting in and out of playback costs as much as some frames do, and a curve as many times."""
 
 
 class Recorder(Playback):
@@ -43,11 +43,14 @@ class Recorder(Playback):
         """See `Playback`. States are the same to within rounding, but most are not played."""
         if read is not state_of:
             return super().sample_pairs(targets, numbers, times, read)
-        if self._plain.is_stale:
-            self._plain = PlainCurves()
-        if self._plain.suit(targets, numbers):
+        if self._is_plain(targets, numbers):
             return self._plain.states(targets, numbers, times)
         return _filled_in(partial(super().sample_pairs, targets, read=state_of), numbers, times)
+
+    def worlds(self, targets: Sequence[Target], times: Floats) -> Steps[Floats]:
+        """See `worlds_at`."""
+        is_plain = self._is_plain(targets, np.repeat(np.arange(len(targets)), len(times)))
+        return worlds_at(self, targets, times, _FEWEST_PLAIN if is_plain else _FEWEST)
 
     def record(
         self, recordings: Sequence[Recording], read: ReadPairs | None = None
@@ -69,11 +72,33 @@ class Recorder(Playback):
                 yield 1 - left
         return obstacles
 
+    def _is_plain(self, targets: Sequence[Target], numbers: Ints) -> bool:
+        if self._plain.is_stale:
+            self._plain = PlainCurves()
+        return self._plain.suit(targets, numbers)
 
-def read_in_steps(read: ReadPairs, targets: Sequence[Target], numbers: Ints, times: Floats) -> Steps[Floats]:
-    """What `read` gives, for a stretch of time in each step."""
-    order, size = np.argsort(times, kind="stable"), max(_FEWEST_TIMES, _READS_A_STEP // (len(targets) + 10))
-    starts = np.flatnonzero(np.diff(times[order], prepend=-np.inf))[size::size]
+
+def worlds_at(playback: Playback, targets: Sequence[Target], times: Floats, fewest: int = _FEWEST) -> Steps[Floats]:
+    """World matrices: (target, time, 3, 4). A step takes at least `fewest` times."""
+
+    def read(_: Sequence[Target], numbers: Ints, times: Floats) -> Floats:
+        return States(playback.sample_pairs(targets, numbers, times, state_of)).world.reshape(-1, 12)
+
+    return (yield from read_all(read, targets, times, fewest)).reshape(len(targets), len(times), 3, 4)
+
+
+def read_all(read: ReadPairs, targets: Sequence[Target], times: Floats, fewest: int = _FEWEST) -> Steps[Floats]:
+    """What `read` gives for every target at every time: (target, time, number)."""
+    numbers = np.repeat(np.arange(len(targets)), len(times))
+    rows = yield from _read_in_steps(read, targets, numbers, np.tile(times, len(targets)), fewest)
+    return rows.reshape(len(targets), len(times), -1)
+
+
+def _read_in_steps(
+    read: ReadPairs, targets: Sequence[Target], numbers: Ints, times: Floats, fewest: int = _FEWEST
+) -> Steps[Floats]:
+    order, size = np.argsort(times, kind="stable"), max(fewest, _READS_A_STEP // (len(targets) + 10))
+    starts = np.flatnonzero(np.diff(times[order], prepend=-np.inf))[size : -fewest // 2 : size]
     rows = np.empty(0)
     for done, pairs in enumerate(np.split(order, starts), 1):
         found = read(targets, numbers[pairs], times[pairs])
@@ -87,7 +112,7 @@ def _wanted_rows(recordings: Sequence[Recording], read: ReadPairs) -> Steps[list
     targets = [target for recording in recordings for target in recording.targets]
     wanted = [recording.wanted for recording in recordings for _ in recording.targets]
     numbers = np.repeat(np.arange(len(targets)), list(map(len, wanted)))
-    rows = yield from read_in_steps(read, targets, numbers, np.concatenate(wanted))
+    rows = yield from _read_in_steps(read, targets, numbers, np.concatenate(wanted))
     shapes = [(len(recording.targets), len(recording.wanted)) for recording in recordings]
     parts = np.split(rows, np.cumsum(np.prod(shapes, axis=1))[:-1])
     return [part.reshape(*shape, -1) for part, shape in zip(parts, shapes, strict=True)]

@@ -108,11 +108,14 @@ def test_what_has_no_say_is_no_fault():
     assert fault_of(camera) is None
 
 
-def test_a_driver_that_reads_its_own_object_is_no_cycle():
-    wheel = travelling()
-    variable = drive(wheel, "var", "rotation_euler", 1).driver.variables.new()
-    variable.targets[0].id, variable.targets[0].data_path = wheel, "location[0]"
-    assert api.bake_playback(wheel, (1, 20)).done
+@pytest.mark.parametrize("kind", ["object", "bone"])
+def test_a_driver_that_reads_its_owner_s_location_is_a_cycle_only_where_blender_lags(kind):
+    wheel = stage.empty() if kind == "object" else stage.rig(mode="XYZ").pose.bones[0]
+    stage.key(wheel, "location", {1: (3, 0, 0), 20: (0, 4, 2)})
+    source = drive(wheel, "var", "rotation_euler", 1).driver.variables.new().targets[0]
+    source.id, source.data_path = wheel.id_data, wheel.path_from_id("location") + "[0]"
+    first, second = stage.play(wheel, [1, 10, 10], world=True)[1:]
+    assert fault_of(wheel) == (None if np.allclose(first, second) else "DEPENDENCY_CYCLE")
 
 
 @pytest.mark.parametrize("expression", ["sqrt(frame)", "frame ** 0.5 + 0 * log(frame)"])

@@ -4,6 +4,7 @@
 faults, and one in a driver of a color is no reason to skip anything.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ from .targets import Target, subtarget, with_bones
 
 _MOVING = (*CHANNELS, "ik_", "lock_ik_", "use_ik_", "rigid_body")
 """How the paths of the properties that move a target begin, from the target."""
+_PLACED = re.compile(r"^(location|rotation_|scale|delta_|dimensions)|(^|\.)(matrix|head|tail)")
+"""What Blender lets a driver read only once its owner is placed. For an object, that includes its channels."""
 _ON_GEOMETRY = ("FOLLOW_PATH", "CLAMP_TO", "SHRINKWRAP", "SPLINE_IK", "GEOMETRY_ATTRIBUTE")
 
 
@@ -145,13 +148,11 @@ def _of_driver(driver: Any) -> Iterator[Node]:
             if variable.type in ("SINGLE_PROP", "CONTEXT_PROP"):
                 yield from _of_property(block, source.data_path)
             elif isinstance(block, Object):
-                read = Target(subtarget(block, source.bone_target))
-                is_local = variable.type == "TRANSFORMS" and source.transform_space != "WORLD_SPACE"
-                yield _Settings(read) if is_local else read
+                yield Target(subtarget(block, source.bone_target))
 
 
 def _of_property(block: ID, path: str) -> Iterator[Node]:
-    if isinstance(block, Object) and ("matrix" in path or path.endswith(("head", "tail", "dimensions"))):
+    if isinstance(block, Object) and _PLACED.search(path):
         yield owner_of(block, path)
     for fcurve in live_drivers(block):
         name = fcurve.data_path

@@ -13,7 +13,7 @@ from ...scene.clips.clip import Clip, clip_of
 from ...scene.objects.targets import PARTS, Part, Target
 from ...scene.timeline import scene_range
 from ...scene.writing.writer import Writer
-from .sources import CHANNELS
+from .sources import CHANNELS, leads_somewhere
 
 _PLAIN = {"action_blend_type": "REPLACE", "action_influence": 1.0, "action_extrapolation": "HOLD"}
 _SAME_FRAME = 0.01
@@ -92,7 +92,9 @@ def tracks_of(index: ActionIndex, target: Target) -> list[Any]:
 def is_replaced(index: ActionIndex, track: Any, targets: Collection[Target]) -> bool:
     """Whether a track animates nothing but these targets' transforms. Curves that lead nowhere do not count."""
     obj, baked = track.id_data, _paths(targets)
-    return not any(_exists(obj, path) for clip in _clips(track) for path in index.paths(clip) if path not in baked)
+    return not any(
+        leads_somewhere(obj, path) for clip in _clips(track) for path in index.paths(clip) if path not in baked
+    )
 
 
 def plays_outside(track: Any, frames: tuple[float, float]) -> bool:
@@ -114,11 +116,3 @@ def _clips(holder: Any) -> list[Clip]:
     """Those of a track or a meta strip."""
     strips = [strip for strip in holder.strips if not strip.mute]
     return [*filter(None, map(clip_of, strips)), *(clip for strip in strips for clip in _clips(strip))]
-
-
-def _exists(obj: Object, path: str) -> bool:
-    try:
-        obj.path_resolve(path)
-    except ValueError:
-        return False
-    return True

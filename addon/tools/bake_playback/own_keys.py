@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...curves.forms import rotation_form
 from ...curves.keys import KEY_FIELDS, Curve
 from ...scene.clips import fcurves
 from ...scene.clips.actions import ActionIndex
@@ -32,6 +33,18 @@ def stored(index: ActionIndex, target: Target, parts: Iterable[Part], *, with_ke
             for channel, value in enumerate(target.values(name).tolist())
         ]
     return found
+
+
+def require_whole(own: Mapping[str, Any]) -> None:
+    """Raise KeyError, TypeError or ValueError for data that `stored` has not given."""
+    sizes = {"location": 3, "rotation": len(rotation_form(own["mode"]).identity), "scale": 3}
+    for part in (part for part in PARTS if part in own):
+        try:
+            channels = [_unpacked(entry) if isinstance(entry, dict) else float(entry) for entry in own[part]]
+        except zlib.error as error:
+            raise ValueError(part) from error
+        if len(channels) != sizes[part]:
+            raise ValueError(part)
 
 
 def is_converted(target: Target, own: Mapping[str, Any]) -> bool:

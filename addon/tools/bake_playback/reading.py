@@ -6,21 +6,22 @@ import numpy as np
 from bpy.types import Depsgraph
 
 from ... import rotmath
-from ...curves.arrays import Floats, Ints
+from ...curves.arrays import Bools, Floats, Ints
 from ...playback.player import Playback
-from ...playback.recorder import read_in_steps
 from ...playback.recording import Recording
 from ...playback.state_reader import StateReader, evaluated, inherits_plainly
 from ...scene.objects.dependencies import rides_geometry
 from ...scene.objects.drivers import driven_channels
-from ...scene.objects.spaces import RAW_SIZE, States, finished, inverse, orientation, shear, state_of, visual_basis
+from ...scene.objects.spaces import RAW_SIZE, States, finished, inverse, orientation, shear, visual_basis
 from ...scene.objects.targets import Part, Target, delta_property
 from ...scene.writing.transaction import Transaction
-from ...steps import Steps
 from .subjects import Subject
+from .unshear import Unshearing
 
 COLUMNS: dict[Part, slice] = {"location": slice(0, 3), "rotation": slice(3, 7), "scale": slice(7, 10)}
 """Of a pose: the three parts in one row, the rotation as a unit quaternion."""
+WORLDS = slice(21, None)
+"""Of a row, after the pose, the channels and the shear."""
 _DELTAS = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale")
 _NO_DELTAS = (0.0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 1, 1, 1)
 _MOST_SAMPLES = (4096, 48)
@@ -49,34 +50,30 @@ class PoseRecording(Recording):
         return self.rows[..., 10:20]
 
     @property
-    def worlds(self) -> Floats:
-        """(3, 4) matrices."""
-        return self.rows[..., 20:32].reshape(*self.rows.shape[:2], 3, 4)
-
-    @property
     def shear(self) -> Floats:
         """In radians: what is left over that no channels can show."""
-        return self.rows[..., 32]
+        return self.rows[..., 20]
 
 
-def worlds_at(playback: Playback, targets: Sequence[Target], times: Floats) -> Steps[Floats]:
-    """World matrices: (target, time, 3, 4)."""
+def world_matrices(columns: Floats) -> tuple[Floats, Floats]:
+    """From the `WORLDS` of rows: the matrices that play, and those that the poses are to give.
 
-    def read(_: Sequence[Target], numbers: Ints, times: Floats) -> Floats:
-        return States(playback.sample_pairs(targets, numbers, times, state_of)).world.reshape(-1, 12)
-
-    numbers = np.repeat(np.arange(len(targets)), len(times))
-    worlds = yield from read_in_steps(read, targets, numbers, np.tile(times, len(targets)))
-    return worlds.reshape(len(targets), len(times), 3, 4)
+    They are one and the same, unless shear is left out by force.
+    """
+    played, *intended = np.moveaxis(columns.reshape(*columns.shape[:2], -1, 3, 4), 2, 0)
+    return played, intended[0] if intended else played
 
 
 class PoseReader:
-    """Reads the rows of a `PoseRecording`, while the sources play."""
+    """Reads the rows of a `PoseRecording`, while the sources play. With `force`, the poses leave out any shear."""
 
-    def __init__(self, playback: Playback, subjects: Sequence[Subject]) -> None:
+    def __init__(self, playback: Playback, subjects: Sequence[Subject], *, force: bool) -> None:
         self._playback, self._targets = playback, [subject.target for subject in subjects]
         self._reader = StateReader(self._targets)
         self._is_overruled = np.array([subject.is_overruled for subject in subjects])
+        self._unshearing = Unshearing(self._targets, self._is_overruled.tolist()) if force else None
+        if self._unshearing:
+            self._is_overruled[self._unshearing.rows] = True
         self._special = [row for row in np.flatnonzero(self._is_overruled) if not inherits_plainly(self._targets[row])]
         """The rows of those whose state does not tell what their channels stand in."""
 
@@ -84,22 +81,31 @@ class PoseReader:
         """See `ReadPairs`. All subjects are read at every time."""
         distinct, at = np.unique(times, return_inverse=True)
         states, visual = self._play(distinct)
-        channels = np.concatenate([states.location, states.rotation, states.scale], axis=-1)
-        poses, sheared = channels.copy(), np.zeros(channels.shape[:2])
         is_readable = self._is_overruled & np.isfinite(states.numbers).all(axis=(1, 2))
+        bases, worlds = self._bases(distinct, states, visual, is_readable), [states.world]
+        sheared = shear(bases) * ~_has_vanished(states.world)
+        if self._unshearing:
+            bases, intended = self._unshearing(bases, states.world)
+            worlds.append(intended)
+        channels = np.concatenate([states.location, states.rotation, states.scale], axis=-1)
+        poses = channels.copy()
+        poses[is_readable] = _decomposed(bases[is_readable], states.world[is_readable], channels[is_readable])
         for row, own in zip(self._special, visual, strict=True):
-            if is_readable[row]:
-                target, world, is_readable[row] = self._targets[row], states.world[row], False
-                basis = (
-                    self._riding(target, distinct, world) if rides_geometry(target) else own[:, :12].reshape(-1, 3, 4)
-                )
-                poses[row], sheared[row] = _decomposed(basis, world, channels[row], _deltas(target, own[:, 12:]))
-        if is_readable.any():
-            plain = states[is_readable]
-            basis = _within(plain.placement, plain.world)
-            poses[is_readable], sheared[is_readable] = _decomposed(basis, plain.world, channels[is_readable])
-        worlds = states.world.reshape(*sheared.shape, 12)
-        return np.asarray(np.concatenate([poses, channels, worlds, sheared[..., None]], axis=-1)[numbers, at])
+            if is_readable[row] and not (target := self._targets[row]).bone:
+                poses[row] = _decomposed(bases[row], states.world[row], channels[row], _deltas(target, own[:, 12:]))
+        matrices = (each.reshape(*sheared.shape, 12) for each in worlds)
+        return np.asarray(np.concatenate([poses, channels, sheared[..., None], *matrices], axis=-1)[numbers, at])
+
+    def _bases(self, times: Floats, states: States, visual: Floats, is_readable: Bools) -> Floats:
+        """The `matrix_basis` that would put each subject where it plays. Zero for those that are not readable."""
+        bases = np.zeros(states.world.shape)
+        bases[is_readable] = _within(states.placement[is_readable], states.world[is_readable])
+        for row, own in zip(self._special, visual, strict=True):
+            if is_readable[row] and rides_geometry(self._targets[row]):
+                bases[row] = self._riding(self._targets[row], times, states.world[row])
+            elif is_readable[row]:
+                bases[row] = own[:, :12].reshape(-1, 3, 4)
+        return bases
 
     def _play(self, times: Floats) -> tuple[States, Floats]:
         """All subjects' states; and for the special ones, the visual basis and the deltas."""
@@ -142,8 +148,8 @@ def _within(spaces: Floats, worlds: Floats) -> Floats:
 
 def _decomposed(
     basis: Floats, worlds: Floats, channels: Floats, deltas: tuple[Floats, Floats, Floats] | None = None
-) -> tuple[Floats, Floats]:
-    """The poses that give these matrices, and the shear that is left. Where nothing shows, the channels stay."""
+) -> Floats:
+    """The poses that give these matrices. Where nothing shows, the channels stay."""
     shift, turn, stretch = deltas or (np.zeros(3), rotmath.identity(), np.ones(3))
     axes, own_scale = basis[..., :3], channels[..., COLUMNS["scale"]]
     # A matrix does not tell which axes are mirrored. The channels do, unless a constraint has mirrored it again.
@@ -152,9 +158,13 @@ def _decomposed(
     rotation = rotmath.multiply(rotmath.conjugate(turn), orientation(axes * signs[..., None, :]))
     sizes = np.linalg.norm(axes, axis=-2)
     scale = np.divide(sizes * signs, stretch, out=own_scale.copy(), where=np.abs(stretch) > _FLAT)
-    vanished = np.count_nonzero(np.linalg.norm(worlds[..., :3], axis=-2) > _FLAT, axis=-1) < 2
+    vanished = _has_vanished(worlds)
     rotation[vanished] = channels[..., COLUMNS["rotation"]][vanished]
-    return np.concatenate([basis[..., 3] - shift, rotation, scale], axis=-1), np.where(vanished, 0, shear(axes))
+    return np.concatenate([basis[..., 3] - shift, rotation, scale], axis=-1)
+
+
+def _has_vanished(worlds: Floats) -> Bools:
+    return np.asarray(np.count_nonzero(np.linalg.norm(worlds[..., :3], axis=-2) > _FLAT, axis=-1) < 2)
 
 
 def _deltas(target: Target, played: Floats) -> tuple[Floats, Floats, Floats]:

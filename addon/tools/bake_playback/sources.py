@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from bpy.types import FCurve, Object
+from bpy.types import ID, FCurve, Object
 
 from ...messages import Message
 from ...scene.clips.actions import ActionIndex, constraints_of
 from ...scene.clips.clip import clip_of, is_muted
-from ...scene.objects.dependencies import ik_chain
+from ...scene.objects.dependencies import constraint_targets, ik_chain
 from ...scene.objects.drivers import driven_channels
 from ...scene.objects.targets import PARTS, ROTATION_PROPERTIES, Target, label
 
@@ -65,6 +65,23 @@ class Source:
             return fcurve
         return fcurve.modifiers[self.place] if self.place < len(fcurve.modifiers) else None
 
+    def reads(self, index: ActionIndex, target: Target) -> int:
+        """How many of the objects, bones and properties that it names are there."""
+        holder = self.holder(index, target)
+        if self.kind == "CONSTRAINT":
+            named = constraint_targets(holder)
+            return sum(_has_part(obj, part) for obj, part in named) + bool(getattr(holder, "action", None))
+        if self.kind == "DRIVER":
+            return sum(
+                _is_there(variable, source) for variable in holder.driver.variables for source in variable.targets
+            )
+        return 0
+
+    def needs_input(self, index: ActionIndex, target: Target) -> bool:
+        """Whether it is of a kind that usually reads something."""
+        holder = self.holder(index, target)
+        return bool(holder.driver.variables) if self.kind == "DRIVER" else hasattr(holder, "target")
+
     def note(self, index: ActionIndex, target: Target) -> str:
         """The report's line on having muted it."""
         if self.kind == "CONSTRAINT":
@@ -109,6 +126,27 @@ def solved_together(index: ActionIndex, obj: Object) -> list[set[Target]]:
             joined = chain.union(*(other for other in chains if other & chain))
             chains = [*(other for other in chains if not other & chain), joined]
     return chains
+
+
+def _has_part(obj: Object, name: str) -> bool:
+    return not (name and obj.pose) or name in obj.pose.bones
+
+
+def _is_there(variable: Any, source: Any) -> bool:
+    if variable.type == "CONTEXT_PROP" or source.id is None:
+        return bool(variable.type == "CONTEXT_PROP")
+    if variable.type == "SINGLE_PROP":
+        return leads_somewhere(source.id, source.data_path)
+    return _has_part(source.id, source.bone_target)
+
+
+def leads_somewhere(block: ID, path: str) -> bool:
+    """Whether a data path does."""
+    try:
+        block.path_resolve(path)
+    except ValueError:
+        return False
+    return True
 
 
 def _switches(index: ActionIndex, target: Target, constraint: Any) -> list[Source]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...errors import NothingToDo, Obstacle
 from ...jobs.changes import verdict_of
+from ...playback.faults import Faults
 from ...scene.clips.actions import ActionIndex
 from ...scene.objects.spaces import require_posed
 from ...scene.objects.targets import PARTS, Part, Target
@@ -39,7 +40,8 @@ def with_chains(targets: list[Target]) -> list[Target]:
 def survey(index: ActionIndex, targets: Collection[Target]) -> dict[Target, Subject | Obstacle | NothingToDo]:
     """What there is to bake of each target."""
     chains = _chains(index, targets)
-    found = {target: verdict_of(_subject, index, target, chains.get(target, frozenset())) for target in targets}
+    faults = Faults()
+    found = {target: verdict_of(_subject, index, faults, target, chains.get(target, frozenset())) for target in targets}
     for obj in {target.object for target in targets}:
         own = [target for target, each in found.items() if target.object == obj and isinstance(each, Subject)]
         if obstacle := verdict_of(layers.require_pushable, index, obj, own):
@@ -47,13 +49,20 @@ def survey(index: ActionIndex, targets: Collection[Target]) -> dict[Target, Subj
     return found
 
 
-def _subject(index: ActionIndex, target: Target, chain: frozenset[Target]) -> Subject:
+def _subject(index: ActionIndex, faults: Faults, target: Target, chain: frozenset[Target]) -> Subject:
     sources, animated = sources_of(index, target), layers.layered_parts(index, target)
     if not (sources or animated or chain):
         raise NothingToDo("It plays only its own keys, so there is nothing to bake.")
     target.require_editable()
+    if target.object.override_library and Source("BODY") in sources:
+        raise Obstacle(
+            "It is a rigid body on a library override, where Animated would be off again after reopening. "
+            "Make the object local, or bake it in its own file.",
+            code="LINKED",
+        )
     require_posed(target)
     layers.require_whole_stack(target.object)
+    faults.require_none([target])
     if layers.is_mixed(target.object):  # the action becomes a strip, which the new keys cover
         sources = [source for source in sources if source.kind != "MODIFIER"]
     names = {source.name for source in sources if source.kind in ("DRIVER", "MODIFIER")}

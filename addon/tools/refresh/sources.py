@@ -25,18 +25,20 @@ from ...scene.clips.clip import Clip, clip_of
 from ...scene.objects.targets import PARTS, Part, Target
 from ...scene.timeline import spread
 from ...steps import Steps
-from .. import aim, bake_playback, roll
+from ..aim import remake as aim
 from ..bake import remake as bake
+from ..bake_playback import remake as bake_playback
 from ..gear import remake as gear
 from ..pivot import redo as pivot
+from ..roll import remake as roll
 
 Remake = Callable[[Job, Mapping[Target, Recipe], tuple[float, float]], Steps[None]]
 _TOOLS: dict[str, Remake] = {
-    "aim": aim.remake,
+    "aim": aim.REMAKE.key,
     "bake": bake.REMAKE.key,
-    "bake_playback": bake_playback.remake,
+    "bake_playback": bake_playback.REMAKE.key,
     "gear": gear.REMAKE.key,
-    "roll": roll.remake,
+    "roll": roll.REMAKE.key,
     "rotate": pivot.remake,
 }
 

@@ -1,35 +1,17 @@
 """Roll: the rotation with which something that travels does not slip."""
 
-from collections.abc import Mapping
 from functools import partial
 
-from ...editing.recipes import Recipe
 from ...jobs.job import Job
 from ...report import Report
-from ...scene.objects.targets import Target
 from ...steps import Steps
 from .. import travel
 from .options import Options
 from .rolling import Rolling
 
-__all__ = ["Options", "remake", "roll"]
+__all__ = ["Options", "roll"]
 
 
 def roll(job: Job, options: Options, frames: tuple[float, float]) -> Steps[Report]:
     """Roll all targets."""
     return travel.run(job, partial(Rolling, job, options, frames), frames)
-
-
-def remake(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, float]) -> Steps[None]:
-    """Roll again, along the travel as it now stands."""
-
-    def follow(target: Target) -> Rolling:
-        return Rolling(job, Options.of(recipes[target]), frames, target)
-
-    # A roll that goes on from this one is made next, from the new pose. That ends any jump between the two.
-    notes = {
-        each: list(job.results[each].notes) for each in recipes if travel.tool_after(job, each, frames[1]) == "roll"
-    }
-    yield from travel.key_followers(job, list(recipes), follow, frames)
-    for target, earlier in notes.items():
-        job.results[target].notes = earlier

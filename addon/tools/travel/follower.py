@@ -51,6 +51,8 @@ class Follower(ABC):
 
     first_step = 1 / 4
     """In frames, between the times that it is first given. Other animation can do anything within a frame."""
+    is_local = False
+    """Whether it reads only the others' rotations under their parents, so that no parent's keys are corners."""
 
     def __init__(self, target: Target, tolerance: float, others: Sequence[Target] = ()) -> None:
         self.target, self.tolerance, self.others = target, tolerance, list(others)

@@ -17,12 +17,13 @@ from ...jobs.job import Job
 from ...jobs.keyable import active_channels, require_keyable
 from ...jobs.requests import OverFrames, following
 from ...messages import Message
+from ...playback.faults import Faults
 from ...playback.modifiers import keys_alone
 from ...playback.recorder import Recorder
 from ...report import Report
 from ...scene.clips import nla
 from ...scene.objects.dependencies import Dependencies
-from ...scene.objects.hierarchy import generations, key_times_of
+from ...scene.objects.hierarchy import ancestors, generations, key_times_of
 from ...scene.objects.spaces import require_posed
 from ...scene.objects.targets import Target
 from ...steps import Steps
@@ -61,13 +62,14 @@ def key_followers(
     # Parents come first, as where a child travels depends on how they turn from now on.
     for numbers in generations(targets):
         group, recordings, links = [targets[number] for number in numbers], [], Dependencies()
-        share = len(group) / len(job.targets)
+        faults, share = Faults(), len(group) / len(job.targets)
         with keys_alone(group, ("rotation",)):
             for target in group:
                 try:
                     require_posed(target)
                     require_keyable(job.index, target, ("rotation",))
                     follower = follow(target)
+                    faults.require_none([target, *follower.others])
                     recordings.append(Followed(follower, frames, _keyed_times(job, follower, links)))
                 except Obstacle as obstacle:
                     obstacles[target] = obstacle
@@ -88,6 +90,9 @@ def tool_after(job: Job, target: Target, frame: float) -> str | None:
 def _keyed_times(job: Job, follower: Follower, links: Dependencies) -> Floats:
     """The times at which what a target follows is keyed. Not those of its own rotation, which is about to go."""
     target = follower.target
+    if follower.is_local:
+        carriers = {each for other in follower.others for each in ancestors(other)}
+        return key_times_of(job.index, {*follower.others, *links.of(*follower.others)} - carriers - {target})
     sources = {*follower.others, *(source for each in (target, *follower.others) for source in links.of(each))}
     own = active_channels(job.index, target, "location").keyed_times
     return distinct(

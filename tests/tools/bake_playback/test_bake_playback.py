@@ -257,14 +257,18 @@ def test_a_changed_outside_is_no_all_clear():
     assert "side effects" in report.summary()
 
 
-def test_a_follower_that_reads_the_channels_is_told_of():
+def test_a_follower_that_reads_the_channels_stops_the_bake_unless_it_is_forced():
     obj, follower = tracker(), stage.empty("Follower")
     driver = follower.driver_add("location", 0).driver
     variable = driver.variables.new()
     variable.type, driver.type = "TRANSFORMS", "SUM"
     source = variable.targets[0]
     source.id, source.transform_type, source.transform_space = obj, "ROT_X", "TRANSFORM_SPACE"
-    report = baked(obj)
+    (skipped,) = api.bake_playback(obj, FRAMES).skipped
+    assert "'Follower'" in skipped.reason
+    assert skipped.can_force
+    assert not obj.constraints[0].mute
+    report = baked(obj, force=True)
     assert report.needs_attention
     assert "'Follower'" in notes(report)
 
