@@ -11,6 +11,7 @@ from interface import about_z, chosen, ops, pose_mode, prop, settings
 from rotation_tools import api
 from rotation_tools.steps import finish
 from rotation_tools.ui.tools.bake.settings import bake_values
+from rotation_tools.ui.tools.refresh import span
 from rotation_tools.ui.tools.trail import plans, watch
 
 pytestmark = pytest.mark.usefixtures("enabled")
@@ -196,3 +197,12 @@ def test_drawing_plays_no_frame_and_the_timer_keeps_an_unkeyed_pose(window):
     finally:
         bpy.app.handlers.frame_change_post.pop()
     assert (bpy.context.scene.frame_current, obj.rotation_euler.z) == (7, 3)
+
+
+def test_drawing_the_panel_does_not_outdate_the_trail(window):
+    obj = about_z(prop(), {1: 0, 21: 90})
+    stage.curves(obj)[0].modifiers.new("NOISE")
+    ops.bake(**bake_values(bpy.context))
+    (trail,) = settled(window)
+    assert span.made_here(bpy.context, obj)
+    assert settled(window)[0] is trail

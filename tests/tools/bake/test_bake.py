@@ -167,6 +167,7 @@ os._exit(0)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampled", [True, False])
 def test_two_turns_survive_gltf(sampled, tmp_path):
     api.bake(between("QUATERNION", (0, 0, 0)), (0, 20), turns=2, axis="Z")
@@ -333,6 +334,7 @@ def test_bad_arguments_change_nothing(arguments, complaint):
 DEGREES = st.tuples(*[st.sampled_from([0, 90, -90, 180, 33, -71, 412])] * 3)
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(
     mode=st.sampled_from(stage.MODES),

@@ -59,8 +59,8 @@ class WayOptions:
     differing: differing(default=False)
 
 
-class BakeOptions:
-    """The range and the keys."""
+class BakeOptions(WayOptions):
+    """The way, with its method, its range and its keys."""
 
     range_type: properties.choice("Range", "Frames to bake. The keys between them are replaced", _RANGES)
     frames: properties.frames()
@@ -75,7 +75,7 @@ class BakeOptions:
     interpolation: properties.interpolation()
 
 
-def way_arguments(options: Any) -> Values:
+def way_arguments(options: WayOptions) -> Values:
     """The arguments that `api.bake` and `api.blend` share."""
     return {
         "turns": -1 - options.turns if options.long_way else options.turns,
@@ -84,7 +84,7 @@ def way_arguments(options: Any) -> Values:
     }
 
 
-def motion_arguments(options: Any) -> Values:
+def motion_arguments(options: BakeOptions) -> Values:
     """The arguments of `api.bake` that shape its motion, but for the frames."""
     arguments = {name: getattr(options, name) for name in ("method", "easing", "ease", "poses")} | way_arguments(
         options
@@ -94,14 +94,14 @@ def motion_arguments(options: Any) -> Values:
     return arguments
 
 
-def draw_range(layout: UILayout, holder: Any) -> None:
+def draw_range(layout: UILayout, holder: BakeOptions) -> None:
     """The range."""
     layout.prop(holder, "range_type")
     if holder.range_type == "TYPED":
         draw_frames(layout, holder)
 
 
-def draw_method(layout: UILayout, holder: Any) -> None:
+def draw_method(layout: UILayout, holder: BakeOptions) -> None:
     """The poses, the method, the easing and which way round."""
     if holder.method != "SMOOTH":
         layout.prop(holder, "poses")
@@ -111,7 +111,7 @@ def draw_method(layout: UILayout, holder: Any) -> None:
         draw_turns(layout, holder)
 
 
-def draw_turns(layout: UILayout, holder: Any) -> None:
+def draw_turns(layout: UILayout, holder: WayOptions) -> None:
     """Which way round, and how often."""
     row = layout.row(align=True)
     row.use_property_split = False
@@ -134,7 +134,7 @@ def draw_way(layout: UILayout, holder: Any) -> None:
         column.prop(holder, "differing")
 
 
-def draw_keys(layout: UILayout, holder: Any) -> None:
+def draw_keys(layout: UILayout, holder: BakeOptions) -> None:
     """How many keys are made."""
     layout.prop(holder, "interpolation")
     layout.prop(holder, "spacing")

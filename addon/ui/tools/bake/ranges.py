@@ -1,22 +1,23 @@
 """The range of a bake, from the keys of the targets."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from bpy.types import FCurve
 
+from ....curves.arrays import Floats
 from ....errors import RotationToolsError
 from ....scene.clips import fcurves, nla
 from ....scene.clips.actions import ActionIndex
 from ....scene.clips.clip import clip_of
 from ....scene.objects.targets import Owner, Part, Target
 from ....scene.timeline import current_frame
+from .options import BakeOptions
 
 _SAME_FRAME = 0.01
 
 
-def frames_of(options: Any, owners: list[Owner]) -> tuple[float, ...]:
+def frames_of(options: BakeOptions, owners: list[Owner]) -> tuple[float, ...]:
     """The frames of the poses, for the options of the operator or of the panel."""
     if options.range_type == "TYPED":
         return tuple(options.frames)
@@ -69,6 +70,6 @@ def _curves(owners: list[Owner], parts: list[Part]) -> Iterator[tuple[FCurve, nl
                 yield fcurve, clock
 
 
-def _in_order(times: list[np.ndarray]) -> list[float]:
+def _in_order(times: list[Floats]) -> list[float]:
     ordered = np.unique(np.concatenate([[], *times]))
     return [float(time) for time in ordered[np.diff(ordered, prepend=-np.inf) > _SAME_FRAME]]

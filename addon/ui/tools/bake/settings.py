@@ -1,7 +1,5 @@
 """What the Bake panel is set to, and its live preview."""
 
-from typing import Any
-
 from bpy.types import PropertyGroup
 
 from ....messages import Message, joined
@@ -16,7 +14,7 @@ from . import options
 from .options import BakeOptions, WayOptions, way_arguments
 
 
-def _preview(settings: Any, context: Context) -> None:
+def _preview(settings: "PoseBakeSettings", context: Context) -> None:
     from .... import api
 
     method, way = _blend_method(settings), way_arguments(settings)
@@ -80,5 +78,5 @@ def breakdown_values(context: Context) -> Values:
     return {**way, "factor": settings.factor, "method": _blend_method(settings), "key": True}
 
 
-def _blend_method(settings: Any) -> str:
+def _blend_method(settings: BakeOptions) -> str:
     return "SLERP" if settings.method == "SMOOTH" else str(settings.method)

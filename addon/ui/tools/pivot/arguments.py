@@ -7,6 +7,7 @@ from mathutils import Matrix, Quaternion, Vector
 from ....errors import RotationToolsError
 from ....messages import Message
 from ...hints import Context, Owner, Values
+from .options import MoveOptions
 
 _STILL = Matrix().freeze()
 
@@ -26,12 +27,12 @@ def place(context: Context, options: Any, carry: Matrix = _STILL) -> Values:
     return {"pivot": pivot, "space": space, "head_tail": options.head_tail, "corner": options.corner[:]}
 
 
-def start_frame(options: Any) -> float | None:
+def start_frame(options: MoveOptions) -> float | None:
     """The frame whose pose a move starts from, if that is not the present one."""
     return float(options.frames[0]) if options.timing == "ANIMATE" else None
 
 
-def timing(options: Any) -> Values:
+def timing(options: MoveOptions) -> Values:
     """How the move is applied."""
     return {
         "frames": options.frames[:] if options.timing == "ANIMATE" else None,
@@ -55,7 +56,7 @@ def axis(options: Any, view: Quaternion | None, carry: Matrix) -> Values:
     return {"axis": [float(side == 0) for side in options.corner]}
 
 
-def is_on_edge(options: Any) -> bool:
+def is_on_edge(options: MoveOptions) -> bool:
     """Whether the pivot is the middle of an edge of the bounding box."""
     return bool(options.pivot_type == "BOUNDS" and options.corner[:].count(0) == 1)
 

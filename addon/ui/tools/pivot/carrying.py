@@ -1,7 +1,5 @@
 """A picked point belongs to the selection's parent. Wherever that has gone since, a lid stays on its hinge."""
 
-from typing import Any
-
 import numpy as np
 from mathutils import Matrix
 
@@ -11,16 +9,17 @@ from ....scene.objects.spaces import world_matrix
 from ....scene.objects.targets import Target
 from ...hints import Context
 from ...operators.selection import selected
+from .options import MoveOptions
 
 
-def note_parent(context: Context, settings: Any) -> None:
+def note_parent(context: Context, settings: MoveOptions) -> None:
     """Remember where the parent is, as a point has just been picked."""
     settings.follow_parent = True
     if parent := _parent(context):
         settings.picked_on, settings.picked_at = parent.result().target, world_matrix(parent)[:3].ravel()
 
 
-def since_pick(context: Context, options: Any, frame: float | None) -> Matrix:
+def since_pick(context: Context, options: MoveOptions, frame: float | None) -> Matrix:
     """How the parent has moved from the pick until a frame. Until now, it is safe while Blender draws."""
     is_carried = options.pivot_type == "POINT" and options.follow_parent and options.picked_on
     parent = _parent(context) if is_carried else None

@@ -1,8 +1,8 @@
 """An angle that follows the mouse, or is typed meanwhile."""
 
 from math import atan2, radians, remainder, tau
-from typing import Any
 
+from bpy.types import Event
 from bpy_extras.view3d_utils import location_3d_to_region_2d, region_2d_to_vector_3d
 from mathutils import Vector
 
@@ -19,7 +19,7 @@ _MOST_DIGITS = 12
 class Drag:
     """Measures the angle swept round the pivot. A typed number stands in for it until it is deleted."""
 
-    def __init__(self, context: Context, event: Any, hinge: Hinge) -> None:
+    def __init__(self, context: Context, event: Event, hinge: Hinge) -> None:
         region, view = context.region, context.region_data
         middle = Vector((region.width / 2, region.height / 2))
         self._center = location_3d_to_region_2d(region, view, hinge.point, default=middle)
@@ -27,7 +27,7 @@ class Drag:
         self._bearing, self._swept = self._bearing_of(event), 0.0
         self.typed = ""
 
-    def follow(self, context: Context, event: Any) -> float | None:
+    def follow(self, context: Context, event: Event) -> float | None:
         """The angle after an event, if the event has a say in it."""
         if event.type in _MOUSE_EVENTS:
             bearing = self._bearing_of(event)
@@ -40,7 +40,7 @@ class Drag:
         number = float(self.typed) if self.typed.strip("-.") else 0.0
         return radians(number) if uses_degrees(context) else number
 
-    def _type(self, event: Any) -> bool:
+    def _type(self, event: Event) -> bool:
         letter = event.unicode.replace(",", ".")
         if event.type == "BACK_SPACE":
             self.typed = self.typed[:-1]
@@ -52,7 +52,7 @@ class Drag:
             return False
         return True
 
-    def _snapped(self, context: Context, event: Any) -> float:
+    def _snapped(self, context: Context, event: Event) -> float:
         settings = context.scene.tool_settings
         if event.ctrl == (settings.use_snap and settings.use_snap_rotate):
             return self._swept
@@ -60,5 +60,5 @@ class Drag:
         increment = increment or radians(5)
         return float(round(self._swept / increment) * increment)
 
-    def _bearing_of(self, event: Any) -> float:
+    def _bearing_of(self, event: Event) -> float:
         return atan2(event.mouse_region_y - self._center.y, event.mouse_region_x - self._center.x)

@@ -7,6 +7,7 @@ from bpy.types import Operator, UILayout
 from ...hints import Context
 from ...sidebar.widgets import button, checkbox, draw_easing, draw_frames, draw_tolerances, draw_vector
 from .arguments import object_of
+from .options import AlignOptions, MoveOptions, ScaleOptions
 
 
 def draw_pivot(layout: UILayout, context: Context, holder: Any) -> None:
@@ -37,13 +38,13 @@ def draw_turn(layout: UILayout, holder: Any) -> None:
     layout.prop(holder, "angle")
 
 
-def draw_factors(layout: UILayout, holder: Any) -> None:
+def draw_factors(layout: UILayout, holder: ScaleOptions) -> None:
     """The factors of a scaling."""
     layout.prop(holder, "factor")
     draw_vector(layout, holder, "axis_factors")
 
 
-def draw_directions(layout: UILayout, context: Context, holder: Any) -> None:
+def draw_directions(layout: UILayout, context: Context, holder: AlignOptions) -> None:
     """What an alignment turns, and where to."""
     layout.prop(holder, "direction_type")
     if holder.direction_type == "VECTOR":
@@ -58,7 +59,7 @@ def draw_directions(layout: UILayout, context: Context, holder: Any) -> None:
         layout.prop(holder, "up")
 
 
-def draw_timing(layout: UILayout, holder: Any) -> None:
+def draw_timing(layout: UILayout, holder: MoveOptions) -> None:
     """How the move is applied, and over which frames."""
     row = layout.row(align=True)
     row.use_property_split = False
@@ -80,7 +81,7 @@ def draw_turn_keying(layout: UILayout, holder: Any) -> None:
     column.prop(holder, "loop")
 
 
-def draw_keying(layout: UILayout, holder: Any) -> None:
+def draw_keying(layout: UILayout, holder: MoveOptions) -> None:
     """The options that only matter when keys are made."""
     column = layout.column()
     column.active = holder.timing != "POSE"
@@ -89,7 +90,7 @@ def draw_keying(layout: UILayout, holder: Any) -> None:
     draw_tolerances(column, holder)
 
 
-def draw_owner(layout: UILayout, context: Context, holder: Any, object_name: str, bone_name: str) -> bool:
+def draw_owner(layout: UILayout, context: Context, holder: object, object_name: str, bone_name: str) -> bool:
     """An object, and one of its bones if it has any. Returns whether a bone is chosen."""
     layout.prop_search(holder, object_name, context.scene, "objects")
     obj = object_of(context, getattr(holder, object_name))

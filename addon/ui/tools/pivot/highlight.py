@@ -1,20 +1,20 @@
 """Outline in the viewport what a click would pick."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Region
 from mathutils import Vector
 
 from ...drawing import draw_lines, joined_up
+from ...hints import Context
 from .surface import on_screen
 
 _COLOR = (1.0, 0.72, 0.15)
 _DIAMOND = ((6, 0), (0, 6), (-6, 0), (0, -6))
-_handlers: list[Any] = []
+_handlers: list[object] = []
 
 
-def show(region: Any, points: list[Vector]) -> None:
+def show(region: Region | None, points: list[Vector]) -> None:
     """Mark one point, or the lines that join several, in place of what was marked."""
     clear()
     if points:
@@ -27,8 +27,8 @@ def clear() -> None:
         bpy.types.SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")
 
 
-def _draw(region: Any, points: list[Vector]) -> None:
-    context: Any = bpy.context
+def _draw(region: Region, points: list[Vector]) -> None:
+    context: Context = bpy.context
     if context.region != region:
         return
     scale = context.preferences.system.ui_scale

@@ -17,6 +17,7 @@ from ...hints import Context
 from ...operators.selection import required
 from . import arguments
 from .carrying import since_pick
+from .options import MoveOptions
 
 _MOST_OUTLINES = 24
 
@@ -38,7 +39,7 @@ class Mount(NamedTuple):
     outlines: list[Floats]
     """Like the states, of the first few targets: the corners of a box or the ends of a bone, in the world."""
 
-    def hinge(self, options: Any, view: Quaternion | None) -> Hinge:
+    def hinge(self, options: MoveOptions, view: Quaternion | None) -> Hinge:
         """The hinge for the axis that the options name."""
         axis = arguments.axis(options, view, self.carry)
         if "through" in axis:
@@ -51,13 +52,13 @@ class Mount(NamedTuple):
         return Hinge(Vector(self.point.tolist()), Vector(direction).normalized())
 
 
-def mount_of(context: Context, options: Any, frame: float | None = None) -> Mount:
+def mount_of(context: Context, options: MoveOptions, frame: float | None = None) -> Mount:
     """The active target's pivot and axes, now or as they play at a frame."""
     most = {"MEDIAN": None, "BOUNDS": None, "ORIGIN": 1}.get(options.pivot_type, _MOST_OUTLINES)
     return mounts_of(context, options, [Target(owner) for owner in required(context)[:most]], frame)[0]
 
 
-def mounts_of(context: Context, options: Any, targets: list[Target], frame: float | None) -> list[Mount]:
+def mounts_of(context: Context, options: MoveOptions, targets: list[Target], frame: float | None) -> list[Mount]:
     """Each target's pivot and axes. An origin counts as where it is now, since it goes on moving during a turn."""
     look, carry = partial(states_of, frame=frame), since_pick(context, options, frame)
     place, states = checked_place(**arguments.place(context, options, carry)), look(targets)

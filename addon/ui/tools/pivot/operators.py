@@ -53,10 +53,10 @@ class _Move(JobOperator):
                 raise RotationToolsError("Give either frames or whole_animation, not both.")
             self.imply("whole_animation", "timing", "WHOLE")
         self.imply("frames", "timing", "ANIMATE")
-        self._carry = since_pick(context, self, arguments.start_frame(self))
+        self._carry = since_pick(context, options, arguments.start_frame(options))
         return {
             **arguments.place(context, self, self._carry),
-            **arguments.timing(self),
+            **arguments.timing(options),
             "include": included(self),
             "dry_run": options.dry_run,
         }
@@ -78,11 +78,12 @@ class _Move(JobOperator):
     def draw_fields(self, layout: UILayout, context: Context) -> None:
         fields.draw_pivot(layout, context, self)
         self.draw_own(layout, context)
-        fields.draw_timing(layout, self)
-        if self.timing != "POSE":  # type: ignore[attr-defined]
+        options: Any = self  # Blender finds no properties through an operator class, so the subclasses mix them in
+        fields.draw_timing(layout, options)
+        if options.timing != "POSE":
             if hasattr(self, "loop"):
                 fields.draw_turn_keying(layout, self)
-            fields.draw_keying(layout, self)
+            fields.draw_keying(layout, options)
 
 
 class ROTATION_TOOLS_OT_rotate(MoveOptions, TurnOptions, _CallOptions, _Move):

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import bpy
 import numpy as np
@@ -29,6 +28,7 @@ from ...reports import state
 from ...sidebar.widgets import settings_of
 from .arguments import start_frame, view_of
 from .hinge import Hinge, Mount, mount_of, turned
+from .settings import PivotSettings
 
 _BOX_EDGES = [0, 1, 1, 2, 2, 3, 3, 0, 4, 5, 5, 6, 6, 7, 7, 4, 0, 4, 1, 5, 2, 6, 3, 7]
 _SEGMENTS = 64
@@ -70,7 +70,7 @@ class Preview:
             return np.empty((0, 3))
         return lines_of(hinge, mount.outlines, settings.angle)
 
-    def _mount_at_start(self, context: Context, settings: Any) -> Mount:
+    def _mount_at_start(self, context: Context, settings: PivotSettings) -> Mount:
         # Blender tells a gizmo of changes to objects and bones, but not of these.
         inputs = (
             (settings.pivot_type, settings.pivot[:], settings.corner[:], settings.space, settings.follow_parent),
@@ -107,7 +107,7 @@ def lines_of(hinge: Hinge, outlines: list[Floats], angle: float) -> Floats:
     return np.asarray(np.concatenate(lines) + point)
 
 
-def sinks(settings: Any, mount: Mount, hinge: Hinge) -> bool:
+def sinks(settings: PivotSettings, mount: Mount, hinge: Hinge) -> bool:
     """Whether the turn ends under the floor: the world's, if the selection stands on it, or one it has tipped on."""
     (point, direction), corners = np.array(hinge), np.concatenate(mount.outlines)
     lowest, margin = corners[:, 2].min(), _TOUCHING * np.ptp(corners, axis=0).max()
@@ -117,7 +117,7 @@ def sinks(settings: Any, mount: Mount, hinge: Hinge) -> bool:
     return bool(heights.min() < min(lowest, settings.floor) - margin)
 
 
-def is_refused(settings: Any, owners: list[Owner], mount: Mount, hinge: Hinge) -> bool:
+def is_refused(settings: PivotSettings, owners: list[Owner], mount: Mount, hinge: Hinge) -> bool:
     """Whether it is plain beforehand that none of the first few targets will make the turn."""
     try:
         timing = validate.timing(settings.frames[:], "LINEAR", "AUTO") if settings.timing == "ANIMATE" else None

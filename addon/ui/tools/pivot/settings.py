@@ -24,25 +24,25 @@ def _side(axis: int, low: str, high: str) -> properties.Property:
         ("HIGH", f"{high} (+{letter})", Message("The box's highest {}", letter), 2),
     ]
 
-    def read(settings: Any) -> int:
+    def read(settings: "PivotSettings") -> int:
         side: float = settings.corner[axis]
         return 1 + (side > 0) - (side < 0)
 
-    def write(settings: Any, number: int) -> None:
+    def write(settings: "PivotSettings", number: int) -> None:
         settings.corner[axis] = number - 1
 
     description = "Side of the bounding box. Three sides meet in a corner, and two in an edge"
     return properties.choice(Message("Side {}", letter), description, items, get=read, set=write)
 
 
-def _preset_follow_parent(settings: Any, _context: Context) -> None:
+def _preset_follow_parent(settings: "PivotSettings", _context: Context) -> None:
     """The box is part of the selection, so it goes where the parent takes that. So does a point, once it is picked."""
     if settings.pivot_type != "POINT":
         settings.follow_parent = settings.pivot_type == "BOUNDS"
     settings.property_unset("floor")
 
 
-def _forget_pick(settings: Any, _context: Context) -> None:
+def _forget_pick(settings: "PivotSettings", _context: Context) -> None:
     for name in ("picked_on", "picked_at", "floor"):
         settings.property_unset(name)
 

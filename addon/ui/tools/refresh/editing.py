@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.types import Object, PropertyGroup, UILayout
+from bpy.types import Depsgraph, Object, PropertyGroup, UILayout
 
 from ...handlers import Handlers
 from ...hints import Context, Owner, Values
@@ -129,9 +129,9 @@ def _restore(group: PropertyGroup, values: Values) -> None:
             setattr(group, name, bpy.data.objects.get(values[name] or "") if field.type == "POINTER" else values[name])
 
 
-def _end_if_selection_changed(scene: Any, _depsgraph: object) -> None:
+def _end_if_selection_changed(scene: Any, depsgraph: Depsgraph) -> None:
     state = scene.rotation_tools.refresh
-    if not state.edited_page or scene != bpy.context.scene or running.is_busy():
+    if not state.edited_page or depsgraph.mode == "RENDER" or scene != bpy.context.scene or running.is_busy():
         return
     # Others may drop out: playing the scene deselects bystanders for a moment.
     before, now = json.loads(state.edited_selection or "[]"), _selection(bpy.context)

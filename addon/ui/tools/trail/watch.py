@@ -4,7 +4,7 @@ Frames are only ever played from its timer, in short steps, and while nothing el
 """
 
 from dataclasses import dataclass, field
-from time import perf_counter
+from time import monotonic
 from traceback import print_exc
 
 import bpy
@@ -13,6 +13,7 @@ from bpy.types import Depsgraph, Window
 from ....scene.clips.nla import scene_time
 from ....scene.objects.spaces import States
 from ....scene.objects.targets import Target
+from ....scene.timeline import scene_range
 from ....scene.writing.transaction import Transaction
 from ....steps import Steps
 from ....tools.trail.trail import Trail
@@ -29,8 +30,8 @@ from .plans import Plan, plan_of, trails_of
 
 _PAUSE = 0.1
 """Seconds from one look to the next."""
-_IDLE_SHARE = 0.02
-"""The most of the time that looking may take while nothing changes."""
+_KEYS_PAUSE = 0.5
+"""Likewise for which keys are selected, of which Blender tells nobody."""
 
 
 @dataclass
@@ -63,8 +64,7 @@ class Shown:
         if timing != self._timing:
             self.invalidate()
             self._timing = timing
-        # Blender tells nobody when other keys are selected.
-        if (inputs := _inputs(context)) != self._inputs or settings_of(context).bake.range_type == "SELECTED":
+        if (inputs := _inputs(context)) != self._inputs:
             self._inputs, plan = inputs, plan_of(context)
             if plan is None:
                 self._plan = None
@@ -116,7 +116,7 @@ def stop() -> None:
 def tick() -> float | None:
     """Take a step for each window. Returns the seconds until the next, or None once no viewport wants a trail."""
     context: Context = bpy.context
-    began, wanted = perf_counter(), _viewports(context)
+    wanted = _viewports(context)
     _watch.windows = {pointer: shown for pointer, shown in _watch.windows.items() if pointer in wanted}
     if not _watch.windows:
         stop()
@@ -126,9 +126,7 @@ def tick() -> float | None:
     for pointer, shown in _watch.windows.items():
         with context.temp_override(**wanted[pointer]):
             _advance(context, shown)
-    if any(shown.is_working for shown in _watch.windows.values()):
-        return 0.0
-    return min(max(_PAUSE, (perf_counter() - began) / _IDLE_SHARE), 1.0)
+    return 0.0 if any(shown.is_working for shown in _watch.windows.values()) else _PAUSE
 
 
 def _advance(context: Context, shown: Shown) -> None:
@@ -162,9 +160,10 @@ def _inputs(context: Context) -> object:
     scene, settings = context.scene, settings_of(context)
     values = properties.values_of(settings.bake, BakeOptions, WayOptions).values()
     return (
-        (scene.frame_float, scene.frame_start, scene.frame_end),
+        (scene.frame_float, scene_range()),
         (shown_tool(context), settings.trail.axis, settings.refresh.edited_page),
         [value[:] if hasattr(value, "__getitem__") else value for value in values],
+        settings.bake.range_type == "SELECTED" and monotonic() // _KEYS_PAUSE,
         [owner.as_pointer() for owner in selected(context)],
         [(id(finding), finding.fixed) for finding in state.latest.findings or ()],
     )
