@@ -37,12 +37,14 @@ CALLS = [
     ("scale", {"factor": 2}),
     ("align", {"to": (1, 0, 0)}),
     ("move_origin", {"point": (1, 2, 3)}),
+    ("reparent", {"parent": "Other", "frames": (0, 20)}),
+    ("reparent", {"frames": (0, 20)}),
     ("apply_rotation", {"scale": True}),
     ("convert", {"mode": "ZXY", "method": "KEEP_KEYS"}),
     ("bake_playback", {"frames": (0, 20)}),
     ("copy_report", {}),
 ]
-ELSEWHERE = ["pick", "hold_input", "select_poses", "move_origin_anyway", "apply_rotation_anyway"]
+ELSEWHERE = ["pick", "hold_input", "select_poses", "move_origin_anyway", "apply_rotation_anyway", "reparent_anyway"]
 """These need a window, an editor or a scene of their own, which the tests in ui/ give them."""
 
 

@@ -1,4 +1,4 @@
-"""Move Origin and Apply Rotation, from a script and with the panel's settings."""
+"""Move Origin, Apply Rotation and Reparent, from a script and with the panel's settings."""
 
 import bpy
 import numpy as np
@@ -6,8 +6,9 @@ import pytest
 
 import shapes
 import stage
-from interface import chosen, ops
+from interface import chosen, ops, pose_mode, prop, settings
 from rotation_tools.ui.tools.origin.panel import apply_values, origin_values
+from rotation_tools.ui.tools.reparent import parent_values
 
 pytestmark = pytest.mark.usefixtures("enabled")
 
@@ -63,3 +64,38 @@ def test_apply_anyway_is_offered_after_a_skip_but_not_after_a_dry_run():
     assert ops.apply_rotation() == {"CANCELLED"}
     assert ops.apply_rotation_anyway() == {"FINISHED"}
     assert obj.rotation_euler.z == pytest.approx(0, abs=1e-6)
+
+
+def test_the_panel_parents_a_prop_to_a_bone_and_clears_that_again():
+    rig, cup, times = stage.rig(), stage.animate(prop("Cup", location=(1, 2, 0))), stage.subframes(1, 20)
+    stage.animate(rig.pose.bones["Arm"], {1: (0, 0, 0), 20: (40, 0, 70)})
+    bpy.context.scene.frame_end = 20
+    before = stage.play(cup, times)
+    pose_mode(rig.pose.bones["Hand"])
+    settings().reparent.parent, settings().reparent.parent_bone = rig, "Hand"
+    assert ops.reparent(**parent_values(bpy.context)) == {"FINISHED"}
+    assert (cup.parent, cup.parent_bone, rig.parent) == (rig, "Hand", None)
+    assert stage.degrees_apart(before, stage.play(cup, times)) <= 0.1
+    settings().reparent.parent = None
+    ops.reparent(**parent_values(bpy.context))
+    assert cup.parent is None
+    assert stage.play(cup, times) == pytest.approx(before, abs=0.005)
+
+
+def test_a_parent_that_is_gone_or_the_object_itself_is_refused():
+    prop("Cup")
+    before = stage.snapshot()
+    for name, message in (("Gone", "Choose the object to be the parent"), ("Cup", "Cup")):
+        with pytest.raises(RuntimeError, match=message):
+            ops.reparent(parent=name)
+    assert stage.snapshot() == before
+
+
+def test_change_parent_anyway():
+    cup, tray = prop("Cup"), stage.empty("Tray", location=(3, 0, 0))
+    variable = stage.empty("Reader").driver_add("location", 0).driver.variables.new()
+    variable.targets[0].id, variable.targets[0].data_path = cup, "location.x"
+    variable.id_data.animation_data.drivers[0].driver.expression = variable.name
+    assert ops.reparent(parent="Tray") == {"CANCELLED"}
+    assert ops.reparent_anyway() == {"FINISHED"}
+    assert cup.parent == tray

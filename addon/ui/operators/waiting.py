@@ -3,7 +3,7 @@
 from functools import partial
 
 import bpy
-from bpy.types import Event, Header, Operator, Window
+from bpy.types import Event, Operator, UILayout, Window
 
 from ..hints import Context, Outcome
 from ..words import translated
@@ -32,7 +32,7 @@ class Wait:
 
     def show(self, context: Context) -> None:
         """Put the progress in the status bar and on the cursor."""
-        context.workspace.status_text_set(self._draw_status)
+        context.workspace.status_text_set(lambda header, _: self._draw_status(header.layout))  # it takes no method
         context.window_manager.progress_update(self._run.share)
 
     def hear(self, context: Context, event: Event) -> None:
@@ -60,9 +60,7 @@ class Wait:
         if self._save:
             bpy.app.timers.register(partial(_save_when_idle, self._window, self._save), first_interval=_TICK)
 
-    def _draw_status(self, header: Header, _context: Context) -> None:
-        if (layout := header.layout) is None:
-            return
+    def _draw_status(self, layout: UILayout) -> None:
         row, share = layout.row(), self._run.share
         row.ui_units_x = 16
         row.progress(factor=share, text=f"{translated(self._name)}  {share:.0%}", translate=False)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..tools import gear
+from ..tools import gear, reparent
 from ..tools.bake import panel as bake
 from ..tools.bake_playback import panel as bake_playback
 from ..tools.convert import panel as convert
@@ -31,7 +31,12 @@ GROUPS = (
         "CONVERT",
         "Convert",
         "Change how the motion is stored, and keep it playing as before",
-        {"Mode": convert.PAGE, "Apply Rotation": origin.APPLY_ROTATION, "Move Origin": origin.MOVE_ORIGIN},
+        {
+            "Mode": convert.PAGE,
+            "Apply Rotation": origin.APPLY_ROTATION,
+            "Move Origin": origin.MOVE_ORIGIN,
+            "Parent": reparent.PAGE,
+        },
     ),
     Group(
         "PIVOT",

@@ -173,6 +173,11 @@ def interpolation() -> Property:
     return choice("Interpolation", "Kind of keys to make", _INTERPOLATIONS)
 
 
+def force() -> Property:
+    """Whether to override the skips that allow it."""
+    return flag("Go Ahead Anyway", "Go ahead even where something would play differently, or cannot be checked")
+
+
 def dry_run() -> Property:
     """Whether to report only."""
     return flag("Dry Run", "Report what would happen, and change nothing")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from math import degrees
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import blf
 from bpy.types import Menu, PropertyGroup, UILayout
@@ -24,6 +24,14 @@ _SCRIPT = r"\u3040-\u30ff\u4e00-\u9fff"
 _OPENING, _CLOSING = r"\u201c\uff08", r"\u201d\uff09\u3001\u3002\uff0c\uff1a\uff1b"
 _WORD = rf"(\s*)([{_OPENING}]*(?:[^\s{_SCRIPT}{_OPENING}{_CLOSING}]+|\S)[{_CLOSING}]*)"
 """What stays on one line. Chinese and Japanese break after any character, but keep their punctuation with it."""
+
+
+class _HasRange(Protocol):
+    range_type: str
+
+
+class _HasEasing(Protocol):
+    easing: str
 
 
 class MenuBase(Menu):
@@ -146,7 +154,14 @@ def draw_frames(layout: UILayout, holder: object) -> None:
     row.prop(holder, "frames", index=1, text="End")
 
 
-def draw_easing(layout: UILayout, holder: Any) -> None:
+def draw_range(layout: UILayout, holder: _HasRange) -> None:
+    """The kind of range, and its frames if they are typed."""
+    layout.prop(holder, "range_type")
+    if holder.range_type == "TYPED":
+        draw_frames(layout, holder)
+
+
+def draw_easing(layout: UILayout, holder: _HasEasing) -> None:
     """The easing, and its ends where it has a choice of them."""
     layout.prop(holder, "easing")
     if holder.easing not in ("LINEAR", "BEZIER"):

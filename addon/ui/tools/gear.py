@@ -11,10 +11,10 @@ from ..operators.job import JobOperator
 from ..operators.selection import required
 from ..sidebar import properties
 from ..sidebar.page import Page
-from ..sidebar.widgets import button, main_button, settings_of
+from ..sidebar.widgets import button, draw_range, main_button, settings_of
 from .pivot.arguments import owner_named
 from .pivot.fields import draw_owner
-from .travel.fields import draw_keys, draw_range
+from .travel.fields import draw_keys
 from .travel.options import RangeOptions, keying
 
 _AXES = properties.signed_axes("Its own {} axis")

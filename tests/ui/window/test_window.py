@@ -52,6 +52,6 @@ def test_every_scenario_passes(played):
 
 def test_blender_meets_no_python_error(played):
     _, output, exit_code = played
-    signs = ("Traceback", "Python:", "rna_uiItem", "uiItemR", "not found", "unknown operator", "RNA_")
+    signs = ("Traceback", "TypeError", "Python:", "rna_uiItem", "uiItemR", "not found", "unknown operator", "RNA_")
     assert not [sign for sign in signs if sign in output], output
     assert exit_code == 0, output

@@ -11,7 +11,7 @@ from ...operators.job import JobOperator
 from ...operators.selection import required, why_no_armature_or_selection
 from ...sidebar import properties
 from ...sidebar.properties import Item
-from ...sidebar.widgets import draw_frames, draw_tolerances
+from ...sidebar.widgets import draw_range, draw_tolerances
 
 _RANGES: list[Item] = [
     ("SCENE", "Scene", "Bake all frames of the scene, so that muting the sources changes none of them", 0),
@@ -33,13 +33,6 @@ class PlaybackOptions:
     range_type: properties.choice("Range", "Which frames to bake", _RANGES)
     frames: properties.frames()
     whole_armatures: properties.flag("Whole Armatures", "Bake all bones of the selected armatures")
-
-
-def draw_range(layout: UILayout, holder: PlaybackOptions) -> None:
-    """The range, and its frames if they are typed."""
-    layout.prop(holder, "range_type")
-    if holder.range_type == "TYPED":
-        draw_frames(layout, holder)
 
 
 class ROTATION_TOOLS_OT_bake_playback(PlaybackOptions, PrecisionOptions, JobOperator):

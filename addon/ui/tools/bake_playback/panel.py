@@ -5,8 +5,17 @@ from bpy.types import PropertyGroup, UILayout
 from ...hints import Context, Values
 from ...sidebar import properties
 from ...sidebar.page import Page
-from ...sidebar.widgets import button, draw_dry_run, draw_scope, draw_tolerances, main_button, scope_value, settings_of
-from .operators import PlaybackOptions, PrecisionOptions, ROTATION_TOOLS_OT_bake_playback, draw_range
+from ...sidebar.widgets import (
+    button,
+    draw_dry_run,
+    draw_range,
+    draw_scope,
+    draw_tolerances,
+    main_button,
+    scope_value,
+    settings_of,
+)
+from .operators import PlaybackOptions, PrecisionOptions, ROTATION_TOOLS_OT_bake_playback
 from .retry import ROTATION_TOOLS_OT_bake_and_retry, ROTATION_TOOLS_OT_bake_skipped, draw_remedy
 
 

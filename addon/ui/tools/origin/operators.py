@@ -27,7 +27,7 @@ def _as_in_pivot(name: str) -> object:
 
 
 class _SharedOptions(KeyOptions, IncludeOptions):
-    force: properties.flag("Go Ahead Anyway", "Go ahead even where something else may move, or cannot be checked")
+    force: properties.force()
     dry_run: properties.dry_run()
 
 

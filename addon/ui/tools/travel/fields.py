@@ -3,7 +3,7 @@
 from bpy.types import UILayout
 
 from ...hints import Context
-from ...sidebar.widgets import checkbox, draw_frames
+from ...sidebar.widgets import checkbox, draw_range
 from ..pivot.fields import draw_owner
 from .options import AimOptions, RangeOptions, RollOptions
 
@@ -45,13 +45,6 @@ def draw_aim_options(layout: UILayout, holder: AimOptions) -> None:
     row.active = holder.to_type == "TRAVEL"
     row.prop(holder, "smoothing")
     draw_keys(layout, holder)
-
-
-def draw_range(layout: UILayout, holder: RangeOptions) -> None:
-    """The range, and its frames if they are typed."""
-    layout.prop(holder, "range_type")
-    if holder.range_type == "TYPED":
-        draw_frames(layout, holder)
 
 
 def draw_keys(layout: UILayout, holder: RangeOptions) -> None:
