@@ -44,7 +44,15 @@ CALLS = [
     ("bake_playback", {"frames": (0, 20)}),
     ("copy_report", {}),
 ]
-ELSEWHERE = ["pick", "hold_input", "select_poses", "move_origin_anyway", "apply_rotation_anyway", "reparent_anyway"]
+ELSEWHERE = [
+    "pick",
+    "hold_input",
+    "select_poses",
+    "move_origin_anyway",
+    "apply_rotation_anyway",
+    "reparent_anyway",
+    "bake_anyway",
+]
 """These need a window, an editor or a scene of their own, which the tests in ui/ give them."""
 
 

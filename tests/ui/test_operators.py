@@ -199,3 +199,23 @@ def test_repair_then_simplify():
     assert z_at(obj, 39) == close_to(390)
     ops.simplify(tolerance=radians(0.5))
     assert len(stage.keyed_times(obj)) < 5
+
+
+def test_bake_anyway_bakes_a_sheared_bone_and_keeps_its_child_s_joint():
+    rig, guides = chosen(stage.rig("abc")), stage.rig("abc", name="Guide").pose.bones
+    bones, times = list(rig.pose.bones), stage.subframes(1, 12)
+    guides[0].id_data.select_set(False)
+    bones[0].scale = guides[0].scale = (1, 1.1, 1)
+    for bone, guide in zip(bones[1:], guides[1:], strict=True):
+        guide.bone.inherit_scale = "NONE"
+        stage.animate(guide, {1: (0, 0, 0), 12: (30, 10, 20)})
+        constraint = bone.constraints.new("COPY_TRANSFORMS")
+        constraint.target, constraint.subtarget = guide.id_data, guide.name
+    before = stage.play(bones, times, world=True)
+    assert not ops.bake_anyway.poll()
+    ops.bake_playback(frames=(1, 12), whole_armatures=True)
+    assert [result.bone for result in state.latest.report.skipped] == ["b"]
+    assert ops.bake_anyway() == {"FINISHED"}
+    assert not state.latest.report.skipped
+    assert all(bone.constraints[0].mute for bone in bones[1:])
+    assert stage.distance_apart(before, stage.play(bones, times, world=True)) <= 0.002

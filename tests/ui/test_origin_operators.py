@@ -70,16 +70,16 @@ def test_the_panel_parents_a_prop_to_a_bone_and_clears_that_again():
     rig, cup, times = stage.rig(), stage.animate(prop("Cup", location=(1, 2, 0))), stage.subframes(1, 20)
     stage.animate(rig.pose.bones["Arm"], {1: (0, 0, 0), 20: (40, 0, 70)})
     bpy.context.scene.frame_end = 20
-    before = stage.play(cup, times)
+    before = stage.play(cup, times, world=True)
     pose_mode(rig.pose.bones["Hand"])
     settings().reparent.parent, settings().reparent.parent_bone = rig, "Hand"
     assert ops.reparent(**parent_values(bpy.context)) == {"FINISHED"}
     assert (cup.parent, cup.parent_bone, rig.parent) == (rig, "Hand", None)
-    assert stage.degrees_apart(before, stage.play(cup, times)) <= 0.1
+    assert stage.degrees_apart(before, stage.play(cup, times, world=True)) <= 0.1
     settings().reparent.parent = None
     ops.reparent(**parent_values(bpy.context))
     assert cup.parent is None
-    assert stage.play(cup, times) == pytest.approx(before, abs=0.005)
+    assert stage.play(cup, times, world=True) == pytest.approx(before, abs=0.005)
 
 
 def test_a_parent_that_is_gone_or_the_object_itself_is_refused():

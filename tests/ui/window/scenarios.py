@@ -38,6 +38,33 @@ def bake_playback_and_run_again():
     assert cube().animation_data.drivers[0].mute
 
 
+def bake_anyway_takes_the_place_of_the_first_bake():
+    """One of two cubes is sheared by its parent."""
+    key_rotations({1: (0, 0, 0), 11: (0, 0, 60)})
+    bpy.context.scene.frame_end = 11
+    with user.inside():
+        for name in ("Parent", "Sheared", "Plain"):
+            bpy.ops.object.empty_add()
+            bpy.context.object.name = name
+    objects = bpy.data.objects
+    objects["Parent"].scale.x, objects["Sheared"].parent = 1.1, objects["Parent"]
+    for name in ("Sheared", "Plain"):
+        objects[name].constraints.new("COPY_TRANSFORMS").target = cube()
+        objects[name].select_set(True)
+
+    def muted():
+        return [bpy.data.objects[name].constraints[0].mute for name in ("Sheared", "Plain")]
+
+    yield from user.show("BAKE_PLAYBACK")
+    yield from ready()
+    yield from user.click_button("rotation_tools.bake_playback(")
+    assert muted() == [False, True]
+    yield from user.click_button("rotation_tools.bake_anyway")
+    yield from user.until(lambda: muted() == [True, True], "the forced bake")
+    yield from user.undo()
+    yield from user.until(lambda: muted() == [False, False], "undo")
+
+
 def type_copy_and_paste_in_inspect():
     cube().rotation_mode = "QUATERNION"
     yield from user.show("INSPECT")
@@ -296,6 +323,7 @@ SCENARIOS = (
     convert_and_undo,
     convert_anyway,
     bake_playback_and_run_again,
+    bake_anyway_takes_the_place_of_the_first_bake,
     type_copy_and_paste_in_inspect,
     check_go_to_a_finding_and_fix_it,
     search_finds_an_operator,

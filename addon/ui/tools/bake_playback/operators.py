@@ -45,6 +45,9 @@ class ROTATION_TOOLS_OT_bake_playback(PlaybackOptions, PrecisionOptions, JobOper
         "Its constraints, drivers, NLA tracks, F-Curve modifiers and rigid bodies are muted"
     )
 
+    force: properties.flag(
+        "Bake Anyway", "Bake the nearest poses that keys can hold, even if something else then moves"
+    )
     dry_run: properties.dry_run()
 
     @classmethod
@@ -61,10 +64,10 @@ class ROTATION_TOOLS_OT_bake_playback(PlaybackOptions, PrecisionOptions, JobOper
         self.imply("frames", "range_type", "TYPED")
         whole, frames = self.whole_armatures, self.frames[:] if self.range_type == "TYPED" else None
         options = {**properties.values_of(self, PrecisionOptions), "whole_armatures": whole, "dry_run": self.dry_run}
-        return partial(api.bake_playback, required(context, whole_armatures=whole), frames, **options)
+        return partial(api.bake_playback, required(context, whole_armatures=whole), frames, **options, force=self.force)
 
     def draw_fields(self, layout: UILayout, context: Context) -> None:
         draw_range(layout, self)
         draw_tolerances(layout, self)
-        for name in ("interpolation", "whole_armatures", "dry_run"):
+        for name in ("interpolation", "whole_armatures", "force", "dry_run"):
             layout.prop(self, name)

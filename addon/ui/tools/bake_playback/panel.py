@@ -15,8 +15,8 @@ from ...sidebar.widgets import (
     scope_value,
     settings_of,
 )
+from . import retry
 from .operators import PlaybackOptions, PrecisionOptions, ROTATION_TOOLS_OT_bake_playback
-from .retry import ROTATION_TOOLS_OT_bake_and_retry, ROTATION_TOOLS_OT_bake_skipped, draw_remedy
 
 
 class BakePlaybackSettings(PlaybackOptions, PrecisionOptions, PropertyGroup):
@@ -54,7 +54,7 @@ PAGE = Page(
     draw=_draw,
     options=_draw_options,
     menu=lambda layout, context: button(layout, "bake_playback", _values(context)),
-    remedy=draw_remedy,
+    remedy=retry.draw_remedy,
     settings=("bake_playback", BakePlaybackSettings),
-    classes=(ROTATION_TOOLS_OT_bake_playback, ROTATION_TOOLS_OT_bake_and_retry, ROTATION_TOOLS_OT_bake_skipped),
+    classes=(ROTATION_TOOLS_OT_bake_playback, *retry.CLASSES),
 )

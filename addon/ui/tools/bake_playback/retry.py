@@ -1,4 +1,4 @@
-"""The report's button that bakes what a job was skipped for, and then runs that job again."""
+"""The report's buttons that take a job back and bake: what it was skipped for, or all of it by force."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,10 +29,13 @@ class _Retry:
     """Holds names and numbers only, as it outlasts an undo."""
 
     targets: list[tuple[str, str | None]]
-    frames: tuple[float, float]
-    call: tuple[str, Values]
+    frames: Any
     stamp: int
-    """That of the job, if it has to be undone first: what it did to its other targets must not be done twice."""
+    """That of the job, if it is to be undone first."""
+    forced: Values | None = None
+    """The options of a bake that is made again by force."""
+    call: tuple[str, Values] | None = None
+    """The operator to run after the bake. What it did to its other targets must not be done twice."""
     baked: Report | None = None
 
     latest: ClassVar["_Retry | None"] = None
@@ -47,7 +50,17 @@ class _Retry:
         ends = [end for each in skipped for end in each.bake_frames or ()]
         targets = list(dict.fromkeys(target for each in skipped for target in each.bake_first))
         is_harmless = not report.done or report.tool == "Convert"
-        return cls(targets, (min(ends), max(ends)), call, 0 if is_harmless else state.latest.stamp)
+        return cls(targets, (min(ends), max(ends)), 0 if is_harmless else state.latest.stamp, call=call)
+
+    @classmethod
+    def by_force(cls) -> "_Retry | None":
+        """The last bake, if force would clear a skip. It takes all targets: a child makes up for its parent's shear."""
+        report, repeat = state.latest.report, state.latest.forcible
+        if not (report and repeat and report.tool == "Bake Playback"):
+            return None
+        targets = [(each.object, each.bone) for each in report.results]
+        stamp = state.latest.stamp if report.done else 0
+        return cls(targets, repeat.arguments[0], stamp, forced={**repeat.keywords, "force": True})
 
     @property
     def must_undo(self) -> bool:
@@ -85,8 +98,31 @@ class ROTATION_TOOLS_OT_bake_and_retry(Command):
         return {"FINISHED"}
 
 
+class ROTATION_TOOLS_OT_bake_anyway(Command):
+    """Bakes again by force, in the place of the last bake if that can be undone, and otherwise after it."""
+
+    bl_idname = "rotation_tools.bake_anyway"
+    bl_label = "Bake Anyway"
+    bl_description = (
+        "Bake the skipped targets too: the nearest poses without shear, with every joint in its place.\n"
+        "The report gives the true error, and names whatever else moves"
+    )
+    bl_options = {"INTERNAL"}
+
+    @classmethod
+    def why_not(cls, context: Context) -> str | None:
+        return why_wrong_mode(context) if _Retry.by_force() else "The last report has no skip that can be overridden"
+
+    def perform(self, context: Context) -> Outcome:
+        if retry := _Retry.by_force():
+            _Retry.latest = retry
+            # A script's call makes no undo step, so an undo would take back more than the bake.
+            _start(context, "bake_skipped", {}, retry.undo if _is_in_a_window(context) else None)
+        return {"FINISHED"}
+
+
 class ROTATION_TOOLS_OT_bake_skipped(JobOperator):
-    """Bakes for `bake_and_retry`, with the tolerances of the Bake Playback page."""
+    """Bakes for those two. Before another tool, it takes the tolerances of the Playback page."""
 
     bl_idname = "rotation_tools.bake_skipped"
     bl_label = "Bake Playback"
@@ -101,23 +137,23 @@ class ROTATION_TOOLS_OT_bake_skipped(JobOperator):
         from .... import api
 
         retry = _Retry.latest
-        if retry is None or retry.must_undo:
+        if retry is None or (retry.call and retry.must_undo):
             raise RotationToolsError(
                 "Running again would change the other targets twice. Undo the last tool, then use Bake Playback."
             )
-        options = properties.values_of(settings_of(context).bake_playback, PrecisionOptions)
+        options = retry.forced or properties.values_of(settings_of(context).bake_playback, PrecisionOptions)
         return partial(api.bake_playback, [named(*each).owner for each in retry.targets], retry.frames, **options)
 
     def conclude(self, context: Context, report: Report) -> Outcome:
         outcome = super().conclude(context, report)
-        if (retry := _Retry.latest) and report.done and not report.skipped:
+        if (retry := _Retry.latest) and retry.call and report.done and not report.skipped:
             retry.baked = report
             _start(context, *retry.call)
         return outcome
 
 
 def draw_remedy(layout: UILayout, context: Context, report: Report) -> None:
-    """The button; or after it, what the bake has muted, since the report is by then that of the tool."""
+    """The buttons; or afterward, what the bake has muted, since the report is by then that of the tool."""
     retry = _Retry.latest
     if retry and retry.baked and report is not retry.baked and state.latest.call == retry.call:
         icon: Icon = "ERROR" if retry.baked.needs_attention else "CHECKMARK"
@@ -127,13 +163,22 @@ def draw_remedy(layout: UILayout, context: Context, report: Report) -> None:
             paragraph(layout, context, note, "BLANK1")
     if _Retry.of_report():
         button(layout, "bake_and_retry")
+    if _Retry.by_force():
+        button(layout, "bake_anyway")
+
+
+def _is_in_a_window(context: Context) -> bool:
+    return context.area is not None and not bpy.app.background
 
 
 def _start(context: Context, operator: str, values: Values, first: Callable[[], None] | None = None) -> None:
     """In a window, once the present operator is over. A script gets its result at once."""
-    if context.area and not bpy.app.background:
+    if _is_in_a_window(context):
         invoke_later(context, operator, values, first)
         return
     if first:
         first()
     operator_named(operator)(**values)
+
+
+CLASSES = (ROTATION_TOOLS_OT_bake_and_retry, ROTATION_TOOLS_OT_bake_anyway, ROTATION_TOOLS_OT_bake_skipped)
