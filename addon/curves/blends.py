@@ -68,10 +68,10 @@ def _without_rounding(start: Floats, end: Floats, turns: int) -> Floats:
 
     Angles round coarsely after many turns. That noise must not choose the way, or baking again would go another.
     """
-    slack = 1e-5 + 1e-6 * abs(turns)
+    rounding = 1e-5 + 1e-6 * abs(turns)
     step = rotmath.multiply(end, rotmath.conjugate(start))
-    step[np.abs(step[:, 0]) < slack, 0] = 0
-    step[lengths(step[:, 1:]) < (slack if turns else 0), 1:] = 0
+    step[np.abs(step[:, 0]) < rounding, 0] = 0
+    step[lengths(step[:, 1:]) < (rounding if turns else 0), 1:] = 0
     return rotmath.multiply(step, start)
 
 

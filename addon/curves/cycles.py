@@ -5,6 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import limits
+from ..errors import Obstacle
+from ..messages import Message
 from .arrays import Floats
 from .forms import whole_turns
 from .keys import Curve, Modifier
@@ -116,7 +119,13 @@ def repeated_times(curve: Curve, times: Floats, first: float, last: float) -> Fl
     found = []
     for side, sign, reach in (("before", -1, start - first), ("after", 1, last - curve.times[-1])):
         mode, count = cycles.settings[f"mode_{side}"], cycles.settings[f"cycles_{side}"]
-        cycle = np.arange(1, min(np.ceil(reach / period), count or np.inf) + 1 if mode != "NONE" else 0)[:, None]
+        repeats = min(np.ceil(reach / period), count or np.inf) if mode != "NONE" else 0
+        if repeats * (len(times) - 1) > limits.MAX_KEYS:
+            raise Obstacle(
+                Message("Its loop repeats {:,.0f} times, too often to write out. Shorten the scene.", repeats),
+                code="LIMIT",
+            )
+        cycle = np.arange(1, repeats + 1)[:, None]
         phase = np.where((cycle % 2 == 1) & (mode == "MIRROR"), period - (times - start), times - start)
         found.append((start + sign * cycle * period + phase).ravel())
     return np.concatenate(found)

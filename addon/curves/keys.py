@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Bools, Floats, Ints
 
 
 class Interpolation(IntEnum):
@@ -119,7 +119,7 @@ class Curve:
         """The keys alone."""
         return replace(self, modifiers=(), played=None)
 
-    def take(self, index: Any) -> "Curve":
+    def take(self, index: slice | list[int] | Bools | Ints) -> "Curve":
         """The keys that a slice, a mask or an index array picks."""
         return replace(self, played=None, **{name: getattr(self, name)[index] for name in KEY_FIELDS})
 

@@ -118,24 +118,17 @@ class Animation:
     def rotation(self, target: Target, clip: Clip, *, delta: bool = False, mode: str | None = None) -> Rotation | None:
         """The target's rotation in one clip, if that animates it. With a `mode`, as it would play in that."""
         switch = self.mode_channels(target, clip)
-        numbers = np.unique(np.round(switch.keyed[0].values)) if switch.keyed else ()
-        modes = tuple(_MODES_BY_NUMBER[number] for number in numbers if number in _MODES_BY_NUMBER) or (target.mode,)
-        modes = (mode,) if mode else modes
-        names = {mode: delta_property(mode) if delta else rotation_property(mode) for mode in modes}
-        properties = tuple(dict.fromkeys(name for name in names.values() if name))
+        modes = (mode,) if mode else _modes_in(switch) or (target.mode,)
+        names = {mode: name for mode in modes if (name := delta_property(mode) if delta else rotation_property(mode))}
+        properties = tuple(dict.fromkeys(names.values()))
         found = [each for name in properties for each in self.index.fcurves(clip, target.path(name)).values()]
         found = [fcurve for fcurve in found if not fcurve.is_empty]
-        muted = bool(found) and all(map(is_muted, found))
+        # Without curves, only a keyed mode animates it, by switching from one still rotation to another.
         if not found and (len(modes) == 1 or (delta and not any(map(np.any, self._deltas(target, properties))))):
             return None
-        parts = {
-            MODE_NUMBERS[mode]: self._read(target, clip, mode, name, muted) for mode, name in names.items() if name
-        }
-        if len(modes) == 1:
-            (channels,) = parts.values()
-        else:
-            curves = (*switch.curves, *(curve for part in parts.values() for curve in part.curves))
-            channels = SwitchedChannels(switch.form, curves, switch.rest, parts=parts)
+        muted = bool(found) and all(map(is_muted, found))
+        parts = {MODE_NUMBERS[mode]: self._read(target, clip, mode, name, muted) for mode, name in names.items()}
+        channels = next(iter(parts.values())) if len(modes) == 1 else _switched(switch, parts)
         return Rotation(clip, channels, modes, properties, muted) if channels.keyed else None
 
     def mode_channels(self, target: Target, clip: Clip) -> Channels:
@@ -179,3 +172,14 @@ class Animation:
                 keyed = [channel for channel in self.index.fcurves(use.clip, target.path(name)) if channel < len(rest)]
                 rest[keyed] = default[keyed]
         return rest
+
+
+def _modes_in(switch: Channels) -> tuple[str, ...]:
+    """The modes that a rotation mode's curve has keys for."""
+    numbers = np.unique(np.round(switch.keyed[0].values)) if switch.keyed else ()
+    return tuple(_MODES_BY_NUMBER[number] for number in numbers if number in _MODES_BY_NUMBER)
+
+
+def _switched(switch: Channels, parts: dict[int, Channels]) -> SwitchedChannels:
+    curves = (*switch.curves, *(curve for part in parts.values() for curve in part.curves))
+    return SwitchedChannels(switch.form, curves, switch.rest, parts=parts)

@@ -3,6 +3,7 @@
 Numbers alone cannot prove intent, so each flip says whether the evidence is strong enough to fix it unasked.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -144,93 +145,100 @@ def _sign_flips(times: Floats, values: Floats) -> list[Flip]:
 
 
 def _angle_flips(channels: Channels, times: Floats, values: Floats) -> list[Flip]:
-    form, angles = channels.form, list(channels.form.angles)
-    raw = np.diff(values, axis=0)
-    if isinstance(form, AxisAngleForm):
-        scale, offset = form.respelling(values[1:], values[:-1])
-        axes = values[:, 1:] / np.maximum(lengths(values[:, 1:]), 1e-12)[:, None]
-        reversed_axis = np.sum(axes[1:] * axes[:-1], axis=1) < -0.5
-        scale[:] = np.where(reversed_axis, -1, 1)[:, None]
-        offset[:, 0] = whole_turns(values[:-1, 0] - scale[:, 0] * values[1:, 0])
-        offset[reversed_axis & (np.abs(values[1:, 0]) > TURN), 0] = 0  # many turns are meant
-    elif np.abs(raw).max() < 1:
+    form, angles, raw = channels.form, list(channels.form.angles), np.diff(values, axis=0)
+    has_axis = isinstance(form, AxisAngleForm)
+    if not has_axis and np.abs(raw).max() < 1:
         return []
-    else:
-        scale, offset = form.respelling(values[1:], values[:-1])
-    short = values[1:] * scale + offset - values[:-1]
+    scale, offset = _axis_respelling(values) if has_axis else form.respelling(values[1:], values[:-1])
     mirrored = np.asarray((scale < 0).any(axis=1))
     parity = np.cumprod(np.vstack([np.ones_like(scale[:1]), scale[:-1]]), axis=0)
-    listed, certain, closes = _judge(times, values[:, angles], raw[:, angles], (short * parity)[:, angles], mirrored)
-    if isinstance(form, AxisAngleForm):
-        listed, certain = listed | mirrored, certain | mirrored
-    mirror = "AXIS_FLIP" if isinstance(form, AxisAngleForm) else "SOLUTION_FLIP"
-    kinds = np.where(mirrored, mirror, np.where(closes, "LOOP", "WRAP"))
+    short = (values[1:] * scale + offset - values[:-1]) * parity
+    steps = _Evidence(times, values[:, angles], short[:, angles], mirrored)
+    listed, certain = steps.listed | (mirrored & has_axis), steps.certain | (mirrored & has_axis)
+    kinds = np.where(mirrored, "AXIS_FLIP" if has_axis else "SOLUTION_FLIP", steps.wrap_kinds)
     return [
         Flip(str(kinds[key]), times[key], times[key + 1], scale[key], offset[key], bool(certain[key]))
         for key in np.flatnonzero(listed)
     ]
 
 
+def _axis_respelling(values: Floats) -> tuple[Floats, Floats]:
+    """Like `Form.respelling` from each key to the one before, but mirroring only where the axis clearly reverses."""
+    axes = values[:, 1:] / np.maximum(lengths(values[:, 1:]), 1e-12)[:, None]
+    reverses = np.sum(axes[1:] * axes[:-1], axis=1) < -0.5
+    scale, offset = np.where(reverses, -1.0, 1.0)[:, None] * np.ones(4), np.zeros_like(values[1:])
+    offset[:, 0] = whole_turns(values[:-1, 0] - scale[:, 0] * values[1:, 0])
+    offset[reverses & (np.abs(values[1:, 0]) > TURN), 0] = 0  # many turns are meant
+    return scale, offset
+
+
 def _with_staggered_wraps(channels: Channels, flips: list[Flip]) -> list[Flip]:
     """Where channels are keyed on frames of their own, only their own keys can show a wrap."""
-    size, all_times = len(channels.rest), channels.keyed_times
+    times = channels.keyed_times
 
     def on_own_keys(flip: Flip) -> bool:
         curves = [curve for curve, offset in zip(channels.curves, flip.offset, strict=True) if curve and offset]
         return all(np.isin([flip.previous, flip.time], curve.times).all() for curve in curves)
 
-    flips = [flip for flip in flips if flip.kind in ("SOLUTION_FLIP", "AXIS_FLIP") and on_own_keys(flip)]
-    taken = {time for flip in flips for time in all_times[(all_times > flip.previous) & (all_times <= flip.time)]}
-    for channel in channels.form.angles:
-        if (curve := channels.curves[channel]) is None or len(curve) < 2:
-            continue
-        raw = np.diff(curve.values)[:, None]
-        listed, certain, closes = _judge(
-            curve.times, curve.values[:, None], raw, raw - whole_turns(raw), np.zeros(len(raw), bool)
-        )
-        for key in np.flatnonzero(listed & (curve.interpolation[:-1] != Interpolation.CONSTANT)):
-            start, end = curve.times[key : key + 2]
-            # A repair would change the pose at another channel's key in between.
-            alone = not ((all_times > start + 2 * SNAP) & (all_times < end - 2 * SNAP)).any()
-            offset = -whole_turns(raw[key]) * np.eye(size)[channel]
-            if end not in taken:
-                flips.append(
-                    Flip(
-                        "LOOP" if closes[key] else "WRAP",
-                        start,
-                        end,
-                        np.ones(size),
-                        offset,
-                        bool(certain[key] and alone),
-                    )
-                )
-    return sorted(flips, key=lambda flip: flip.time)
+    mirrors = [flip for flip in flips if flip.kind in ("SOLUTION_FLIP", "AXIS_FLIP") and on_own_keys(flip)]
+    covered = {time for flip in mirrors for time in times[(times > flip.previous) & (times <= flip.time)]}
+    wraps = [flip for channel in channels.form.angles for flip in _wraps(channels, channel) if flip.time not in covered]
+    return sorted(mirrors + wraps, key=lambda flip: flip.time)
 
 
-def _judge(times: Floats, angles: Floats, raw: Floats, short: Floats, mirrored: Bools) -> tuple[Bools, Bools, Bools]:
-    """For each step: whether to list it, whether it is surely a fault, and whether it closes a loop."""
-    duration = np.maximum(np.diff(times), SNAP)[:, None]
-    size, raw_size = np.abs(short).max(axis=1), np.abs(raw).max(axis=1)
-    shorter = lengths(short) < lengths(raw) - 1e-3
-    # Angles taken from matrices stay within a half turn, or from zero to a whole turn; typed ones need not.
-    within = np.abs(angles).max(axis=1) <= np.pi + 1e-4
-    from_matrices = within[:-1] & within[1:]
-    closes = np.zeros(len(raw), bool)
-    closes[-1] = len(raw) > 2 and np.allclose(angles[-1], angles[0], atol=1e-5)
+def _wraps(channels: Channels, channel: int) -> Iterator[Flip]:
+    """The wraps between one channel's own keys."""
+    if (curve := channels.curves[channel]) is None or len(curve) < 2:
+        return
+    size, times, raw = len(channels.rest), channels.keyed_times, np.diff(curve.values)[:, None]
+    steps = _Evidence(curve.times, curve.values[:, None], raw - whole_turns(raw), np.zeros(len(raw), bool))
+    for key in np.flatnonzero(steps.listed & (curve.interpolation[:-1] != Interpolation.CONSTANT)):
+        start, end = curve.times[key : key + 2]
+        # A repair would change the pose at another channel's key in between.
+        is_alone = not ((times > start + 2 * SNAP) & (times < end - 2 * SNAP)).any()
+        offset = -whole_turns(raw[key]) * np.eye(size)[channel]
+        yield Flip(str(steps.wrap_kinds[key]), start, end, np.ones(size), offset, bool(steps.certain[key] and is_alone))
 
-    spins_on = np.logical_or(*_agrees(raw / duration, raw / duration, 0.5)) & ~mirrored
-    speed = short / duration
-    follows_trend = np.logical_or(*_agrees(speed, speed, 0.5))
-    dense = (duration[:, 0] <= _DENSE) & (from_matrices | (len(raw) > 1))
-    opposes = np.sum(raw * short, axis=1) < 0
 
-    certain = dense & ((size <= _QUARTER) | (mirrored & (lengths(short) < 0.8 * lengths(raw))))
-    certain |= from_matrices & follows_trend & (size <= _QUARTER)
-    certain |= (from_matrices | closes) & _is_in_run(speed) & (opposes | mirrored)
-    certain |= from_matrices & mirrored & (size <= _QUARTER) & (3 * lengths(short) < lengths(raw))
-    doubtful = (from_matrices & (2 * size <= raw_size + 1e-4)) | (closes & opposes & _agrees(speed, speed, 0.95)[0])
-    suspect = shorter & ~spins_on
-    return suspect & (certain | doubtful), suspect & certain, closes
+class _Evidence:
+    """The evidence on each step of some angles from key to key, given the `short` step to the same pose."""
+
+    def __init__(self, times: Floats, angles: Floats, short: Floats, mirrored: Bools) -> None:
+        self._raw, self._short, self._mirrored = np.diff(angles, axis=0), short, mirrored
+        self._duration = np.maximum(np.diff(times), SNAP)[:, None]
+        self._speed, self._size = short / self._duration, np.abs(short).max(axis=1)
+        self._opposes = np.sum(self._raw * short, axis=1) < 0
+        # Angles that come from matrices stay within a half turn; typed ones need not.
+        within = np.abs(angles).max(axis=1) <= np.pi + 1e-4
+        self._from_matrices = within[:-1] & within[1:]
+        self._closes_loop = np.zeros(len(short), bool)
+        self._closes_loop[-1] = len(short) > 2 and np.allclose(angles[-1], angles[0], atol=1e-5)
+
+        suspect = self._suspect()
+        self.certain = suspect & self._faulty()
+        self.listed = self.certain | (suspect & self._doubtful())
+        self.wrap_kinds = np.where(self._closes_loop, "LOOP", "WRAP")
+
+    def _suspect(self) -> Bools:
+        """There is a shorter way, and the long one is not part of a steady spin."""
+        speed = self._raw / self._duration
+        spins_on = np.logical_or(*_agrees(speed, speed, 0.5)) & ~self._mirrored
+        return np.asarray((lengths(self._short) < lengths(self._raw) - 1e-3) & ~spins_on)
+
+    def _faulty(self) -> Bools:
+        from_matrices, mirrored, speed = self._from_matrices, self._mirrored, self._speed
+        short, raw, is_small = lengths(self._short), lengths(self._raw), self._size <= _QUARTER
+        is_dense = (self._duration[:, 0] <= _DENSE) & (from_matrices | (len(raw) > 1))
+        in_dense_keys = is_dense & (is_small | (mirrored & (short < 0.8 * raw)))
+        breaks_trend = from_matrices & is_small & np.logical_or(*_agrees(speed, speed, 0.5))
+        breaks_run = (from_matrices | self._closes_loop) & _is_in_run(speed) & (self._opposes | mirrored)
+        is_clear_mirror = from_matrices & mirrored & is_small & (3 * short < raw)
+        return np.asarray(in_dense_keys | breaks_trend | breaks_run | is_clear_mirror)
+
+    def _doubtful(self) -> Bools:
+        is_twice_as_far = self._from_matrices & (2 * self._size <= np.abs(self._raw).max(axis=1) + 1e-4)
+        unwinds = self._closes_loop & self._opposes & _agrees(self._speed, self._speed, 0.95)[0]
+        return np.asarray(is_twice_as_far | unwinds)
 
 
 def _is_in_run(speed: Floats) -> Bools:

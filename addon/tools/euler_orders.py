@@ -12,13 +12,16 @@ from ..jobs.animation import Animation, Rotation
 from ..messages import Message
 from ..scene.objects.targets import Target
 
+_FAR = 10_000
+"""Frames. What a cycle or an endless spin has not shown this far from its keys is not worth waiting for."""
+
 
 def poses_over_time(animation: Animation, target: Target, rotation: Rotation) -> tuple[Floats, Floats]:
     """Times that show all of a rotation's motion, and the poses then."""
     channels = rotation.channels
     first, last = channels.keyed_times[[0, -1]]
     if any(map(activity.goes_on, channels.keyed)):
-        first, last = animation.bounds(target.object, rotation.clip)
+        first, last = np.clip(animation.bounds(target.object, rotation.clip), first - _FAR, last + _FAR)
     times = channels.sample_times(first, last, max(1, (last - first) / 5000))
     poses = channels.poses(times)
     # Fast stretches get samples a few degrees apart, so that a brush with gimbal lock is seen.

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 import bpy
-from bpy.types import Action, FCurve, Object, PoseBone
+from bpy.types import Action, AnimData, FCurve, Object, PoseBone
 
 from ..objects.targets import ROTATION_PROPERTIES, Owner, Target
 from .clip import SLOTTED, Clip, clip_of, clips_in
@@ -50,11 +50,11 @@ def uses_of(obj: Object) -> list[Use]:
     return uses
 
 
-def _stored_clip(data: Any) -> Clip | None:
+def _stored_clip(data: AnimData) -> Clip | None:
     """The active clip that is put aside while a strip is being tweaked."""
     action = data.action_tweak_storage
     if action is None or not SLOTTED:
-        return action and Clip(action)
+        return Clip(action) if action else None
     return next((clip for clip in clips_in(action) if clip.slot.handle == data.action_slot_handle_tweak_storage), None)
 
 

@@ -7,9 +7,11 @@ from functools import cached_property
 from typing import Any, cast
 
 import bpy
-from bpy.types import Action, FCurve
+from bpy.types import Action, ActionConstraint, AnimData, FCurve, NlaStrip
 
 SLOTTED = bpy.app.version >= (4, 4)
+Holder = AnimData | NlaStrip | ActionConstraint
+"""What can play a clip."""
 
 
 @dataclass(frozen=True)
@@ -79,14 +81,14 @@ class Clip:
         action.asset_clear()
         return Clip(action, next(slot for slot in action.slots if slot.handle == self.slot.handle) if SLOTTED else None)
 
-    def assign_to(self, holder: Any) -> None:
+    def assign_to(self, holder: Holder) -> None:
         """Make animation data, an NLA strip or an Action constraint play this clip."""
         holder.action = self.action
         if SLOTTED:
             holder.action_slot = self.slot
 
 
-def clip_of(holder: Any) -> Clip | None:
+def clip_of(holder: Holder | None) -> Clip | None:
     """The clip that animation data, an NLA strip or an Action constraint plays."""
     if holder is None or holder.action is None or (SLOTTED and holder.action_slot is None):
         return None
@@ -102,7 +104,7 @@ def clips_in(action: Any) -> Iterator[Clip]:
     yield from (Clip(action, slot) for slot in action.slots if slot.target_id_type in ("OBJECT", "UNSPECIFIED"))
 
 
-def new_clip(action: Any, owner_name: str) -> Clip:
+def new_clip(action: Action, owner_name: str) -> Clip:
     """A new slot for an object."""
     return Clip(action, action.slots.new("OBJECT", owner_name) if SLOTTED else None)
 

@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
-import bpy
 import numpy as np
 from bpy.types import AnimData, NlaStrip, Object
 
 from ...curves.arrays import Floats
 from ...messages import Message
+from ..timeline import current_scene
+
+_Time = TypeVar("_Time", float, Floats)
 
 
 def all_strips(data: AnimData) -> Iterator[NlaStrip]:
@@ -47,13 +49,13 @@ def telling_times(objects: Iterable[Object]) -> Floats:
     return np.unique(scene_time().to_scene(np.concatenate(times)))
 
 
-def hides_tracks(data: Any) -> bool:
+def hides_tracks(data: AnimData) -> bool:
     """Whether tweak mode or a soloed track keeps part of the stack from playing."""
     return bool(data.use_tweak_mode or any(track.is_solo for track in data.nla_tracks))
 
 
 @contextmanager
-def all_tracks_shown(data: Any) -> Iterator[None]:
+def all_tracks_shown(data: AnimData) -> Iterator[None]:
     """Leave tweak mode and solo meanwhile."""
     with outside_tweak_mode(data), ExitStack() as restore:
         for track in [track for track in data.nla_tracks if track.is_solo]:
@@ -63,7 +65,7 @@ def all_tracks_shown(data: Any) -> Iterator[None]:
 
 
 @contextmanager
-def outside_tweak_mode(data: Any) -> Iterator[None]:
+def outside_tweak_mode(data: AnimData | None) -> Iterator[None]:
     """Leave tweak mode meanwhile, in which actions cannot be swapped."""
     with ExitStack() as restore:
         if data is not None and data.use_tweak_mode:
@@ -79,12 +81,12 @@ def _flattened(strips: Iterable[NlaStrip], *, muted_too: bool) -> Iterator[NlaSt
             yield from _flattened(strip.strips, muted_too=muted_too)
 
 
-def blend_type(holder: Any) -> str:
+def blend_type(holder: AnimData | NlaStrip) -> str:
     """The blend mode of a strip, or of the active action on top of strips."""
     return str(holder.action_blend_type if isinstance(holder, AnimData) else holder.blend_type)
 
 
-def mixing(holder: Any) -> list[str]:
+def mixing(holder: AnimData | NlaStrip) -> list[str]:
     """The ways in which a strip or the active action does more than replace what is below it."""
     if isinstance(holder, AnimData):
         ways = {"partial influence": holder.action_influence < 1}
@@ -98,7 +100,7 @@ def mixing(holder: Any) -> list[str]:
     return [way for way, applies in ways.items() if applies]
 
 
-def _weakened(strip: Any) -> bool:
+def _weakened(strip: NlaStrip) -> bool:
     if not strip.use_animated_influence:
         return False
     fcurve = strip.fcurves.find("influence")
@@ -115,19 +117,19 @@ class TimeMap:
     scale: float = 1.0
     offset: float = 0.0
 
-    def to_scene(self, time: Any) -> Any:
+    def to_scene(self, time: _Time) -> _Time:
         """The scene time at which an action time plays."""
         return time * self.scale + self.offset
 
-    def to_action(self, time: Any) -> Any:
+    def to_action(self, time: _Time) -> _Time:
         """The action time that plays at a scene time."""
         return (time - self.offset) / self.scale
 
 
 def scene_time() -> TimeMap:
     """The timing of an active action and of the NLA's tracks, which Time Stretching scales."""
-    scene: Any = bpy.context.scene
-    return TimeMap(scene.render.frame_map_new / scene.render.frame_map_old)
+    render = current_scene().render
+    return TimeMap(render.frame_map_new / render.frame_map_old)
 
 
 def strip_time(strip: NlaStrip) -> TimeMap:

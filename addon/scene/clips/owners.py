@@ -73,7 +73,7 @@ class ClipOwners:
                         yield clip
 
     def _claim(self, clip: Clip) -> Claim:
-        bones, able = self._index.bones(clip), self._takers if clip.editable else self._objects
+        bones, able = self._index.bones(clip), self._assignable if clip.editable else self._objects
         if bones:
             able = dict.fromkeys(rig for rig, names in self._index.rigs.items() if rig in able and bones & names)
         if clip.action in self._include:
@@ -140,8 +140,8 @@ class ClipOwners:
         return dict.fromkeys(self._index.objects)
 
     @cached_property
-    def _takers(self) -> dict[Object, None]:
-        return dict.fromkeys(filter(_takes_clips, self._objects))
+    def _assignable(self) -> dict[Object, None]:
+        return dict.fromkeys(filter(_is_assignable, self._objects))
 
     @cached_property
     def _animated(self) -> list[Object]:
@@ -171,7 +171,7 @@ class ClipOwners:
         return {obj.name: obj for obj in sorted(self._index.objects, key=lambda obj: not obj.library)}
 
 
-def _takes_clips(obj: Object) -> bool:
+def _is_assignable(obj: Object) -> bool:
     """Whether an object can be given a local action."""
     return not obj.library and not (obj.override_library and obj.override_library.is_system_override)
 

@@ -3,10 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeGuard
 
 import bpy
 import numpy as np
+from bpy.types import (
+    ChildOfConstraint,
+    Constraint,
+    CopyRotationConstraint,
+    LimitRotationConstraint,
+    PivotConstraint,
+    TransformConstraint,
+)
 
 from ... import rotmath
 from ...messages import Message
@@ -29,19 +37,22 @@ class ConstraintGuard:
         old, new = implied_order(plan.target.mode), implied_order(plan.mode)
         if old == new:
             return
-        constraint: Any
         for constraint in plan.target.owner.constraints:
             for name in _automatic_orders(constraint):
                 plan.settings.append((constraint, name, old))
                 plan.notes.append(
                     Message("The constraint '{}' is set to the order {}, which it was using.", constraint.name, old)
                 )
-            if constraint.type == "PIVOT" and constraint.rotation_range != "ALWAYS_ACTIVE" and may_act(constraint):
+            if (
+                isinstance(constraint, PivotConstraint)
+                and constraint.rotation_range != "ALWAYS_ACTIVE"
+                and may_act(constraint)
+            ):
                 _check_pivot(plan, constraint, old, new)
         self._check_child_of(plan, old, new)
 
     @cached_property
-    def _children_by_constraint(self) -> dict[Owner, list[Any]]:
+    def _children_by_constraint(self) -> dict[Owner, list[ChildOfConstraint]]:
         children = defaultdict(list)
         for obj in bpy.data.objects:
             for _, constraint in constraints_of(obj):
@@ -51,7 +62,7 @@ class ConstraintGuard:
 
     def _check_child_of(self, plan: Plan, old: str, new: str) -> None:
         """With an axis off, Child Of splits its target in the target's order, and its inverse in the owner's."""
-        own: list[Any] = list(filter(_is_partial_child_of, plan.target.owner.constraints))
+        own = list(filter(_is_partial_child_of, plan.target.owner.constraints))
         split = [(constraint, orientation(np.array(constraint.inverse_matrix))) for constraint in own]
         if following := self._children_by_constraint.get(plan.target.owner):
             poses = played_in_world(plan.target)[0]
@@ -62,19 +73,20 @@ class ConstraintGuard:
                 for order in (old, new)
             ]
             if np.max(rotmath.angle_between(*kept)) > _UNNOTICEABLE:
+                obj: Any = constraint.id_data
                 plan.refuse(
                     Message(
                         "The Child Of constraint '{}' on '{}' has a rotation axis off, so it depends on this "
                         "Euler order. Turn the axis on, or bake the constraint with Bake Playback.",
                         constraint.name,
-                        constraint.id_data.name,
+                        obj.name,
                     ),
                     code="CONSTRAINT",
-                    bake=(owner_of(constraint.id_data, constraint.path_from_id()),),
+                    bake=(owner_of(obj, constraint.path_from_id()),),
                 )
 
 
-def _check_pivot(plan: Plan, constraint: Any, old: str, new: str) -> None:
+def _check_pivot(plan: Plan, constraint: PivotConstraint, old: str, new: str) -> None:
     """A Pivot constraint with a rotation range acts on the sign of one of the owner's Euler angles."""
     poses, axis = played_in_world(plan.target)[0], "XYZ".index(constraint.rotation_range[-1])
     before, after = (np.sign(blender_euler(poses, order)[:, axis].round(5)) for order in (old, new))
@@ -90,16 +102,16 @@ def _check_pivot(plan: Plan, constraint: Any, old: str, new: str) -> None:
         )
 
 
-def _automatic_orders(constraint: Any) -> Iterator[str]:
+def _automatic_orders(constraint: Constraint) -> Iterator[str]:
     """The settings on Auto through which the owner's Euler order shapes a constraint's result."""
     matters = {}
-    if constraint.type == "LIMIT_ROTATION":
+    if isinstance(constraint, LimitRotationConstraint):
         matters["euler_order"] = constraint.use_limit_x or constraint.use_limit_y or constraint.use_limit_z
-    elif constraint.type == "COPY_ROTATION":
+    elif isinstance(constraint, CopyRotationConstraint):
         partial = not (constraint.use_x and constraint.use_y and constraint.use_z)
         inverted = constraint.invert_x or constraint.invert_y or constraint.invert_z
         matters["euler_order"] = partial or inverted or constraint.mix_mode in ("ADD", "OFFSET")
-    elif constraint.type == "TRANSFORM":
+    elif isinstance(constraint, TransformConstraint):
         matters = {
             "from_rotation_mode": constraint.map_from == "ROTATION",
             "to_euler_order": constraint.map_to == "ROTATION",
@@ -107,10 +119,11 @@ def _automatic_orders(constraint: Any) -> Iterator[str]:
     return (name for name, used in matters.items() if used and getattr(constraint, name) == "AUTO")
 
 
-def _axes_on(constraint: Any) -> list[bool]:
+def _axes_on(constraint: ChildOfConstraint) -> list[bool]:
     return [constraint.use_rotation_x, constraint.use_rotation_y, constraint.use_rotation_z]
 
 
-def _is_partial_child_of(constraint: Any) -> bool:
-    has_parent = constraint.type == "CHILD_OF" and constraint.target is not None
-    return has_parent and len(set(_axes_on(constraint))) > 1 and may_act(constraint)
+def _is_partial_child_of(constraint: Constraint) -> TypeGuard[ChildOfConstraint]:
+    if not isinstance(constraint, ChildOfConstraint) or constraint.target is None:
+        return False
+    return len(set(_axes_on(constraint))) > 1 and may_act(constraint)

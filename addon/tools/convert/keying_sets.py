@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 from functools import partial
-from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import KeyingSetPath, Object
 
 from ...scene.objects.targets import delta_property, rotation_property
 from ...scene.writing.transaction import Transaction
@@ -15,7 +14,7 @@ from .plan import Plan
 def follow_mode(obj: Object, renamed: dict[str, str], transaction: Transaction) -> None:
     """Point an object's paths in every keying set at the new properties."""
     for keying_set in (each for scene in bpy.data.scenes if not scene.library for each in scene.keying_sets):
-        entries: dict[str, list[Any]] = defaultdict(list)
+        entries: dict[str, list[KeyingSetPath]] = defaultdict(list)
         for entry in (entry for entry in keying_set.paths if entry.id == obj):
             entries[entry.data_path].append(entry)
         for path, (first, *rest) in entries.items():

@@ -20,7 +20,8 @@ class Plan:
     target: Target
     mode: str
     force: bool
-    rotations: list[Rotation]
+    rotations: list[Rotation] = field(default_factory=list)
+    """Those that play now, if the mode changes."""
     keeps_numbers: bool = False
     """The new Euler order plays the old numbers alike, so only the mode changes."""
     rewrites: list[Rewrite] = field(default_factory=list)

@@ -5,14 +5,14 @@ import numpy as np
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.forms import reference_in, rotation_form
-from ...curves.keys import keyed
+from ...curves.keys import Curve, keyed
 from ...errors import NothingToDo, Obstacle
 from ...jobs.animation import Rotation
 from ...jobs.job import Job
 from ...jobs.requests import Edit
 from ...messages import Message
 from ...rekey import exact
-from ...scene.clips.clip import is_muted
+from ...scene.clips.clip import Clip, is_muted
 from ...scene.objects.drivers import driven_channels
 from ...scene.objects.targets import MODE_NUMBERS, Target, delta_property, label, rotation_property
 from ..euler_orders import rank_orders
@@ -33,39 +33,47 @@ class Planner:
 
     def plan(self, target: Target) -> Plan:
         """The plan for a target."""
-        animation, mode = self._animation, self._mode
+        animation = self._animation
         notes: list[str] = []
-        clips = animation.possible_clips(target.object)
-        switches = {clip: animation.mode_channels(target, clip) for clip in clips}
-        keyed_modes = {clip: switch.keyed[0] for clip, switch in switches.items() if switch.keyed}
-        revived = in_other_modes(animation, target, clips, mode, notes)
-        rotations = None
-        if mode == "BEST_EULER":
-            rotations = self._rotations(target)
-            mode = rank_orders(animation, target, rotations + revived)[0][0]
-        number = MODE_NUMBERS[mode]
-        in_mode = mode == target.mode and all((curve.values == number).all() for curve in keyed_modes.values())
-        straightened = self._to_straighten(target) if in_mode and self._is_linear else []
-        if in_mode and not revived and not straightened:
-            raise NothingToDo(Message("It is in {} already.", label(mode)), *notes)
-        if self._is_locked_and_still(target):
-            raise NothingToDo("It is not animated, and its library override is not editable.", *notes)
-        target.require_editable()
+        revived = in_other_modes(animation, target, animation.possible_clips(target.object), self._mode, notes)
+        plan = Plan(target, self._mode, self._force, revived=revived, notes=notes)
         if self._mode == "BEST_EULER":
-            notes.append(Message("The best Euler order is {}.", mode))
-
-        if in_mode:
-            plan = Plan(target, mode, self._force, [], keeps_numbers=True, revived=revived, notes=notes)
-            name = target.rotation_property
-            plan.rewrites += [self._rewriter.rewrite(target, mode, name, each, None) for each in straightened]
+            plan.rotations = self._rotations(target)
+            plan.mode = rank_orders(animation, target, plan.rotations + revived)[0][0]
+        switches = self._keyed_modes(target)
+        number = MODE_NUMBERS[plan.mode]
+        if plan.mode == target.mode and all((curve.values == number).all() for curve in switches.values()):
+            self._plan_same_mode(plan)
         else:
-            rotations = self._rotations(target) if rotations is None else rotations
-            plan = Plan(target, mode, self._force, rotations, revived=revived, notes=notes)
-            for clip, curve in keyed_modes.items():
-                plan.edits.append(Edit(clip, "rotation_mode", [curve.mapped(0, number)]))
+            self._require_convertible(plan)
+            plan.edits += [Edit(clip, "rotation_mode", [curve.mapped(0, number)]) for clip, curve in switches.items()]
             self._plan_new_mode(plan)
         self._plan_revived(plan)
         return plan
+
+    def _keyed_modes(self, target: Target) -> dict[Clip, Curve]:
+        """The curve of the rotation mode, in each clip that keys it."""
+        clips = self._animation.possible_clips(target.object)
+        switches = {clip: self._animation.mode_channels(target, clip) for clip in clips}
+        return {clip: switch.keyed[0] for clip, switch in switches.items() if switch.keyed}
+
+    def _require_convertible(self, plan: Plan) -> None:
+        if self._is_locked_and_still(plan.target):
+            raise NothingToDo("It is not animated, and its library override is not editable.", *plan.notes)
+        plan.target.require_editable()
+        if self._mode == "BEST_EULER":
+            plan.notes.append(Message("The best Euler order is {}.", plan.mode))
+
+    def _plan_same_mode(self, plan: Plan) -> None:
+        """The mode stays, but clips in other modes may have to be converted, and keys to become linear."""
+        target = plan.target
+        plan.rotations, plan.keeps_numbers = [], True
+        straightened = self._to_straighten(target) if self._is_linear else []
+        if not plan.revived and not straightened:
+            raise NothingToDo(Message("It is in {} already.", label(plan.mode)), *plan.notes)
+        self._require_convertible(plan)
+        name = target.rotation_property
+        plan.rewrites += [self._rewriter.rewrite(target, plan.mode, name, each, None) for each in straightened]
 
     def _rotations(self, target: Target, *, delta: bool = False) -> list[Rotation]:
         clips = self._animation.possible_clips(target.object)
@@ -91,7 +99,8 @@ class Planner:
         return not any(self._animation.rotation(target, clip, delta=delta) for clip in used for delta in kinds)
 
     def _plan_new_mode(self, plan: Plan) -> None:
-        target, rotations = plan.target, plan.rotations
+        target = plan.target
+        rotations = plan.rotations = plan.rotations or self._rotations(target)
         deltas = [] if target.bone else self._rotations(target, delta=True)
         plan.keeps_numbers = not plan.edits and self._keeps_numbers(plan, deltas)
         plan_locks(plan)

@@ -14,29 +14,28 @@ from ...steps import Steps
 from .animate import Animated
 from .family import split_by_family
 from .group import Group, Options
+from .left_behind import noting_left_behind
 from .moves import MoveMaker
 from .path import Path
 from .place import Place
 from .pose import posed
 from .redo import Replacement
 from .start import Start
-from .stragglers import noting_stragglers
 from .whole_animation import WholeAnimation
 
 
 def move(job: Job, place: Place, make_move: MoveMaker, options: Options) -> Steps[Report]:
     """Move targets about a pivot."""
-    with noting_stragglers(job, active=options.whole_animation), job:
-        if (
-            old := options.timing
-            and options.replaces is not None
-            and Replacement(job, options.replaces, options.timing)
-        ):
+    with noting_left_behind(job, active=options.whole_animation), job:
+        place = place.simplified_for(job.targets)
+        if options.timing and options.replaces is not None:
+            old = Replacement(job, options.replaces, options.timing)
             yield from job.apply(job.targets, old.clear)
-        yield from apply_move(job, job.targets, place.simplified_for(job.targets), make_move, options)
-        if old:
+            yield from apply_move(job, job.targets, place, make_move, options)
             yield from old.follow()
             job.all_or_none()
+        else:
+            yield from apply_move(job, job.targets, place, make_move, options)
     return _report(job, options)
 
 
@@ -44,7 +43,7 @@ def align(job: Job, place: Place, make_move: MoveMaker, options: Options) -> Ste
     """Like `move`. But about its own origin each target needs a turn of its own, on top of its parent's."""
     if not place.is_own:
         return (yield from move(job, place, make_move, options))
-    with noting_stragglers(job, active=options.whole_animation), job:
+    with noting_left_behind(job, active=options.whole_animation), job:
         for depth, numbers in enumerate(generations(job.targets)):
             targets = [job.targets[number] for number in numbers]
             if depth and options.timing:

@@ -1,7 +1,6 @@
 """Check the arguments of `api.rotate`, `api.scale` and `api.align`."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from bpy.types import Object, PoseBone
@@ -17,7 +16,7 @@ from .moves import MoveMaker
 from .place import PIVOTS, SPACES, Place
 
 
-def place(pivot: Any, space: Any, head_tail: Any, corner: Any) -> Place:
+def place(pivot: object, space: object, head_tail: object, corner: object) -> Place:
     """The pivot and the space."""
     if isinstance(pivot, Object | PoseBone):
         (pivot,) = resolve(pivot)
@@ -32,16 +31,16 @@ def place(pivot: Any, space: Any, head_tail: Any, corner: Any) -> Place:
 
 
 def options(
-    frames: Any,
-    easing: Any,
-    ease: Any,
+    frames: object,
+    easing: object,
+    ease: object,
     *,
     whole_animation: bool,
     unassigned: bool,
     follow_parent: bool,
     loop: bool = False,
     on_top: bool = False,
-    replaces: Any = None,
+    replaces: object = None,
 ) -> Options:
     """How the move is applied."""
     timing = validate.timing((0, 1) if frames is None else frames, easing, ease)
@@ -59,7 +58,7 @@ def options(
     return Options(None if frames is None else timing, whole_animation, unassigned, loop, on_top, follow_parent, old)
 
 
-def turn(about: Place, axis: Any, through: Any, angle: Any, applied: Options) -> MoveMaker:
+def turn(about: Place, axis: object, through: object, angle: object, applied: Options) -> MoveMaker:
     """A turn about an axis, or about the line through a second point."""
     angle = validate.number("angle", angle)
     validate.turns(angle / TURN, applied.timing)
@@ -73,7 +72,7 @@ def turn(about: Place, axis: Any, through: Any, angle: Any, applied: Options) ->
     return partial(moves.turn, axis=validate.direction("axis", axis), angle=angle)
 
 
-def factors(factor: Any) -> Floats:
+def factors(factor: object) -> Floats:
     """Three factors from one or three."""
     three = validate.vector("factor", factor if validate.is_sequence(factor) else [factor] * 3)
     if not ((np.abs(three) > 1e-9) & (np.abs(three) < 1e9)).all():
@@ -81,7 +80,7 @@ def factors(factor: Any) -> Floats:
     return three
 
 
-def alignment(direction: Any, to: Any, up_axis: Any, up: Any) -> MoveMaker:
+def alignment(direction: object, to: object, up_axis: object, up: object) -> MoveMaker:
     """The turn from one direction to another."""
     return partial(
         moves.alignment,

@@ -74,7 +74,7 @@ def test_a_rig_that_follows_gets_no_such_note():
     assert "follow" not in str(turned(stage.animate(rig.pose.bones["Root"])))
 
 
-def test_the_stragglers_of_a_character():
+def test_the_bones_that_a_character_leaves_behind():
     bpy.ops.wm.open_mainfile(filepath=stage.sample("geocrusade_character.blend"))
     rig = next(obj for obj in bpy.data.objects if obj.pose)
     root = max((bone for bone in rig.pose.bones if not bone.parent), key=lambda bone: len(bone.children_recursive))

@@ -18,7 +18,7 @@ _NOTICEABLE = 0.01
 
 
 @contextmanager
-def noting_stragglers(job: Job, *, active: bool) -> Iterator[None]:
+def noting_left_behind(job: Job, *, active: bool) -> Iterator[None]:
     """Say which deforming bones have not followed a root by the end of this block."""
     roots = [target for target in job.targets if active and _is_root(target)]
     rigs = {
