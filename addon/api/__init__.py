@@ -16,7 +16,7 @@ from ._gear import gear
 from ._key_motion import key_motion
 from ._origin import apply_rotation, move_origin
 from ._pivot import align, rotate, scale
-from ._refresh import forget, made_at, refresh
+from ._refresh import forget, made_at, make_pose, refresh
 from ._repair import check, repair
 from ._reparent import reparent
 from ._simplify import simplify
@@ -44,6 +44,7 @@ __all__ = [
     "gear",
     "key_motion",
     "made_at",
+    "make_pose",
     "move_origin",
     "rank_orders",
     "recall",

@@ -1,4 +1,4 @@
-"""Refresh, Forget, and how a span was made."""
+"""Refresh, Make Pose, Forget, and how a span was made."""
 
 from collections.abc import Iterable
 
@@ -24,6 +24,7 @@ def refresh(
     sources: bool = True,
     dry_run: bool = False,
     progress: Progress = None,
+    retimed: bool = False,
 ) -> Steps[Report]:
     """Make the Generated keys and their handles again, from the poses as they now stand. Hand edits stay.
 
@@ -34,9 +35,19 @@ def refresh(
         sources: Also catch up with what a motion follows, such as a moving pivot or the target of an aim.
         dry_run: Report without changing anything.
         progress: Called with the share of the work that is done.
+        retimed: Also make turns and bakes again that were scaled as a whole. The Dope Sheet bends them a little.
     """
     job = Job("Refresh", _with_bones(targets, whole_armatures), dry_run=dry_run, progress=progress)
-    return _refresh.refresh(job, validate.actions(actions), sources=sources)
+    return _refresh.refresh(job, validate.actions(actions), sources=sources, retimed=retimed)
+
+
+@all_at_once
+def make_pose(
+    targets: Targets, frame: float | None = None, *, whole_armatures: bool = False, dry_run: bool = False
+) -> Steps[Report]:
+    """Make a pose of the in-between at a frame, or at the playhead. Keying it again would leave it Generated."""
+    job = Job("Make Pose", _with_bones(targets, whole_armatures), dry_run=dry_run)
+    return _refresh.make_pose(job, current_frame() if frame is None else validate.frame(frame))
 
 
 @all_at_once

@@ -11,8 +11,10 @@ from ..curves.forms import Form
 from ..curves.keys import Curve, KeyType
 from ..rekey.refit import Refit, Refitted
 from . import stitching
-from .edited_poses import ADDED, has_times
-from .lookup import Recalled
+from .columns import has_times
+from .lookup import EditedKeys
+from .poses import ADDED
+from .showing import showing
 
 UNIT = 1e-5
 """Numbers that differ by less are the same but for rounding."""
@@ -25,17 +27,21 @@ class Run:
     first: float
     last: float
     piece: Refit | Refitted | None
+    is_converted: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Assembly:
     """Call it with the fit of the twin, if there is one, and then those of the runs' own pieces."""
 
-    recalled: Recalled
+    edited: EditedKeys
     form: Form
     runs: Sequence[Run]
     has_twin: bool
     is_converting: bool
+    former: Channels | None
+    """The twin, if its poses' interpolation and handle types are to show on the new ones."""
+    tolerance: float
 
     def __call__(self, fitted: list[Refitted]) -> Refitted:
         """The whole curves."""
@@ -43,6 +49,11 @@ class Assembly:
         twin = pieces.pop(0) if self.has_twin else None
         curves = twin.keyed if twin and not pieces else self._stitched(twin, pieces)
         curves = [self._going_on(self._as_posed(curve, at), at, twin) for at, curve in enumerate(curves)]
+        if self.former:
+            spans = [(run.first, run.last) for run in self.runs if run.is_converted]
+            curves = showing(
+                self.former, Channels(self.form, tuple(curves), self.edited.now.rest), spans, self.tolerance
+            )
         if self.form.angles and not twin:
             curves = cycles.adding_up(curves)
         worst = max(fitted, key=lambda each: each.error, default=Refitted(()))
@@ -53,34 +64,32 @@ class Assembly:
     def _stitched(self, twin: Channels | None, pieces: list[Channels]) -> list[Curve]:
         def beyond(runs: Sequence[Run]) -> Channels:
             is_twins = self.is_converting or any(run.piece is None for run in runs)
-            return twin if twin and is_twins else self.recalled.without_outdated
+            return twin if twin and is_twins else self.edited.without_outdated
 
         own = iter(pieces)
         runs = [
             stitching.between(twin, run.first, run.last) if twin and not run.piece else next(own) for run in self.runs
         ]
-        return stitching.stitched(
-            beyond(self.runs[:1]), runs, beyond(self.runs[-1:]), self.recalled.poses.times[[0, -1]]
-        )
+        return stitching.stitched(beyond(self.runs[:1]), runs, beyond(self.runs[-1:]), self.edited.poses.times[[0, -1]])
 
     def _going_on(self, curve: Curve, channel: int, twin: Channels | None) -> Curve:
         """With the modifiers and the extrapolation of the twin's fit, and the artist's own on top."""
-        now = None if self.is_converting else self.recalled.now.curves[channel]
-        like = (twin and twin.curves[channel]) or now or self.recalled.now.keyed[0]
+        now = None if self.is_converting else self.edited.now.curves[channel]
+        like = (twin and twin.curves[channel]) or now or self.edited.now.keyed[0]
         own = (each for each in (now.modifiers if now else ()) if each.type not in activity.TIME_MODIFIERS)
         on_top = tuple(each for each in own if each not in like.modifiers)
         return replace(curve, modifiers=like.modifiers + on_top, extrapolates=like.extrapolates)
 
     def _as_posed(self, curve: Curve, channel: int) -> Curve:
         """Poses keep their type and, unless respelled, their very numbers. A changed in-between shows as a pose."""
-        poses = self.recalled.poses
+        poses = self.edited.poses
         keys, found = has_times(poses.times, curve.times), has_times(curve.times, poses.times)
         if np.count_nonzero(keys) != np.count_nonzero(found):
             return curve
-        types, values, own = curve.key_type.copy(), curve.values.astype(float), self.recalled.now.key_types(poses.times)
+        types, values, own = curve.key_type.copy(), curve.values.astype(float), self.edited.now.key_types(poses.times)
         types[keys] = np.where((own == KeyType.GENERATED) & (poses.origin == ADDED), KeyType.KEYFRAME, own)[found]
         if not self.is_converting:
-            if now := self.recalled.now.curves[channel]:
+            if now := self.edited.now.curves[channel]:
                 # Where only other channels were keyed, this one's key is ours, and goes when theirs do.
                 is_own = has_times(now.times[now.key_type != KeyType.GENERATED], poses.times)
                 types[keys] = np.where((is_own | (own == KeyType.GENERATED))[found], types[keys], KeyType.GENERATED)

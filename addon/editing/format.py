@@ -1,31 +1,46 @@
-"""A memory as custom properties: a JSON text, one array with all keys, and the objects that it follows."""
+"""A memory as custom properties: a JSON text, and all keys as bytes. docs/reference/editing.md describes it.
+
+Format 1 had the keys as an array, which exporters would copy, and pointers to the objects that it follows.
+"""
 
 import json
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from math import prod
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
+from .. import limits
+from ..curves.arrays import Floats
 from ..curves.channels import Channels
-from ..curves.forms import Form, rotation_form
-from ..curves.keys import Curve, Interpolation, Modifier, default_dynamics
+from ..curves.forms import MODES, Form, rotation_form
+from ..curves.keys import Curve, Ease, Handle, Interpolation, KeyType, Modifier, default_dynamics
 from ..errors import Obstacle
 from ..rekey.refit import Manner
 from ..scene.objects.targets import Target
-from .memory import Former, Memory, Span
+from .memory import BLEND, CONVERTED, TURN, Former, Memory, Span
 from .recipes import Recipe
+from .references import Reference, source_of
 
-_ENUMS = ("left_type", "right_type", "interpolation", "ease", "key_type")
+Stored = Mapping[str, Any]
+"""A group of custom properties."""
+
+_ENUMS = {"left_type": Handle, "right_type": Handle, "interpolation": Interpolation, "ease": Ease, "key_type": KeyType}
+_JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
+_HIGHEST = np.array([max(enum) for enum in _ENUMS.values()])[:, None]
+_ARC = {"axis": 3, "relative": 4, "angle": 1, "easing": 1, "ease": 1}
+_NUMBERS = {TURN: {**_ARC, "arm": 3, "repeats": 1}, BLEND: {**_ARC, "turns": 1}}
+"""The settings that an arc is made from, and how many numbers each has."""
 
 
-def encoded(memory: Memory) -> dict[str, Any]:
+def encoded(memory: Memory, refer: Callable[[Target], Reference]) -> dict[str, object]:
     """The properties of an entry."""
-    arrays: list[Any] = []
-    sources: dict[str, Any] = {}
-    recipes: list[Recipe] = []
+    arrays: list[Floats] = []
+    recipes: dict[int, tuple[int, Recipe]] = {}
 
-    def of_curve(curve: Curve | None) -> Any:
+    def of_curve(curve: Curve | None) -> object:
         if curve is None:
             return None
         is_dynamic = bool(max(curve.interpolation.tolist()) > Interpolation.BEZIER)
@@ -33,81 +48,120 @@ def encoded(memory: Memory) -> dict[str, Any]:
         arrays.extend([curve.dynamics] * is_dynamic)
         return len(curve), is_dynamic, curve.extrapolates, [(each.type, each.settings) for each in curve.modifiers]
 
-    def of_source(source: Target | None) -> Any:
-        if source is None:
-            return None
-        sources[number := str(len(sources))] = source.object
-        return number, source.bone.name if source.bone else None
+    def of_recipe(recipe: Recipe) -> object:
+        return recipe.tool, recipe.settings, {role: each and refer(each) for role, each in recipe.sources.items()}
 
-    def of_recipe(recipe: Recipe) -> Any:
-        return recipe.tool, recipe.settings, {role: of_source(each) for role, each in recipe.sources.items()}
-
-    def of_span(span: Span) -> Any:
+    def of_span(span: Span) -> object:
         manner = span.manner.tolerance, span.manner.method, span.manner.step, span.manner.linear
-        if span.recipe not in recipes:
-            recipes.append(span.recipe)
-        return span.first, span.last, recipes.index(span.recipe), manner, span.window, span.stale
+        number, _ = recipes.setdefault(id(span.recipe), (len(recipes), span.recipe))
+        state = span.stale, span.retimed, span.surroundings, span.travel
+        return span.first, span.last, number, manner, span.window, *state
 
     about = {
         "poses": memory.poses.tolist(),
         "pinned": memory.pinned.tolist(),
         "spans": list(map(of_span, memory.spans)),
-        "recipes": list(map(of_recipe, recipes)),
+        "recipes": [of_recipe(recipe) for _, recipe in recipes.values()],
         "written": list(map(of_curve, memory.written)),
     }
     if former := memory.former:
         about["former"] = former.mode, former.channels.rest.tolist(), list(map(of_curve, former.channels.curves))
-    entry = {
-        "about": json.dumps(about, separators=(",", ":")),
-        "keys": np.concatenate(arrays, axis=None, dtype=np.float32),
-    }
-    return {**entry, "sources": sources} if sources else entry
+    text, keys = _JSON.encode(about), np.concatenate(arrays, axis=None, dtype="<f4").tobytes()
+    return {"about": text, "keys": keys, "check": _check(text, keys)}
 
 
-def decoded(entry: Any, form: Form) -> Memory:
-    """Undo `encoded`, for a property of this form."""
-    numbers, read = np.array(entry["keys"], np.float32).astype(float), 0
-
-    def take(*shape: int) -> Any:
-        nonlocal read
-        start, read = read, read + prod(shape)
-        return numbers[start:read].reshape(shape)
-
-    def curve(about: Any) -> Curve | None:
-        if about is None:
-            return None
-        count, is_dynamic, extrapolates, modifiers = about
-        points = take(count), take(count), take(count, 2), take(count, 2)
-        enums = {name: take(count).astype(np.uint8) for name in _ENUMS}
-        bare = Curve(*points, **enums, dynamics=take(count, 3) if is_dynamic else default_dynamics(count))
-        return replace(
-            bare, extrapolates=extrapolates, modifiers=tuple(Modifier(kind, _frozen(each)) for kind, each in modifiers)
-        )
-
-    def source(about: Any) -> Target | None:
-        obj = about and entry["sources"].get(about[0])
-        if not obj or not obj.users_scene:
-            return None
-        owner = obj if about[1] is None else obj.pose and obj.pose.bones.get(about[1])
-        return Target(owner) if owner else None
-
-    def recipe(tool: str, settings: Any, sources: Any) -> Recipe:
-        return Recipe(tool, settings, {role: source(each) for role, each in sources.items()})
-
+def decoded(entry: Stored, form: Form) -> Memory:
+    """Undo `encoded`, for a property of this form. It reads format 1 too."""
     try:
-        about = json.loads(entry["about"])
-        written, former = list(map(curve, about["written"])), None
+        memory = _Reader(entry, form).memory()
+        _require_sound(memory)
+    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
+        raise Obstacle(
+            "What its action remembers is damaged. Use Stop Following Poses (Forget).", code="UNREADABLE"
+        ) from None
+    return memory
+
+
+def _check(text: str, keys: bytes) -> int:
+    return crc32(keys, crc32(text.encode())) >> 1  # a custom property's integer has a sign
+
+
+def _require(condition: object) -> None:
+    if not condition:
+        raise ValueError
+
+
+class _Reader:
+    def __init__(self, entry: Stored, form: Form) -> None:
+        self._entry, self._form, self._read = entry, form, 0
+        if isinstance(keys := entry["keys"], bytes):
+            _require(entry["check"] == _check(entry["about"], keys))
+            self._numbers = np.frombuffer(keys, "<f4").astype(float)
+        else:
+            self._numbers = np.array(keys, np.float32).astype(float)
+        _require(np.isfinite(self._numbers).all())
+
+    def memory(self) -> Memory:
+        about, former = json.loads(self._entry["about"]), None
+        written = list(map(self._curve, about["written"]))
         if "former" in about:
             mode, rest, curves = about["former"]
-            former = Former(mode, Channels(rotation_form(mode), tuple(map(curve, curves)), np.array(rest)))
-        recipes = [recipe(*each) for each in about["recipes"]]
+            _require(mode in MODES and len(rest) == len(curves) == len(rotation_form(mode).identity) and any(curves))
+            former = Former(mode, Channels(rotation_form(mode), tuple(map(self._curve, curves)), np.array(rest, float)))
+        recipes = [self._recipe(*each) for each in about["recipes"]]
+        manners = {how: Manner(self._form, *how) for how in {tuple(span[3]) for span in about["spans"]}}
         spans = [
-            Span(first, last, recipes[number], Manner(form, *manner), (start, end), stale)
-            for first, last, number, manner, (start, end), stale in about["spans"]
+            Span(first, last, recipes[number], manners[tuple(how)], (start, end), *state)
+            for first, last, number, how, (start, end), *state in about["spans"]
         ]
+        for manner in manners.values():
+            _require(0 < manner.tolerance < np.inf and 0 < manner.step < np.inf)
+        for recipe in recipes:
+            _require_usable(recipe, former)
         return Memory(np.array(about["poses"], float), spans, former, np.array(about["pinned"], float), written)
-    except (AttributeError, IndexError, KeyError, TypeError, ValueError):
-        raise Obstacle("What its action remembers is damaged. Use Forget.", code="UNREADABLE") from None
+
+    def _take(self, *shape: int) -> Floats:
+        start, self._read = self._read, self._read + prod(shape)
+        return self._numbers[start : self._read].reshape(shape)
+
+    def _curve(self, header: tuple[int, bool, bool, list[tuple[str, Stored]]] | None) -> Curve | None:
+        if header is None:
+            return None
+        count, is_dynamic, extrapolates, modifiers = header
+        (times, values), (left, right), enums = self._take(2, count), self._take(2, count, 2), self._take(5, count)
+        _require(count > 0 and (times[1:] >= times[:-1]).all() and ((enums >= 0) & (enums <= _HIGHEST)).all())
+        dynamics = self._take(count, 3) if is_dynamic else default_dynamics(count)
+        bare = Curve(times, values, left, right, *enums.astype(np.uint8), dynamics, bool(extrapolates))
+        frozen = tuple(Modifier(kind, _frozen(settings)) for kind, settings in modifiers)
+        return replace(bare, modifiers=frozen) if frozen else bare
+
+    def _recipe(self, tool: str, settings: Stored, sources: Stored) -> Recipe:
+        return Recipe(str(tool), dict(settings), {role: each and self._source(each) for role, each in sources.items()})
+
+    def _source(self, reference: list[Any]) -> Target | None:
+        if not isinstance(reference[0], str):
+            return source_of(reference)
+        obj, bone = self._entry["sources"].get(reference[0]), reference[1]
+        owner = obj and obj.users_scene and (obj if bone is None else obj.pose and obj.pose.bones.get(bone))
+        return Target(owner) if owner else None
+
+
+def _require_usable(recipe: Recipe, former: Former | None) -> None:
+    _require(former or recipe.tool != CONVERTED)
+    for name, count in _NUMBERS.get(recipe.tool, {}).items():
+        numbers = np.array(recipe.settings[name], float)
+        _require(numbers.size == count and np.isfinite(numbers).all())
+    if recipe.tool in _NUMBERS:
+        _require(Interpolation(recipe.settings["easing"]) >= 0 and Ease(recipe.settings["ease"]) >= 0)
+        _require(0 < recipe.settings.get("repeats", 1) <= limits.MAX_KEYS and np.any(recipe.settings["relative"]))
+
+
+def _require_sound(memory: Memory) -> None:
+    """Each span leads from one of the written poses to a later one."""
+    poses, ends = memory.poses, np.array([(span.first, span.last, *span.window) for span in memory.spans], float)
+    _require(len(ends) and np.isfinite(ends).all() and (ends[:, 1::2] > ends[:, ::2]).all())
+    _require(poses.ndim == memory.pinned.ndim == 1 and (np.diff(poses) > 0).all() and any(memory.written))
+    _require(poses[0] - 1e-3 <= ends[:, 0].min() and ends[:, 0].max() < poses[-1])
 
 
 def _frozen(value: Any) -> Any:

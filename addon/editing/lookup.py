@@ -3,15 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
-from ..curves import activity
-from ..curves.arrays import Floats
 from ..curves.channels import Channels
 from ..curves.forms import Form
-from ..curves.keys import Curve, Modifier
 from ..errors import Obstacle
 from ..messages import Message
 from ..scene.clips import fcurves
@@ -19,30 +15,14 @@ from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import Clip, is_muted
 from ..scene.clips.scratch import Scratch
 from ..scene.objects.targets import Target, label
-from .edited_poses import ADDED, EditedPoses, has_times, key_at, recognize, reshaped
-from .memory import CONVERTED, KEPT, Former, Memory, Span
-from .recipes import Recipe
-from .store import ClipMemory, remembers
-from .twin import agrees, edited_twin
-
-
-@dataclass(frozen=True)
-class Interval:
-    """The time from one of the present poses to the next."""
-
-    first: float
-    last: float
-    span: Span | None
-    """How it is made, if we know. It is stale if it has to be made again."""
-    origin: int
-    """The remembered pose whose span it has taken over."""
-    was: tuple[float, float]
-    """The part of the written keys that it stands for."""
-
-    @property
-    def tool(self) -> str | None:
-        """That of its recipe."""
-        return self.span.recipe.tool if self.span else None
+from .columns import has_times
+from .intervals import Fate, Interval, Layout
+from .memory import CONVERTED, Former, Memory, Span
+from .poses import ADDED, Poses, Recognized, recognize
+from .store import Entries, Entry
+from .styles import Styles, styles_of
+from .surroundings import Surroundings
+from .twin import Twin, beyond_keys
 
 
 class MemoryLookup:
@@ -50,41 +30,45 @@ class MemoryLookup:
 
     def __init__(self, index: ActionIndex, scratch: Scratch) -> None:
         self.index, self._scratch = index, scratch
-        self._clips: dict[Clip, ClipMemory] = {}
-        self._known: dict[tuple[Target, Clip, str], Recalled | None] = {}
+        self.entries, self.surroundings = Entries(index), Surroundings(index)
+        self._known: dict[tuple[Target, Clip, str], EditedKeys | None] = {}
 
-    def of(self, target: Target, clip: Clip | None, name: str) -> "Recalled | None":
+    def of(self, target: Target, clip: Clip | None, name: str) -> "EditedKeys | None":
         """One property's memory, if it has any. If that does not fit the keys, it is an obstacle."""
-        if clip is None or not remembers(clip.action):
+        if clip is None:
             return None
         if (target, clip, name) not in self._known:
             self._known[target, clip, name] = self._look_up(target, clip, name)
         return self._known[target, clip, name]
 
-    def fitting(self, target: Target, clip: Clip | None, name: str) -> "Recalled | None":
+    def fitting(self, target: Target, clip: Clip | None, name: str) -> "EditedKeys | None":
         """Like `of`, for a tool that can do without."""
         try:
             return self.of(target, clip, name)
         except Obstacle:
             return None
 
-    def _look_up(self, target: Target, clip: Clip, name: str) -> "Recalled | None":
-        if not (found := self.index.fcurves(clip, target.path(name))):
+    def _look_up(self, target: Target, clip: Clip, name: str) -> "EditedKeys | None":
+        path, form, now = target.path(name), target.form_of(name), None
+        if not (found := self.index.fcurves(clip, path)):
             return None
-        stored, form = self._clips.setdefault(clip, ClipMemory(clip)), target.form_of(name)
-        now = None
-        for memory, is_own in stored.candidates(target.path(name), form):
-            now = now or fcurves.read_channels(
-                found, form, target.values(name), muted_too=all(map(is_muted, found.values()))
-            )
-            poses = recognize(memory.written, memory.poses, now)
-            if poses and agrees(memory, form) and (is_own or 2 * np.count_nonzero(~poses.reposed) >= len(memory.poses)):
-                return Recalled(now, memory, poses, self._scratch, next(iter(found.values())).auto_smoothing)
-        if stored.has(target.path(name)):
+        own = self.entries.own(clip, path)
+        for entry in self.entries.candidates(clip, path):
+            is_off = all(map(is_muted, found.values()))
+            now = now or fcurves.read_channels(found, form, target.values(name), muted_too=is_off)
+            if not (memory := entry.memory(form) if entry == own else entry.memory_if_whole(form)):
+                continue
+            travel_edited = self.surroundings.has_travelled(target, clip, memory.spans)
+            if keys := recognize(memory, now, travel_edited=travel_edited):
+                smoothing = next(iter(found.values())).auto_smoothing
+                edited = EditedKeys(entry, memory, keys, travel_edited, self._scratch, smoothing)
+                if edited.fits and (entry == own or 2 * np.count_nonzero(~keys.poses.reposed) > len(memory.poses)):
+                    return edited
+        if own:
             raise Obstacle(
                 Message(
                     "Its {} keys in '{}' have changed too much to fit what is remembered of them, so they are "
-                    "left as they are. Use Forget to drop that memory.",
+                    "left as they are. Use Stop Following Poses (Forget) to drop that memory.",
                     label(name),
                     clip.name,
                 ),
@@ -94,14 +78,26 @@ class MemoryLookup:
 
 
 @dataclass(frozen=True, eq=False)
-class Recalled:
+class EditedKeys:
     """What has become of one property since it was written."""
 
-    now: Channels
+    entry: Entry
     memory: Memory
-    poses: EditedPoses
+    keys: Recognized
+    travel_edited: bool
+    """Whether it follows the target's own location keys, and those have changed."""
     _scratch: Scratch
     _smoothing: str
+
+    @property
+    def now(self) -> Channels:
+        """The present keys."""
+        return self.keys.now
+
+    @property
+    def poses(self) -> Poses:
+        """The present poses."""
+        return self.keys.poses
 
     @property
     def form(self) -> Form:
@@ -114,162 +110,101 @@ class Recalled:
         return [interval.span for interval in self.intervals if interval.span]
 
     @property
-    def is_stale(self) -> bool:
-        """Whether any in-betweens have to be made again, or to go."""
-        return any(span.stale for span in self.spans) or len(self.spans) < len(self.memory.spans)
+    def gone(self) -> list[Span]:
+        """The remembered spans whose poses have been deleted."""
+        return self._layout.gone
 
     @property
-    def is_reshaped(self) -> bool:
-        """Whether the artist has taken over a span, by changing its handles."""
-        return any(each.span and each.tool == KEPT and self._shaped(each.first, each.last) for each in self.intervals)
+    def fits(self) -> bool:
+        """Whether the memory is of any use for these keys."""
+        is_all_let_go = not self.spans and any(each.fate == Fate.LET_GO for each in self.intervals)
+        return not is_all_let_go and (self.twin is None or self.twin.fits)
+
+    @property
+    def needs_keys(self) -> bool:
+        """Whether in-betweens have to be made again or to go, or a pose has to be put back or marked as one."""
+        poses = self.poses
+        is_unmarked = self.keys.new.generated[poses.column] & (poses.origin == ADDED)
+        is_untidy = len(self._layout.outdated) or (self.keys.damaged[poses.column] | is_unmarked).any()
+        return bool(is_untidy or self.gone) or any(each.is_stale for each in self.intervals)
+
+    @property
+    def is_edited(self) -> bool:
+        """Whether the memory has to catch up with anything."""
+        is_touched = any(each.fate != Fate.UNTOUCHED and each.was for each in self.intervals)
+        return is_touched or self.travel_edited or self.needs_keys
+
+    @cached_property
+    def styles(self) -> Styles:
+        """What was done to the handles and the interpolation."""
+        return styles_of(self.keys)
 
     @cached_property
     def intervals(self) -> list[Interval]:
-        """Each pose hands on the recipe that it had, as a key does its interpolation. An added one shares it."""
-        found = list(self._intervals())
-        stale = [False, *(bool(each.span and each.span.stale) for each in found), False]
-        for number, interval in enumerate(found):
-            if interval.span and not interval.span.stale and self._shaped(interval.first, interval.last):
-                # Scaling or keying beside a pose changes its handles too, which is not meant as shaping.
-                by_hand = not stale[number] and not stale[number + 2]
-                span = (
-                    replace(interval.span, recipe=Recipe(KEPT, {})) if by_hand else replace(interval.span, stale=True)
-                )
-                found[number] = replace(interval, span=span)
-        return found
+        """One from each pose to the next."""
+        if not self.goes_on_otherwise:
+            return self._layout.intervals
+        return [each.made_stale() if each.tool == CONVERTED else each for each in self._layout.intervals]
+
+    @cached_property
+    def goes_on_otherwise(self) -> bool:
+        """Whether it was given or has lost a cycle, or extrapolation."""
+        return beyond_keys(self.now.keyed) != beyond_keys([curve for curve in self.memory.written if curve])
 
     @cached_property
     def without_outdated(self) -> Channels:
         """The keys, less the in-betweens that no longer hold."""
-        if not len(self._outdated):
+        if not len(outdated := self._layout.outdated):
             return self.now
-        curves = (curve and curve.take(~has_times(self._outdated, curve.times)) for curve in self.now.curves)
+        curves = (curve and curve.take(~has_times(outdated, curve.times)) for curve in self.now.curves)
         return replace(self.now, curves=tuple(curve or None for curve in curves))
+
+    @cached_property
+    def twin(self) -> Twin | None:
+        """The keys from before Convert, as they were remembered."""
+        return self.memory.former and Twin(self.memory.former.channels, self.memory, self.keys)
 
     @cached_property
     def former(self) -> Former | None:
         """The keys from before Convert, with the same edits made to them."""
         converted = [number for number, interval in enumerate(self.intervals) if interval.tool == CONVERTED]
-        former = self.memory.former
-        if former is None or not (converted or len(self.poses.times) == 1):
+        if not (self.twin and self.memory.former) or not (converted or len(self.poses.times) == 1):
             return None
+        if not self.is_edited:
+            return self.memory.former
         needed = np.union1d(converted, np.add(converted, 1)).astype(int) if converted else np.zeros(1, int)
-        timing = time_modifiers(self.now.keyed) if self._goes_on_otherwise else None
-        channels = edited_twin(
-            self.memory, former.channels, self.now, self.poses, needed, timing, self._scratch, self._smoothing
-        )
-        return Former(former.mode, channels)
+        beyond = beyond_keys(self.now.keyed) if self.goes_on_otherwise else None
+        channels = self.twin.edited(self.styles, needed, beyond, self._scratch, self._smoothing)
+        return Former(self.memory.former.mode, channels)
 
     def new_time_of(self, old: float) -> float | None:
         """Where a remembered pose is now."""
-        at = np.flatnonzero((self.poses.origin != ADDED) & (self.memory.poses[self.poses.origin] == old))
-        return float(self.poses.times[at[0]]) if len(at) else None
+        poses = self.poses
+        at = np.flatnonzero((poses.origin != ADDED) & ~poses.is_copy & (self.memory.poses[poses.origin] == old))
+        return float(poses.times[at[0]]) if len(at) else None
 
-    def restyled(self, pose: int) -> tuple[int, int] | None:
+    def new_interpolation(self, pose: int) -> tuple[int, int] | None:
         """The interpolation and the ease that the artist has given a pose since."""
-        if (origin := self.poses.origin[pose]) == ADDED:
+        if not self.styles.interpolated[column := self.poses.column[pose]]:
             return None
-        for old, new in zip(self.memory.written, self.now.curves, strict=True):
-            was, key = key_at(old, self.memory.poses[origin]), key_at(new, self.poses.times[pose])
-            if not (old and new) or was is None or key is None:
-                continue
-            if (old.interpolation[was], old.ease[was]) != (new.interpolation[key], new.ease[key]):
-                return int(new.interpolation[key]), int(new.ease[key])
-        return None
+        kind, ease = self.keys.new.style[column, self.keys.restyled_channel(column), :2]
+        return int(kind), int(ease)
 
-    def _intervals(self) -> Iterator[Interval]:
-        times, origin, old = self.poses.times, self.poses.origin, self.memory.poses
-        known = np.flatnonzero(origin != ADDED).tolist()
-        for start, end in pairwise(np.unique([0, *known, len(times) - 1]).tolist()):
-            number = int(origin[start])
-            span = self._remembered.get(number)
-            is_outside = number == ADDED or (span is None and number == len(old) - 1)
-            if is_outside or (span is None and self._all_converted):
-                span = self._at_the_end(first=number == ADDED)
-            if span and origin[end] > number + 1:
-                span = _merged(span, [self._remembered.get(each) for each in range(number + 1, origin[end])])
-            is_whole = end == start + 1 and origin[end] == number + 1 and not is_outside
-            shares = (times[start : end + 1] - times[start]) / (times[end] - times[start])
-            for pose, window in enumerate(pairwise(shares.tolist()), start):
-                first, last = times[pose : pose + 2].tolist()
-                own, was = span, (first, last)
-                if span:
-                    was = _within((span.first, span.last), window)
-                    stale = span.stale or not is_whole or self._has_changed(pose, number, span)
-                    own = replace(span, first=first, last=last, window=_within(span.window, window), stale=stale)
-                yield Interval(first, last, own, number, was)
+    def notes(self) -> Iterator[str]:
+        """What the artist should be told of, as it is not what happens after most edits."""
+        own = [(each, each.was) for each in self.intervals if each.was and each.fate != Fate.UNTOUCHED]
+        if left := [each for each, _ in own if each.fate == Fate.LET_GO]:
+            yield Message(
+                "From frame {:g} to {:g} there are keys that no edit of the poses explains. They are left as they "
+                "are, and no longer follow.",
+                left[0].first,
+                left[-1].last,
+            )
+        if any(each.fate == Fate.SHAPED and each.tool != was.recipe.tool for each, was in own):
+            yield "The handles that were shaped by hand stay. That span now stretches with its poses."
+        if any(each.fate == Fate.THINNED and each.is_stale for each, _ in own):
+            yield "A deleted in-between has come back, as the motion needs it. Stop Following Poses would leave it out."
 
     @cached_property
-    def _remembered(self) -> dict[int, Span]:
-        return {int(np.abs(self.memory.poses - span.first).argmin()): span for span in self.memory.spans}
-
-    @property
-    def _all_converted(self) -> bool:
-        return len(self._remembered) == len(self.memory.poses) - 1 and all(
-            span.recipe.tool == CONVERTED for span in self.memory.spans
-        )
-
-    def _at_the_end(self, *, first: bool) -> Span | None:
-        """Converted keys go on as the former mode would, to poses that are added beyond them."""
-        span = self._remembered.get(0 if first else len(self.memory.poses) - 2)
-        return span if span and span.recipe.tool == CONVERTED else None
-
-    def _has_changed(self, pose: int, number: int, span: Span) -> bool:
-        poses, ends = self.poses, slice(pose, pose + 2)
-        if poses.reposed[ends].any() or (poses.times[ends] != self.memory.poses[number : number + 2]).any():
-            return True
-        written = self._written_times[
-            (self._written_times > self.memory.poses[number]) & (self._written_times < self.memory.poses[number + 1])
-        ]
-        inside = (poses.generated > poses.times[pose]) & (poses.generated < poses.times[pose + 1])
-        if not np.array_equal(poses.generated[inside], written) or (poses.span[inside] != number).any():
-            return True
-        return self.restyled(pose) is not None or (span.recipe.tool == CONVERTED and self._goes_on_otherwise)
-
-    @cached_property
-    def _written_times(self) -> Floats:
-        return Channels(self.form, tuple(self.memory.written), self.now.rest).keyed_times
-
-    @cached_property
-    def _goes_on_otherwise(self) -> bool:
-        return time_modifiers(self.now.keyed) != time_modifiers([curve for curve in self.memory.written if curve])
-
-    @cached_property
-    def _reshaped(self) -> Floats:
-        return reshaped(self.memory.written, self.now.curves)
-
-    def _shaped(self, first: float, last: float) -> bool:
-        return bool(((self._reshaped > first) & (self._reshaped < last)).any())
-
-    @cached_property
-    def _outdated(self) -> Floats:
-        standing = [interval.origin for interval in self.intervals if interval.span and not interval.span.stale]
-        return self.poses.generated[np.isin(self.poses.span, [*self._remembered.keys() - set(standing)])]
-
-
-def time_modifiers(curves: list[Curve]) -> tuple[tuple[Modifier, ...], bool]:
-    """How curves go on past their keys: their Cycles and the like, and whether they extrapolate."""
-    own = (tuple(each for each in curve.modifiers if each.type in activity.TIME_MODIFIERS) for curve in curves)
-    return next(filter(None, own), ()), any(curve.extrapolates for curve in curves)
-
-
-def _merged(span: Span, swallowed: list[Span | None]) -> Span:
-    """An arc whose end pose is deleted takes over the turns of the arcs that went on from there."""
-    for other in swallowed:
-        own = span.recipe.settings
-        if other is None or "axis" not in own or other.recipe.tool != span.recipe.tool:
-            break
-        theirs, (start, end) = other.recipe.settings, span.window
-        total = own["angle"] * (end - start) + theirs["angle"] * np.ptp(other.window) * np.dot(
-            own["axis"], theirs["axis"]
-        )
-        end = other.window[1] if other.window[0] == end else end
-        span = replace(
-            span, recipe=replace(span.recipe, settings={**own, "angle": total / (end - start)}), window=(start, end)
-        )
-    return span
-
-
-def _within(whole: tuple[float, float], shares: tuple[float, float]) -> tuple[float, float]:
-    first, last = (whole[1] if share == 1 else whole[0] + share * (whole[1] - whole[0]) for share in shares)
-    return first, last
+    def _layout(self) -> Layout:
+        return Layout(self.memory, self.keys, self.styles)

@@ -11,9 +11,11 @@ from ..curves.keys import Curve
 from ..rekey.refit import Manner
 from .recipes import Recipe
 
-CONVERTED, KEPT, TURN, BLEND, SMOOTH = "converted", "kept", "turn", "blend", "smooth"
-"""The recipes that need nothing but the poses. A kept span has no recipe but its keys, which stretch with its poses."""
-FROM_POSES = (CONVERTED, KEPT, TURN, BLEND, SMOOTH)
+CONVERTED, TURN, BLEND, SMOOTH = FROM_POSES = "converted", "turn", "blend", "smooth"
+"""The spans that can be made from their poses alone. Of all others, only the keys can be stretched."""
+KEPT, BAKED = "kept", "bake_playback"
+"""The spans whose keys are the animator's. Any that is neither of these nor `FROM_POSES` follows the scene."""
+AS_IT_IS = Recipe(KEPT, {})
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,18 @@ class Span:
     window: tuple[float, float] = (0.0, 1.0)
     """The part of the recipe's own time that it holds, once poses have been added within it."""
     stale: bool = False
-    """Its keys do not play the recipe yet."""
+    """Its keys have to be made again."""
+    retimed: bool = False
+    """Its keys have been moved or restyled as a whole, and were left so. They may not play the recipe exactly."""
+    surroundings: int | None = None
+    """A digest of what it follows, from when it was made."""
+    travel: int | None = None
+    """A digest of the target's own location keys as they were last seen, if it follows those."""
+
+    @property
+    def follows_scene(self) -> bool:
+        """Whether it is out of date once something else has changed."""
+        return self.recipe.tool not in (*FROM_POSES, KEPT, BAKED)
 
 
 @dataclass(frozen=True, eq=False)

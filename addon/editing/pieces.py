@@ -6,48 +6,54 @@ from functools import partial
 
 import numpy as np
 
+from .. import limits
 from ..curves.arrays import Floats, as_stored
 from ..curves.blends import smooth, smooth_pace
 from ..curves.channels import Channels, with_times
 from ..curves.forms import Form, QuaternionForm
-from ..curves.keys import SAFE_GAP, Interpolation, KeyType
+from ..curves.keys import SAFE_GAP, Curve, Interpolation, KeyType
 from ..curves.motion import Track
+from ..errors import Obstacle
+from ..messages import Message
 from ..rekey.arcs import Easing, blended, turned
 from ..rekey.refit import Manner, Refit, Refitted, respelled
 from ..scene.objects.targets import Part
 from . import stitching
-from .edited_poses import ADDED
-from .lookup import Interval, Recalled
+from .columns import key_at
+from .intervals import Interval
+from .lookup import EditedKeys
 from .memory import BLEND, TURN, Span
+from .poses import ADDED
 from .twin import spun
+
+_STYLE = ("left_type", "right_type", "interpolation", "ease", "dynamics")
 
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
     """Makes pieces of one property in a form. Poses go by their number."""
 
-    recalled: Recalled
+    edited: EditedKeys
     part: Part
     form: Form
     bounds: tuple[float, float]
-    rotation: Recalled | Channels
+    rotation: EditedKeys | Channels
     converting: Manner | None
 
     def of_span(self, pose: int, interval: Interval, span: Span) -> tuple[Refit | Refitted, Span]:
         """The piece that starts on a pose, and what to remember of it."""
-        recalled, style = self.recalled, self.recalled.restyled(pose)
-        written = Channels(recalled.form, tuple(recalled.memory.written), recalled.now.rest)
-        if style is None and stitching.is_held(written, *interval.was):
-            style = Interpolation.CONSTANT, 0
-        if span.recipe.tool in (TURN, BLEND) and (style is None or style[0] != Interpolation.CONSTANT):
-            return self._arc(pose, interval, _eased(span, *style) if style else span)
-        ends = recalled.poses.values[pose : pose + 2]
-        if not span.stale:
-            keys = stitching.between(recalled.without_outdated, span.first, span.last)
-        elif style:
-            keys = stitching.direct(recalled.now, span.first, span.last, ends, *style)
+        edited, was = self.edited, interval.was or span
+        written, ends = replace(edited.now, curves=tuple(edited.memory.written)), edited.poses.values[pose : pose + 2]
+        if span.recipe.tool in (TURN, BLEND) and (span.stale or not span.retimed):
+            style = edited.new_interpolation(pose)
+            if not (style[0] == Interpolation.CONSTANT if style else stitching.is_held(written, was.first, was.last)):
+                return self._arc(pose, interval, replace(_eased(span, *style) if style else span, retimed=False))
+            keys = stitching.direct(edited.now, span.first, span.last, ends, Interpolation.CONSTANT, 0)
+        elif span.stale:
+            old = stitching.between(self._as_shaped(written, pose), was.first, was.last)
+            keys = stitching.stretched(old, span.first, span.last, ends)
         else:
-            keys = stitching.stretched(stitching.between(written, *interval.was), span.first, span.last, ends)
+            keys = stitching.between(edited.without_outdated, span.first, span.last)
         return self.of_keys(keys), span
 
     def of_keys(self, keys: Channels) -> Refit | Refitted:
@@ -58,22 +64,38 @@ class Pieces:
 
     def smooth(self, first: int, last: int, manner: Manner) -> Refit:
         """The smooth way from one pose to another, through those between."""
-        times, values = self.recalled.poses.times[first : last + 1], self.recalled.poses.values[first : last + 1]
-        motion = partial(smooth, times, self.recalled.form.poses(values))
+        times, values = self.edited.poses.times[first : last + 1], self.edited.poses.values[first : last + 1]
+        motion = partial(smooth, times, self.edited.form.poses(values))
         return self._refit(motion, times, times, smooth_pace(times), manner, values[0])
 
     def swings_otherwise(self, interval: Interval) -> bool:
         """Whether a location's arc depends on a rotation that has been posed anew."""
-        if self.part != "location" or interval.tool not in (TURN, BLEND) or not isinstance(self.rotation, Recalled):
+        if self.part != "location" or interval.tool not in (TURN, BLEND) or not isinstance(self.rotation, EditedKeys):
             return False
         poses = self.rotation.poses
         return bool(np.isin(poses.times[poses.reposed], self._rotation_times(interval)).any())
 
+    def _as_shaped(self, written: Channels, pose: int) -> Channels:
+        """The written keys, with the handles and the interpolation that those from a pose to the next were given."""
+        keys, styles, (first, last) = self.edited.keys, self.edited.styles, self.edited.poses.column[pose : pose + 2]
+        changed = np.flatnonzero(styles.shaped.any(axis=1) | styles.retyped | styles.interpolated)
+
+        def of(old: Curve | None, now: Curve | None) -> Curve | None:
+            for column in changed[(changed >= first) & (changed <= last)]:
+                was, key = key_at(old, keys.old.times[keys.origin[column]]), key_at(now, keys.new.times[column])
+                if old and now and was is not None and key is not None:
+                    by = old.times[was] - now.times[key], old.values[was] - now.values[key]
+                    style = {name: getattr(now, name)[key] for name in _STYLE}
+                    old = old.with_key(was, left=now.left[key] + by, right=now.right[key] + by, **style)
+            return old
+
+        return replace(written, curves=tuple(map(of, written.curves, keys.now.curves)))
+
     def _arc(self, pose: int, interval: Interval, span: Span) -> tuple[Refit, Span]:
-        settings, values = span.recipe.settings, self.recalled.poses.values[pose : pose + 2]
+        settings, values = span.recipe.settings, self.edited.poses.values[pose : pose + 2]
         easing = Easing.of(settings, span.first, span.last, span.window)
         rotations, turns = self._rotation_ends(interval)
-        ends = zip(rotations, self.recalled.form.poses(values), strict=True)
+        ends = zip(rotations, self.edited.form.poses(values), strict=True)
         start, end = ({"rotation": rotation, str(self.part): own} for rotation, own in ends)
         remake = turned if span.recipe.tool == TURN else blended
         arc = remake(settings, start, end, easing.share, turns * float(np.copysign(1, settings["angle"])))
@@ -96,6 +118,7 @@ class Pieces:
         start: Floats,
     ) -> Refit:
         form, rest = self.form, np.array(self.form.identity)
+        require_in_limit(posed[0], posed[-1])
         if manner.method == "EVERY_FRAME":
             knots = with_times(posed, np.arange(posed[0], posed[-1], manner.step), SAFE_GAP)
         is_curved = isinstance(form, QuaternionForm) and manner.adds_keys and not manner.linear
@@ -107,8 +130,8 @@ class Pieces:
 
     def _rotation_times(self, interval: Interval) -> Floats:
         """The times of the rotation's poses that go with an interval's. They differ if only some keys were slid."""
-        times, own, rotation = np.array([interval.first, interval.last]), self.recalled, self.rotation
-        if isinstance(rotation, Recalled) and rotation is not own:
+        times, own, rotation = np.array([interval.first, interval.last]), self.edited, self.rotation
+        if isinstance(rotation, EditedKeys) and rotation is not own:
             for end, origin in enumerate(own.poses.origin[own.poses.times.searchsorted(times)]):
                 if origin != ADDED and (time := rotation.new_time_of(own.memory.poses[origin])) is not None:
                     times[end] = time
@@ -117,20 +140,28 @@ class Pieces:
     def _rotation_ends(self, interval: Interval) -> tuple[Floats, float]:
         """The rotations at an interval's ends, and the whole turns that were typed in, onward being positive."""
         times, rotation = self._rotation_times(interval), self.rotation
-        if not isinstance(rotation, Recalled):
+        if not isinstance(rotation, EditedKeys):
             return rotation.without_modifiers().poses(times), 0.0
         poses, turns = rotation.poses, 0.0
         if np.isin(times, poses.times).all():
             at = poses.times.searchsorted(times)
-            start, end = (spun(rotation.memory, rotation.form, poses, pose) for pose in at)
+            start, end = (spun(rotation.keys, pose) for pose in at)
             rise_before = np.diff(poses.values[at], axis=0)[0] - (end - start)
             turns = float((end - start) @ np.copysign(1, rise_before))
         return rotation.now.without_modifiers().poses(times), turns
+
+
+def require_in_limit(first: float, last: float) -> None:
+    """Refuse to make a span again that has been stretched past what any tool fills with keys."""
+    if last - first > limits.MAX_FRAMES:
+        raise Obstacle(
+            Message("Its poses are more than {:,} frames apart. Bring them closer together.", limits.MAX_FRAMES),
+            code="LIMIT",
+        )
 
 
 def _eased(span: Span, interpolation: int, ease: int) -> Span:
     """An arc takes an easing from its first pose. Linear and Bézier are what its keys have anyway."""
     if interpolation <= Interpolation.BEZIER:
         return span
-    settings = {**span.recipe.settings, "easing": interpolation, "ease": ease}
-    return replace(span, recipe=replace(span.recipe, settings=settings))
+    return replace(span, recipe=span.recipe.amended(easing=interpolation, ease=ease))

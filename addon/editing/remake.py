@@ -10,14 +10,17 @@ from ..curves import activity
 from ..curves.arrays import Floats, lengths
 from ..curves.channels import Channels
 from ..curves.forms import Form, LengthenedQuaternionForm, QuaternionForm, reference_in
+from ..curves.keys import Interpolation
+from ..rekey import exact
 from ..rekey.refit import Manner, Refit, Refitted, respelled
 from ..scene.objects.targets import Part
 from . import stitching
 from .assembly import UNIT, Assembly, Run
-from .edited_poses import ADDED
-from .lookup import Interval, Recalled
-from .memory import CONVERTED, FROM_POSES, SMOOTH, Former, Memory, Span
+from .intervals import Fate, Interval
+from .lookup import EditedKeys
+from .memory import CONVERTED, FROM_POSES, KEPT, SMOOTH, Former, Memory, Span
 from .pieces import Pieces
+from .poses import ADDED
 from .recipes import Recipe
 from .twin import spun
 
@@ -48,64 +51,100 @@ class Remaker:
 
     def __init__(
         self,
-        recalled: Recalled,
+        edited: EditedKeys,
         part: Part,
         bounds: tuple[float, float],
-        rotation: Recalled | Channels,
+        rotation: EditedKeys | Channels,
         conversion: Conversion | None = None,
+        *,
+        retimed: bool = False,
     ) -> None:
-        """`rotation` is what is known of the target's rotation, on which a location that swings depends."""
-        self._recalled, self._poses, self._bounds, self._conversion = recalled, recalled.poses, bounds, conversion
-        self._form = conversion.manner.form if conversion else _keeping_lengths(recalled)
-        self._pieces = Pieces(recalled, part, self._form, bounds, rotation, conversion.manner if conversion else None)
-        self._intervals = [
-            replace(each, span=self._wanted(number, each)) for number, each in enumerate(recalled.intervals)
-        ]
+        """`rotation` is what is known of the target's rotation, on which a location that swings depends.
+
+        With `retimed`, turns and bakes that were left as they were scaled are made again too.
+        """
+        self._edited, self._poses, self._bounds, self._conversion = edited, edited.poses, bounds, conversion
+        self._form = conversion.manner.form if conversion else _keeping_lengths(edited)
+        self._pieces = Pieces(edited, part, self._form, bounds, rotation, conversion.manner if conversion else None)
+        self._former = edited.former
+        if conversion:
+            self._intervals = [self._converted(each, conversion.manner) for each in edited.intervals]
+            self._former = self._former or Former(conversion.old_mode, edited.without_outdated)
+        else:
+            self._intervals = [self._arc(each, retimed) for each in self._beside_twin()]
 
     @property
     def changes_keys(self) -> bool:
-        """Whether any in-betweens are made again, or go."""
-        return self._recalled.is_stale or any(each.span and each.span.stale for each in self._intervals)
+        """Whether any keys are to be written. Otherwise only the memory follows them."""
+        return self._edited.needs_keys or any(each.is_stale for each in self._intervals)
 
     def remade(self) -> Remade:
         """Work out the pieces."""
-        former = self._recalled.former
-        if self._conversion and not former:
-            former = Former(self._conversion.old_mode, self._recalled.without_outdated)
-        whole = former and self._from_twin(former.channels)
+        if not (self._conversion or self.changes_keys):
+            spans = [each.span for each in self._intervals if each.span]
+            return Remade([], lambda _: Refitted([None] * len(self._edited.now.curves)), self._memory(spans))
+        whole = self._whole_twin()
         made = list(self._runs(has_twin=whole is not None))
-        pieces = [piece for piece in (whole, *(run.piece for run, _ in made)) if piece]
+        runs, spans = [run for run, _ in made], [span for _, spans in made for span in spans]
+        tolerance = min((span.manner.tolerance for span in spans if span.recipe.tool == CONVERTED), default=0)
         assembly = Assembly(
-            self._recalled, self._form, [run for run, _ in made], whole is not None, bool(self._conversion)
+            self._edited, self._form, runs, whole is not None, bool(self._conversion), self._to_show(), tolerance
         )
-        return Remade(pieces, assembly, self._memory([span for _, spans in made for span in spans], former))
+        return Remade([each for each in (whole, *(run.piece for run in runs)) if each], assembly, self._memory(spans))
 
-    def _wanted(self, number: int, interval: Interval) -> Span | None:
-        recalled, span = self._recalled, interval.span
-        if conversion := self._conversion:
-            goes_on = any(map(activity.goes_on, recalled.now.keyed))  # which only a fit of the whole can keep
-            if not recalled.former and (span is None or (goes_on and not span.stale)):
-                return Span(interval.first, interval.last, Recipe(CONVERTED, {}), conversion.manner)
-            return span and replace(span, manner=conversion.manner)
-        former = recalled.memory.former
-        if interval.tool == CONVERTED and former and type(former.channels.form) is not type(recalled.form):
-            # The former mode has no way to say typed turns, so from now on such a span plays as this mode has it.
-            is_spun = any(
-                spun(recalled.memory, recalled.form, self._poses, pose).any() for pose in (number, number + 1)
-            )
-            return None if is_spun else span
-        return replace(span, stale=True) if span and self._pieces.swings_otherwise(interval) else span
+    def _converted(self, interval: Interval, manner: Manner) -> Interval:
+        """Keys that no span accounts for get a twin now, unless there is one."""
+        span, now = interval.span, self._edited.now
+        if not self._edited.former and (span is None or (not span.stale and any(map(activity.goes_on, now.keyed)))):
+            return interval._replace(span=Span(interval.first, interval.last, Recipe(CONVERTED, {}), manner))
+        return interval._replace(span=span and replace(span, manner=manner))
 
-    def _from_twin(self, twin: Channels) -> Refit | Refitted | None:
-        """The whole twin, if it has changed: an edit moves its automatic handles near and far."""
+    def _beside_twin(self) -> list[Interval]:
+        """An edit moves the twin's automatic handles near and far, so converted spans beside it may be stale too."""
+        edited, intervals = self._edited, list(self._edited.intervals)
+        if not (self._former and edited.twin) or self._former is edited.memory.former:
+            return intervals
+        twin = self._former.channels
+        plays_on = edited.twin.plays_on(twin)
+        if any(map(_goes_on, (twin, edited.now))) and not plays_on.all():
+            plays_on[:] = False
+        for number in np.flatnonzero(~plays_on).tolist():
+            if intervals[number].tool == CONVERTED:
+                intervals[number] = intervals[number].made_stale()
+        # The former mode may have no way to say typed turns. From now on such a span plays as this mode has it.
+        for pose in np.flatnonzero(self._poses.reposed).tolist() if type(twin.form) is not type(edited.form) else ():
+            for number in (
+                range(max(pose - 1, 0), min(pose + 1, len(intervals))) if spun(edited.keys, pose).any() else ()
+            ):
+                if intervals[number].tool == CONVERTED:
+                    intervals[number] = intervals[number]._replace(span=None)
+        return intervals
+
+    def _arc(self, interval: Interval, retimed: bool) -> Interval:
+        span = interval.span
+        if span is None or span.recipe.tool == CONVERTED or span.recipe.tool not in FROM_POSES:
+            return interval
+        return (
+            interval.made_stale() if (retimed and span.retimed) or self._pieces.swings_otherwise(interval) else interval
+        )
+
+    def _whole_twin(self) -> Refit | Refitted | None:
+        """A fit of all of the twin, where fits of its stale parts will not do."""
+        if self._former is None:
+            return None
+        twin = self._former.channels
         if self._conversion:
             start = reference_in(self._form, twin.form, twin.values(twin.keyed_times[:1])[0])
             return respelled(twin, self._conversion.manner, start, self._bounds)
-        remembered = [span for span in self._recalled.memory.spans if span.recipe.tool == CONVERTED]
-        standing = [each for each in self._intervals if each.span and each.tool == CONVERTED and not each.span.stale]
-        if len(standing) == len(remembered) == sum(each.tool == CONVERTED for each in self._intervals):
+        converted = [each.span for each in self._intervals if each.span and each.tool == CONVERTED]
+        goes_on = any(map(_goes_on, (twin, self._edited.now))) or self._edited.goes_on_otherwise
+        if not any(span.stale for span in converted) and not (goes_on and self._edited.gone):
             return None
-        return respelled(twin, replace(remembered[0].manner, form=self._form), self._poses.values[0], self._bounds)
+        manner = replace((*converted, *self._edited.gone)[0].manner, form=self._form)
+        if goes_on or manner.method != "MATCH_MOTION":
+            return respelled(twin, manner, self._poses.values[0], self._bounds)
+        curves = None if manner.linear else exact.carried_over(twin, self._form, self._poses.values[0])
+        return Refitted(curves) if curves else None
 
     def _runs(self, *, has_twin: bool) -> Iterator[tuple[Run, list[Span]]]:
         """The runs, each with the spans to remember of it."""
@@ -115,54 +154,80 @@ class Remaker:
 
         def kind(number: int) -> object:
             interval = self._intervals[number]
-            if interval.tool == SMOOTH or (interval.tool == CONVERTED and has_twin):
-                return interval.tool
+            if (tool := interval.tool) == SMOOTH or (tool == CONVERTED and (has_twin or interval.is_stale)):
+                return tool
             return number if is_due(interval) else None
 
         for name, group in groupby(range(len(self._intervals)), kind):
             numbers = list(group)
-            intervals = [self._intervals[number] for number in numbers]
-            spans = [interval.span for interval in intervals if interval.span]
+            intervals = self._intervals[numbers[0] : numbers[-1] + 1]
+            spans, first, last = [each.span for each in intervals if each.span], intervals[0].first, intervals[-1].last
+            piece: Refit | Refitted | None
             if name == CONVERTED:
-                piece = None
+                piece = None if has_twin else self._part_of_twin(numbers[0], first, last, spans[0].manner)
             elif not any(map(is_due, intervals)):
                 piece = self._pieces.of_keys(self._as_they_are(numbers))
             elif name == SMOOTH:
                 piece = self._pieces.smooth(numbers[0], numbers[-1] + 1, spans[0].manner)
+                spans = [replace(span, retimed=False) for span in spans]
             else:
                 piece, spans[0] = self._pieces.of_span(numbers[0], intervals[0], spans[0])
-            yield Run(intervals[0].first, intervals[-1].last, piece), spans
+            yield Run(first, last, piece, name == CONVERTED), spans
+
+    def _part_of_twin(self, pose: int, first: float, last: float, manner: Manner) -> Refit | None:
+        if self._former is None:
+            return None
+        twin, start = self._former.channels.without_modifiers(), self._poses.values[pose]
+        return Refit(twin, replace(manner, form=self._form), start, self._bounds, twin.track(first, last, start))
 
     def _as_they_are(self, numbers: Sequence[int]) -> Channels:
         """Where our in-betweens have gone from between two poses, the handles that led to them will not do either."""
-        keys, old = self._recalled.without_outdated, self._recalled.memory
+        edited, origin = self._edited, self._poses.origin
+        keys, bare = edited.without_outdated, [span.last for span in edited.gone]
         for number in (number for number in numbers if self._intervals[number].span is None):
-            interval, end = self._recalled.intervals[number], self._poses.origin[number + 1]
-            if interval.span or (end != ADDED and any(span.last == old.poses[end] for span in old.spans)):
+            interval, (start, end) = edited.intervals[number], origin[number : number + 2]
+            is_bare = interval.span or (end != ADDED and (start == end or edited.memory.poses[end] in bare))
+            if is_bare and interval.fate != Fate.LET_GO:
                 keys = stitching.eased(keys, interval.first, interval.last)
         return stitching.between(keys, self._intervals[numbers[0]].first, self._intervals[numbers[-1]].last)
 
-    def _memory(self, spans: list[Span], former: Former | None) -> Memory | None:
-        conversion = self._conversion
+    def _to_show(self) -> Channels | None:
+        """The twin, unless all poses say Bézier. Then none has been given anything else, or that was never shown."""
+        if self._edited.former is None or self._edited.former.channels.form == self._form:
+            return None
+        kinds = self._edited.keys.new.interpolation[self._poses.column]
+        return self._edited.former.channels if (np.abs(kinds - Interpolation.BEZIER) > 0).any() else None
+
+    def _memory(self, spans: list[Span]) -> Memory | None:
+        conversion, former = self._conversion, self._former
         if conversion and former and (former.channels.form == self._form or not conversion.is_sparse):
             spans = [span for span in spans if span.recipe.tool != CONVERTED]
         if not spans:
             return None
         has_twin = any(span.recipe.tool == CONVERTED for span in spans)
-        fresh = [replace(span, stale=False) for span in spans]
+        fresh = [replace(span, stale=False) if span.stale else span for span in spans]
         return Memory(self._poses.times, fresh, former if has_twin else None, self._pinned(spans))
 
     def _pinned(self, spans: list[Span]) -> Floats:
-        poses, old = self._poses, self._recalled.memory
-        was, following = old.poses[poses.origin], [span for span in spans if span.recipe.tool not in FROM_POSES]
-        is_inner = np.isin(poses.times, [span.first for span in following if span.window[0]])
-        is_slid = is_inner & (poses.times != was) & np.isin(was[[0, -1]], poses.times).all()
-        by_hand = poses.reposed | np.isin(was, old.pinned) | is_slid
+        """The poses that a tool has to bend its motion through. A key that came with one for the location is none."""
+        if not (following := [span for span in spans if span.recipe.tool not in (*FROM_POSES, KEPT)]):
+            return np.empty(0)
+        poses, old, travel_edited = self._poses, self._edited.memory, self._edited.travel_edited
+        by_hand = poses.reposed & ~(poses.on_motion & travel_edited)
+        by_hand |= (poses.origin != ADDED) & np.isin(old.poses[poses.origin], old.pinned)
+        if not travel_edited:
+            is_inner = np.isin(poses.times, [span.first for span in following if span.window[0]])
+            was = old.poses[poses.origin]
+            by_hand |= is_inner & (poses.times != was) & (was[[0, -1]] == poses.times[[0, -1]]).all()
         return np.asarray(poses.times[by_hand & np.isin(poses.times, [(span.first, span.last) for span in following])])
 
 
-def _keeping_lengths(recalled: Recalled) -> Form:
-    sizes = lengths(recalled.poses.values)
-    if isinstance(recalled.form, QuaternionForm) and (np.abs(sizes - 1) > UNIT).any() and sizes.min() > _SHORTEST:
-        return LengthenedQuaternionForm(tuple(recalled.poses.times), tuple(sizes))
-    return recalled.form
+def _goes_on(channels: Channels) -> bool:
+    return any(curve.live_modifiers or curve.extrapolates for curve in channels.keyed)
+
+
+def _keeping_lengths(edited: EditedKeys) -> Form:
+    sizes = lengths(edited.poses.values)
+    if isinstance(edited.form, QuaternionForm) and (np.abs(sizes - 1) > UNIT).any() and sizes.min() > _SHORTEST:
+        return LengthenedQuaternionForm(tuple(edited.poses.times), tuple(sizes))
+    return edited.form

@@ -10,9 +10,9 @@ from ..curves.arrays import Floats
 from ..curves.channels import Channels, distinct, with_times
 from ..curves.keys import SNAP, Curve, Interpolation, KeyType
 from ..rekey.refit import Manner
-from .edited_poses import has_times
-from .lookup import Recalled
-from .memory import BLEND, CONVERTED, KEPT, TURN, Former, Memory, Span
+from .columns import has_times
+from .lookup import EditedKeys
+from .memory import AS_IT_IS, BLEND, CONVERTED, TURN, Former, Memory, Span
 from .recipes import Recipe
 
 _DENSE = 1.5
@@ -21,7 +21,6 @@ _FEW, _HAND_MADE, _MOST = 8, 100, 1000
 """So many poses are an artist's in any case; if they are Bézier keys; and if they are not dense."""
 _NEIGHBORS = 2
 """In dense keys, so many poses either side of the spans are remembered, to tell by them how the spans have moved."""
-_AS_IT_IS = Recipe(KEPT, {})
 
 
 def is_sparse(times: Floats, keys: Channels) -> bool:
@@ -43,7 +42,7 @@ def of_conversion(mode: str, old: Channels, manner: Manner) -> Memory | None:
 
 
 def of_range(
-    old: Recalled | None,
+    old: EditedKeys | None,
     curves: Sequence[Curve],
     posed: Floats,
     recipes: Sequence[Recipe],
@@ -56,7 +55,7 @@ def of_range(
     spans = [
         Span(*ends, recipes[number], manner)
         if len(recipes) > 1
-        else Span(*ends, (*recipes, _AS_IT_IS)[0], manner, window)
+        else Span(*ends, (*recipes, AS_IT_IS)[0], manner, window)
         for number, (ends, window) in enumerate(zip(pairwise(posed.tolist()), windows, strict=True))
     ]
     poses = posed
@@ -66,7 +65,11 @@ def of_range(
         return Memory(poses, spans, written=curves)
     if old is None:
         return Memory(poses, spans)
-    spans += [piece for span in old.spans for piece in _left_over(span, first, last, rejoins)]
+    is_turn = any("follow_parent" in recipe.settings for recipe in recipes)
+    for span in old.spans:
+        # A turn that starts within an endless one takes over. Made again, that would loop over it.
+        is_over = is_turn and span.recipe.settings.get("loop") and span.first < last
+        spans += _left_over(replace(span, recipe=AS_IT_IS) if is_over else span, first, last, rejoins)
     poses = with_times(poses, old.poses.times[(old.poses.times < first) | (old.poses.times > last)])
     has_twin = any(span.recipe.tool == CONVERTED for span in spans)
     pinned = old.memory.pinned[has_times(poses, old.memory.pinned)]
@@ -80,12 +83,12 @@ def of_rewrite(old: Channels, curves: Sequence[Curve], manner: Manner) -> Memory
     # There may be more than before, as a location that swings has the rotation's poses too.
     if len(times := _posed_times(curves)) < 2 or not is_sparse(times, old):
         return None
-    return Memory(times, [Span(first, last, _AS_IT_IS, manner) for first, last in pairwise(times.tolist())])
+    return Memory(times, [Span(first, last, AS_IT_IS, manner) for first, last in pairwise(times.tolist())])
 
 
-def carried_on(old: Recalled) -> Memory | None:
+def carried_on(old: EditedKeys) -> Memory | None:
     """After another tool has given the poses other values, arcs can still be made from them. The rest is kept."""
-    spans = [span if span.recipe.tool in (TURN, BLEND) else replace(span, recipe=_AS_IT_IS) for span in old.spans]
+    spans = [span if span.recipe.tool in (TURN, BLEND) else replace(span, recipe=AS_IT_IS) for span in old.spans]
     return Memory(old.poses.times, [replace(span, stale=False) for span in spans]) if spans else None
 
 
@@ -119,17 +122,16 @@ def _left_over(span: Span, first: float, last: float, rejoins: float) -> Iterato
     if rest.first >= rejoins - 2 * SNAP:
         yield rest
     elif span.recipe.tool not in (TURN, BLEND):
-        yield replace(rest, recipe=_AS_IT_IS)
+        yield replace(rest, recipe=AS_IT_IS)
     elif rest.first == span.first:
         yield replace(rest, stale=True)
     else:  # it starts from a pose that was not on its way, so the shortest screw is all that is left of it
-        settings = {**span.recipe.settings, "angle": 0.0, "turns": 0}
-        yield replace(rest, recipe=replace(span.recipe, settings=settings), window=(0.0, 1.0), stale=True)
+        yield replace(rest, recipe=span.recipe.amended(angle=0.0, turns=0), window=(0.0, 1.0), stale=True)
 
 
 def _part_of(span: Span, first: float, last: float) -> Span:
     if abs(first - span.first) + abs(last - span.last) <= 2 * SNAP:
         return span
     start, end = np.interp([first, last], [span.first, span.last], span.window).tolist()
-    recipe = span.recipe if span.recipe.tool in (TURN, BLEND) else _AS_IT_IS
+    recipe = span.recipe if span.recipe.tool in (TURN, BLEND) else AS_IT_IS
     return replace(span, first=first, last=last, recipe=recipe, window=(start, end))

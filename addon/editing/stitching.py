@@ -12,7 +12,7 @@ from ..curves.keys import SNAP, Curve, Handle, Interpolation, keyed
 from ..rekey import exact
 from ..rekey.cutting import head, tail
 from ..rekey.splice import Splice
-from .edited_poses import key_at
+from .columns import key_at
 
 _FREE = {"left_type": Handle.FREE, "right_type": Handle.FREE}
 

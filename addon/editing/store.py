@@ -1,134 +1,224 @@
-"""Memories in an action's custom properties, which go wherever it goes. docs/editing.md describes the format."""
+"""Memories in an action's custom properties, which go wherever it goes."""
 
+import re
 from collections.abc import Iterator
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 from hashlib import blake2b
 from typing import Any
 
-import numpy as np
+import bpy
 from bpy.types import Action
 
-from ..curves.forms import Form
+from ..curves.forms import Form, VectorForm
 from ..errors import Obstacle
 from ..messages import Message
+from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import SLOTTED, Clip
 from ..scene.writing.transaction import Transaction
-from .format import decoded, encoded
+from .format import Stored, decoded, encoded
 from .memory import Memory
+from .references import reference_to, remove_marks
 
-_KEY = "_rotation_tools_spans"
-_VERSION = 1
+MEMORY_KEY = "_rotation_tools_spans"
+_VERSION = 2
+_MARKS = re.compile(r'"([0-9a-f]{12})"')
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Where the memory of one property is kept."""
+
+    action: Action
+    name: str
+
+    @property
+    def content(self) -> Stored:
+        """Its custom properties; none if it is no group of such."""
+        content = _tracks(self.action).get(self.name)
+        return content if hasattr(content, "to_dict") else {}
+
+    @property
+    def digest(self) -> int:
+        """A number that changes with the memory."""
+        return hash(str(self.content.get("check") or self.content.get("about")))
+
+    def memory(self, form: Form) -> Memory:
+        """A damaged one is an obstacle."""
+        return decoded(self.content, form)
+
+    def memory_if_whole(self, form: Form) -> Memory | None:
+        """None for a damaged one."""
+        try:
+            return self.memory(form)
+        except Obstacle:
+            return None
+
+
+class Entries:
+    """Finds the entries for properties. Good until the next write."""
+
+    def __init__(self, index: ActionIndex) -> None:
+        self._index = index
+        self._strays: dict[Clip, list[tuple[str, Entry]]] = {}
+
+    def own(self, clip: Clip, path: str) -> Entry | None:
+        """The one under a data path. A memory that cannot be read at all is an obstacle."""
+        if remembers(clip.action) and not _is_readable(clip.action):
+            raise Obstacle(
+                Message(
+                    "The memory in '{}' is damaged, or from a newer Rotation Tools. Update the add-on, or use Stop "
+                    "Following Poses (Forget).",
+                    clip.name,
+                ),
+                code="UNREADABLE",
+            )
+        name = _name(clip, path)
+        return Entry(clip.action, name) if name in _tracks(clip.action) else None
+
+    def candidates(self, clip: Clip, path: str) -> Iterator[Entry]:
+        """The property's own; then others that may be, as bones are renamed and slots move to other actions."""
+        if own := self.own(clip, path):
+            yield own
+        others = _listed(clip.action) if own else [*self.strays(clip), *self._left_behind.get(path, ())]
+        kind = path.rpartition(".")[2]
+        yield from dict.fromkeys(entry for was, entry in others if was.rpartition(".")[2] == kind and entry != own)
+
+    def strays(self, clip: Clip) -> list[tuple[str, Entry]]:
+        """The entries of a clip's action whose slot or data path is gone, each with that path."""
+        if clip not in self._strays:
+            slots, own, paths = _slots(clip.action), str(_slot(clip)), self._index.paths(clip)
+            self._strays[clip] = [
+                (path, entry)
+                for path, entry in _listed(clip.action)
+                if (slot := _slot_of(entry)) not in slots or (slot == own and path not in paths)
+            ]
+        return self._strays[clip]
+
+    def may_have(self, clip: Clip, path: str) -> bool:
+        """Whether anything is or may be remembered of a property. It reads no keys."""
+        if remembers(clip.action) and (not _is_readable(clip.action) or self.own(clip, path) or self.strays(clip)):
+            return True
+        return path in self._left_behind
+
+    @property
+    def are_left_behind(self) -> bool:
+        """Whether any action has entries for a slot that it has lost."""
+        return bool(self._left_behind)
+
+    @cached_property
+    def _left_behind(self) -> dict[str, list[tuple[str, Entry]]]:
+        """Merge Animation moves a slot to another action, without the custom properties."""
+        found: dict[str, list[tuple[str, Entry]]] = {}
+        for action in filter(remembers, bpy.data.actions if SLOTTED else ()):
+            slots = _slots(action)
+            for name, content in _tracks(action).items() if not action.library else ():
+                if hasattr(content, "to_dict") and str(content.get("slot")) not in slots:
+                    found.setdefault(path := str(content.get("path")), []).append((path, Entry(action, name)))
+        return found
 
 
 def remembers(action: Action) -> bool:
     """Whether an action has any memory."""
-    return action.get(_KEY) is not None
-
-
-def digests(clip: Clip) -> dict[str | None, int]:
-    """By data path, a number that changes with the memory. None stands for any that cannot be placed or read."""
-    if (root := clip.action.get(_KEY)) is None or not _is_readable(root):
-        return {} if root is None else {None: 0}
-    action: Any = clip.action
-    own, slots = _slot(clip), {slot.handle for slot in action.slots} if SLOTTED else {0}
-    entries = (each for each in root["tracks"].values() if hasattr(each, "to_dict"))
-    return {
-        str(each.get("path")) if each.get("slot") == own else None: hash(str(each.get("about")))
-        for each in entries
-        if each.get("slot") == own or each.get("slot") not in slots
-    }
-
-
-class ClipMemory:
-    """The memories of one clip. Good until the next write."""
-
-    def __init__(self, clip: Clip) -> None:
-        self._clip = clip
-
-    def candidates(self, path: str, form: Form) -> Iterator[tuple[Memory, bool]]:
-        """The memory under a data path; then, as names change, others that may be this property's.
-
-        Each comes with whether it is stored under this very path.
-        """
-        entries = _entries(self._clip.action)
-        if own := entries.get(_name(self._clip, path)):
-            yield decoded(own, form), True
-        for entry in entries.values() if own else self.strays:
-            if entry["path"].rpartition(".")[2] == path.rpartition(".")[2] and entry.name != _name(self._clip, path):
-                yield decoded(entry, form), False
-
-    def has(self, path: str) -> bool:
-        """Whether anything is remembered under a data path."""
-        return _name(self._clip, path) in _entries(self._clip.action)
-
-    def holds_any(self, paths: list[str]) -> bool:
-        """Whether anything is, or may be, remembered of these properties."""
-        return not _is_readable(self._clip.action[_KEY]) or any(map(self.has, paths)) or bool(self.strays)
-
-    @cached_property
-    def strays(self) -> list[Any]:
-        """The entries whose slot or data path is gone."""
-        action: Any = self._clip.action
-        slots, paths = {slot.handle for slot in action.slots} if SLOTTED else {0}, self._clip.by_path()
-        own = _slot(self._clip)
-        entries = _entries(action).values()
-        return [
-            each for each in entries if each["slot"] not in slots or (each["slot"] == own and each["path"] not in paths)
-        ]
+    return MEMORY_KEY in action
 
 
 def store(clip: Clip, path: str, memory: Memory | None, transaction: Transaction) -> None:
     """Replace the memory of a property. None forgets it, and the last to go removes every trace."""
-    action, name = clip.action, _name(clip, path)
-    root: Any = action.get(_KEY)
-    if root is not None and not _is_readable(root):
+    if remembers(clip.action) and not _is_readable(clip.action):
         return
-    old = root["tracks"].get(name) if root else None
-    if old is not None or memory is not None:
-        kept = old and {**old.to_dict(), "keys": np.array(old["keys"], np.float32)}
-        transaction.on_undo(lambda: _assign(action, name, kept))
-        _assign(action, name, memory and {"slot": _slot(clip), "path": path, **encoded(memory)})
+    if memory:
+        _migrate(clip.action, transaction)
+    content = memory and encoded(memory, partial(reference_to, transaction=transaction))
+    _put(Entry(clip.action, _name(clip, path)), content and {"slot": _slot(clip), "path": path, **content}, transaction)
 
 
-def forget_strays(clip: Clip, transaction: Transaction) -> None:
-    """Drop what no property of a clip lays claim to by name, and any memory that cannot be read."""
+def drop(entry: Entry, transaction: Transaction) -> None:
+    """Remove an entry, whoever's it is."""
+    _put(entry, None, transaction)
+
+
+def forget(clip: Clip, paths: list[str], transaction: Transaction) -> None:
+    """Drop the memory of some properties, what no property of the clip lays claim to, and any that cannot be read."""
     action = clip.action
-    if root := action.get(_KEY):
-        whole = root.to_dict() if hasattr(root, "to_dict") else root
-        transaction.on_undo(lambda: action.__setitem__(_KEY, whole))
-        if not _is_readable(root):
-            del action[_KEY]
-        for name in [entry.name for entry in ClipMemory(clip).strays]:
-            _assign(action, name, None)
+    if remembers(action) and not _is_readable(action):
+        _keep_for_undo(action, transaction)
+        del action[MEMORY_KEY]
+    strays = [entry for _, entry in Entries(ActionIndex()).strays(clip)]
+    for entry in [*strays, *(Entry(action, _name(clip, path)) for path in paths)]:
+        drop(entry, transaction)
 
 
-def _is_readable(root: Any) -> bool:
-    return hasattr(root, "to_dict") and root.get("version") == _VERSION and hasattr(root.get("tracks"), "to_dict")
+def remove_idle_marks(transaction: Transaction) -> None:
+    """Take the marks off all objects and bones that no memory follows."""
+    texts = (str(entry.content.get("about")) for action in bpy.data.actions for _, entry in _listed(action))
+    remove_marks({mark for text in texts for mark in _MARKS.findall(text)}, transaction)
 
 
-def _entries(action: Action) -> Any:
-    if (root := action.get(_KEY)) is None:
-        return {}
-    if not _is_readable(root):
-        raise Obstacle(
-            Message(
-                "The memory in '{}' is damaged, or from a newer Rotation Tools. Update the add-on, or use Forget.",
-                action.name,
-            ),
-            code="UNREADABLE",
-        )
-    return root["tracks"]
+def _migrate(action: Action, transaction: Transaction) -> None:
+    """Bring all of an action's entries from format 1 to the present one. A damaged one stays damaged."""
+    if not remembers(action) or action[MEMORY_KEY]["version"] == _VERSION:
+        return
+    _keep_for_undo(action, transaction)
+    tracks = {}
+    for path, entry in _listed(action):
+        memory = entry.memory_if_whole(VectorForm())  # the form is not stored
+        content = encoded(memory, partial(reference_to, transaction=transaction)) if memory else {"keys": b""}
+        slot = entry.content.get("slot")
+        tracks[entry.name] = {"slot": slot if isinstance(slot, int) else 0, "path": path, **content}
+    action[MEMORY_KEY] = {"version": _VERSION, "tracks": tracks}
 
 
-def _assign(action: Any, name: str, entry: Any) -> None:
-    if _KEY not in action:
-        action[_KEY] = {"version": _VERSION, "tracks": {}}
-    tracks = action[_KEY]["tracks"]
-    tracks.pop(name, None)
-    if entry:
-        tracks[name] = entry
-    elif not tracks:
-        del action[_KEY]
+def _keep_for_undo(action: Action, transaction: Transaction) -> None:
+    whole = _plain(action[MEMORY_KEY])
+    transaction.on_undo(lambda: action.__setitem__(MEMORY_KEY, whole), action)
+
+
+def _put(entry: Entry, content: Stored | None, transaction: Transaction) -> None:
+    def assign(value: object) -> None:
+        if not remembers(action):
+            action[MEMORY_KEY] = {"version": version, "tracks": {}}
+        tracks = _tracks(action)
+        tracks.pop(entry.name, None)
+        if value is not None:
+            tracks[entry.name] = value
+        elif not tracks:
+            del action[MEMORY_KEY]
+
+    action, old = entry.action, _plain(_tracks(entry.action).get(entry.name))
+    if old is not None or content is not None:
+        version = action[MEMORY_KEY]["version"] if remembers(action) else _VERSION
+        transaction.on_undo(lambda: assign(old), action)
+        assign(content)
+
+
+def _plain(value: Any) -> Any:
+    """A copy that outlasts the property."""
+    if hasattr(value, "to_dict"):
+        return value.to_dict()
+    return value.to_list() if hasattr(value, "to_list") else value
+
+
+def _is_readable(action: Action) -> bool:
+    root = action.get(MEMORY_KEY)
+    return hasattr(root, "to_dict") and root.get("version") in (1, _VERSION) and hasattr(root.get("tracks"), "to_dict")
+
+
+def _tracks(action: Action) -> Any:
+    return action[MEMORY_KEY]["tracks"] if _is_readable(action) else {}
+
+
+def _listed(action: Action) -> list[tuple[str, Entry]]:
+    tracks = _tracks(action).items()
+    return [(str(each.get("path")) if hasattr(each, "to_dict") else "", Entry(action, name)) for name, each in tracks]
+
+
+def _slots(action: Any) -> set[str]:
+    return {str(slot.handle) for slot in action.slots} if SLOTTED else {"0"}
+
+
+def _slot_of(entry: Entry) -> str:
+    return str(entry.content.get("slot"))
 
 
 def _slot(clip: Clip) -> int:

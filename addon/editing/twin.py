@@ -1,140 +1,213 @@
 """The twin of converted keys is the keys as they were. It gets every edit that the converted poses have had."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..curves import activity, cycles
 from ..curves.arrays import Bools, Floats, Ints, as_stored
 from ..curves.channels import Channels
-from ..curves.forms import Form, whole_turns
-from ..curves.keys import Curve, Modifier
+from ..curves.forms import whole_turns
+from ..curves.keys import Curve, Interpolation, Modifier
 from ..scene.clips.scratch import Scratch
-from .edited_poses import ADDED, EditedPoses, has_times, key_at
+from .columns import LEFT, RIGHT, Columns, has_times, places
 from .memory import CONVERTED, Memory
+from .poses import ADDED, Recognized
+from .styles import Styles
+
+Beyond = tuple[tuple[Modifier, ...], bool]
+"""How curves go on past their keys: their Cycles and the like, and whether they extrapolate."""
 
 _MERGED = 0.01
 """In frames: Blender makes one of two keys that are nearer."""
+_UNSEEN = 0.002
+"""The share of the tolerance by which a handle may move before its segment counts as changed."""
 
 
-def agrees(memory: Memory, form: Form) -> bool:
-    """Whether the written poses still mean what the twin's do. They do not once the Euler order is switched by hand."""
-    ends = [
-        end
-        for span in memory.spans
-        if span.recipe.tool == CONVERTED and not span.stale
-        for end in (span.first, span.last)
-    ]
-    return not ends or bool(_agreeing(memory, form)[has_times(np.unique(ends), memory.poses)].all())
+@dataclass(frozen=True, eq=False)
+class Twin:
+    """The twin as it was remembered, beside the present keys."""
+
+    channels: Channels
+    memory: Memory
+    keys: Recognized
+
+    @property
+    def fits(self) -> bool:
+        """Whether the written poses still mean what the twin's do. Not once the Euler order is switched by hand."""
+        spans = (span for span in self.memory.spans if span.recipe.tool == CONVERTED and not span.stale)
+        ends = np.array([end for span in spans for end in (span.first, span.last)])
+        return bool(self._agreeing[places(self.memory.poses, ends)].all())
+
+    def edited(self, styles: Styles, needed: Ints, beyond: Beyond | None, scratch: Scratch, smoothing: str) -> Channels:
+        """Move, copy, delete and restyle its keys as the poses were. Then key the `needed` poses that are new to it."""
+        curves = []
+        for curve in self.channels.curves:
+            moved = curve and self._moved(curve, styles)
+            moved = moved and self._restyled(_going_on(moved, beyond) if beyond else moved, styles)
+            curves.append(moved and scratch.keyed(moved, {}, smoothing, was=curve))
+        twin, poses = replace(self.channels, curves=tuple(curves)), self.keys.poses
+        is_known = self._agreeing[poses.origin] & ~poses.reposed & has_times(twin.keyed_times, poses.times)
+        if not len(new := needed[~is_known[needed]]):
+            return twin
+        curves = []
+        for curve, values, rest in zip(twin.curves, self._spelled(twin, new).T, twin.rest, strict=True):
+            # The first key of a channel would set it in every pose, so the others are keyed as they are.
+            keys = {} if curve else dict.fromkeys(poses.times[needed].tolist(), float(rest))
+            keys |= zip(poses.times[new].tolist(), values.tolist(), strict=True)
+            keyed = scratch.keyed(curve, keys, smoothing, was=curve)
+            curves.append(keyed and self._restyled(keyed, styles))
+        return replace(twin, curves=tuple(curves))
+
+    def plays_on(self, edited: Channels) -> Bools:
+        """For each interval, whether the edit has left the twin's way between its two poses as it was."""
+        old, new, poses = self._columns, Columns(edited.curves), self.keys.poses
+        was, now = old.at(self.memory.poses[poses.origin]), new.at(poses.times)
+        is_keyed = np.array([curve is not None for curve in edited.curves])
+        same = (poses.origin != ADDED) & (was >= 0) & (now >= 0)
+        same &= (old.values[was] == new.values[now])[:, is_keyed].all(axis=1)
+        handles = new.handles[now]
+        slopes = np.abs(handles[..., 1] / np.where(handles[..., 0] == 0, 1, handles[..., 0]))
+        shift = np.abs(handles - old.handles[was])
+        moved = (shift[..., 1] + slopes * shift[..., 0] > _UNSEEN * self._tolerance).any(axis=1)
+        is_curved = (new.interpolation[now] == Interpolation.BEZIER).any(axis=1)[:-1]
+        restyled = (np.abs(new.style[now] - old.style[was]) > 0).any(axis=(1, 2))[:-1]
+        is_next = (np.diff(was) == 1) & (np.diff(now) == 1) & same[:-1] & same[1:]
+        return np.asarray(is_next & ~restyled & ~(is_curved & (moved[:-1, RIGHT] | moved[1:, LEFT])))
+
+    def _moved(self, curve: Curve, styles: Styles) -> Curve | None:
+        """A key for each pose that had one, at that pose's time."""
+        poses, key_of = self.keys.poses, np.append(places(curve.times, self.memory.poses), -1)
+        posed = np.flatnonzero(key_of[poses.origin] >= 0)
+        keys, times, factors = key_of[poses.origin[posed]], poses.times[posed], styles.factor[poses.column[posed]]
+        values = curve.values[keys]
+        for pose, members in poses.averaged.items():
+            values[posed == pose] = np.mean([curve.values[key] for key in key_of[members] if key >= 0] or [0])
+        if len(others := np.flatnonzero(~has_times(self.memory.poses, curve.times))):
+            keys, values = np.append(keys, others), np.append(values, curve.values[others])
+            times, factors = np.append(times, self._carried(curve.times[others])), np.append(factors, [1] * len(others))
+        order = times.argsort(kind="stable")
+        has_moved = times[order] != curve.times[keys[order]]
+        order = order[(np.diff(times[order], append=np.inf) > _MERGED) | ~(has_moved | np.roll(has_moved, -1))]
+        return _placed(curve.take(keys[order]), times[order], values[order], factors[order]) if len(order) else None
+
+    def _carried(self, times: Floats) -> Floats:
+        """Keys that are no poses, such as those under a later bake, go with the poses around them."""
+        poses = self.keys.poses
+        known = np.flatnonzero((poses.origin != ADDED) & ~poses.is_copy)
+        known = known[poses.origin[known].argsort()]
+        old = self.memory.poses[poses.origin[known]]
+        return np.asarray(times + np.interp(times, old, poses.times[known] - old))
+
+    def _restyled(self, curve: Curve, styles: Styles) -> Curve:
+        """With the interpolation and the types of handle that the poses were given."""
+        new, columns = self.keys.new, self.keys.poses.column
+        for column in columns[styles.interpolated[columns] | styles.retyped[columns]].tolist():
+            if (key := int(places(curve.times, new.times[[column]])[0])) < 0:
+                continue
+            channel = self.keys.restyled_channel(column)
+            if styles.interpolated[column]:
+                kind, ease, *dynamics = new.style[column, channel]
+                curve = curve.with_key(key, interpolation=kind, ease=ease, dynamics=dynamics)
+            if styles.retyped[column]:
+                left, right = new.handle_types[column, channel]
+                curve = curve.with_key(key, left_type=left, right_type=right)
+        return curve
+
+    def _spelled(self, twin: Channels, new: Ints) -> Floats:
+        """The numbers with which the artist would have keyed some poses on the twin."""
+        poses, form = self.keys.poses, self.keys.now.form
+        is_plain = all(not curve.live_modifiers or cycles.only_cycles(curve) for curve in twin.keyed)
+        played = (twin if is_plain else twin.without_modifiers()).values(poses.times[new])
+        near = played + [spun(self.keys, pose) for pose in new] if type(twin.form) is type(form) else played
+        wanted = form.poses(poses.values[new])
+        values = twin.form.nearest(wanted, near)
+        is_played = form.distance(twin.form.poses(played), wanted) < 2 * self._tolerance
+        for row, pose in enumerate(new):
+            if is_played[row] and poses.on_motion[pose]:
+                values[row] = played[row]
+            elif not is_played[row] and (pasted := self._pasted(poses.values[pose], near[row])) is not None:
+                values[row] = pasted
+        return values
+
+    def _pasted(self, values: Floats, near: Floats) -> Floats | None:
+        """For a pose that has the very numbers of a remembered one, the twin's numbers for that."""
+        is_same = (as_stored(self._written) == as_stored(values)).all(axis=1)
+        choices = self._posed[is_same & self._agreeing & has_times(self.channels.keyed_times, self.memory.poses)]
+        return choices[np.abs(choices - near).sum(axis=1).argmin()] if len(choices) else None
+
+    @cached_property
+    def _columns(self) -> Columns:
+        return Columns(self.channels.curves)
+
+    @cached_property
+    def _tolerance(self) -> float:
+        return max(span.manner.tolerance for span in self.memory.spans)
+
+    @cached_property
+    def _written(self) -> Floats:
+        """The written values at each remembered pose."""
+        written = replace(self.keys.now, curves=tuple(self.memory.written))
+        return _values_at(written, self.keys.old, self.memory.poses)
+
+    @cached_property
+    def _posed(self) -> Floats:
+        """The twin's own."""
+        return _values_at(self.channels, self._columns, self.memory.poses)
+
+    @cached_property
+    def _agreeing(self) -> Bools:
+        """For each remembered pose, whether the twin has it. A later tool may have keyed another there."""
+        twin, form = self.channels, self.keys.now.form
+        if any(curve.live_modifiers and not cycles.only_cycles(curve) for curve in twin.keyed):
+            return np.ones(len(self.memory.poses), bool)  # noise or steps are in the written keys, and not in these
+        written = form.poses(self._written)
+        apart = form.distance(written, twin.form.poses(self._posed))
+        if any(curve.modifiers for curve in twin.keyed):  # a channel with a shorter cycle repeats at some poses
+            apart = np.minimum(apart, form.distance(written, twin.poses(self.memory.poses)))
+        return np.asarray(apart < 2 * self._tolerance + 1e-4)
 
 
-def edited_twin(
-    memory: Memory,
-    twin: Channels,
-    now: Channels,
-    poses: EditedPoses,
-    needed: Ints,
-    timing: tuple[tuple[Modifier, ...], bool] | None,
-    scratch: Scratch,
-    smoothing: str,
-) -> Channels:
-    """Slide and delete the twin's keys as the poses were, then key those of the `needed` poses that are new to it."""
-    slid = []
-    for curve in twin.curves:
-        moved = curve and _slid(curve, memory, now, poses)
-        if moved and timing:
-            on_top = tuple(each for each in moved.modifiers if each.type not in activity.TIME_MODIFIERS)
-            moved = replace(moved, modifiers=timing[0] + on_top, extrapolates=timing[1])
-        slid.append(scratch.keyed(moved, {}, smoothing) if moved else None)
-    original, twin = twin, replace(twin, curves=tuple(slid))
-    is_known = _agreeing(memory, now.form)[poses.origin] & ~poses.reposed & has_times(twin.keyed_times, poses.times)
-    if not len(new := needed[~is_known[needed]]):
-        return twin
-    times, near = poses.times[new], twin.without_modifiers().values(poses.times[new])
-    if type(twin.form) is type(now.form):
-        near += [spun(memory, now.form, poses, pose) for pose in new]
-    values = twin.form.nearest(now.form.poses(poses.values[new]), near)
-    for row, pose in enumerate(new):
-        copied = _copied(memory, original, now.form, poses.values[pose], near[row])
-        values[row] = values[row] if copied is None else copied
-    curves = []
-    for curve, column, rest in zip(twin.curves, values.T, twin.rest, strict=True):
-        # The first key of a channel would set it in every pose, so the others are keyed as they are.
-        keys = {} if curve else dict.fromkeys(poses.times[needed].tolist(), float(rest))
-        curves.append(
-            scratch.keyed(curve, {**keys, **dict(zip(times.tolist(), column.tolist(), strict=True))}, smoothing)
-        )
-    return replace(twin, curves=tuple(curves))
-
-
-def spun(memory: Memory, form: Form, poses: EditedPoses, pose: int) -> Floats:
+def spun(keys: Recognized, pose: int) -> Floats:
     """The whole turns that were typed into a pose. Angles that come from a matrix stay within a half turn."""
+    poses, form = keys.poses, keys.now.form
     values, turns = poses.values[pose], np.zeros(len(form.identity))
     if poses.origin[pose] != ADDED and poses.reposed[pose] and (angles := list(form.angles)):
-        was = _written(memory, form).values(memory.poses[poses.origin[[pose]]])[0]
-        turns[angles] = (whole_turns(values - was) * (np.abs(values) > np.pi + 1e-4))[angles]
+        was = keys.old.values[keys.written_poses[poses.origin[pose]]]
+        turns[angles] = (whole_turns(np.nan_to_num(values - was)) * (np.abs(values) > np.pi + 1e-4))[angles]
     return turns
 
 
-def _copied(memory: Memory, twin: Channels, form: Form, values: Floats, near: Floats) -> Floats | None:
-    """For a copy of a remembered pose, the twin's numbers for that. A key on the motion as it plays is no copy."""
-    is_same = (as_stored(_written(memory, form).values(memory.poses)) == as_stored(values)).all(axis=1)
-    times = memory.poses[is_same & _agreeing(memory, form) & has_times(twin.keyed_times, memory.poses)]
-    tolerance = 2 * max(span.manner.tolerance for span in memory.spans)
-    if not len(times) or form.distance(twin.form.poses(near), form.poses(values)) < tolerance:
-        return None
-    choices = twin.without_modifiers().values(times)
-    return np.asarray(choices[np.abs(choices - near).sum(axis=1).argmin()])
+def beyond_keys(curves: list[Curve]) -> Beyond:
+    """See `Beyond`."""
+    own = (tuple(each for each in curve.modifiers if each.type in activity.TIME_MODIFIERS) for curve in curves)
+    return next(filter(None, own), ()), any(curve.extrapolates for curve in curves)
 
 
-def _written(memory: Memory, form: Form) -> Channels:
-    return Channels(form, tuple(memory.written), np.array(form.identity)).without_modifiers()
+def _going_on(curve: Curve, beyond: Beyond) -> Curve:
+    on_top = tuple(each for each in curve.modifiers if each.type not in activity.TIME_MODIFIERS)
+    return replace(curve, modifiers=beyond[0] + on_top, extrapolates=beyond[1])
 
 
-def _agreeing(memory: Memory, form: Form) -> Bools:
-    twin = memory.former.channels if memory.former else None
-    if twin is None or any(curve.live_modifiers and not cycles.only_cycles(curve) for curve in twin.keyed):
-        return np.ones(len(memory.poses), bool)  # noise or steps are in the written keys, and not in the twin's
-    # A channel with a shorter cycle than the others is repeating at some of the poses.
-    written = _written(memory, form).poses(memory.poses)
-    apart = np.minimum(*(form.distance(written, each.poses(memory.poses)) for each in (twin, twin.without_modifiers())))
-    return np.asarray(apart < 2 * max(span.manner.tolerance for span in memory.spans) + 1e-4)
-
-
-def _slid(curve: Curve, memory: Memory, now: Channels, poses: EditedPoses) -> Curve | None:
-    known = np.flatnonzero(poses.origin != ADDED)
-    known = known[poses.origin[known].argsort()]
-    old, new = memory.poses[poses.origin[known]], poses.times[known]
-    curve = curve.take(has_times(old, curve.times) | ~has_times(memory.poses, curve.times))
-    # Keys that are no poses, such as those under a later bake, go with the poses around them.
-    times, stretch = curve.times + np.interp(curve.times, old, new - old), np.ones(len(curve))
-    for was, time in zip(old, new, strict=True):
-        if (key := key_at(curve, was)) is not None:
-            times[key] = time
-            curve, stretch[key] = _restyled(curve, key, memory, now, was, time)
-    left, right = (
-        np.column_stack([times + (each[:, 0] - curve.times) * stretch, each[:, 1]])
-        for each in (curve.left, curve.right)
-    )
-    order = times.argsort(kind="stable")
-    return (
-        replace(curve, times=times, left=left, right=right).take(order[np.diff(times[order], append=np.inf) > _MERGED])
-        or None
+def _placed(curve: Curve, times: Floats, values: Floats, factors: Floats) -> Curve:
+    """The keys elsewhere, with their handles scaled in time. A negative factor mirrors them."""
+    old, new = np.column_stack([curve.times, curve.values]), np.column_stack([times, values])
+    scale, back = np.column_stack([factors, np.ones(len(factors))]), factors < 0
+    left, right = (new + (handles - old) * scale for handles in (curve.left, curve.right))
+    return replace(
+        curve,
+        times=times,
+        values=values,
+        left=np.where(back[:, None], right, left),
+        right=np.where(back[:, None], left, right),
+        left_type=np.where(back, curve.right_type, curve.left_type),
+        right_type=np.where(back, curve.left_type, curve.right_type),
     )
 
 
-def _restyled(curve: Curve, key: int, memory: Memory, now: Channels, was: float, time: float) -> tuple[Curve, float]:
-    """The twin with any interpolation that a pose was given, and the factor by which the pose was scaled in time."""
-    stretch = 1.0
-    for old, new in zip(memory.written, now.curves, strict=True):
-        if old and new and (before := key_at(old, was)) is not None and (after := key_at(new, time)) is not None:
-            if (old.interpolation[before], old.ease[before]) != (new.interpolation[after], new.ease[after]):
-                curve = curve.with_key(
-                    key, interpolation=new.interpolation[after], ease=new.ease[after], dynamics=new.dynamics[after]
-                )
-            reach = np.array([old.left[before, 0], old.right[before, 0]]) - was
-            if reach.all():
-                factors = (np.array([new.left[after, 0], new.right[after, 0]]) - time) / reach
-                if np.ptp(factors) < 0.01 and abs(factors[0] - 1) > 0.01:
-                    stretch = float(factors[np.abs(reach).argmax()])
-    return curve, stretch
+def _values_at(channels: Channels, columns: Columns, times: Floats) -> Floats:
+    """What the bare keys play. Mostly all channels have a key there, which is quicker to look up."""
+    at = columns.at(times)
+    values = columns.values[at]
+    return channels.without_modifiers().values(times) if (at < 0).any() or np.isnan(values).any() else values

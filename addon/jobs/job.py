@@ -10,7 +10,6 @@ from typing import Any, Self, TypeVar, cast
 from bpy.types import Action
 
 from ..editing.lookup import MemoryLookup
-from ..editing.refreshing import refreshed
 from ..errors import Obstacle
 from ..messages import Message
 from ..report import Report
@@ -29,6 +28,7 @@ from .clip_keys import fit_clips
 from .playhead_keys import judge_poses
 from .precision import Precision, WorldDistance
 from .range_keys import fit_ranges
+from .refreshing import refreshed
 from .requests import AtPlayhead, InClips, OverFrames, Request
 from .spot_check import spot_check
 from .trial import Check, Trial, Write

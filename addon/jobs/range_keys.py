@@ -154,10 +154,12 @@ def _change(memories: MemoryLookup, keying: _Keying, fits: Mapping[Part, Fit]) -
     if not new:
         raise NothingToDo("It does not move.")
     gap, edits = gap.only(new), []
+    shared = clip_of(target.object.animation_data) if request.for_all_users else None
     for part, curves in new.items():
         filled, error, notes = gap.filled(part, curves)
         figures += Figures.of_error(part, error, request.reach) + Figures(notes=notes) + close_keys(filled[0])
-        edits.append(Edit(None, target.property_of(part), filled, memory=_memory(memories, keying, gap, part, filled)))
+        memory = _memory(memories, keying, gap, part, filled)
+        edits.append(Edit(shared, target.property_of(part), filled, unnoticed=bool(shared), memory=memory))
     figures += Figures(
         gap.keys_before, len(distinct(*(curve.times for edit in edits for curve in edit.curves if curve)))
     )

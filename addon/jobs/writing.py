@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
 
 from bpy.types import Object
 
 from ..curves.keys import Curve
+from ..editing.memory import Memory
 from ..editing.remembering import as_written
 from ..editing.store import remembers, store
+from ..editing.surroundings import Surroundings
 from ..messages import Message
 from ..scene.clips.actions import ActionIndex, namesakes
 from ..scene.clips.clip import Clip, clip_of
@@ -24,7 +27,7 @@ _SAME_FRAME = 0.01
 
 def write(index: ActionIndex, changes: _Changes, writer: Writer) -> None:
     """Make the changes, as part of the writer's transaction."""
-    sharing = list(_sharing(index, changes))
+    sharing, edits = list(_sharing(index, changes)), list[tuple[Clip, Target, Edit]]()
     # All copies are made first, while the originals are still untouched.
     clips = [writer.private_copy(clip, list(users)) if copied else clip for clip, users, copied in sharing]
     for clip, (original, users, _) in zip(clips, sharing, strict=True):
@@ -34,12 +37,32 @@ def write(index: ActionIndex, changes: _Changes, writer: Writer) -> None:
             clip.action.use_fake_user = bool(own) and (original.action.use_fake_user or not in_use)
         if _outgrowing(index, original, users):
             writer.keep_range(clip)
-        for target, edit in own:
-            _put(writer, clip, target, edit)
+        edits += [(clip, target, edit) for target, edit in own]
+    # Blender does a thousand of one thing several times faster than a thousand mixed.
     for target, change in changes.items():
-        for edit in (edit for edit in change.edits if edit.clip is None):
-            _put(writer, writer.keying_clip(target), target, edit)
+        if active := [edit for edit in change.edits if edit.clip is None]:
+            clip = writer.keying_clip(target)
+            edits += [(clip, target, edit) for edit in active]
+    for clip, target, edit in edits:
+        if edit.replaces or edit.muted is not None or any(edit.curves):  # or else only the memory changes
+            writer.put(clip, target, edit.name, edit.curves, replaces=edit.replaces, muted=edit.muted)
+    for target, change in changes.items():
         _set(writer, target, change)
+    surroundings = Surroundings(ActionIndex())  # last, as a span may follow keys that were written after it
+    for clip, target, edit in edits:
+        if edit.memory or (remembers(clip.action) and any(edit.curves)):
+            for name in edit.replaces:
+                store(clip, target.path(name), None, writer)
+            remember(writer, surroundings, clip, target, edit.name, _memory_of(edit))
+
+
+def remember(
+    writer: Writer, surroundings: Surroundings, clip: Clip, target: Target, name: str, memory: Memory | None
+) -> None:
+    """Store a property's memory, with a note of what its spans follow."""
+    if memory and any(span.follows_scene for span in memory.spans):
+        memory = replace(memory, spans=[surroundings.noted(target, clip, span) for span in memory.spans])
+    store(clip, target.path(name), memory, writer)
 
 
 def side_effects(index: ActionIndex, changes: _Changes) -> Iterator[tuple[Target, str]]:
@@ -62,16 +85,11 @@ def side_effects(index: ActionIndex, changes: _Changes) -> Iterator[tuple[Target
             yield target, _copy_note(target.object, active)
 
 
-def _put(writer: Writer, clip: Clip, target: Target, edit: Edit) -> None:
-    writer.put(clip, target, edit.name, edit.curves, replaces=edit.replaces, muted=edit.muted)
-    if edit.memory or (remembers(clip.action) and any(edit.curves)):
-        old = edit.rewrite.old.curves if edit.rewrite and None in edit.curves else edit.curves
-        memory = edit.memory
-        if memory and not memory.written:
-            memory = as_written(memory, [new or was for new, was in zip(edit.curves, old, strict=False)])
-        for name in edit.replaces:
-            store(clip, target.path(name), None, writer)
-        store(clip, target.path(edit.name), memory, writer)
+def _memory_of(edit: Edit) -> Memory | None:
+    if edit.memory is None or edit.memory.written:
+        return edit.memory
+    old = edit.rewrite.old.curves if edit.rewrite and None in edit.curves else edit.curves
+    return as_written(edit.memory, [new or was for new, was in zip(edit.curves, old, strict=False)])
 
 
 def _set(writer: Writer, target: Target, change: Change) -> None:

@@ -12,7 +12,14 @@ from ..errors import Obstacle
 from ..scene.clips import fcurves
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import clip_of
-from ..scene.objects.hierarchy import ancestors, inheritance_changes, is_constrained, may_change, offset_from_parent, plays_plain_curves
+from ..scene.objects.hierarchy import (
+    ancestors,
+    inheritance_changes,
+    is_constrained,
+    may_change,
+    offset_from_parent,
+    plays_plain_curves,
+)
 from ..scene.objects.spaces import STATE_SIZE, States
 from ..scene.objects.targets import Target
 from ..scene.writing.transaction import Transaction

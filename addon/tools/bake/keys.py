@@ -4,9 +4,10 @@ from functools import partial
 
 from ...curves.arrays import Floats
 from ...editing.memory import BLEND, SMOOTH
-from ...editing.spans import cleared, spans_at
+from ...editing.spans import spans_at
 from ...errors import Obstacle
 from ...jobs.job import Job
+from ...jobs.replacing import cleared
 from ...jobs.requests import InClips
 from ...messages import Message
 from ...playback.recorder import Recorder

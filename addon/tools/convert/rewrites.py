@@ -12,7 +12,7 @@ from ...curves import activity
 from ...curves.arrays import Floats
 from ...curves.channels import Channels
 from ...curves.forms import reference_in, rotation_form
-from ...editing.lookup import Recalled
+from ...editing.lookup import EditedKeys
 from ...editing.remake import Conversion, Remade, Remaker
 from ...editing.remembering import is_sparse, of_conversion
 from ...jobs.animation import Rotation
@@ -69,7 +69,7 @@ class Rewriter:
                 target.mode, manner, bool(recalled.memory.former) or is_sparse(recalled.poses.times, recalled.now)
             )
             remade = Remaker(recalled, "rotation", bounds, recalled, conversion).remade()
-            if recalled.is_stale or not all(isinstance(piece, Refitted) for piece in remade.pieces):
+            if recalled.needs_keys or not all(isinstance(piece, Refitted) for piece in remade.pieces):
                 return remade
             return replace(remade, assemble=lambda pieces: _measured(remade.assemble(pieces), manner, source))
         start = np.array(form.identity)
@@ -98,7 +98,7 @@ def _measured(new: Refitted, manner: Manner, old: Channels) -> Refitted:
     return replace(new, error=error, notes=(*new.notes, _RESTORED) if error > manner.tolerance else new.notes)
 
 
-def _has_new_noise(recalled: Recalled) -> bool:
+def _has_new_noise(recalled: EditedKeys) -> bool:
     """Whether modifiers change the values, other than those that the former keys had too."""
     former = recalled.memory.former
     had = former is not None and any(map(activity.changes_values, former.channels.keyed))

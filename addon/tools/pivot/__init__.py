@@ -19,7 +19,7 @@ from .moves import MoveMaker
 from .path import Path
 from .place import Place
 from .pose import posed
-from .redo import Replacement
+from .replacement import Replacement
 from .start import Start
 from .whole_animation import WholeAnimation
 

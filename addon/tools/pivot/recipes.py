@@ -1,4 +1,4 @@
-"""What an animated move remembers, and making it again from that."""
+"""What an animated move remembers."""
 
 from functools import cached_property
 from typing import Any
@@ -6,14 +6,11 @@ from typing import Any
 import numpy as np
 
 from ... import rotmath
-from ...curves.arrays import Floats
 from ...curves.timing import Timing
 from ...editing.memory import BLEND, TURN
 from ...editing.recipes import Recipe
-from ...errors import Obstacle
 from ...jobs.requests import OverFrames
-from ...playback.player import states_at
-from ...scene.objects.spaces import States, orientation, transformed
+from ...scene.objects.spaces import orientation
 from .group import Options
 from .path import Path
 
@@ -81,18 +78,3 @@ class Recipes:
         }
         sources = {role: source for role, source in (("anchor", travel.anchor), ("guide", travel.guide)) if source}
         return Recipe("rotate", {**settings, **where, **how}, sources)
-
-
-def hinge_of(recipe: Recipe, states: States, frame: float) -> tuple[Floats, Floats]:
-    """The pivot and the axis of a recipe for Pivot, in the world, for a target that is in these states at a frame."""
-    settings, anchor, guide = recipe.settings, recipe.sources.get("anchor"), recipe.sources.get("guide")
-    if None in recipe.sources.values():
-        raise Obstacle("Its pivot has been deleted. Animate the turn again, or use Forget.", code="SOURCE_DELETED")
-    pivot, axis = np.array(settings["pivot"]), np.array(settings["axis"])
-    if anchor:
-        pivot = transformed(states_at([anchor], frame).world[0], np.array(settings["offset"]))
-    elif settings["rides_parent"]:
-        pivot = states.frame[:, 3] if settings["about_origins"] else transformed(states.placement, pivot)
-    if guide or settings["rides_parent"]:
-        axis = rotmath.rotate_vectors(orientation(states_at([guide], frame).world[0] if guide else states.axes), axis)
-    return pivot, axis

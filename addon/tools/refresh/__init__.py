@@ -1,42 +1,43 @@
 """Refresh: make the in-betweens again, from the poses as they now stand."""
 
-from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from functools import partial
 
 from bpy.types import Action
 
-from ...editing.refreshing import refreshed
-from ...editing.store import ClipMemory, forget_strays, remembers, store
+from ...curves.keys import SAFE_GAP, Curve, KeyType
+from ...editing import store
+from ...editing.columns import key_at
 from ...errors import NothingToDo
 from ...jobs.job import Job
+from ...jobs.refreshing import refreshed, require_unlocked_curves
 from ...jobs.requests import Request
 from ...messages import Message
+from ...rekey.cutting import with_key_at
 from ...report import Report
-from ...scene.clips import fcurves
-from ...scene.clips.clip import Clip
+from ...scene.clips import fcurves, nla
+from ...scene.clips.clip import Clip, clip_of
 from ...scene.objects.targets import ROTATION_PROPERTIES, Target
 from ...scene.writing.writer import Writer
 from ...steps import Steps
 from .sources import Following, follow_sources, following
 
+_UNREMEMBERED = "Nothing is remembered of it."
 
-def refresh(job: Job, actions: Collection[Action] | None, *, sources: bool) -> Steps[Report]:
+
+def refresh(job: Job, actions: Collection[Action] | None, *, sources: bool, retimed: bool) -> Steps[Report]:
     """First all that needs only the poses; then the motions that follow something else in the scene."""
-    followers: dict[Target, list[Following]] = defaultdict(list)
-
-    def describe(target: Target) -> Request:
-        clips = _clips(job, target, actions)
-        followers[target] = [each for each in following(job, target, clips) if sources or each.is_edited]
-        try:
-            return refreshed(job.animation, job.memories, target, clips)
-        except NothingToDo as nothing:
-            if followers[target]:
-                return Request()
-            raise NothingToDo(*nothing.args, *_unremembered(job, target, clips)) from None
-
     with job:
-        yield from job.apply(job.targets, describe)
-        yield from follow_sources(job, {target: followers[target] for target in job.going_ahead() if followers[target]})
+        yield from _refresh(job, actions, sources=sources, retimed=retimed)
+    return job.report
+
+
+def make_pose(job: Job, frame: float) -> Steps[Report]:
+    """Mark the keys at a frame as a pose, in each property that has a span there, and refresh."""
+    with job:
+        yield from job.apply(job.targets, partial(_posed, job, frame), 0.1)
+        clips = filter(None, (clip_of(target.object.animation_data) for target in job.going_ahead()))
+        yield from _refresh(job, {clip.action for clip in clips}, sources=False, retimed=False)
     return job.report
 
 
@@ -44,20 +45,64 @@ def forget(job: Job, actions: Collection[Action] | None) -> Steps[Report]:
     """Drop what the targets' clips remember. The keys stay."""
 
     def describe(target: Target) -> Request:
-        clips = [clip for clip in _clips(job, target, actions) if remembers(clip.action)]
-        paths = [target.path(name) for name in {*target.transform_properties, *ROTATION_PROPERTIES}]
-        if not any(ClipMemory(clip).holds_any(paths) for clip in clips):
-            raise NothingToDo("Nothing is remembered of it.")
+        clips, names = _clips(job, target, actions), {*target.transform_properties, *ROTATION_PROPERTIES}
+        paths, entries = list(map(target.path, names)), job.memories.entries
+        if not any(entries.may_have(clip, path) for clip in clips for path in paths):
+            raise NothingToDo(_UNREMEMBERED)
+        found = (job.memories.fitting(target, clip, name) for clip in clips for name in target.transform_properties)
+        elsewhere = [each.entry for each in found if each] if entries.are_left_behind else []
 
         def drop(writer: Writer) -> None:
+            for entry in elsewhere:
+                store.drop(entry, writer)
             for clip in clips:
-                forget_strays(clip, writer)
-                for path in paths:
-                    store(clip, path, None, writer)
+                store.forget(clip, paths, writer)
 
         return Request(also=drop)
 
-    return job.run(describe)
+    with job:
+        yield from job.apply(job.targets, describe)
+        if job.going_ahead():
+            store.remove_idle_marks(job.writer)
+    return job.report
+
+
+def bring_home(job: Job, properties: Iterable[tuple[Target, Clip]]) -> None:
+    """Put memories under their property's own name, that were found elsewhere by their keys."""
+    entries, moving = job.memories.entries, []
+    for target, clip in properties:
+        for name in target.transform_properties if entries.are_left_behind or entries.strays(clip) else ():
+            edited = job.memories.fitting(target, clip, name)
+            if edited and not entries.own(clip, target.path(name)):
+                moving.append((clip, target.path(name), edited))
+    for clip, path, edited in moving:
+        store.store(clip, path, edited.memory, job.writer)
+        store.drop(edited.entry, job.writer)
+    if moving:
+        job.reread()
+
+
+def _refresh(job: Job, actions: Collection[Action] | None, *, sources: bool, retimed: bool) -> Steps[None]:
+    clips = {target: _clips(job, target, actions) for target in job.going_ahead()}
+    followers: dict[Target, list[Following]] = {}
+    leaders: dict[tuple[Clip | None, str], Target] = {}
+
+    def describe(target: Target) -> Request:
+        # Objects that share an action go on sharing it, so the first of them speaks for all.
+        leader = leaders.setdefault((clip_of(target.object.animation_data), target.path("")), target)
+        runs = following(job, target, clips[target]) if leader == target else []
+        if due := [run for run in runs if run.is_due(sources=sources)]:
+            followers[target] = due
+        try:
+            return refreshed(job.animation, job.memories, target, clips[target], retimed)
+        except NothingToDo as nothing:
+            if target in followers:
+                return Request()
+            raise NothingToDo(*_what_is_so(job, target, clips[target], nothing.args[0])) from None
+
+    bring_home(job, ((target, clip) for target, own in clips.items() for clip in own))
+    yield from job.apply(job.targets, describe)
+    yield from follow_sources(job, {target: followers[target] for target in job.going_ahead(followers)})
 
 
 def _clips(job: Job, target: Target, actions: Collection[Action] | None) -> list[Clip]:
@@ -67,17 +112,47 @@ def _clips(job: Job, target: Target, actions: Collection[Action] | None) -> list
     return [clip for clip in clips if clip.editable and (actions is None or clip.action in actions)]
 
 
-def _unremembered(job: Job, target: Target, clips: list[Clip]) -> list[str]:
-    def has_orphans(clip: Clip, name: str) -> bool:
-        curves = job.index.fcurves(clip, target.path(name)).values()
-        is_generated = any(len(fcurves.posed_times(each)) < len(each.keyframe_points) for each in curves)
-        return is_generated and not job.memories.fitting(target, clip, name)
-
-    return [
-        Message(
-            "Nothing is remembered of how its Generated keys in '{}' were made, so they are left as they are.",
-            clip.name,
+def _what_is_so(job: Job, target: Target, clips: list[Clip], up_to_date: str) -> Iterator[str]:
+    """The reason and the notes for a target that is left as it is. It is up to date only as far as is known."""
+    spans, unknown = [], []
+    for clip in clips:
+        for name in target.transform_properties:
+            curves = job.index.fcurves(clip, target.path(name)).values()
+            if edited := job.memories.fitting(target, clip, name):
+                spans += [(clip, span) for span in edited.spans]
+            elif any(len(fcurves.posed_times(each)) < len(each.keyframe_points) for each in curves):
+                unknown.append(clip.name)
+    if any(job.memories.surroundings.is_out_of_date(target, clip, span) for clip, span in spans):
+        yield "What it follows has changed. Use Refresh with Follow Scene, while that action is the active one."
+    elif unknown and spans:
+        yield "Nothing that is remembered of it has changed."
+    else:
+        yield up_to_date if spans else _UNREMEMBERED
+    for name in dict.fromkeys(unknown):
+        yield Message(
+            "Nothing is remembered of how its Generated keys in '{}' were made, so they are left as they are.", name
         )
-        for clip in clips
-        if any(has_orphans(clip, name) for name in target.transform_properties)
-    ]
+
+
+def _posed(job: Job, frame: float, target: Target) -> Request:
+    """The memory stays as it is, so that Refresh takes the marked keys for the artist's edit."""
+    data = target.object.animation_data
+    clip, time, marked = clip_of(data), float(nla.keying_time(data).to_action(frame)), {}
+    for name in target.transform_properties if clip and clip.editable else ():
+        edited = job.memories.of(target, clip, name)
+        if clip and edited and any(span.first + SAFE_GAP < time < span.last - SAFE_GAP for span in edited.spans):
+            require_unlocked_curves(job.animation, target, clip, name)
+            marked[name] = [curve and _marked(curve, time) for curve in edited.now.curves]
+    if clip is None or not marked:
+        raise NothingToDo(Message("It has no in-between at frame {:g}.", frame))
+
+    def write(writer: Writer) -> None:
+        for name, curves in marked.items():
+            writer.put(clip, target, name, curves)
+
+    return Request(also=write)
+
+
+def _marked(curve: Curve, time: float) -> Curve:
+    keyed = with_key_at(curve, time)
+    return keyed.with_key(key_at(keyed, time) or 0, key_type=KeyType.KEYFRAME)

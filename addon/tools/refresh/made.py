@@ -1,25 +1,26 @@
 """How the span at a frame was made, as the arguments that would make it again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ... import rotmath
-from ...curves.keys import Interpolation
+from ...curves.keys import SAFE_GAP, Interpolation
 from ...curves.timing import EASES
 from ...editing.lookup import MemoryLookup
-from ...editing.memory import BLEND, CONVERTED, KEPT, SMOOTH, TURN, Span
-from ...editing.spans import spans_at
+from ...editing.memory import BLEND, CONVERTED, FROM_POSES, KEPT, SMOOTH, TURN, Span
+from ...editing.spans import Found, spans_at
 from ...jobs.keyable import active_channels
 from ...playback.player import states_at
 from ...rekey.arcs import Easing
 from ...scene.clips import nla
 from ...scene.clips.actions import ActionIndex
+from ...scene.clips.clip import clip_of
 from ...scene.clips.scratch import Scratch
 from ...scene.objects.spaces import transformed
 from ...scene.objects.targets import Part, Target
-from ..pivot.recipes import hinge_of
+from ..pivot.remake import hinge_of
 
 _TOOLS = {TURN: "rotate", BLEND: "bake", SMOOTH: "bake", CONVERTED: "convert", KEPT: "keys"}
 
@@ -33,19 +34,37 @@ class Made:
     frames: tuple[float, float]
     arguments: dict[str, Any]
     """For `rotate` and `bake`, those that make it again; for `convert`, the former `mode`."""
+    is_out_of_date: bool = False
+    """Whether Refresh has work to do: after an edit, a change of what it follows, or scaling in the Dope Sheet."""
+    can_make_pose: bool = False
+    """Whether the frame lies between the two poses."""
 
 
 def made_at(target: Target, frame: float, *, with_pivot: bool = True) -> Made | None:
     """Without the pivot and the axis, for which it plays another frame, this is safe while Blender draws."""
-    index = ActionIndex()
-    if not (found := spans_at(MemoryLookup(index, Scratch()), target, frame)):
+    memories = MemoryLookup(ActionIndex(), Scratch())
+    if not (found := spans_at(memories, target, frame)):
         return None
+    made = _made(memories.index, target, found, with_pivot)
+    is_within = min(made.frames) + SAFE_GAP < frame < max(made.frames) - SAFE_GAP
+    is_out_of_date = any(_is_out_of_date(memories, target, span) for _, span in found.values())
+    return replace(made, is_out_of_date=is_out_of_date, can_make_pose=is_within)
+
+
+def _is_out_of_date(memories: MemoryLookup, target: Target, span: Span) -> bool:
+    if span.stale or (span.retimed and span.recipe.tool in FROM_POSES):
+        return True
+    clip = clip_of(target.object.animation_data)
+    return clip is not None and memories.surroundings.is_out_of_date(target, clip, span)
+
+
+def _made(index: ActionIndex, target: Target, found: Found, with_pivot: bool) -> Made:
     clock, spans = nla.keying_time(target.object.animation_data), {part: span for part, (_, span) in found.items()}
-    recalled, span = found.get("rotation") or next(iter(found.values()))
+    edited, span = found.get("rotation") or next(iter(found.values()))
     frames = float(clock.to_scene(span.first)), float(clock.to_scene(span.last))
     tool = span.recipe.settings.get("made_by") or _TOOLS.get(span.recipe.tool, span.recipe.tool)
-    if tool == "convert" and recalled.memory.former:
-        return Made(tool, frames, {"mode": recalled.memory.former.mode})
+    if tool == "convert" and edited.memory.former:
+        return Made(tool, frames, {"mode": edited.memory.former.mode})
     if tool == "bake":
         return Made(tool, frames, _shared(spans, span, frames) | _of_bake(spans, span))
     if tool != "rotate":

@@ -1,27 +1,33 @@
 """Motions that follow something else in the scene are made again by their own tool. Hand edits stay."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from itertools import product
 
 import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats, Ints
 from ...curves.channels import Channels, distinct, with_times
-from ...curves.keys import SAFE_GAP
+from ...curves.keys import SAFE_GAP, Interpolation
 from ...curves.motion import Motion
-from ...editing.memory import FROM_POSES, Span
+from ...editing.intervals import Fate, Interval
+from ...editing.lookup import EditedKeys
+from ...editing.pieces import require_in_limit
 from ...editing.recipes import Recipe
-from ...errors import NothingToDo
+from ...errors import NothingToDo, Obstacle
+from ...jobs.changes import verdict_of
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
 from ...jobs.precision import Precision
+from ...jobs.refreshing import UP_TO_DATE
 from ...jobs.requests import OverFrames, Request
+from ...jobs.writing import remember
 from ...scene.clips import nla
 from ...scene.clips.clip import Clip, clip_of
+from ...scene.objects.dependencies import Dependencies
 from ...scene.objects.targets import PARTS, Part, Target
 from ...scene.timeline import spread
 from ...steps import Steps
@@ -29,18 +35,20 @@ from ..aim import remake as aim
 from ..bake import remake as bake
 from ..bake_playback import remake as bake_playback
 from ..gear import remake as gear
-from ..pivot import redo as pivot
+from ..pivot import remake as pivot
 from ..roll import remake as roll
 
-Remake = Callable[[Job, Mapping[Target, Recipe], tuple[float, float]], Steps[None]]
-_TOOLS: dict[str, Remake] = {
-    "aim": aim.REMAKE.key,
-    "bake": bake.REMAKE.key,
-    "bake_playback": bake_playback.REMAKE.key,
-    "gear": gear.REMAKE.key,
-    "roll": roll.REMAKE.key,
-    "rotate": pivot.remake,
+_TOOLS = {
+    "aim": aim.REMAKE,
+    "bake": bake.REMAKE,
+    "bake_playback": bake_playback.REMAKE,
+    "gear": gear.REMAKE,
+    "roll": roll.REMAKE,
+    "rotate": pivot.REMAKE,
 }
+_RETIMED = (
+    "Its baked keys have been retimed or reshaped since, so it is not baked again. They stretch with their poses."
+)
 
 
 @dataclass(frozen=True)
@@ -50,7 +58,19 @@ class Following:
     recipe: Recipe
     frames: tuple[float, float]
     precision: Precision
-    is_edited: bool
+    is_edited: bool = False
+    """Whether its poses, or the travel that it follows by itself, have changed. Not if it has moved as a whole."""
+    is_retimed: bool = False
+    is_stepped: bool = False
+
+    @property
+    def is_recorded(self) -> bool:
+        """Whether its keys are the animator's, and are made again only on request."""
+        return _TOOLS[self.recipe.tool].follows == "REQUEST"
+
+    def is_due(self, *, sources: bool) -> bool:
+        """Unasked, a tool keys nothing over the animator's own keys, or over those that were set to Constant."""
+        return sources or (self.is_edited and not self.is_stepped and not self.is_recorded)
 
 
 def following(job: Job, target: Target, clips: list[Clip]) -> list[Following]:
@@ -60,45 +80,117 @@ def following(job: Job, target: Target, clips: list[Clip]) -> list[Following]:
         return []
     clock, runs = nla.keying_time(data), dict[tuple[str, float], Following]()
     for part in PARTS:
-        recalled = job.memories.fitting(target, clip, target.property_of(part))
-        for spans in _runs(recalled.spans) if recalled else ():
-            recipe, manner = spans[0].recipe, spans[0].manner
-            frames = float(clock.to_scene(spans[0].first)), float(clock.to_scene(spans[-1].last))
-            step = manner.step if manner.method == "EVERY_FRAME" else None
-            known = runs.get(
-                (recipe.tool, frames[0]), Following(recipe, frames, Precision(step=step, linear=manner.linear), False)
-            )
-            tolerance: dict[str, Any] = {"angle" if part == "rotation" else "distance": manner.tolerance}
-            is_edited = known.is_edited or any(span.stale for span in spans)
-            runs[recipe.tool, frames[0]] = replace(
-                known, precision=replace(known.precision, **tolerance), is_edited=is_edited
-            )
+        if edited := job.memories.fitting(target, clip, target.property_of(part)):
+            for intervals in _runs(edited.intervals):
+                frames = float(clock.to_scene(intervals[0].first)), float(clock.to_scene(intervals[-1].last))
+                key = str(intervals[0].tool), frames[0]
+                runs[key] = _with_part(runs.get(key), part, frames, edited, intervals)
     return list(runs.values())
 
 
 def follow_sources(job: Job, runs: Mapping[Target, list[Following]]) -> Steps[None]:
-    """Have each tool make its runs again, the earliest first."""
-    calls: dict[tuple[tuple[float, float], str], dict[Target, Following]] = defaultdict(dict)
+    """Have each tool make its runs again: what others follow comes first, and then the earliest."""
+    calls: dict[tuple[int, tuple[float, float], str], dict[Target, Following]] = defaultdict(dict)
+    ranks = _ranks(runs)
+    # What is recorded together, such as an IK chain, has to be so again.
+    last = max((ranks[each] for each, own in runs.items() if any(run.is_recorded for run in own)), default=0)
     for target, own in runs.items():
         for run in own:
-            calls[run.frames, run.recipe.tool][target] = run
-    for (frames, tool), members in sorted(calls.items()):
+            calls[last if run.is_recorded else ranks[target], run.frames, run.recipe.tool][target] = run
+    for (_, frames, tool), members in sorted(calls.items()):
         job.reopen(members)
+        for target in job.going_ahead(members):
+            if isinstance(objection := verdict_of(_require_possible, members[target]), Obstacle | NothingToDo):
+                job.record(target, objection)
         job.review = partial(_reviewed, job, members)
-        if tool in _TOOLS and (going := job.going_ahead(members)):
-            yield from _TOOLS[tool](job, {target: members[target].recipe for target in going}, frames)
+        if going := [target for target in job.going_ahead(members) if not _is_the_animators(members[target])]:
+            yield from _TOOLS[tool].key(job, {target: members[target].recipe for target in going}, frames)
+            _note_surroundings(job, [each for each in going if job.results[each].status != "SKIPPED"], frames)
 
 
-def _runs(spans: list[Span]) -> Iterator[list[Span]]:
-    run: list[Span] = []
-    for span in spans:
-        if run and (span.first != run[-1].last or not span.window[0] or span.recipe.tool != run[0].recipe.tool):
+def _ranks(runs: Mapping[Target, list[Following]]) -> dict[Target, int]:
+    """For each target, how many of the others it follows, however indirectly."""
+    links, direct = Dependencies(), {}
+    for target, own in runs.items():
+        sources = [source for run in own for source in run.recipe.sources.values() if source]
+        direct[target] = {*sources, *links.of(target, *sources)} & runs.keys()
+    ranks = {}
+    for target, followed in direct.items():
+        found, new = set[Target](), followed
+        while new:
+            found |= new
+            new = set[Target]().union(*(direct[each] for each in new)) - found
+        ranks[target] = len(found - {target})
+    return ranks
+
+
+def _runs(intervals: list[Interval]) -> Iterator[list[Interval]]:
+    run: list[Interval] = []
+    for interval in intervals:
+        if run and not (interval.span and interval.span.window[0] and interval.tool == run[0].tool):
             yield run
             run = []
-        if span.recipe.tool not in FROM_POSES:
-            run.append(span)
+        if interval.tool in _TOOLS:
+            run.append(interval)
     if run:
         yield run
+
+
+def _with_part(
+    run: Following | None, part: Part, frames: tuple[float, float], edited: EditedKeys, intervals: list[Interval]
+) -> Following:
+    """A run, with what one more part of the transform says of it."""
+    spans, fates = [each.span for each in intervals if each.span], {each.fate for each in intervals}
+    recipe, manner = spans[0].recipe, spans[0].manner
+    step = manner.step if manner.method == "EVERY_FRAME" else None
+    run = run or Following(recipe, frames, Precision(step=step, linear=manner.linear))
+    if part == "rotation":
+        precision = replace(run.precision, angle=manner.tolerance)
+    else:
+        precision = replace(run.precision, distance=manner.tolerance)
+    travels = edited.travel_edited and _TOOLS[recipe.tool].follows == "TRAVEL" and fates <= {Fate.UNTOUCHED}
+    is_edited = travels or any(span.stale for span in spans) or bool(fates & {Fate.EDITED, Fate.THINNED})
+    new = edited.keys.new
+    kinds = new.interpolation[(new.times >= spans[0].first) & (new.times < spans[-1].last)]
+    return replace(
+        run,
+        precision=precision,
+        is_edited=run.is_edited or is_edited,
+        is_retimed=run.is_retimed or any(span.retimed for span in spans),
+        is_stepped=run.is_stepped
+        or (np.nanmax(kinds) == Interpolation.CONSTANT and np.ptp(edited.poses.values, 0).any()),
+    )
+
+
+def _is_the_animators(run: Following) -> bool:
+    return run.is_retimed and run.is_recorded
+
+
+def _require_possible(run: Following) -> None:
+    if _is_the_animators(run):
+        raise NothingToDo(_RETIMED, _RETIMED)
+    require_in_limit(*run.frames)
+
+
+def _note_surroundings(job: Job, targets: list[Target], frames: tuple[float, float]) -> None:
+    """A run that has turned out to be right as it is, is no longer out of date."""
+    surroundings, has_stored = job.memories.surroundings, False
+    for target, part in product(targets, PARTS):
+        data, name = target.object.animation_data, target.property_of(part)
+        if not (clip := clip_of(data)) or not (edited := job.memories.fitting(target, clip, name)):
+            continue
+        first, last = sorted(map(nla.keying_time(data).to_action, frames))
+        spans = [
+            replace(span, surroundings=None, retimed=False)
+            if first < (span.first + span.last) / 2 < last and surroundings.is_out_of_date(target, clip, span)
+            else span
+            for span in edited.memory.spans
+        ]
+        if spans != edited.memory.spans:
+            remember(job.writer, surroundings, clip, target, name, replace(edited.memory, spans=spans))
+            has_stored = True
+    if has_stored:
+        job.reread()
 
 
 def _reviewed(job: Job, members: Mapping[Target, Following], target: Target, request: Request) -> Request:
@@ -106,7 +198,7 @@ def _reviewed(job: Job, members: Mapping[Target, Following], target: Target, req
         return request
     clock, precision = nla.keying_time(target.object.animation_data), request.precision or members[target].precision
     played = {part: active_channels(job.index, target, part).without_modifiers() for part in request.motions}
-    request = _through_pinned(job, target, replace(request, precision=precision), played)
+    request = _through_pinned(job, target, replace(request, precision=precision, for_all_users=True), played)
     times = with_times(spread(*request.frames), request.knots)
     for part, motion in request.motions.items():
         errors = target.form(part).distance(
@@ -114,18 +206,22 @@ def _reviewed(job: Job, members: Mapping[Target, Following], target: Target, req
         )
         if errors.max() > precision.tolerance(part) and not (precision.step and not members[target].is_edited):
             return request
-    raise NothingToDo("Its in-betweens are up to date.")
+    raise NothingToDo(UP_TO_DATE)
 
 
 def _through_pinned(job: Job, target: Target, request: OverFrames, played: Mapping[Part, Channels]) -> OverFrames:
-    """The motion, bent so that it passes through the poses that were set by hand."""
+    """The motion with a key at every pose, and bent so that it passes through those that were set by hand."""
     data, (first, last) = target.object.animation_data, request.frames
-    clock, motions, pinned = nla.keying_time(data), dict(request.motions), {}
+    clock, motions, pinned, poses = nla.keying_time(data), dict(request.motions), {}, []
     for part in motions:
-        recalled = job.memories.fitting(target, clip_of(data), target.property_of(part))
-        times = clock.to_scene(recalled.memory.pinned) if recalled else np.empty(0)
-        pinned[part] = times[(times >= first) & (times <= last)]
-    if not len(everywhere := distinct(*pinned.values())):
+        edited = job.memories.fitting(target, clip_of(data), target.property_of(part))
+        pinned[part], own = (
+            (clock.to_scene(each) for each in (edited.memory.pinned, edited.poses.times))
+            if edited
+            else np.empty((2, 0))
+        )
+        poses += [pinned[part][(pinned[part] >= first) & (pinned[part] <= last)], own[(own > first) & (own < last)]]
+    if not len(everywhere := distinct(*poses)):
         return request
     posed = with_times(everywhere, np.array(request.frames) if request.posed is None else request.posed, SAFE_GAP)
     for part, motion in request.motions.items():
@@ -135,7 +231,8 @@ def _through_pinned(job: Job, target: Target, request: OverFrames, played: Mappi
             offsets = axes * angles[:, None]
         else:
             offsets = wanted - meant
-        motions[part] = partial(_bent, part, motion, posed, offsets * np.isin(posed, pinned[part])[:, None])
+        if (is_pinned := np.isin(posed, pinned[part])).any():
+            motions[part] = partial(_bent, part, motion, posed, offsets * is_pinned[:, None])
     knots, style = with_times(posed, request.knots, SAFE_GAP), request.style
     if not isinstance(style, int):
         style = style[request.knots.searchsorted((knots[:-1] + knots[1:]) / 2).clip(1, len(style)) - 1]

@@ -88,7 +88,7 @@ def one_channel_muted(bone):
 
 def from_a_newer_release(bone):
     editing.slide(bone, 24, 4)
-    bone.id_data.animation_data.action["_rotation_tools_spans"]["version"] = 2
+    bone.id_data.animation_data.action["_rotation_tools_spans"]["version"] += 1
 
 
 def damaged(bone):

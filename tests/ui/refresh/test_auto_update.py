@@ -212,9 +212,11 @@ class TestWatching:
         for bone in bones:
             editing.slide(bone, 24, 4)
         tell_blender()
-        for left in (1, 0):
-            auto_update.catch_up(2)
-            assert len(api.refresh(bones, dry_run=True).done) == left
+        left = []
+        while auto_update.catch_up(1e-4):
+            left.append(len(api.refresh(bones, dry_run=True).done))
+        assert {1, 2} & set(left)
+        assert not api.refresh(bones, dry_run=True).done
 
     def test_a_rig_that_was_just_converted_is_not_gone_through_again(self):
         rig = stage.rig([f"Bone {number}" for number in range(25)], mode="XYZ")

@@ -1,10 +1,12 @@
 """The user edits what the add-on has made, and the in-betweens follow. Played by scenarios.py."""
 
+from importlib import import_module
 from math import degrees, radians
 
 import bpy
 import numpy as np
 import user
+from importlib import import_module
 from mathutils import Euler, Quaternion, Vector
 
 POSES = {1: (0, 0, 0), 11: (65, 25, -35), 24: (-40, 50, 100), 38: (110, -30, 70), 55: (15, 5, 160)}
@@ -49,7 +51,7 @@ def follows():
 
 
 def is_up_to_date():
-    return not user.addon("tools.refresh.auto_update").api.refresh(cube(), dry_run=True).done
+    return not import_module(f"{user.MODULE}.api").refresh(cube(), dry_run=True).done
 
 
 def run(operator, **values):

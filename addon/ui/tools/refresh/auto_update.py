@@ -1,187 +1,206 @@
 """Auto Update: refresh what has been edited, once the edit has ended.
 
 It makes no undo step. The edit's own step holds the keys as the edit left them, so they are refreshed again whenever
-undo or redo arrives there.
+undo or redo arrives there. This module only takes notes, and loads `updating` once there is work.
 """
 
 from dataclasses import dataclass, field
-from itertools import islice
-from typing import Any
+from math import inf
+from typing import TYPE_CHECKING
 
 import bpy
-from bpy.types import Action
+from bpy.types import Action, Depsgraph, Scene
 
-from .... import api
-from ....editing.store import remembers
-from ....scene.clips.actions import ActionIndex
-from ....scene.clips.clip import clip_of
-from ...hints import Context
-from ...reports.state import latest, redraw
-from ...sidebar.widgets import settings_of
+from ...handlers import Handlers
+from ...operators import running
+from ...reports.state import latest
 from . import notice
-from .changes import Watched, watched
-from .undisturbed import Undisturbed
-from .waiting import is_editing
 
-_AT_A_TIME = 24
-"""Properties that are refreshed from one redraw to the next, so that a whole rig does not hold up the window."""
+if TYPE_CHECKING:
+    from .updating import Updater
+
+STEP = 0.04
+"""Seconds of work from one redraw to the next."""
 _PATIENCE = 0.02
 """Seconds from one look at an edit that is under way to the next."""
+_WHILE_PLAYING = 0.1
+_MANY = 24
+"""After a job on more targets than this, they are not gone through again."""
 
 
 @dataclass
-class _Watch:
+class _Notes:
     """Holds numbers only, since undo invalidates references. Actions go by their `session_uid`."""
 
-    settled: set[int] = field(default_factory=set)
-    """The fingerprints of properties as they were loaded, or as a refresh has left them."""
     pending: set[int] = field(default_factory=set)
     edited: set[int] = field(default_factory=set)
     """Only these actions can be out of date in the undo history."""
     jobs: set[int] = field(default_factory=set)
     """The stamps of the panel's jobs that have been seen."""
+    operator: int = 0
+    """The address of the last of Blender's operators that has been seen."""
+    is_on: bool = False
     is_refreshing: bool = False
+    updater: "Updater | None" = None
 
 
-_watch = _Watch()
+_notes = _Notes()
 
 
-def catch_up(most: int | None = None) -> None:
-    """Refresh the edited properties of the actions that have changed, or at most so many of one action."""
-    context: Context = bpy.context
-    actions = [action for action in bpy.data.actions if action.session_uid in _watch.pending]
-    _watch.pending.clear()
-    just_done = _just_done()
-    if not settings_of(context).refresh.auto_update:
-        return
-    for action in actions if len(just_done) > _AT_A_TIME else ():
-        _take_for_granted(action, just_done)
-    for number, action in enumerate(actions):
-        index = ActionIndex()
-        edited = list(islice((each for each in watched(index, action) if each.fingerprint not in _watch.settled), most))
-        if edited:
-            _refresh(context, index, action, edited)
-            if most:
-                _watch.pending.update(each.session_uid for each in actions[number + (len(edited) < most) :])
-                return
+def remembers(action: Action) -> bool:
+    """As in `editing.store`, which is too much to load for a file that has no memory."""
+    return "_rotation_tools_spans" in action
 
 
-def _just_done() -> set[str]:
-    """The targets that a job of the panel has changed since the last look."""
-    is_new = latest.stamp and latest.stamp not in _watch.jobs
-    _watch.jobs.add(latest.stamp)
-    return {result.target for result in latest.report.done} if is_new and latest.report else set()
-
-
-def _take_for_granted(action: Action, names: set[str]) -> None:
-    """A job leaves its targets up to date. For a whole rig it would take seconds to find that out."""
-    index = ActionIndex()
-    for each in watched(index, action):
-        if (target := each.target(index)) and target.result().target in names:
-            _watch.settled.add(each.fingerprint)
-
-
-def _refresh(context: Context, index: ActionIndex, action: Action, edited: list[Watched]) -> None:
-    targets = list(dict.fromkeys(filter(None, (each.target(index) for each in edited))))
-    paths = {each.path for each in edited}
-    paths.update(target.path(name) for target in targets for name in target.transform_properties)
-    _watch.is_refreshing = True
-    _watch.edited.add(action.session_uid)
+def catch_up(seconds: float = inf) -> bool:
+    """Refresh what has been edited, or work at that for about so long. Returns whether more is to be done."""
+    if not any(scene.rotation_tools.refresh.auto_update for scene in bpy.data.scenes):
+        _notes.pending.clear()
+        return False
+    updater, _notes.is_refreshing = _updater(), True
     try:
-        if targets:
-            undisturbed = Undisturbed(index, targets, [action])
-            report = api.refresh([target.owner for target in targets], actions=[action], sources=False)
-            if report.done:
-                undisturbed.put_back()
-                redraw(context)
-            notice.tell_of(context, report)
-    finally:  # whatever has come of it, it is not tried again before the next edit
-        _watch.is_refreshing = False
-        clips = {each.clip for each in edited}
-        now = watched(ActionIndex(), action, paths)
-        _watch.settled.update(each.fingerprint for each in now if each.clip in clips)
+        while _notes.pending or updater.is_midway:
+            updater.step(bpy.context, _notes.pending, seconds)
+            if seconds < inf:
+                break
+    finally:
+        _notes.is_refreshing = False
+    return bool(_notes.pending) or updater.is_midway
 
 
 def look_again() -> None:
     """Have all actions that were ever edited looked at, as after undo or once the switch is turned on."""
-    _note(_watch.edited)
+    _note(_notes.edited)
+
+
+def _updater() -> "Updater":
+    from .updating import Updater
+
+    _notes.updater = _notes.updater or Updater()
+    return _notes.updater
 
 
 def _note(actions: set[int]) -> None:
-    _watch.pending |= actions
-    _watch.edited |= actions
-    if actions and not bpy.app.timers.is_registered(_when_the_edit_ends):
+    if not actions:
+        return
+    _notes.pending |= actions
+    _notes.edited |= actions
+    updater = _updater()
+    if operator := _new_operator():
+        updater.was_keying, updater.was_undo, updater.granted = "_OT_keyframe_insert" in operator, False, set()
+    if latest.report and latest.stamp not in _notes.jobs and len(latest.report.done) > _MANY:
+        updater.granted = {result.target for result in latest.report.done}
+    _notes.jobs.add(latest.stamp)
+    if not bpy.app.timers.is_registered(_when_the_edit_ends):
         bpy.app.timers.register(_when_the_edit_ends)
 
 
+def _new_operator() -> str:
+    """The name of the operator that has finished last, if that has not been seen yet."""
+    last = next(reversed(bpy.context.window_manager.operators[-1:]), None)
+    seen, _notes.operator = _notes.operator, last.as_pointer() if last else 0
+    return last.bl_idname if last and seen != _notes.operator else ""
+
+
 def _when_the_edit_ends() -> float | None:
-    if settings_of(bpy.context).refresh.auto_update and is_editing(bpy.context):
+    from .waiting import is_editing
+
+    if is_editing(bpy.context):
         return _PATIENCE
-    catch_up(_AT_A_TIME)
-    return 0.0 if _watch.pending else None
+    return 0.0 if catch_up(STEP) else None
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _after_an_update(_scene: Any, depsgraph: Any) -> None:
+def _after_an_update(_scene: Scene, depsgraph: Depsgraph) -> None:
     """Blender calls this for changes to the file, but not for playing it."""
-    if depsgraph.id_type_updated("ACTION") and not _watch.is_refreshing:
+    # Any action may hold keys that were merged into it from one that remembers them.
+    if depsgraph.id_type_updated("ACTION") and not _notes.is_refreshing and any(map(remembers, bpy.data.actions)):
         blocks = (each.id.original for each in depsgraph.updates)
-        _note({block.session_uid for block in blocks if isinstance(block, Action) and remembers(block)})
+        _note({block.session_uid for block in blocks if isinstance(block, Action)})
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _after_undo(*_: Any) -> None:
+def _after_undo(*_: object) -> None:
     look_again()
+    if _notes.updater:
+        _notes.updater.was_keying, _notes.updater.was_undo, _notes.updater.granted = False, True, set()
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _after_playing(*_: Any) -> None:
-    """Blender does not tell of a change that a change of frame has overtaken."""
-    clips = (clip_of(obj.animation_data) for obj in bpy.context.selected_objects or ())
-    _note({clip.action.session_uid for clip in clips if clip and remembers(clip.action)})
+def _before_playing(*_: object) -> None:
+    if not bpy.app.timers.is_registered(_while_playing):
+        bpy.app.timers.register(_while_playing, first_interval=_WHILE_PLAYING)
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _before_saving(*_: Any) -> None:
+def _while_playing() -> float | None:
+    """Blender does not tell of a change that a change of frame has overtaken, as all are in slow playback."""
+    manager = bpy.context.window_manager
+    if manager.operators and manager.operators[-1].as_pointer() != _notes.operator:
+        _note_the_playing()
+    return _WHILE_PLAYING if any(window.screen.is_animation_playing for window in manager.windows) else None
+
+
+def _note_the_playing(*_: object) -> None:
+    layers = (window.view_layer for window in bpy.context.window_manager.windows)
+    playing = (obj.animation_data for layer in layers for obj in (*layer.objects.selected, layer.objects.active) if obj)
+    _note({data.action.session_uid for data in playing if data and data.action and remembers(data.action)})
+
+
+def _before_saving(*_: object) -> None:
     """Looks at all actions, as Blender does not tell of changes to those of disabled objects either."""
-    _watch.pending.update(action.session_uid for action in bpy.data.actions if remembers(action))
-    catch_up()
+    if not (actions := {action.session_uid for action in bpy.data.actions if remembers(action)}):
+        return
+    from ....scene.busy import is_rendering_or_baking
+    from .updating import bring_memories_home
+
+    if not (is_rendering_or_baking() or running.is_busy()):
+        bring_memories_home()
+        if _notes.is_on:
+            _note(actions)
+            catch_up()
 
 
-@bpy.app.handlers.persistent  # type: ignore[untyped-decorator]
-def _take_stock(*_: Any) -> None:
+def _take_stock(*_: object) -> None:
     """Take the file as it is for granted. What was edited before it was opened waits for Refresh, or the next edit."""
-    vars(_watch).update(vars(_Watch()))
-    for action in filter(remembers, bpy.data.actions):
-        _watch.settled.update(each.fingerprint for each in watched(ActionIndex(), action))
+    vars(_notes).update(vars(_Notes(is_on=True)))
     notice.clear()
+    if any(map(remembers, bpy.data.actions)):
+        _updater().take_stock()
 
 
-def _occasions() -> list[tuple[Any, Any]]:
-    handlers = bpy.app.handlers
-    return [
-        (handlers.depsgraph_update_post, _after_an_update),
-        (handlers.undo_post, _after_undo),
-        (handlers.redo_post, _after_undo),
-        (handlers.animation_playback_post, _after_playing),
-        (handlers.save_pre, _before_saving),
-        (handlers.load_post, _take_stock),
-    ]
+_SAVING = Handlers(save_pre=_before_saving)
+_WATCHING = Handlers(
+    depsgraph_update_post=_after_an_update,
+    undo_post=_after_undo,
+    redo_post=_after_undo,
+    animation_playback_pre=_before_playing,
+    animation_playback_post=_note_the_playing,
+    load_post=_take_stock,
+)
 
 
 def start() -> None:
     """Watch for edits from now on."""
-    for handlers, handler in _occasions():
-        handlers.append(handler)
+    _notes.is_on = True
+    _WATCHING.add()
     bpy.app.timers.register(_take_stock)  # the file is out of reach while an add-on is being enabled
 
 
 def stop() -> None:
     """Undo `start`, if that was called."""
-    for handlers, handler in _occasions():
-        if handler in handlers:
-            handlers.remove(handler)
-    for timer in filter(bpy.app.timers.is_registered, (_take_stock, _when_the_edit_ends)):
+    if _notes.is_on:
+        _WATCHING.remove()
+    for timer in filter(bpy.app.timers.is_registered, (_take_stock, _when_the_edit_ends, _while_playing)):
         bpy.app.timers.unregister(timer)
-    vars(_watch).update(vars(_Watch()))
+    vars(_notes).update(vars(_Notes()))
     notice.clear()
+
+
+def add_hooks() -> None:
+    """A script's keys stay as it leaves them, but its memories are saved too."""
+    _SAVING.add()
+    if not bpy.app.background:
+        start()
+
+
+def remove_hooks() -> None:
+    """Undo `add_hooks`."""
+    stop()
+    _SAVING.remove()

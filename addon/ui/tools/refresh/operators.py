@@ -1,27 +1,19 @@
 """The operators of Refresh."""
 
 from functools import partial
-from typing import Any
 
-from bpy.types import Action
-
-from .... import api
+from ....errors import RotationToolsError
 from ....report import Report
-from ....scene.clips.actions import ActionIndex
-from ....scene.clips.clip import clip_of
-from ....scene.objects.targets import Owner, Target, whole_armatures
-from ....scene.timeline import current_frame
-from ...hints import Context
+from ...hints import Context, Outcome, Owner, Values
 from ...operators import channels
 from ...operators.job import JobOperator
 from ...operators.selection import required, why_no_armature_or_selection
-from ...operators.tool import Command, Outcome
+from ...operators.tool import Command
 from ...reports import state
 from ...sidebar import properties
 from ...sidebar.widgets import settings_of
-from . import editing, loading, notice
+from . import editing, notice
 from .span import EDITED_ON
-from .undisturbed import Undisturbed
 
 
 class ScopeOptions:
@@ -45,19 +37,32 @@ class _OnMemory(JobOperator):
     def why_not(cls, context: Context) -> str | None:
         return why_no_armature_or_selection(context)
 
-    def scope(self, context: Context) -> tuple[list[Owner], dict[str, Any]]:
+    def scope(self, context: Context) -> tuple[list[Owner], Values]:
         """The targets and the keywords that say where. In an editor, that is the action that it shows."""
         whole = self.properties.whole_armatures
         owners, shown = required(context, whole_armatures=whole), None
         if channels.in_editor(context):
-            shown = {clip.action for owner in owners if (clip := clip_of(Target(owner).object.animation_data))}
+            shown = {data.action for owner in owners if (data := owner.id_data.animation_data) and data.action}
         return owners, {"whole_armatures": whole, "actions": shown}
 
     def finish(self, context: Context, report: Report) -> None:
         notice.withdraw(report)
 
 
-class ROTATION_TOOLS_OT_refresh(ScopeOptions, RefreshOptions, _OnMemory):
+class _OnKeys(_OnMemory):
+    """Leaves the selected keys and the unkeyed poses as they are."""
+
+    def undisturbed(self, owners: list[Owner]) -> None:
+        from .undisturbed import Undisturbed
+
+        self._undisturbed = Undisturbed.of(owners, whole=self.properties.whole_armatures)
+
+    def finish(self, context: Context, report: Report) -> None:
+        super().finish(context, report)
+        self._undisturbed.put_back()
+
+
+class ROTATION_TOOLS_OT_refresh(ScopeOptions, RefreshOptions, _OnKeys):
     """Refreshes the selection."""
 
     bl_idname = "rotation_tools.refresh"
@@ -65,18 +70,29 @@ class ROTATION_TOOLS_OT_refresh(ScopeOptions, RefreshOptions, _OnMemory):
     bl_description = "Make the Generated keys again, from the poses as they now stand. Hand edits stay"
 
     dry_run: properties.dry_run()
+    retimed: properties.flag("Scaled Spans", "Also make turns and bakes again whose keys were scaled as a whole")
 
     def call(self, context: Context) -> partial[Report]:
-        owners, scope = self.scope(context)
-        targets, index = list(map(Target, owners)), ActionIndex()
-        targets = whole_armatures(targets) if self.whole_armatures else targets
-        actions: set[Action] = {clip.action for target in targets for clip in index.clips(target.object)}
-        self._undisturbed = Undisturbed(index, targets, actions)
-        return partial(api.refresh, owners, **scope, sources=self.sources, dry_run=self.dry_run)
+        from .... import api
 
-    def finish(self, context: Context, report: Report) -> None:
-        super().finish(context, report)
-        self._undisturbed.put_back()
+        owners, scope = self.scope(context)
+        self.undisturbed(owners)
+        return partial(api.refresh, owners, **scope, sources=self.sources, dry_run=self.dry_run, retimed=self.retimed)
+
+
+class ROTATION_TOOLS_OT_make_pose(ScopeOptions, _OnKeys):
+    """Makes a pose at the playhead."""
+
+    bl_idname = "rotation_tools.make_pose"
+    bl_label = "Make Pose"
+    bl_description = "Make the in-between at the playhead a pose, which stays when other poses are edited"
+
+    def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
+        owners, _ = self.scope(context)
+        self.undisturbed(owners)
+        return partial(api.make_pose, owners, whole_armatures=self.whole_armatures)
 
 
 class ROTATION_TOOLS_OT_forget(ScopeOptions, _OnMemory):
@@ -87,6 +103,8 @@ class ROTATION_TOOLS_OT_forget(ScopeOptions, _OnMemory):
     bl_description = "Drop what is remembered of how the in-betweens were made. The keys stay, and no longer follow"
 
     def call(self, context: Context) -> partial[Report]:
+        from .... import api
+
         owners, scope = self.scope(context)
         return partial(api.forget, owners, **scope)
 
@@ -100,10 +118,13 @@ class ROTATION_TOOLS_OT_edit_span(Command):
     bl_options = {"UNDO"}
 
     def perform(self, context: Context) -> Outcome:
-        owner, frame = required(context)[0], current_frame()
-        made = api.made_at(owner, frame)
+        from .... import api
+        from ....scene.objects.targets import Target
+        from . import loading
+
+        made = api.made_at(owner := required(context)[0])
         if made is None or made.tool not in EDITED_ON:
-            raise api.RotationToolsError("There is no remembered turn or bake at the playhead. Move it into one.")
+            raise RotationToolsError("There is no remembered turn or bake at the playhead. Move it into one.")
         is_turn, in_editor = made.tool == "rotate", channels.in_editor(context)
         editing.begin(
             context, EDITED_ON[made.tool], Target(owner), sum(made.frames) / 2, in_editor=in_editor and not is_turn
@@ -138,6 +159,7 @@ class ROTATION_TOOLS_OT_cancel_edit(Command):
 
 CLASSES = (
     ROTATION_TOOLS_OT_refresh,
+    ROTATION_TOOLS_OT_make_pose,
     ROTATION_TOOLS_OT_forget,
     ROTATION_TOOLS_OT_edit_span,
     ROTATION_TOOLS_OT_cancel_edit,

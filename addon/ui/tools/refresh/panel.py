@@ -1,6 +1,5 @@
 """The strip above the report: what is at the playhead, and the buttons that edit and refresh it."""
 
-import bpy
 from bpy.types import PropertyGroup, UILayout
 
 from ....messages import Message
@@ -33,7 +32,7 @@ def _scope(context: Context) -> Values:
 
 
 def _refresh_values(context: Context) -> Values:
-    return {**_scope(context), **properties.values_of(settings_of(context).refresh, RefreshOptions)}
+    return {**_scope(context), **properties.values_of(settings_of(context).refresh, RefreshOptions), "retimed": True}
 
 
 def draw_strip(layout: UILayout, context: Context) -> None:
@@ -90,17 +89,12 @@ def _draw_menu(layout: UILayout, context: Context) -> None:
     pose_buttons.draw_menu(layout, context)
 
 
-def _start_watching() -> None:
-    if not bpy.app.background:  # a script's keys stay as it leaves them
-        auto_update.start()
-
-
 STRIP = Feature(
     manual="editing",
     menu=_draw_menu,
     in_editors=True,
     settings=("refresh", RefreshSettings),
     classes=(*operators.CLASSES, ROTATION_TOOLS_MT_in_betweens),
-    add_hooks=_start_watching,
-    remove_hooks=auto_update.stop,
+    add_hooks=auto_update.add_hooks,
+    remove_hooks=auto_update.remove_hooks,
 )

@@ -12,7 +12,7 @@ from ....scene.clips import nla
 from ....scene.clips.actions import ActionIndex
 from ....scene.clips.clip import clip_of
 from ....scene.clips.unkeyed import Property, Shown, keyed_properties
-from ....scene.objects.targets import Target
+from ....scene.objects.targets import Owner, Target, whole_armatures
 from ....scene.timeline import current_frame
 
 _FLAGS = ("select_control_point", "select_left_handle", "select_right_handle")
@@ -33,6 +33,13 @@ class Undisturbed:
             if fcurve.keyframe_points  # a curve of samples may be replaced by another
         ]
         self._unkeyed = Shown([*_posed_anew(index, targets), *_of_other_users(targets, actions)])
+
+    @classmethod
+    def of(cls, owners: list[Owner], *, whole: bool) -> "Undisturbed":
+        """For all the clips of some objects and bones, or of their whole armatures."""
+        targets, index = list(map(Target, owners)), ActionIndex()
+        targets = whole_armatures(targets) if whole else targets
+        return cls(index, targets, {clip.action for target in targets for clip in index.clips(target.object)})
 
     def put_back(self) -> None:
         """Select the same keys, and show the same poses."""

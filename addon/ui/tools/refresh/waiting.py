@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from ....scene.busy import is_rendering_or_baking
 from ...hints import Context
 from ...operators import running
 
@@ -16,9 +17,9 @@ _started_after: dict[tuple[str, int], int] = {}
 
 
 def is_editing(context: Context) -> bool:
-    """Whether a job, a modal operator or a field may be in the middle of changing keys."""
+    """Whether a render is running; or a job, a modal operator or a field may be in the middle of changing keys."""
     manager = context.window_manager
-    if running.is_busy() or manager.is_interface_locked or _has_modal_edit(manager):
+    if running.is_busy() or is_rendering_or_baking() or _has_modal_edit(manager):
         return True
     return any(_is_in_a_field(context, window) for window in manager.windows)
 

@@ -1,6 +1,5 @@
-"""Make a remembered turn again: as it was, after its pivot has moved; or in another way, with later turns following."""
+"""Replace a remembered turn by another, with later turns following."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -8,61 +7,20 @@ import numpy as np
 
 from ... import rotmath
 from ...curves.arrays import Floats
-from ...curves.keys import Ease, Interpolation
 from ...curves.timing import Timing
 from ...editing.memory import TURN, Span
 from ...editing.recipes import Recipe
-from ...editing.spans import cleared, spans_at
+from ...editing.spans import spans_at
 from ...errors import Obstacle
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels
+from ...jobs.replacing import cleared
 from ...jobs.requests import InClips, OverFrames, poses_only
 from ...messages import Message
-from ...playback.modifiers import keyed_states_at
-from ...playback.player import Playback, states_at
 from ...rekey.arcs import Easing, turned
 from ...scene.clips import nla
-from ...scene.objects.spaces import orientation
 from ...scene.objects.targets import Part, Target
 from ...steps import Steps
-from .animate import Animated
-from .group import Group, Options
-from .moves import turn_about
-from .path import Path
-from .pivot_travel import Travel
-from .recipes import hinge_of
-
-
-def remake(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, float]) -> Steps[None]:
-    """Key turns again that follow a pivot or a parent, or that speed up."""
-    with Playback(
-        each.object for target, recipe in recipes.items() for each in (target, *recipe.sources.values()) if each
-    ) as playback:
-
-        def describe(target: Target) -> OverFrames:
-            settings, sources, states = (
-                recipes[target].settings,
-                recipes[target].sources,
-                keyed_states_at([target], frames[0]),
-            )
-            pivot, axis = hinge_of(recipes[target], states[0], frames[0])
-            travel = Travel(
-                settings["rides_parent"], sources.get("anchor"), np.array(settings["offset"]), sources.get("guide")
-            )
-            if travel.guide:
-                travel = replace(
-                    travel,
-                    guide_axes=rotmath.matrix_from_quaternion(
-                        orientation(states_at([travel.guide], frames[0]).world[0])
-                    ),
-                )
-            move = turn_about(axis[None], np.array([settings["angle"]]))
-            group = Group([target], states, pivot[None], move, travel, settings["about_origins"])
-            timing = Timing(*frames, Interpolation(settings["easing"]), Ease(settings["ease"]))
-            options = Options(timing, loop=settings["loop"], follow_parent=settings["follow_parent"])
-            return Animated(Path(group, job.index, playback, job.precision), job, timing, options).in_place(target)
-
-        yield from job.apply(recipes, describe)
 
 
 class Replacement:
@@ -81,8 +39,8 @@ class Replacement:
                 code="NO_SPAN",
             )
         rotation, span = found["rotation"]
-        recalls, end, shift = (
-            {part: recalled for part, (recalled, _) in found.items()},
+        parts, end, shift = (
+            {part: edited for part, (edited, _) in found.items()},
             span.last,
             clock.to_action(self._timing.last) - span.last,
         )
@@ -93,14 +51,14 @@ class Replacement:
                 break
             was = rotation.now.without_modifiers().poses(np.array([own.first]))[0]
             followers.append((replace(own, first=own.first + shift, last=own.last + shift), tuple(later), was))
-            recalls, end = recalls | {part: recalled for part, (recalled, _) in later.items()}, own.last
+            parts, end = parts | {part: edited for part, (edited, _) in later.items()}, own.last
         last = (
             max(end if followers else -np.inf, span.last)
             if span.recipe.tool == TURN or not span.recipe.settings["loop"]
             else rotation.now.keyed_times[-1]
         )
         return cleared(
-            target, recalls, (span.first, last), (clock.to_action(self._timing.first), end + shift), keeps_end=False
+            target, parts, (span.first, last), (clock.to_action(self._timing.first), end + shift), keeps_end=False
         )
 
     def follow(self) -> Steps[None]:
