@@ -92,7 +92,7 @@ def _times(frames: ArrayLike, *, has_rows: bool) -> Floats:
     if len(bad := np.flatnonzero(np.diff(times) <= 0) + 1):
         raise RotationToolsError(
             Message(
-                "The frames are out of order: row {} has {:.10g}, after {:.10g}. Sort the rows, and drop repeated frames.",
+                "The frames are out of order: row {} has {:.10g}, after {:.10g}. Sort the rows, and drop repeats.",
                 bad[0],
                 times[bad[0]],
                 times[bad[0] - 1],

@@ -12,13 +12,13 @@ Bools = NDArray[np.bool_]
 
 def runs(counts: Ints) -> tuple[Ints, Ints]:
     """For runs of these lengths laid end to end: each element's run, and its position in that run."""
-    run = np.repeat(np.arange(len(counts)), counts)
+    run = np.arange(len(counts)).repeat(counts)
     return run, np.arange(len(run)) - run_starts(counts)[run]
 
 
 def run_starts(counts: Ints) -> Ints:
     """Where each run begins."""
-    starts: Ints = np.cumsum(counts) - counts
+    starts: Ints = counts.cumsum() - counts
     return starts
 
 

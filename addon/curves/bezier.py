@@ -6,7 +6,6 @@ from .arrays import Floats
 
 THIRD = 1 / 3
 """With handles of this length, a segment's parameter is its time."""
-_EVEN = 3e-5
 _QUICK_STEPS = 5
 _SETTLED = 1e-6
 """After a Newton step this short, what is left is about its square."""
@@ -32,37 +31,55 @@ def shortened(
     return leaving / out_excess, arriving / in_excess, first / out_excess, end + (second - end) / in_excess
 
 
+def powers(first: Floats, second: Floats, end: float | Floats) -> Floats:
+    """The factors of u, u² and u³ in `cubic`, along a new first axis."""
+    return np.array([3 * first, 3 * (second - 2 * first), end + 3 * (first - second)])
+
+
+def polynomial(u: Floats, factors: Floats) -> Floats:
+    """`cubic`, from its `powers`."""
+    value: Floats = factors[2] * u
+    value += factors[1]
+    value *= u
+    value += factors[0]
+    value *= u
+    return value
+
+
+def with_derivative(u: Floats, factors: Floats) -> tuple[Floats, Floats]:
+    """`polynomial` and its derivative, which share most of their work."""
+    slope = factors[2] * u
+    value = slope + factors[1]
+    slope += value
+    value *= u
+    value += factors[0]
+    slope *= u
+    slope += value
+    value *= u
+    return value, slope
+
+
 def parameter(x: Floats, leaving: Floats, arriving: Floats) -> Floats:
     """The parameter at the fraction `x` of the duration, for handles that span these fractions of it."""
-    x, first, second = np.broadcast_arrays(x, leaving, 1 - arriving)
-    c, b, a = 3 * first, 3 * (second - 2 * first), 1 + 3 * (first - second)
-    # Near thirds, one step of a fixed-point iteration is exact to rounding.
-    solution = np.ascontiguousarray(x * (2 - c - x * (b + x * a)))
-    is_uneven = np.abs(c - 1) + np.abs(a) > _EVEN
-    if count := np.count_nonzero(is_uneven):
-        at = np.flatnonzero(is_uneven) if 2 * count < is_uneven.size else slice(None)
-        solution.ravel()[at] = _solve(*(array.ravel()[at] for array in (x, solution, a, b, c)))
-    return solution
+    x, leaving, arriving = np.broadcast_arrays(x, leaving, arriving)
+    return inverse(x, powers(leaving, 1 - arriving, 1.0))
 
 
-def _solve(x: Floats, guess: Floats, a: Floats, b: Floats, c: Floats) -> Floats:
-    """Newton's method for `a u³ + b u² + c u = x`. A few plain steps serve all but extreme handles."""
-    u = guess.copy()
+def inverse(x: Floats, timing: Floats) -> Floats:
+    """`parameter`, from the `powers` of time. A few plain Newton steps serve all but extreme handles."""
+    u = 2 * x - polynomial(x, timing)
     with np.errstate(all="ignore"):
-        for _ in range(_QUICK_STEPS):
-            slope = a * u
-            step = slope + b
-            slope += step
-            step *= u
-            step += c
-            slope *= u
-            slope += step
-            step *= u
+        for number in range(_QUICK_STEPS):
+            step, slope = with_derivative(u, timing)
             step -= x
             step /= slope
             u -= step
-    if len(rest := np.flatnonzero(~(np.abs(step) < _SETTLED) | (np.abs(u - 0.5) > 0.5 + _SETTLED))):
-        u[rest] = _solve_safely(x[rest], c[rest] / 3, (b[rest] + 2 * c[rest]) / 3)
+            if number == 0 and np.abs(step).max(initial=0) < _SETTLED:
+                return u  # as it is for handles near a third
+        is_lost = ~(np.abs(step) < _SETTLED) | (np.abs(u - 0.5) > 0.5 + _SETTLED)
+    if is_lost.any():
+        linear, squared = timing[0][is_lost], timing[1][is_lost]
+        u[is_lost] = _solve_safely(np.broadcast_to(x, u.shape)[is_lost], linear / 3, (squared + 2 * linear) / 3)
     return u
 
 

@@ -89,10 +89,13 @@ class CurveTable:
         key = np.flatnonzero(self._kind != Interpolation.CONSTANT)
         self._duration[key] = np.maximum(keys.times[key + 1] - keys.times[key], 1e-12)
         self._change[key] = keys.values[key + 1] - keys.values[key]
-        # Holds and straight lines are Bézier segments too.
-        self._points = np.array([bezier.THIRD, bezier.THIRD, 0, 0])[:, None] + np.outer([0, 0, 1, 2], self._change / 3)
+        # Holds and straight lines are cubics too.
+        self._timing, self._rise = np.zeros((2, 3, len(keys)))
+        self._timing[0], self._rise[0] = 1, self._change
         key = np.flatnonzero(self._kind == Interpolation.BEZIER)
-        self._points[:, key] = control_points(keys, key)
+        leaving, arriving, first, second = control_points(keys, key)
+        self._timing[:, key] = bezier.powers(leaving, 1 - arriving, 1.0)
+        self._rise[:, key] = bezier.powers(first, second, self._change[key])
         self._has_easings = bool(self._kind.max() > Interpolation.BEZIER)
 
     def values(self, curve: Ints, times: Floats) -> Floats:
@@ -104,8 +107,7 @@ class CurveTable:
         key = self._clock.searchsorted(inside + self._offset[curve], side="right") - 1
         elapsed = times - self._keys.times[key]
         x = np.where(elapsed > SNAP, np.minimum(elapsed / self._duration[key], 1), 0)
-        leaving, arriving, first, second = self._points.take(key, axis=1)
-        rise = bezier.cubic(bezier.parameter(x, leaving, arriving), first, second, self._change[key])
+        rise = bezier.polynomial(bezier.inverse(x, self._timing.take(key, axis=1)), self._rise.take(key, axis=1))
         if self._has_easings:
             at = np.flatnonzero((self._kind[key] > Interpolation.BEZIER) & (x > 0))
             rise[at] = self._eased(key[at], x[at])

@@ -147,23 +147,30 @@ class Attempt:
         return (yield from scaled(self.finish(), _PLACING, 1 - _PLACING))
 
     def finish(self) -> Steps[list[Fit]]:
-        """Measure the keys. A take of dense data always misses somewhere, and is too long to try again: mend it."""
+        """Measure the keys. Dense data always misses somewhere, and is too long to try again: mend it."""
         for mending in range(MENDINGS * (self.problem.noisy and self.problem.add_keys)):
             tracks, times = yield from scaled(self.misses(), mending / MENDINGS, 1 / MENDINGS)
             if not len(tracks):
                 break
             yield from scaled(self.split(tracks, times), (mending + 1) / MENDINGS, 0)
         keys = yield from scaled(self._measure(), 1, 0)
-        first = np.flatnonzero(np.diff(self.samples.track[keys.row], prepend=-1))
-        errors, snaps, fits = self._errors, self._gauge(keys).snaps(), []
-        for curves, at in zip(keys.curves(self.samples), map(slice, first, [*first[1:], None]), strict=True):
-            row, snap = keys.row[at], snaps[at].argmax()
-            worst = row[errors.worst[row].argmax()]
-            error, time = max((errors.worst[worst], errors.time[worst]), (snaps[at][snap], keys.times[at][snap]))
-            draft = (self, int(self.samples.track[worst])) if self.problem.refinable else None
-            figures = map(float, (error, time, errors.overrun[row].max(), errors.worst[worst]))
-            fits.append(Fit(curves, draft, *figures))
-        return fits
+        return self._fits(keys)
+
+    def _fits(self, keys: StoredKeys) -> list[Fit]:
+        """Each track's curves, with its worst figures."""
+        track, errors, snaps = self.samples.track[keys.row], self._errors, self._gauge(keys).snaps()
+        first = np.flatnonzero(np.diff(track, prepend=-1))
+        worst, snap = keys.row[np.lexsort((-errors.worst[keys.row], track))[first]], np.lexsort((-snaps, track))[first]
+        avoidable = errors.worst[worst]
+        error = np.maximum(avoidable, snaps[snap])
+        time = np.where(snaps[snap] > avoidable, keys.times[snap], errors.time[worst])
+        figures = np.column_stack([error, time, np.maximum.reduceat(errors.overrun[keys.row], first), avoidable])
+        return [
+            Fit(curves, (self, number) if self.problem.refinable else None, *own)
+            for curves, number, own in zip(
+                keys.curves(self.samples), track[first].tolist(), figures.tolist(), strict=True
+            )
+        ]
 
     def misses(self) -> Steps[tuple[Ints, Floats]]:
         """For the segments that miss the tolerance: their tracks, and when each does so most."""

@@ -17,7 +17,7 @@ _BATCH = 24_000
 _TRACK_COST = 64
 """The samples that even a short track comes to, for the size of a batch."""
 _LANDMARK_COST = 1 / 4
-"""Landmarks count for less: a long take needs many rounds of placing, which only a large batch makes up for."""
+"""Landmarks count for less: a long capture needs many passes of placing, which only a large batch makes up for."""
 _FIRST_EFFORT = 0.9
 """The share of a batch's time that usually goes to its first attempt."""
 
@@ -72,7 +72,9 @@ def _fit_batch(problem: Problem, batch: Ints) -> Steps[list[Fit]]:
 def _batches(tracks: Sequence[Track]) -> Iterator[Ints]:
     first, size = 0, 0.0
     for number, track in enumerate(tracks):
-        size += len(track.knots) + _TRACK_COST + ((track.knots[1:] - track.knots[:-1]) / track.pace).sum()
+        knots, pace = track.knots, track.pace
+        size += len(knots) + _TRACK_COST
+        size += (np.diff(knots) / pace).sum() if isinstance(pace, np.ndarray) else (knots[-1] - knots[0]) / pace
         size += 0 if track.landmarks is None else _LANDMARK_COST * len(track.landmarks)
         if size >= _BATCH or number == len(tracks) - 1:
             yield np.arange(first, number + 1)

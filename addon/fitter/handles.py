@@ -1,6 +1,7 @@
 """Bézier segments between keys that lie on the motion: the handles that follow it best."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from ..curves.keys import MIN_HANDLE, Ease, Interpolation
 from .segments import Segments, Shaper
 from .slopes import Slopes
 
-_PROBES = 14
-"""The samples of a segment that its handles are fitted to. All of them judge the result."""
+_SPREAD = (np.arange(14)[:, None] + 0.5) / 14
+"""The samples of a segment that its handles are fitted to, as shares of them all. All of them judge the result."""
 _HANDLE_RANGE = (0.05, 0.9)
 """Shares of a segment. Shorter handles are hard to grab, and longer ones make time all but stand still."""
 _HOPELESS = 300
@@ -47,7 +48,11 @@ class HandleShaper(Shaper):
 
     def shapes(self, start: Ints, end: Ints) -> Segments:
         """The best segments between these keys."""
-        return self.best(start, end)[0]
+        known, known_end = self._met_goal
+        if len(new := np.flatnonzero(known_end[start] != end)):
+            known.put(start[new], self.best(start[new], end[new])[0])
+            known_end[start[new]] = end[new]
+        return known.take(start)
 
     def best(self, start: Ints, end: Ints, *, give_up: float = np.inf) -> tuple[Segments, Floats]:
         """The plainest segments that meet the goal, or else the closest, and their errors.
@@ -59,29 +64,39 @@ class HandleShaper(Shaper):
         if not roomy.all():
             segments.put(np.flatnonzero(~roomy), self.straight(start[~roomy], end[~roomy]))
         error = self._error(segments, start, end)
-        cornered = self.slopes.corner[start] | self.slopes.corner[end]
-        steep = np.logical_or(*self._steep_ends(segments, start, end))
+        if not (error > allowed).any():
+            return segments, error
+        plain, intervals = segments.take(np.arange(len(start))), (end - start) * roomy
+        cornered = (self.slopes.corner[start] | self.slopes.corner[end]) & (intervals > 2)
+        steep = cornered & np.logical_or(*self._steep_ends(plain, start, end)) if cornered.any() else cornered
         for improve, applies in (
-            (self._stretched, (end - start > _STRETCH_INTERVALS) & (error < give_up * allowed) & self.stretch),
-            (self._freed, cornered & (end - start > 2) & (self.stretch | steep)),
-            (self._circular, steep & (end - start > 2)),
+            (self._stretched, (intervals > _STRETCH_INTERVALS) & (error < give_up * allowed) & self.stretch),
+            (self._freed, cornered if self.stretch else steep),
+            (self._circular, steep),
         ):
-            at = np.flatnonzero(applies & roomy & (error > allowed))
-            if len(at):
-                tried = improve(self._plain(start[at], end[at]), start[at], end[at])
+            if len(at := (applies & (error > allowed)).nonzero()[0]):
+                tried = improve(plain.take(at), start[at], end[at])
                 tried_error = self._error(tried, start[at], end[at])
-                better = np.flatnonzero(tried_error < error[at])
+                better = (tried_error < error[at]).nonzero()[0]
                 segments.put(at[better], tried.take(better))
                 error[at[better]] = tried_error[better]
         return segments, error
 
+    @cached_property
+    def _met_goal(self) -> tuple[Segments, Ints]:
+        """From each row, the last segment that was good enough, and its end. That is mostly the one to be keyed."""
+        return Segments.blank(*self.values.shape), np.full(len(self.values), -1)
+
     def _tried(self, start: Ints, end: Ints) -> Floats:
-        return self.best(start, end, give_up=_HOPELESS)[1]
+        segments, error = self.best(start, end, give_up=_HOPELESS)
+        (known, known_end), good = self._met_goal, (error <= self.allowed(start)).nonzero()[0]
+        known.put(start[good], segments.take(good))
+        known_end[start[good]] = end[good]
+        return error
 
     def _error(self, segments: Segments, start: Ints, end: Ints) -> Floats:
         def missed(segment: Ints, x: Floats, wanted: Floats) -> Floats:
-            played = self.form.poses(rows(self.values, start[segment]) + segments.rise(segment, x))
-            return self.form.distance(played, wanted)
+            return self.form.distance(self.form.poses(segments.values(rows(self.values, start), segment, x)), wanted)
 
         return self._worst(missed, start, end)
 
@@ -93,39 +108,29 @@ class HandleShaper(Shaper):
         return segments
 
     def _probes(self, start: Ints, end: Ints) -> tuple[Floats, Floats]:
-        """Fractions and wanted rises at a few samples spread over each segment: (probe, segment, channel)."""
-        spread = (np.arange(_PROBES)[:, None] + 0.5) / _PROBES
-        row, times = start + 1 + (spread * (end - start - 1)).astype(int), self.samples.times
+        """At a few samples of each segment: fractions (probe, segment), and rises (probe, segment, channel)."""
+        row, times = start + 1 + (_SPREAD * (end - start - 1)).astype(int), self.samples.times
         x = (times[row] - times[start]) / self._durations(start, end)
-        wanted = rows(self.values, row) - rows(self.values, start)
-        return np.repeat(x[..., None], wanted.shape[-1], axis=-1), wanted
+        return x, rows(self.values, row) - rows(self.values, start)
 
     def _stretched(self, plain: Segments, start: Ints, end: Ints) -> Segments:
-        """Keep the slopes and find each channel's handle lengths, by damped Gauss-Newton steps."""
+        """Keep the slopes, and find the handle lengths of each channel that is not close enough with thirds."""
         x, wanted = self._probes(start, end)
-        change, out_slope, in_slope = plain.change, 3 * plain.first, 3 * (plain.change - plain.second)
-        leaving, arriving = best_leaving, best_arriving = plain.leaving, plain.arriving
-        shortest = np.maximum(1.1 * MIN_HANDLE / self._durations(start, end), _HANDLE_RANGE[0])[:, None]
-        least, u = np.full_like(change, np.inf), x
-        even_enough = _EVEN_ENOUGH * self.allowed(start)[:, None]
-        for _ in range(_STRETCH_STEPS):
-            first, second = leaving * out_slope, change - arriving * in_slope
-            for _ in range(2):
-                rate = np.maximum(bezier.derivative(u, leaving, 1 - arriving, 1.0), _SLOWEST_TIME)
-                u = np.clip(u - (bezier.cubic(u, leaving, 1 - arriving, 1.0) - x) / rate, 0, 1)
-            miss = wanted - bezier.cubic(u, first, second, change)
-            worst = np.abs(miss).max(axis=0)
-            better = (worst < least) & (least > even_enough)
-            least = np.where(better, worst, least)
-            best_leaving, best_arriving = np.where(better, (leaving, arriving), (best_leaving, best_arriving))
-            slope = bezier.derivative(u, first, second, change) / rate
-            hump = 3 * u * (1 - u)
-            effects = hump * (1 - u) * (out_slope - slope), hump * u * (slope - in_slope)
-            steps = _least_squares(*effects, miss, _STRETCH_DAMPING)
-            shrink = _LONGEST_STEP / np.maximum(np.abs(steps).max(axis=0), _LONGEST_STEP)
-            leaving, arriving = np.clip((leaving, arriving) + steps * shrink, shortest, _HANDLE_RANGE[1])
-        first, second = best_leaving * out_slope, change - best_arriving * in_slope
-        return Segments(best_leaving, best_arriving, first, second, change, plain.circular)
+        enough = _EVEN_ENOUGH * self.allowed(start)
+        miss = wanted - bezier.polynomial(x[..., None], bezier.powers(plain.first, plain.second, plain.change))
+        at = segment, channel = (np.abs(miss).max(axis=0) > enough[:, None]).nonzero()
+        change, unit = plain.change[at], enough[segment]
+        slopes = 3 * np.array([plain.first[at], change - plain.second[at]])
+        shortest = np.maximum(1.1 * MIN_HANDLE / self._durations(start, end), _HANDLE_RANGE[0])[segment]
+        # Any handles play a line exactly. Less the chord, the numbers are small enough for float32, which is quicker.
+        x = x.take(segment, axis=1)
+        bulge = (wanted[:, segment, channel] - x * change) / unit
+        found = _handle_lengths(
+            *(each.astype(np.float32, order="C") for each in (x, bulge, (slopes - change) / unit, shortest))
+        )
+        leaving, arriving = plain.leaving[at], plain.arriving[at] = found.astype(float)
+        plain.first[at], plain.second[at] = leaving * slopes[0], change - arriving * slopes[1]
+        return plain
 
     def _steep_ends(self, plain: Segments, start: Ints, end: Ints) -> tuple[Bools, Bools]:
         """Corners that the motion leaves or reaches almost vertically, as circular easing does."""
@@ -144,21 +149,63 @@ class HandleShaper(Shaper):
         upright = MIN_HANDLE / self._durations(start, end)[:, None]
         leaves, arrives = self._steep_ends(plain, start, end)
         plain.leaving[leaves], plain.arriving[arrives] = upright[leaves], upright[arrives]
-        u = bezier.parameter(x, plain.leaving, plain.arriving)
+        u = x[..., None]
+        if leaves.any() or arrives.any():
+            u = bezier.parameter(u, plain.leaving, plain.arriving)
         hump, corner = 3 * u * (1 - u), self.slopes.corner[:, None]
         miss = wanted - bezier.cubic(u, plain.first, plain.second, plain.change)
-        steps = _least_squares(hump * (1 - u) * corner[start], hump * u * corner[end], miss)
+        effects = np.broadcast_arrays(hump * (1 - u) * corner[start], hump * u * corner[end], miss)
+        steps = _least_squares(np.array(effects), 1e-6)
         plain.first += steps[0]
         plain.second += steps[1]
         return plain
 
 
-def _least_squares(a: Floats, b: Floats, wanted: Floats, damping: float = 1e-6) -> Floats:
-    """The two weights with which `a` and `b` best sum to `wanted` along the first axis."""
-    aa, ab, bb, aw, bw = (
-        np.einsum("i...,i...->...", *pair) for pair in ((a, a), (a, b), (b, b), (a, wanted), (b, wanted))
-    )
+def _handle_lengths(x: Floats, wanted: Floats, slopes: Floats, shortest: Floats) -> Floats:
+    """The best (leaving, arriving) that damped Gauss-Newton steps meet, for curves from zero to zero.
+
+    `x` and `wanted` are (probe, curve), and `slopes` (end, curve). A curve that is within 1 is left as it is.
+    """
+    handles = np.full_like(slopes, bezier.THIRD)
+    best, least, u = handles.copy(), np.full_like(shortest, np.inf), x.copy()
+    columns = np.empty((3, *x.shape), x.dtype)
+    for number in range(_STRETCH_STEPS):
+        timing = bezier.powers(handles[0], 1 - handles[1], 1.0)
+        rate = _retime(u, x, timing) if number else 1.0
+        played, slope = bezier.with_derivative(u, bezier.powers(handles[0] * slopes[0], -handles[1] * slopes[1], 0.0))
+        worst = np.abs(np.subtract(wanted, played, out=columns[2])).max(axis=0)
+        better = (worst < least) & (least > 1)
+        np.copyto(least, worst, where=better)
+        np.copyto(best, handles, where=better)
+        if number == _STRETCH_STEPS - 1 or not (least > 1).any():
+            break
+        # What a longer handle adds at each probe, at either end.
+        slope /= rate
+        rest = 1 - u
+        hump = 3 * u * rest
+        np.multiply(hump * rest, slopes[0] - slope, out=columns[0])
+        np.multiply(hump * u, slope - slopes[1], out=columns[1])
+        steps = _least_squares(columns, _STRETCH_DAMPING)
+        steps *= _LONGEST_STEP / np.abs(steps).max(axis=0, initial=_LONGEST_STEP)
+        handles = np.minimum(np.maximum(handles + steps, shortest), _HANDLE_RANGE[1]).astype(x.dtype)
+    return best
+
+
+def _retime(u: Floats, x: Floats, timing: Floats) -> Floats:
+    """Bring the parameters `u` back to the times `x` after the handles have changed. Returns the rate of time."""
+    for _ in range(2):
+        step, rate = bezier.with_derivative(u, timing)
+        step -= x
+        step /= np.maximum(rate, _SLOWEST_TIME, out=rate)
+        u -= step
+        np.minimum(np.maximum(u, 0, out=u), 1, out=u)
+    return rate
+
+
+def _least_squares(columns: Floats, damping: float) -> Floats:
+    """The two weights with which the first two columns best sum to the third. The probes come second."""
+    (aa, ab, aw), (_, bb, bw) = np.einsum("ap...,bp...->ab...", columns[:2], columns).astype(float)
     ridge = damping * (aa + bb) + 1e-30
     aa, bb = aa + ridge, bb + ridge
-    weights: Floats = np.stack([bb * aw - ab * bw, aa * bw - ab * aw]) / (aa * bb - ab * ab)
+    weights: Floats = np.array([bb * aw - ab * bw, aa * bw - ab * aw]) / (aa * bb - ab * ab)
     return weights

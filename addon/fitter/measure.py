@@ -1,7 +1,8 @@
 """The fitter's last step: measure the stored keys against the motion, and find the very top of the error."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from ..curves.motion import Motion
 from ..steps import Steps
 from .lines import Lines
 from .sampling import Samples
-from .segments import Segments
 from .stored import StoredKeys
 
 _LINE_PROBES = (0.21, 0.5, 0.79)
@@ -138,7 +138,7 @@ class Gauge:
     def _search(self, errors: Errors, shaped: Ints) -> None:
         """Probe these segments all along, then ever closer around the peaks that might matter."""
         keys = self.keys
-        shapes = keys.segments(shaped)
+        play = partial(keys.segments(shaped).values, rows(keys.values, shaped))
         segment, times, row, frames = _along(self.samples.times, keys.row[shaped], keys.row[shaped + 1])
         # The motion may turn a corner at a sample, so no parabola reaches across one.
         middle = np.flatnonzero(frames)
@@ -146,7 +146,7 @@ class Gauge:
         wanted[middle] = self.motion(self._track[shaped[segment[middle]]], times[middle])
         for look in range(_CLOSER_LOOKS + 1):
             key = shaped[segment]
-            missed = self._missed(shapes, segment, key, times, wanted)
+            missed = self._missed(play, segment, key, times, wanted)
             over = missed > self._tolerance[key]
             _record(errors, key, times, missed, frames * over)
             if look == _CLOSER_LOOKS:
@@ -166,17 +166,16 @@ class Gauge:
             frames = np.outer(high - low, np.pad(np.full(_CLOSER_PROBES - 2, 1 / (_CLOSER_PROBES - 1)), 1)).ravel()
             middle, wanted = np.flatnonzero(frames), self.motion(self._track[shaped[segment]], times)
 
-    def _missed(self, shapes: Segments, segment: Ints, key: Ints, times: Floats, wanted: Floats) -> Floats:
+    def _missed(
+        self, play: Callable[[Ints, Floats], Floats], segment: Ints, key: Ints, times: Floats, wanted: Floats
+    ) -> Floats:
         keys, form = self.keys, self.form
         elapsed, duration = times - keys.times[key], self._durations[key]
         x = elapsed / duration
         if self.in_engines:
             missed = Lines(form, keys.values[:-1], keys.values[1:], self.in_engines).error(key, x, wanted)
         else:
-            rise = shapes.rise(segment, x)
-            straight = np.flatnonzero(keys.interpolation[key] == Interpolation.LINEAR)
-            rise[straight] = x[straight, None] * rows(shapes.change, segment[straight])
-            missed = form.distance(form.poses(rows(keys.values, key) + rise), wanted)
+            missed = form.distance(form.poses(play(segment, x)), wanted)
         from_key = np.minimum(elapsed, duration - elapsed)
         missed[(from_key > 0) & (from_key < _SNAP_ZONE)] = 0
         return missed

@@ -1,5 +1,6 @@
 """The fitter's third step: choose the samples that become keys."""
 
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from ..curves.arrays import Bools, Floats, Ints, runs
 from ..steps import Steps
 
+_AT_ONCE, _SEGMENT_COST = 12_000, 30
+"""The samples that are tried in one step, and how many a segment counts for besides its own."""
 _LONG_SPAN = 1024
-"""Samples. A round costs much the same for one span as for many, so longer spans are cut, at the price of a key."""
+"""Samples. A pass costs much the same for one span as for many, so longer spans are cut, at the price of a key."""
 _CUT_LEEWAY = _LONG_SPAN // 8
 """How many samples a cut may move to find a whole frame."""
 _LENGTH_CHANGE = (0.1, 2)
@@ -16,7 +19,7 @@ _LENGTH_CHANGE = (0.1, 2)
 _GUIDED_TRIES = 3
 """Where it has not found the end of a segment in this many trials, it misleads, and bisection takes over."""
 _CLOSE_ENOUGH = 0.06
-"""The search ends once a segment could grow by less than this share: more rounds would seldom save a key."""
+"""The search ends once a segment could grow by less than this share: more passes would seldom save a key."""
 _REACH_FOR_END = 0.3
 """The end of a span is tried at once if it lies within this share of a step past the next one."""
 _SLIVER = 0.45
@@ -42,6 +45,21 @@ class Criterion(Protocol):
         """Take these rows as keys on the motion."""
 
 
+@dataclass
+class _Search:
+    """For each span, the rows between which its next key is sought."""
+
+    start: Ints
+    """The last key so far."""
+    end: Ints
+    good: Ints
+    """The end of the longest segment from there that is known to meet the goal."""
+    bad: Ints
+    """Likewise the shortest that misses it; past the span's end until one does."""
+    trial: Ints
+    tries: Ints
+
+
 class Placer:
     """Walks all spans at once, each in the longest steps that meet the goal, on whole frames where it can."""
 
@@ -60,9 +78,9 @@ class Placer:
     def added_keys(self, start: Ints, end: Ints) -> Steps[Ints]:
         """The rows between these pairs of keys that need a key too."""
         long = np.flatnonzero(end - start >= _LONG_SPAN)
-        long = long[~(self._criterion.excess(start[long], end[long]) <= 1)] if len(long) else long
+        long = long[~((yield from self._excess(start[long], end[long], 0)) <= 1)]
         added = yield from self._with_cuts(start, end, self._cuts(start[long], end[long]))
-        added = self._even_out(added, np.unique(np.concatenate([start, end, added])))
+        added = yield from self._even_out(added, np.unique(np.concatenate([start, end, added])))
         self._criterion.pin(added)
         return added
 
@@ -89,8 +107,8 @@ class Placer:
 
     def _nearest(self, clock: Floats, low: Ints, high: Ints) -> tuple[Ints, Bools]:
         """The row from `low` to `high` nearest each time, a whole frame if there is one, and whether there is."""
-        row = np.clip(np.searchsorted(self._clock, clock), low, np.maximum(high, low))
-        place = np.searchsorted(self._whole, np.minimum(row, len(self._clock)))
+        row = np.maximum(np.minimum(self._clock.searchsorted(clock), high), low)
+        place = self._whole.searchsorted(np.minimum(row, len(self._clock)))
         before, after = self._whole[place - 1], self._whole[place]
         miss_before = np.where(before >= low, clock - self._clock[before], np.inf)
         miss_after = np.where(after <= high, self._clock.take(after, mode="clip") - clock, np.inf)
@@ -99,52 +117,71 @@ class Placer:
 
     def _room(self, start: Ints, end: Ints) -> tuple[Ints, Ints]:
         """The first and the last row that keep their distance from two keys."""
-        first = np.searchsorted(self._clock, self._clock[start] + self._gap * _GAP_SHARE)
-        last = np.searchsorted(self._clock, self._clock[end] - self._gap * _GAP_SHARE, side="right") - 1
+        first = self._clock.searchsorted(self._clock[start] + self._gap * _GAP_SHARE)
+        last = self._clock.searchsorted(self._clock[end] - self._gap * _GAP_SHARE, side="right") - 1
         return np.maximum(first, start + 1), np.minimum(last, end - 1)
 
+    def _excess(self, start: Ints, end: Ints, done: float) -> Steps[Floats]:
+        """Try segments, a few thousand samples in each step."""
+        excess, size = np.empty(len(start)), (end - start + _SEGMENT_COST).cumsum()
+        cuts = size.searchsorted(np.arange(0, size[-1], _AT_ONCE), side="right").tolist() if len(size) else []
+        for part in map(slice, cuts, [*cuts[1:], len(start)]):
+            if part.start < part.stop:
+                yield done
+                excess[part] = self._criterion.excess(start[part], end[part])
+        return excess
+
     def _walk(self, start: Ints, end: Ints) -> Steps[Ints]:
-        """Each round tries one segment in every span, closing in on the longest between `good` and `bad`."""
-        clock, added = self._clock, [np.empty(0, int)]
-        good, bad, trial, tries = start, end + 1, end, np.zeros(len(start), int)
-        total = (end - start).sum()
-        while len(start):
-            yield float(1 - (end - start).sum() / total)
-            excess = self._criterion.excess(start, trial)
-            fits = excess <= 1
-            good, bad, tries = np.where(fits, trial, good), np.where(fits, bad, trial), tries + 1
-
-            growth = np.clip(np.maximum(excess, 1e-9) ** (-1 / self._criterion.power), *_LENGTH_CHANGE)
-            length = (clock[trial] - clock[start]) * growth
-            bracketed = bad <= end
-            limit = clock[np.minimum(bad, end)]
-            aim = np.where(bracketed & (tries > _GUIDED_TRIES), (clock[good] + limit) / 2, clock[start] + length)
-            first, last = self._room(start, end)
-            low, high = np.maximum(good + 1, first), np.minimum(bad - 1, last)
-            trial, whole = self._nearest(aim, low, high)
-
-            close = limit - clock[good] < _CLOSE_ENOUGH * (clock[good] - clock[start])
-            stays_whole = (good > start) & self._is_whole[good] & ~whole
-            stays_whole &= clock[good] - clock[start] >= self._whole_share * length
-            exhausted = (low > high) | close | stays_whole
-            trial = np.where(~bracketed & (exhausted | (aim > clock[last])), end, trial)
-            # Where even the shortest step misses the goal, take it: the final measurement will tell.
-            key = np.where(good > start, good, np.where(first <= last, first, end))
-            settled = (good == end) | (bracketed & exhausted)
-            advances = settled & (key < end)
-            added.append(key[advances])
-
-            again = 2 * clock[key] - clock[start]
-            first, last = self._room(key, end)
-            to_end = (first > last) | (again + _REACH_FOR_END * (again - clock[key]) >= clock[end])
-            trial = np.where(advances, np.where(to_end, end, self._nearest(again, first, last)[0]), trial)
-            start, good = np.where(advances, key, start), np.where(advances, key, good)
-            bad, tries = np.where(advances, end + 1, bad), np.where(advances, 0, tries)
-            going = advances | ~settled
-            start, end, good, bad, trial, tries = (array[going] for array in (start, end, good, bad, trial, tries))
+        """Each pass tries one segment in every span, closing in on the longest that meets the goal."""
+        search = _Search(start, end, start, end + 1, end, np.zeros(len(start), int))
+        added, total = [np.empty(0, int)], (end - start).sum()
+        while len(search.start):
+            done = float(1 - (search.end - search.start).sum() / total)
+            excess = yield from self._excess(search.start, search.trial, done)
+            is_found, key = self._close_in(search, excess)
+            advances = is_found & (key < search.end)
+            if advances.any():
+                added.append(key[advances])
+                self._go_on(search, advances, key)
+            if not (going := advances | ~is_found).all():
+                search = _Search(*(column[going] for column in vars(search).values()))
         return np.concatenate(added)
 
-    def _even_out(self, added: Ints, keys: Ints) -> Ints:
+    def _close_in(self, search: "_Search", excess: Floats) -> tuple[Bools, Ints]:
+        """Take in the trials and choose the next. Returns which segments have found their end, and those ends."""
+        clock, start, end, fits = self._clock, search.start, search.end, excess <= 1
+        good = search.good = np.where(fits, search.trial, search.good)
+        bad = search.bad = np.where(fits, search.bad, search.trial)
+        search.tries = search.tries + 1
+
+        growth = (np.maximum(excess, 1e-9) ** (-1 / self._criterion.power)).clip(*_LENGTH_CHANGE)
+        began, reached, limit = clock[start], clock[good], clock[np.minimum(bad, end)]
+        length, bracketed = (clock[search.trial] - began) * growth, bad <= end
+        aim = np.where(bracketed & (search.tries > _GUIDED_TRIES), (reached + limit) / 2, began + length)
+        first, last = self._room(start, end)
+        low, high = np.maximum(good + 1, first), np.minimum(bad - 1, last)
+        trial, whole = self._nearest(aim, low, high)
+
+        close = limit - reached < _CLOSE_ENOUGH * (reached - began)
+        stays_whole = (good > start) & self._is_whole[good] & ~whole & (reached - began >= self._whole_share * length)
+        exhausted = (low > high) | close | stays_whole
+        search.trial = np.where(~bracketed & (exhausted | (aim > clock[last])), end, trial)
+        # Where even the shortest step misses the goal, take it: the final measurement will tell.
+        key = np.where(good > start, good, np.where(first <= last, first, end))
+        return (good == end) | (bracketed & exhausted), key
+
+    def _go_on(self, search: "_Search", advances: Bools, key: Ints) -> None:
+        """Start the next segments at these keys, with a trial as long as the last segment."""
+        clock, end = self._clock, search.end
+        again = 2 * clock[key] - clock[search.start]
+        first, last = self._room(key, end)
+        to_end = (first > last) | (again + _REACH_FOR_END * (again - clock[key]) >= clock[end])
+        trial = np.where(to_end, end, self._nearest(again, first, last)[0])
+        search.start, search.good = np.where(advances, key, [search.start, search.good])
+        search.bad, search.trial = np.where(advances, [end + 1, trial], [search.bad, search.trial])
+        search.tries = search.tries * ~advances
+
+    def _even_out(self, added: Ints, keys: Ints) -> Steps[Ints]:
         """The longest steps leave a sliver at the end of a span: center the key before it, where that fits."""
         place = np.searchsorted(keys, added)
         before, after, clock = keys[place - 1], keys[place + 1], self._clock
@@ -155,10 +192,8 @@ class Placer:
         before, after = before[at], after[at]
         first, last = self._room(before, after)
         middle = np.where(first <= last, self._nearest((clock[before] + clock[after]) / 2, first, last)[0], added[at])
-        fits = (
-            (first <= last)
-            & (self._criterion.excess(before, middle) <= 1)
-            & (self._criterion.excess(middle, after) <= 1)
-        )
+        fits = first <= last
+        for start, end in ((before, middle), (middle, after)):
+            fits &= (yield from self._excess(start, end, 1)) <= 1
         added[at[fits]] = middle[fits]
         return added

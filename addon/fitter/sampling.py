@@ -14,10 +14,10 @@ from .lines import Lines
 
 _MAX_SAMPLES = 6_000_000
 """Of one batch: about a gigabyte of working arrays."""
-_MAX_ROUNDS = 12
+_MOST_PASSES = 12
 """Of refining. A few reach the finest step; the rest follow what the new samples bring to light."""
 _MOST_PARTS = 16
-"""That one round cuts an interval into, so that samples close in on a corner instead of filling all around it."""
+"""That one pass cuts an interval into, so that samples close in on a corner instead of filling all around it."""
 _LEAST_PARTS = 4
 """That a span is cut into. With fewer, an S-shaped move could pass for a straight line."""
 _SLOPE_INSET = 1 / 16
@@ -156,7 +156,7 @@ class Sampler:
 
     def _refine(self, samples: Samples, shortest: float = 0) -> Steps[tuple[Samples, Floats]]:
         """Add samples wherever one strays from the line between its neighbors."""
-        for _ in range(_MAX_ROUNDS):
+        for _ in range(_MOST_PASSES):
             yield 0.0
             values = self._unwrap(samples)
             stray, duration = self._strays(samples, values), np.diff(samples.times, append=np.inf)

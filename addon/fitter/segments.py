@@ -1,13 +1,13 @@
 """The fitter's second step: a segment between two samples, and its error. Here are the straight ones."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from ..curves import bezier
-from ..curves.arrays import Floats, Ints, rows, run_starts, runs
+from ..curves.arrays import Floats, Ints, rows, run_starts
 from ..curves.easing import eased
 from ..curves.forms import Form, QuaternionForm
 from ..curves.keys import Ease, Interpolation
@@ -43,26 +43,33 @@ class Segments:
         leaving, arriving, first, second, change = np.empty((5, count, channels))
         return cls(leaving, arriving, first, second, change, np.empty(count, np.uint8))
 
+    @classmethod
+    def straight(cls, change: Floats) -> "Segments":
+        """Straight lines."""
+        leaving, arriving = np.full((2, *change.shape), bezier.THIRD)
+        return cls(leaving, arriving, change / 3, change * (2 / 3), change, np.zeros(len(change), np.uint8))
+
     def take(self, index: Ints) -> "Segments":
         """Only these segments."""
-        return Segments(*(rows(getattr(self, column.name), index) for column in fields(self)))
+        return Segments(*[column.take(index, axis=0) for column in vars(self).values()])
 
     def put(self, index: Ints, others: "Segments") -> None:
         """Replace these segments."""
-        for column in fields(self):
-            getattr(self, column.name)[index] = getattr(others, column.name)
+        for column, new in zip(vars(self).values(), vars(others).values(), strict=True):
+            column[index] = new
 
-    def rise(self, segment: Ints, x: Floats) -> Floats:
-        """The change of each channel at the fraction `x` of these segments."""
-        u = x[:, None]
-        if max(np.abs(ends - bezier.THIRD).max(initial=0) for ends in (self.leaving, self.arriving)) > 1e-12:
-            u = bezier.parameter(u, rows(self.leaving, segment), rows(self.arriving, segment))
-        change = rows(self.change, segment)
-        rise = bezier.cubic(u, rows(self.first, segment), rows(self.second, segment), change)
-        for ease in np.unique(self.circular[self.circular != Ease.AUTO]):
+    def values(self, start: Floats, segment: Ints, x: Floats) -> Floats:
+        """What these segments play at the fraction `x` of each. `start` has the first values of all segments."""
+        # With a row for each channel, NumPy's inner loops are long.
+        u, timing = x, bezier.powers(self.leaving.T, 1 - self.arriving.T, 1.0)
+        if np.abs(timing[1:]).max(initial=0) > 1e-12:
+            u = bezier.inverse(x, timing.take(segment, axis=2))
+        rise = bezier.polynomial(u, bezier.powers(self.first.T, self.second.T, self.change.T).take(segment, axis=2))
+        for ease in (Ease.IN, Ease.OUT) if self.circular.any() else ():
             at = self.circular[segment] == ease
-            rise[at] = eased(Interpolation.CIRC, ease, x[at, None], change[at])
-        return rise
+            rise[:, at] = eased(Interpolation.CIRC, ease, x[at, None], self.change[segment[at]]).T
+        rise += start.T.take(segment, axis=1)
+        return rise.T
 
 
 @dataclass(frozen=True)
@@ -96,8 +103,8 @@ class Shaper:
             turn = self.form.distance(rows(self.samples.poses, start), rows(self.samples.poses, end))
             excess = np.maximum(excess, (turn / _MAX_LINE_TURN) ** self.power)
         elif isinstance(self.form, QuaternionForm):
-            cosine = np.sum(rows(self.values, start) * rows(self.values, end), axis=1)
-            excess = np.maximum(excess, (2 * np.arccos(np.clip(cosine, -1, 1)) / MAX_QUATERNION_TURN) ** self.power)
+            cosine = np.einsum("ij,ij->i", rows(self.values, start), rows(self.values, end))
+            excess = np.maximum(excess, (2 * np.arccos(cosine.clip(-1, 1)) / MAX_QUATERNION_TURN) ** self.power)
         return excess
 
     def pin(self, keys: Ints) -> None:
@@ -120,9 +127,7 @@ class Shaper:
 
     def straight(self, start: Ints, end: Ints) -> Segments:
         """Straight lines."""
-        change = rows(self.values, end) - rows(self.values, start)
-        third = np.full_like(change, bezier.THIRD)
-        return Segments(third, third.copy(), change / 3, 2 * change / 3, change, np.zeros(len(change), np.uint8))
+        return Segments.straight(rows(self.values, end) - rows(self.values, start))
 
     def line_error(self, start: Ints, end: Ints) -> Floats:
         """The worst distance from each straight line to the samples that it spans."""
@@ -137,10 +142,10 @@ class Shaper:
         counts = end - start
         if not len(counts):
             return np.empty(0)
-        segment, place = runs(counts)
-        row, times = start[segment] + place + 1, self.samples.times
+        first, segment, times = run_starts(counts), np.arange(len(counts)).repeat(counts), self.samples.times
+        row = np.arange(1, len(segment) + 1) + (start - first)[segment]
         x = (times[row] - times[start][segment]) / self._durations(start, end)[segment]
-        worst = np.maximum.reduceat(missed(segment, x, rows(self.samples.poses, row)), run_starts(counts))
+        worst = np.maximum.reduceat(missed(segment, x, rows(self.samples.poses, row)), first)
         error: Floats = worst * (1 + self._unseen(counts))
         return error
 

@@ -32,28 +32,30 @@ class StoredKeys:
 
     def curves(self, samples: Samples) -> list[list[Curve]]:
         """For each track, a curve for each channel."""
-        cuts = [*np.flatnonzero(np.diff(samples.track[self.row], prepend=-1)), len(self.row)]
-        key_type = samples.key_type[self.row]
-        dynamics = default_dynamics(len(self.row))
+        cuts = [*np.flatnonzero(np.diff(samples.track[self.row], prepend=-1)).tolist(), len(self.row)]
+        key_types, dynamics = samples.key_type[self.row], default_dynamics(len(self.row))
         channels = list(zip(self.values.T, self.left, self.right, self.handle_type, strict=True))
-        return [
-            [
-                Curve(self.times[at], values[at], left[at], right[at], handle[at], handle[at],
-                      self.interpolation[at], self.ease[at], key_type[at], dynamics[at])
+
+        def of_track(at: slice) -> list[Curve]:
+            times, shared = self.times[at], (self.interpolation[at], self.ease[at], key_types[at], dynamics[at])
+            return [
+                Curve(times, values[at], left[at], right[at], handle[at], handle[at], *shared)
                 for values, left, right, handle in channels
             ]
-            for at in map(slice, cuts, cuts[1:])
-        ]  # fmt: skip
+
+        return list(map(of_track, map(slice, cuts, cuts[1:])))
 
     def segments(self, key: Ints) -> Segments:
-        """The Bézier segments after these keys."""
+        """The segments after these keys."""
         start, end, value = self.times[key, None], self.times[key + 1, None], rows(self.values, key)
         right, left = self.right[:, key].T, self.left[:, key + 1].T
         change = rows(self.values, key + 1) - value
         leaving, arriving = (right[0] - start) / (end - start), (end - left[0]) / (end - start)
-        return Segments(
-            *bezier.shortened(leaving, arriving, right[1] - value, left[1] - value, change), change, self.ease[key]
-        )
+        points = bezier.shortened(leaving, arriving, right[1] - value, left[1] - value, change)
+        segments = Segments(*points, change, self.ease[key])
+        if len(straight := np.flatnonzero(self.interpolation[key] == Interpolation.LINEAR)):
+            segments.put(straight, Segments.straight(change[straight]))
+        return segments
 
 
 def store(
