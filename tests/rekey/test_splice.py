@@ -10,6 +10,7 @@ import awkward
 import stage
 from awkward import assert_close, assert_done, assert_unchanged
 from rotation_tools import api
+from tiers import mostly_slow
 
 KINDS = ("XYZ", "QUATERNION", "AXIS_ANGLE")
 TIMES = stage.subframes(-20, 80, (0, 0.37))
@@ -39,8 +40,10 @@ def test_ranges_between_keys(interpolation, mode):
     assert_turn_keeps_the_rest(obj, 15, 20, next_key=24)
 
 
-@pytest.mark.parametrize("mode", KINDS)
-@pytest.mark.parametrize("frames", [(11, 38), (13, 19), (1, 55), (-9, -2), (-5, 5), (50, 60), (60, 70), (-5, 70)])
+RANGES = ((11, 38), (13, 19), (1, 55), (-9, -2), (-5, 5), (50, 60), (60, 70), (-5, 70))
+
+
+@pytest.mark.parametrize(("mode", "frames"), mostly_slow(product(KINDS, RANGES), 3))
 @pytest.mark.parametrize("extrapolation", ["CONSTANT", "LINEAR"])
 @pytest.mark.parametrize("interpolation", ["LINEAR", "BEZIER"])
 def test_ranges_anywhere(interpolation, extrapolation, frames, mode):

@@ -242,6 +242,7 @@ def test_what_cannot_stay_a_loop_is_refused():
     assert_refused(lambda: api.bake(obj, (7, 13)), "Bake Playback")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clip", ["Walk", "Run"])
 def test_a_characters_cycle(clip):
     bpy.ops.import_scene.gltf(filepath=stage.sample("fox.glb"))

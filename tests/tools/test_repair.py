@@ -149,6 +149,7 @@ def test_an_axis_flip():
     assert travel(obj, 1, 11) == pytest.approx(20, abs=0.01)
 
 
+@pytest.mark.slow
 @given(seed=st.integers(0, 2**32), mode=st.sampled_from(stage.MODES))
 def test_dense_keys_with_random_spellings(seed, mode):
     stage.reset()

@@ -6,8 +6,9 @@ import pytest
 
 import stage
 from cli.harness import import_file, open_file, run_json, sample
+from tiers import mostly_slow
 
-CHARACTERS = ("wyvern.blend", "geocrusade_character.blend", "backflip/human/backflip.blend", "fox.glb")
+CHARACTERS = ("fox.glb", "wyvern.blend", "geocrusade_character.blend", "backflip/human/backflip.blend")
 
 
 def the_rig():
@@ -37,7 +38,7 @@ def play(clips):
     return played
 
 
-@pytest.mark.parametrize("name", CHARACTERS)
+@pytest.mark.parametrize("name", mostly_slow(CHARACTERS, 4))
 def test_every_clip_plays_under_its_old_name(name, tmp_path):
     if name.startswith("backflip") and bpy.app.version < (5, 3):
         pytest.skip("the file is from Blender 5.3")

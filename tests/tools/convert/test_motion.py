@@ -12,6 +12,7 @@ import stage
 import strategies
 from converting import converts, notes
 from rotation_tools import api
+from tiers import mostly_slow
 
 PAIRS = list(itertools.permutations(stage.MODES, 2))
 
@@ -20,7 +21,7 @@ def points(owner):
     return [point for fcurve in stage.curves(owner) for point in fcurve.keyframe_points]
 
 
-@pytest.mark.parametrize(("source", "mode"), PAIRS)
+@pytest.mark.parametrize(("source", "mode"), mostly_slow(PAIRS, 9))
 @settings(max_examples=3)
 @given(seed=st.integers(0, 2**32))
 def test_random_curves_in_every_pair_of_modes(source, mode, seed):
@@ -153,7 +154,7 @@ def test_a_tilted_turn_is_exact_where_the_order_allows():
 
 
 @pytest.mark.parametrize("interpolation", ["LINEAR", "BEZIER"])
-@pytest.mark.parametrize("axis", range(3))
+@pytest.mark.parametrize("axis", mostly_slow(range(3), 3))
 def test_thirty_turns_to_quaternion_and_back(axis, interpolation):
     obj = stage.key(stage.empty(), "rotation_euler", {1: 0, 241: np.radians(10800)}, interpolation, index=axis)
     converts(obj, "QUATERNION", (1, 241))

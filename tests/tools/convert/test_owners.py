@@ -127,6 +127,7 @@ def test_a_clip_that_cannot_serve_both_rigs_is_a_skip_until_it_is_included():
     assert hero.pose.bones[0].rotation_mode == "XYZ"
 
 
+@pytest.mark.slow
 def test_including_a_clip_from_the_command_line(tmp_path):
     _, villain = (stage.rig(name=name, mode="XYZ") for name in ("Hero", "Villain"))
     spare(villain, "Walk")

@@ -229,6 +229,7 @@ def test_sample_files(name, mode):
     converts(everything(), mode, (0, 65))
 
 
+@pytest.mark.slow
 def test_motion_capture():
     addon_utils.enable("io_anim_bvh")
     bpy.ops.import_anim.bvh(filepath=stage.sample("cmu_01_01.bvh"))

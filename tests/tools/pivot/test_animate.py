@@ -333,6 +333,7 @@ def test_no_turn_makes_no_keys():
 VECTORS = st.tuples(*[st.sampled_from([0, 1, -1, 0.37, -2.6])] * 3)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(
     place=st.sampled_from(awkward.PLACES),

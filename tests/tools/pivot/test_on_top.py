@@ -24,6 +24,7 @@ def assert_adds(owner, frames, times, point=(1, -0.5, 0.3), axis=(1, 2, -1), ang
     return report
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", KINDS)
 @pytest.mark.parametrize("spin", ["keys", "endless", "cycle"])
 def test_a_spinning_top(spin, mode):

@@ -1,5 +1,6 @@
 """Moves applied to all existing animation."""
 
+from itertools import product
 from math import radians
 
 import bpy
@@ -10,6 +11,7 @@ import awkward
 import stage
 from awkward import assert_close, assert_done, assert_refused, turn
 from rotation_tools import api
+from tiers import mostly_slow
 
 PIVOT, AXIS, ANGLE = (1, -0.5, 0.3), (1, 2, -1), radians(70)
 TIMES = stage.subframes(1, 40, (0, 0.41))
@@ -35,8 +37,9 @@ def test_quaternion_keys_keep_their_times():
     assert stage.keyed_times(obj) == [0, 20]
 
 
-@pytest.mark.parametrize("mode", ["ZXY", "QUATERNION", "AXIS_ANGLE"])
-@pytest.mark.parametrize("place", awkward.PLACES)
+@pytest.mark.parametrize(
+    ("mode", "place"), mostly_slow(product(["ZXY", "QUATERNION", "AXIS_ANGLE"], awkward.PLACES), 3)
+)
 def test_all_poses_turn_in_the_world(place, mode):
     owner = awkward.wandering(place(mode))
     times = set(stage.keyed_times(owner))
@@ -146,6 +149,7 @@ def test_scaling_all_poses():
     assert_close(stage.play(obj, TIMES), np.diag([2, 2, 2, 1]) @ before)
 
 
+@pytest.mark.slow
 def test_a_motion_capture_take():
     bpy.ops.import_anim.bvh(filepath=stage.sample("cmu_01_01.bvh"))
     bones = list(bpy.context.object.pose.bones)
