@@ -237,3 +237,9 @@ def test_bad_input_is_refused_with_its_cause():
 def test_a_parent_scaled_to_nothing_is_a_skip():
     prop, parent = stage.empty(), stage.key(still(), "scale", {1: (0, 0, 0), 20: (1, 1, 1)})
     awkward.assert_refused(lambda: api.reparent(prop, parent), "zero at frame 1")
+
+
+def test_a_parent_with_a_dead_driver_is_a_skip():
+    prop, parent = stage.empty(), still()
+    parent.driver_add("location", 0).driver.expression = "1 / (frame - frame)"
+    assert api.reparent(prop, parent).skipped[0].code == "DEAD_DRIVER"

@@ -7,6 +7,7 @@ from ...jobs.changes import verdict_of
 from ...jobs.job import Job
 from ...jobs.requests import InClips
 from ...messages import Message
+from ...playback.faults import Faults
 from ...report import Report
 from ...scene.clips.unkeyed import Shown, keyed_properties
 from ...scene.objects.dependencies import dependencies
@@ -47,10 +48,10 @@ def _reparent(job: Job, parent: Target | None, frames: tuple[float, float]) -> S
     old = {target: Parenting.of(target.object) for target in job.targets}
     new = {target: old[target].changed_to(parent) for target in job.targets}
     with job, spaces_of([*old.values(), *new.values()]) as spaces:
-        transfers = {}
+        transfers, faults = {}, Faults()
         for target in job.targets:
             transfer = Transfer(job, target, spaces, old[target], inverse_of(target.object), new[target], frames)
-            if isinstance(verdict := verdict_of(_planned, transfer), Transfer):
+            if isinstance(verdict := verdict_of(_planned, transfer, faults), Transfer):
                 transfers[target] = transfer
             else:
                 job.record(target, verdict)
@@ -61,11 +62,13 @@ def _reparent(job: Job, parent: Target | None, frames: tuple[float, float]) -> S
     return job.report
 
 
-def _planned(transfer: Transfer) -> Transfer:
+def _planned(transfer: Transfer, faults: Faults) -> Transfer:
     transfer.target.require_editable()
     if transfer.old == transfer.new and is_identity(transfer.old_inverse):
         has_parent = transfer.new.parent is not None
         raise NothingToDo("It has that parent already, with no inverse." if has_parent else "It has no parent.")
+    if transfer.old != transfer.new:
+        faults.require_none(transfer.spaces.empties[each] for each in (transfer.old, transfer.new))
     transfer.require_solid()
     return transfer
 
