@@ -13,7 +13,7 @@ from ..messages import Message, joined
 from ..scene.clips.actions import ActionIndex
 from ..scene.objects.drivers import all_blocks, live_drivers
 from ..scene.objects.hierarchy import key_times_of
-from ..scene.objects.inputs import Driver, Inputs, Node
+from ..scene.objects.inputs import Driver, Inputs, Node, Settings
 from ..scene.objects.spaces import world_matrix
 from ..scene.objects.targets import Target
 from ..scene.timeline import current_frame, current_scene, scene_range, spread
@@ -72,7 +72,7 @@ class Faults:
             elif isinstance(node, ID):
                 _require_found(node)
             elif node in way:
-                self._require_settled([each for each in list(way)[list(way).index(node) :] if isinstance(each, Target)])
+                self._require_settled(_targets_in(list(way)[list(way).index(node) :]))
             elif node not in seen and node not in self._sound:
                 seen.add(node)
                 way[node] = self._inputs.of(node)
@@ -88,6 +88,11 @@ class Faults:
                 joined(", ", (f"'{target.owner.name}'" for target in ring[:_NAMED])),
             )
             raise Obstacle(reason, code="DEPENDENCY_CYCLE")
+
+
+def _targets_in(nodes: list[Node]) -> list[Target]:
+    owners = (node.target if isinstance(node, Settings) else node for node in nodes)
+    return list(dict.fromkeys(owner for owner in owners if isinstance(owner, Target)))
 
 
 def _require_found(block: Any) -> None:

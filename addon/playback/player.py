@@ -9,13 +9,13 @@ from typing import Any, Self, cast
 
 import bpy
 import numpy as np
-from bpy.types import Object, Scene
+from bpy.types import Depsgraph, Object, Scene
 
 from ..curves.arrays import Floats, Ints
 from ..scene.clips.unkeyed import Property, Shown, keyed_properties
 from ..scene.objects.dependencies import dependencies
 from ..scene.objects.drivers import all_blocks, has_frame_handlers, live_drivers, reviving, runs_scripts
-from ..scene.objects.spaces import RAW_SIZE, States, finished, raw_state, state_of
+from ..scene.objects.spaces import States, finished, raw_state, state_of
 from ..scene.objects.targets import Target, with_bones
 from ..scene.objects.visibility import brought_in, disabled, selection_kept
 from ..scene.timeline import current_frame, current_scene, scene_range, spread
@@ -104,7 +104,7 @@ class Playback:
         found: list[Any] = [None] * len(times)
         order = np.argsort(times, kind="stable")
 
-        def visit(graph: Any, pairs: slice) -> None:
+        def visit(graph: Depsgraph, pairs: slice) -> None:
             for pair in order[pairs]:
                 found[pair] = read(evaluated(targets[numbers[pair]], graph))
 
@@ -123,16 +123,12 @@ class Playback:
         if len(missing):
             if len(known) <= _FEW:
                 missing = self._remembered.missing(missing.real[:, None] + 1j * np.arange(len(known)))
-            reader, wanted, raw = StateReader(known), missing.imag.astype(int), np.empty((len(missing), RAW_SIZE))
-
-            def visit(graph: Any, pairs: slice) -> None:
-                raw[pairs] = reader.read(graph, wanted[pairs])
-
-            self.play(known, missing.real, visit)
-            self._remembered.add(missing, finished(raw))
+            reader = StateReader(known, missing.imag.astype(int))
+            self.play(known, missing.real, reader.read)
+            self._remembered.add(missing, reader.states())
         return self._remembered.get(keys)
 
-    def play(self, targets: Sequence[Target], times: Floats, visit: Callable[[Any, slice], None]) -> None:
+    def play(self, targets: Sequence[Target], times: Floats, visit: Callable[[Depsgraph, slice], None]) -> None:
         """Go to each of these sorted times once, and call `visit` with the depsgraph and its places among them."""
         if not len(times):
             return

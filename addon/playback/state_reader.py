@@ -5,56 +5,64 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Depsgraph, Object
 
 from ..curves.arrays import Floats, Ints
 from ..scene.clips.unkeyed import keyed_paths
 from ..scene.objects.drivers import live_drivers
-from ..scene.objects.spaces import INHERITANCE, RAW_SIZE, STATE_SIZE, raw_state
+from ..scene.objects.spaces import INHERITANCE, RAW_SIZE, STATE_SIZE, finished, raw_state
 from ..scene.objects.targets import MODE_NUMBERS, Target
 
 _BULK = 5
 """From this many bones on, reading a whole pose is quicker than reading each."""
+_SIZES = {"matrix": 16, "location": 3, "rotation_quaternion": 4, "rotation_euler": 3, "rotation_axis_angle": 4, "scale": 3}
 _MOST_REMEMBERED = 500_000
 """States; some 180 MB."""
 
 
-def evaluated(target: Target, graph: Any) -> Target:
+def evaluated(target: Target, graph: Depsgraph) -> Target:
     """The copy of a target that holds what has been played."""
     obj = target.object.evaluated_get(graph)
     return Target(obj.pose.bones[target.bone.name] if target.bone and obj.pose else obj)
 
 
 class StateReader:
-    """Reads `raw_state` for any of some targets."""
+    """Reads the states of pairs of a target and a time. While frames play it only copies; the arithmetic comes after."""
 
-    def __init__(self, targets: Sequence[Target]) -> None:
-        self._targets = targets
+    def __init__(self, targets: Sequence[Target], numbers: Ints) -> None:
+        """`numbers` has the target of each pair, in order of time."""
+        self._targets, self._numbers = targets, numbers
+        self._raw = np.empty((len(numbers), RAW_SIZE))
         bones = defaultdict(list)
-        for number, target in enumerate(targets):
-            if inherits_plainly(target):
-                bones[target.object].append(number)
-        rigs = [obj for obj, numbers in bones.items() if len(numbers) >= _BULK and not _inheritance_changes(obj)]
-        self._poses = [_Pose(obj) for obj in rigs]
-        self._pose_of, self._bone_of = np.full((2, len(targets)), -1)
-        for place, (obj, pose) in enumerate(zip(rigs, self._poses, strict=True)):
-            self._pose_of[bones[obj]] = place
-            self._bone_of[bones[obj]] = [pose.places[targets[number].owner.name] for number in bones[obj]]
+        for number in np.unique(numbers).tolist():
+            if inherits_plainly(targets[number]):
+                bones[targets[number].object].append(number)
+        rigs = [obj for obj, own in bones.items() if len(own) >= _BULK and not _inheritance_changes(obj)]
+        self._poses = [_Poses(obj) for obj in rigs]
+        pose_of, self._bone_of = np.full((2, len(targets)), -1)
+        for place, (obj, poses) in enumerate(zip(rigs, self._poses, strict=True)):
+            pose_of[bones[obj]] = place
+            self._bone_of[bones[obj]] = [poses.places[targets[number].owner.name] for number in bones[obj]]
+        self._pose_of = pose_of[numbers]
+        self._copy_of = np.zeros(len(numbers), int)
 
-    def read(self, graph: Any, numbers: Ints) -> Any:
-        """A row for each of these targets, at the frame that is playing."""
-        if len(numbers) < _BULK or not self._poses:
-            return self._one_by_one(graph, numbers)
-        rows, poses = np.empty((len(numbers), RAW_SIZE)), self._pose_of[numbers]
+    def read(self, graph: Depsgraph, pairs: slice) -> None:
+        """Read these pairs, whose frame is playing."""
+        poses = self._pose_of[pairs]
         for place in set(poses.tolist()):
-            chosen = numbers[at := poses == place]
-            rows[at] = (
-                self._poses[place].read(graph, self._bone_of[chosen]) if place >= 0 else self._one_by_one(graph, chosen)
-            )
-        return rows
+            at = pairs.start + np.flatnonzero(poses == place)
+            if place >= 0 and len(at) >= _BULK:
+                self._copy_of[at] = self._poses[place].copy(graph)
+            else:
+                self._raw[at] = [raw_state(evaluated(self._targets[each], graph)) for each in self._numbers[at].tolist()]
+                self._pose_of[at] = -1
 
-    def _one_by_one(self, graph: Any, numbers: Ints) -> list[list[float]]:
-        return [raw_state(evaluated(self._targets[number], graph)) for number in numbers.tolist()]
+    def states(self) -> Floats:
+        """The numbers of `States` for all pairs, once they are read."""
+        for place, poses in enumerate(self._poses):
+            if (at := self._pose_of == place).any():
+                self._raw[at] = poses.raw_states(self._copy_of[at], self._bone_of[self._numbers[at]])
+        return finished(self._raw)
 
 
 def inherits_plainly(target: Target) -> bool:
@@ -70,8 +78,8 @@ def _inheritance_changes(obj: Object) -> bool:
     return any(path.endswith(INHERITANCE) for path in paths)
 
 
-class _Pose:
-    """Reads all bones of an armature at once. Right for those that inherit plainly."""
+class _Poses:
+    """Copies of the whole pose of an armature. Right for the bones that inherit plainly."""
 
     def __init__(self, obj: Any) -> None:
         self._object, bones = obj, obj.pose.bones
@@ -80,28 +88,38 @@ class _Pose:
         self._free = np.array([not Target(bone).is_connected for bone in bones])
         rests = np.array([*(bone.bone.matrix_local for bone in bones), np.eye(4)])  # the last is the parent of roots
         self._offsets = np.linalg.inv(rests[self._parents]) @ rests[:-1]
+        self._copies: dict[str, list[Any]] = {name: [] for name in ("world", "rotation_mode", *_SIZES)}
 
-    def read(self, graph: Any, places: Ints) -> Floats:
-        obj, count = self._object.evaluated_get(graph), len(self.places)
-        bones = obj.pose.bones
-
-        def get(name: str, size: int, kind: Any = np.float32) -> Any:
-            values = np.empty(count * size, kind)
+    def copy(self, graph: Depsgraph) -> int:
+        """Copy the pose that plays, and return its number."""
+        obj = self._object.evaluated_get(graph)
+        bones, count = obj.pose.bones, len(self.places)
+        for name, size in _SIZES.items():
+            self._copies[name].append(values := np.empty(count * size, np.float32))
             bones.foreach_get(name, values)
-            return values.reshape(count, size)
+        self._copies["rotation_mode"].append(modes := np.empty(count, np.int32))
+        bones.foreach_get("rotation_mode", modes)
+        self._copies["world"].append([row[:] for row in obj.matrix_world])
+        return len(self._copies["world"]) - 1
 
-        posed = np.concatenate([get("matrix", 16).reshape(-1, 4, 4).swapaxes(1, 2), np.eye(4)[None]])
-        world = np.array(obj.matrix_world)[:3] @ posed
-        placement = world[self._parents[places]] @ self._offsets[places]
-        modes = get("rotation_mode", 1, np.int32)
-        rotation = get("rotation_quaternion", 4)
+    def raw_states(self, copies: Ints, places: Ints) -> Floats:
+        """`raw_state` for each pair of a copy's number and a bone's place."""
+
+        def get(name: str) -> Any:
+            return np.reshape(self._copies[name], (len(self._copies[name]), len(self.places), -1))
+
+        rigs, posed = np.array(self._copies["world"])[copies, :3], get("matrix").reshape(-1, len(self.places), 4, 4)
+        parents = self._parents[places]
+        above = np.where(parents[:, None, None] < 0, np.eye(4), posed[copies, parents].swapaxes(1, 2))
+        placement, world = rigs @ above @ self._offsets[places], rigs @ posed[copies, places].swapaxes(1, 2)
+        modes, rotation = get("rotation_mode")[copies, places], get("rotation_quaternion")[copies, places]
         if (euler := modes[:, 0] > MODE_NUMBERS["QUATERNION"]).any():
-            rotation[euler, :3] = get("rotation_euler", 3)[euler]
+            rotation[euler, :3] = get("rotation_euler")[copies[euler], places[euler]]
         if (axis_angle := modes[:, 0] == MODE_NUMBERS["AXIS_ANGLE"]).any():
-            rotation[axis_angle] = get("rotation_axis_angle", 4)[axis_angle]
-        channels = np.concatenate([get("location", 3) * self._free[:, None], rotation, get("scale", 3), modes], axis=1)
-        matrices = (each.reshape(len(places), -1) for each in (placement[..., :3], placement, world[places]))
-        return np.concatenate([*matrices, channels[places]], axis=1)
+            rotation[axis_angle] = get("rotation_axis_angle")[copies[axis_angle], places[axis_angle]]
+        location, scale = get("location")[copies, places] * self._free[places, None], get("scale")[copies, places]
+        matrices = (each.reshape(len(places), -1) for each in (placement[..., :3], placement, world))
+        return np.concatenate([*matrices, location, rotation, scale, modes], axis=1)
 
 
 class Remembered:

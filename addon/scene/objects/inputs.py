@@ -35,7 +35,7 @@ class Driver:
 
 
 @dataclass(frozen=True)
-class _Settings:
+class Settings:
     """A target's own channels and constraints, without its parent."""
 
     target: Target
@@ -48,7 +48,7 @@ class _Shape:
     object: Object
 
 
-Node = Target | Driver | _Settings | _Shape | ID
+Node = Target | Driver | Settings | _Shape | ID
 """A target stands for its world matrix. A data-block has no inputs."""
 
 
@@ -64,7 +64,7 @@ class Inputs:
         match node:
             case Target():
                 return self._of_place(node)
-            case _Settings():
+            case Settings():
                 return self._of_settings(node.target)
             case _Shape():
                 return _of_shape(node.object)
@@ -74,16 +74,16 @@ class Inputs:
 
     def _of_place(self, target: Target) -> Iterator[Node]:
         obj = target.object
-        yield _Settings(target)
+        yield Settings(target)
         if target.bone:
-            yield from map(_Settings, self._solved_with(target))
+            yield from map(Settings, self._solved_with(target))
             yield Target(target.bone.parent or obj)
         elif obj.parent:
             yield Target(subtarget(obj.parent, obj.parent_bone if obj.parent_type == "BONE" else ""))
             if rides_geometry(target):
                 yield _Shape(obj.parent)
         if not target.bone and obj.rigid_body and obj.rigid_body.type == "ACTIVE":
-            yield from (_Settings(Target(other)) for other in current_scene().objects if other.rigid_body)
+            yield from (Settings(Target(other)) for other in current_scene().objects if other.rigid_body)
 
     def _of_settings(self, target: Target) -> Iterator[Node]:
         obj: Any = target.object
@@ -154,6 +154,8 @@ def _of_driver(driver: Any) -> Iterator[Node]:
 def _of_property(block: ID, path: str) -> Iterator[Node]:
     if isinstance(block, Object) and _PLACED.search(path):
         yield owner_of(block, path)
+    elif isinstance(block, Object) and (owner := owner_of(block, path)).bone and path.startswith(tuple(map(owner.path, CHANNELS))):
+        yield Settings(owner)
     for fcurve in live_drivers(block):
         name = fcurve.data_path
         if path in (name, f"{name}[{fcurve.array_index}]") or path.startswith(f"{name}."):

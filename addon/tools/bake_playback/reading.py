@@ -12,7 +12,7 @@ from ...playback.recording import Recording
 from ...playback.state_reader import StateReader, evaluated, inherits_plainly
 from ...scene.objects.dependencies import rides_geometry
 from ...scene.objects.drivers import driven_channels
-from ...scene.objects.spaces import RAW_SIZE, States, finished, inverse, orientation, shear, visual_basis
+from ...scene.objects.spaces import States, inverse, orientation, shear, visual_basis
 from ...scene.objects.targets import Part, Target, delta_property
 from ...scene.writing.transaction import Transaction
 from .subjects import Subject
@@ -69,7 +69,6 @@ class PoseReader:
 
     def __init__(self, playback: Playback, subjects: Sequence[Subject], *, force: bool) -> None:
         self._playback, self._targets = playback, [subject.target for subject in subjects]
-        self._reader = StateReader(self._targets)
         self._is_overruled = np.array([subject.is_overruled for subject in subjects])
         self._unshearing = Unshearing(self._targets, self._is_overruled.tolist()) if force else None
         if self._unshearing:
@@ -109,16 +108,17 @@ class PoseReader:
 
     def _play(self, times: Floats) -> tuple[States, Floats]:
         """All subjects' states; and for the special ones, the visual basis and the deltas."""
-        everyone, raw = np.arange(len(self._targets)), np.empty((len(self._targets), len(times), RAW_SIZE))
+        count = len(self._targets)
+        reader = StateReader(self._targets, np.tile(np.arange(count), len(times)))
         visual = np.empty((len(self._special), len(times), 12 + len(_NO_DELTAS)))
 
         def visit(graph: Depsgraph, place: slice) -> None:
-            raw[:, place.start] = self._reader.read(graph, everyone)
+            reader.read(graph, slice(place.start * count, place.stop * count))
             for row, own in zip(self._special, visual, strict=True):
                 own[place.start] = _visual(evaluated(self._targets[row], graph))
 
         self._playback.play(self._targets, times, visit)
-        return States(finished(raw).reshape(len(everyone), len(times), -1)), visual
+        return States(reader.states().reshape(len(times), count, -1).swapaxes(0, 1)), visual
 
     def _riding(self, target: Target, times: Floats, worlds: Floats) -> Floats:
         """Only Blender knows where a vertex or a path carries a child, and constraints hide it."""

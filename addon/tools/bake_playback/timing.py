@@ -34,10 +34,13 @@ class KeyedTimes:
 
     def poses(self, upstream: Sequence[Target]) -> Floats:
         """The ends of the range, and the keyed times of all these. Where that is too many, the first ones count."""
-        poses = np.array(self._frames)
+        poses, tried = np.array(self._frames), set()
         for target in upstream:
             if target not in self._known:
                 self._known[target] = self._of(target)
+            if (seen := self._known[target].tobytes()) in tried:  # a rig's bones are mostly keyed in columns
+                continue
+            tried.add(seen)
             more = with_times(poses, self._known[target], _CLEARANCE)
             if len(more) <= max(_FEW, _DENSE * np.ptp(poses)):
                 poses = more
