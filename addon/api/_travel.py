@@ -36,6 +36,7 @@ def roll(
         frames: (first, last).
         radius: In world units. By default half the longest side of each target's own bounds, across the axle.
         axle: None for a ball. For a wheel, its own X, Y or Z, or a direction in the world at the first frame.
+            AUTO takes each target for a wheel or a ball by its bounds.
         up: The direction away from the ground, in the world.
         slopes: Count travel along `up` as rolling over hills, and not as bouncing.
         tolerance: The largest angle by which playback may differ from the true roll.

@@ -15,7 +15,14 @@ from ..scene.objects.targets import MODE_NUMBERS, Target
 
 _BULK = 5
 """From this many bones on, reading a whole pose is quicker than reading each."""
-_SIZES = {"matrix": 16, "location": 3, "rotation_quaternion": 4, "rotation_euler": 3, "rotation_axis_angle": 4, "scale": 3}
+_SIZES = {
+    "matrix": 16,
+    "location": 3,
+    "rotation_quaternion": 4,
+    "rotation_euler": 3,
+    "rotation_axis_angle": 4,
+    "scale": 3,
+}
 _MOST_REMEMBERED = 500_000
 """States; some 180 MB."""
 
@@ -54,7 +61,9 @@ class StateReader:
             if place >= 0 and len(at) >= _BULK:
                 self._copy_of[at] = self._poses[place].copy(graph)
             else:
-                self._raw[at] = [raw_state(evaluated(self._targets[each], graph)) for each in self._numbers[at].tolist()]
+                self._raw[at] = [
+                    raw_state(evaluated(self._targets[each], graph)) for each in self._numbers[at].tolist()
+                ]
                 self._pose_of[at] = -1
 
     def states(self) -> Floats:

@@ -154,7 +154,11 @@ def _of_driver(driver: Any) -> Iterator[Node]:
 def _of_property(block: ID, path: str) -> Iterator[Node]:
     if isinstance(block, Object) and _PLACED.search(path):
         yield owner_of(block, path)
-    elif isinstance(block, Object) and (owner := owner_of(block, path)).bone and path.startswith(tuple(map(owner.path, CHANNELS))):
+    elif (
+        isinstance(block, Object)
+        and (owner := owner_of(block, path)).bone
+        and path.startswith(tuple(map(owner.path, CHANNELS)))
+    ):
         yield Settings(owner)
     for fcurve in live_drivers(block):
         name = fcurve.data_path

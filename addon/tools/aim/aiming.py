@@ -94,13 +94,14 @@ class Aiming(Follower):
                         "It does not travel from frame {:g} to {:g}. Animate its location, or a parent's.",
                         times[0],
                         times[-1],
-                    )
+                    ),
+                    code="NO_MOTION",
                 )
             return self._headings.at(times), np.full(len(times), heading.NOISE)
         goals = others[0].world[..., 3] if isinstance(to, Target) else to
         apart, noise = lengths(goals - points), max(rounding(points), rounding(goals))
         if not (is_clear := apart > _CLEAR * noise).any():
-            raise Unsuited("It is in the same place as what it is to aim at. Move one of them.")
+            raise Unsuited("It is in the same place as what it is to aim at. Move one of them.", code="SAME_PLACE")
         known = latest(is_clear)
         return units(goals - points)[known], noise / apart[known]
 

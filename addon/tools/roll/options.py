@@ -21,6 +21,8 @@ class Options:
     tolerance: float
     is_axle_own: bool = True
     """Otherwise it is a direction in the world, at the first frame."""
+    finds_axle: bool = False
+    """Each target's bounds say whether it is a wheel."""
 
     @classmethod
     def checked(cls, radius: Any, axle: Any, up: Any, slopes: Any, tolerance: Any) -> Self:
@@ -29,7 +31,8 @@ class Options:
             raise RotationToolsError(
                 Message("The radius is {:g}. Give one above zero, or none to use the bounds.", radius)
             )
-        direction = None if axle is None else validate.direction("axle", axle)
+        finds_axle = isinstance(axle, str) and axle == "AUTO"
+        direction = None if axle is None or finds_axle else validate.direction("axle", axle)
         return cls(
             radius,
             direction,
@@ -37,6 +40,7 @@ class Options:
             bool(slopes),
             validate.tolerance(tolerance),
             isinstance(axle, str),
+            finds_axle,
         )
 
     @classmethod

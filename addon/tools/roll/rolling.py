@@ -23,7 +23,7 @@ from ..travel import Follower, Solution, Unsuited
 from ..travel.carried import axes_of, is_carried
 from ..travel.vectors import accumulated, dots, rounding, twists, units
 from .options import Options
-from .size import own_box, radii
+from .size import axle_of, own_box, radii
 
 _SMALLEST = 0.05
 """Of its largest radius. Something that is scaled up from nothing would otherwise start with an endless spin."""
@@ -31,6 +31,8 @@ _NOTICEABLE = 0.05
 """Sideways travel as a share of all, and an origin's distance from the center as a share of the radius."""
 _MOST_LEAN = np.radians(60)
 """Keys that tip an axle further do not steer it. They are those of a roll about another axis."""
+_ACROSS = 0.3
+"""The least share of its travel that lies across an axle that is found."""
 _FIT = 1 / 4
 """The keys' share of the tolerance. Their error comes and goes with each key, and all of that is slip."""
 _SHORT = TURN
@@ -43,7 +45,7 @@ class Rolling(Follower):
     def __init__(self, job: Job, options: Options, frames: tuple[float, float], target: Target) -> None:
         super().__init__(target, options.tolerance)
         self._options, self._is_carried = options, is_carried(job.index, target)
-        self._box = own_box(target, frames[0]) if options.radius is None else None
+        self._box = own_box(target, frames[0]) if options.radius is None or options.finds_axle else np.zeros((2, 3))
         old = active_channels(job.index, target, "rotation")
         posed = old.keyed_times[old.key_types(old.keyed_times) != KeyType.GENERATED]
         posed = nla.keying_time(target.object.animation_data).to_scene(posed)
@@ -52,25 +54,73 @@ class Rolling(Follower):
     def solve(self, times: Floats, own: States, others: States) -> Solution:
         """See `Follower`."""
         axes, points = axes_of(self.target, own, carried=self._is_carried), own.world[..., 3]
-        axle = self._options.axle
-        if axle is not None and not self._options.is_axle_own:
-            axle = rotmath.rotate_vectors(rotmath.conjugate(own.rotation[0]), units(inverse(axes[0]) @ axle))
-        moves = np.diff(points, axis=0)
         if lengths(points - points[0]).max() < 10 * rounding(points):
-            raise Unsuited(
-                Message(
-                    "It does not travel from frame {:g} to {:g}. Animate its location, or a parent's.",
-                    times[0],
-                    times[-1],
-                )
+            reason = Message(
+                "It does not travel from frame {:g} to {:g}. Animate its location, or a parent's.", times[0], times[-1]
             )
+            raise Unsuited(reason, code="NO_MOTION")
+        moves = np.diff(points, axis=0)
+        axle = self._own_axle(own, axes, moves)
         radius = self._radii(own, axle)
         rolled = Solution(own.rotation, self._options.recipe(axle), rounding(points) / radius + 1e-6)
         moves /= (radius[:-1] + radius[1:])[:, None] / 2
         rolled = self._ball(rolled, axes, moves) if axle is None else self._wheel(rolled, axes, moves, axle)
-        _require_sane(rolled, times, lengths(moves).sum(), is_wheel=axle is not None)
-        notes = [*rolled.notes, *self._off_center(own.world[0], axle, radius[0])]
+        _require_turning(rolled, lengths(moves).sum(), is_wheel=axle is not None)
+        self._require_few_turns(rolled.angle, times)
+        notes = [*self._found_note(axle), *rolled.notes, *self._off_center(own.world[0], axle, radius[0])]
         return replace(rolled, notes=notes, strictness=self._strictness(rolled))
+
+    def glance(self, times: Floats, own: States, others: States) -> None:
+        """Few times cut the corners of the way, so if they give too many turns, all would."""
+        try:
+            self.solve(times, own, others)
+        except Obstacle as obstacle:
+            if obstacle.code == "LIMIT":
+                raise
+
+    def _own_axle(self, own: States, axes: Floats, moves: Floats) -> Floats | None:
+        options = self._options
+        if options.finds_axle:
+            return self._found_axle(own, axes, moves)
+        if options.axle is None or options.is_axle_own:
+            return options.axle
+        return rotmath.rotate_vectors(rotmath.conjugate(own.rotation[0]), units(inverse(axes[0]) @ options.axle))
+
+    def _found_axle(self, own: States, axes: Floats, moves: Floats) -> Floats | None:
+        """The axis that the bounds suggest, unless it stands upright or is seldom across the travel."""
+        if (axis := axle_of(self._box, own.world[0])) is None:
+            return None
+        axle: Floats = np.eye(3)[axis]
+        as_keyed = units(own.world[:-1, :, axis])
+        as_at_first = units(axes[:-1] @ rotmath.rotate_vectors(own.rotation[0], axle))
+        across = (np.abs(dots(moves, np.cross(each, self._options.up))).sum() for each in (as_keyed, as_at_first))
+        level = lengths(np.cross(moves, self._options.up)).sum()
+        is_upright = abs(as_at_first[0] @ self._options.up) > np.sin(_MOST_LEAN)
+        return axle if not is_upright and max(across) > _ACROSS * level else None
+
+    def _found_note(self, axle: Floats | None) -> list[str]:
+        if not self._options.finds_axle:
+            return []
+        if axle is None:
+            return ["It rolls as a ball."]
+        return [Message("It rolls as a wheel on its own {} axis.", "XYZ"[int(axle.argmax())])]
+
+    def _require_few_turns(self, angle: float, times: Floats) -> None:
+        if (turns := angle / TURN) > min(limits.MAX_TURNS, limits.MAX_TURNS_PER_FRAME * (times[-1] - times[0])):
+            reason = Message(
+                "It would make {:,.0f} turns, past the limit of {} a frame or {:,} in all. Give a larger radius.",
+                turns,
+                limits.MAX_TURNS_PER_FRAME,
+                limits.MAX_TURNS,
+            )
+            raise Unsuited(reason, code="LIMIT")
+        if self.target.mode != "QUATERNION" and np.spacing(np.float32(angle)) / 2 > self.tolerance:
+            reason = Message(
+                "It would make {:,.0f} turns, an angle that Blender's keys cannot hold within the tolerance. "
+                "Raise the tolerance, or convert it to Quaternion.",
+                turns,
+            )
+            raise Obstacle(reason, code="LIMIT")
 
     def _strictness(self, rolled: Solution) -> float:
         finest = max(4 * float(np.max(rolled.noise)), limits.MIN_TOLERANCE / 2) / self.tolerance
@@ -78,11 +128,11 @@ class Rolling(Follower):
         return min(float(2 ** np.round(np.log2(share))), 1)  # few different ones, so that many are fitted in one go
 
     def _radii(self, own: States, axle: Floats | None) -> Floats:
-        if self._box is None:
+        if self._options.radius is not None:
             return np.full(len(own.numbers), self._options.radius)
         radius = radii(self._box, own.world, axle)
         if radius.max() < 1e-9:
-            raise Unsuited("Its bounds give it a radius of zero. Give a radius.")
+            raise Unsuited("Its bounds give it a radius of zero. Give a radius.", code="NO_RADIUS")
         return radius.clip(_SMALLEST * radius.max())
 
     def _ball(self, old: Solution, axes: Floats, moves: Floats) -> Solution:
@@ -149,7 +199,7 @@ class Rolling(Follower):
             )
 
     def _off_center(self, world: Floats, axle: Floats | None, radius: float) -> list[str]:
-        if self._box is None:
+        if self._options.radius is not None:
             return []
         center = self._box.mean(axis=0)
         offset = world[:, :3] @ (center if axle is None else center - axle * (center @ axle))
@@ -157,19 +207,10 @@ class Rolling(Follower):
         return [note] * bool(lengths(offset) > _NOTICEABLE * radius)
 
 
-def _require_sane(rolled: Solution, times: Floats, distance: float, *, is_wheel: bool) -> None:
-    if rolled.angle < 20 * np.max(rolled.noise) + 1e-5 * distance:
-        if is_wheel:
-            raise Unsuited(
-                "It travels only along its axle or straight up, or its axle stands upright. Choose another axle."
-            )
-        raise Unsuited("It travels only up and down, so it does not roll. Choose another up direction.")
-    if (turns := rolled.angle / TURN) > min(limits.MAX_TURNS, limits.MAX_TURNS_PER_FRAME * (times[-1] - times[0])):
-        raise Unsuited(
-            Message(
-                "It would make {:,.0f} turns, past the limit of {} a frame or {:,} in all. Give a larger radius.",
-                turns,
-                limits.MAX_TURNS_PER_FRAME,
-                limits.MAX_TURNS,
-            )
-        )
+def _require_turning(rolled: Solution, distance: float, *, is_wheel: bool) -> None:
+    if rolled.angle >= 20 * np.max(rolled.noise) + 1e-5 * distance:
+        return
+    if is_wheel:
+        reason = "It travels only along its axle or straight up, or its axle stands upright. Choose another axle."
+        raise Unsuited(reason, code="NO_MOTION")
+    raise Unsuited("It travels only up and down, so it does not roll. Choose another up direction.", code="NO_MOTION")

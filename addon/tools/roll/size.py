@@ -9,6 +9,8 @@ from ...scene.objects.spaces import inverse, transformed
 from ...scene.objects.targets import Target
 
 _MOST_CHILDREN = 50
+_ALIKE, _UNLIKE = 0.9, 0.85
+"""Ratios of two sides. A wheel with few spokes or facets is not quite as wide as it is high."""
 
 
 def own_box(target: Target, frame: float) -> Floats:
@@ -32,6 +34,16 @@ def radii(box: Floats, worlds: Floats, axle: Floats | None) -> Floats:
     halves = np.ptp(box, axis=0) / 2 * np.linalg.norm(worlds[..., :3], axis=-2)
     across = np.ones(3) if axle is None else np.sqrt((1 - axle**2).clip(0))
     return np.asarray((halves / np.where(across > 0.7, across, np.inf)).max(axis=-1))
+
+
+def axle_of(box: Floats, world: Floats) -> int | None:
+    """The axis on which something of these bounds is a wheel or a barrel: the other two are alike, and it is not."""
+    sides = np.ptp(box, axis=0) * np.linalg.norm(world[:, :3], axis=0)
+    for axis in range(3):
+        short, long = np.sort(np.delete(sides, axis))
+        if short > _ALIKE * long and not _UNLIKE * short <= sides[axis] <= long / _UNLIKE:
+            return axis
+    return None
 
 
 def _carried(target: Target) -> list[Target]:

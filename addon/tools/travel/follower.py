@@ -21,6 +21,8 @@ _STRAY, _DRIFT = 1 / 4, 1 / 4
 _NOISE_GAIN = 8
 """The differences that show whether samples are smooth magnify their rounding."""
 _MOST_SAMPLES = 1_000_000
+_LONG, _GLANCES = 4000, 400
+"""With more samples than the first, so many of them are looked at beforehand."""
 _TOO_LONG = "It cannot be followed closely enough over so many frames. Do the range in parts."
 
 
@@ -61,6 +63,9 @@ class Follower(ABC):
     def solve(self, times: Floats, own: States, others: States) -> Solution:
         """The rotations at ascending times, or an obstacle. `others` has a row for each."""
 
+    def glance(self, times: Floats, own: States, others: States) -> None:  # noqa: B027 - few tools have a use for it
+        """A chance to refuse a long range by a few of its times, before all are played."""
+
 
 class Followed(Recording):
     """One follower's rotation over a range."""
@@ -76,6 +81,24 @@ class Followed(Recording):
             raise Obstacle(_TOO_LONG, code="LIMIT")
         edges = edges_of(frames, keyed, step * (len(NODES) - 1))
         super().__init__([follower.target, *follower.others], edges, _MOST_SAMPLES)
+        self._after_glance: Floats | None = None
+        if len(self.wanted) > _LONG:
+            self._after_glance, self.wanted = (
+                self.wanted,
+                self.wanted[np.linspace(0, len(self.wanted) - 1, _GLANCES).astype(int)],
+            )
+
+    def add(self, rows: Floats) -> None:
+        """See `Recording`."""
+        if not np.isfinite(rows).all():
+            raise Obstacle(
+                "Its transform, or that of what it follows, is not finite. Correct or clear it.", code="NOT_FINITE"
+            )
+        if self._after_glance is None:
+            super().add(rows)
+        else:
+            self.follower.glance(self.wanted, States(rows[0]), States(rows[1:]))
+            self.wanted, self._after_glance = self._after_glance, None
 
     def rotations(self, times: Floats) -> Floats:
         """The motion."""
@@ -83,10 +106,6 @@ class Followed(Recording):
 
     def measure(self) -> tuple[Floats, Floats]:
         """See `Recording`."""
-        if not np.isfinite(self.rows).all():
-            raise Obstacle(
-                "Its transform, or that of what it follows, is not finite. Correct or clear it.", code="NOT_FINITE"
-            )
         self.solution = self._solve(slice(None))
         angles = _STRAY * self.follower.tolerance + _NOISE_GAIN * np.reshape(self.solution.noise, (-1, 1))
         return self.solution.rotations[None].copy(), angles / 2  # a quaternion changes by half the angle

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import stage
+from characters import rigify_human
 from rotation_tools import api
 
 FRAMES, TIMES = (1, 12), np.arange(1, 12, 0.37)
@@ -109,17 +110,9 @@ def test_a_sheared_object_is_baked_anyway():
 
 @pytest.mark.slow
 def test_a_generated_rigify_human_is_baked_anyway():
-    import addon_utils  # which comes with bpy
-
-    addon_utils.enable("rigify", default_set=True)
-    try:
-        bpy.ops.object.armature_basic_human_metarig_add()
-        bpy.ops.pose.rigify_generate()
-        bones = bpy.context.object.pose.bones
-        stage.key(bones["torso"], "location", {1: (0, 0, 0), 12: (0.1, 0, -0.3)})
-        assert_joints_stay([bone for bone in bones if bone.name.startswith("DEF-")])
-    finally:
-        addon_utils.disable("rigify", default_set=True)
+    bones = rigify_human().pose.bones
+    stage.key(bones["torso"], "location", {1: (0, 0, 0), 12: (0.1, 0, -0.3)})
+    assert_joints_stay([bone for bone in bones if bone.name.startswith("DEF-")])
 
 
 def _layered(obj):

@@ -288,3 +288,43 @@ def test_what_would_not_show_is_refused():
     locked = straight(stage.empty(), 3)
     locked.lock_rotation[1] = True
     assert_refused(lambda: api.roll(locked, FRAMES, 1), "locked")
+
+
+@pytest.mark.parametrize(
+    ("sides", "axle"),
+    [
+        ((1, 0.3, 1), "Y"),
+        ((1, 4, 1), "Y"),
+        ((1, 1, 1), None),
+        ((0.3, 1, 1), None),
+        ((1, 1, 0.3), None),
+        ((1, 2, 3), None),
+    ],
+)
+def test_the_axle_is_found_where_the_bounds_are_round_across_the_travel(sides, axle):
+    pair = []
+    for given in ("AUTO", axle):
+        bpy.ops.mesh.primitive_cube_add(size=1)
+        pair.append(obj := bpy.context.object)
+        obj.scale = sides
+        stage.key(obj, "location", {1: (0, 0, 0), 20: (6, 1, 0)})
+        (result,) = api.roll(obj, (1, 20), axle=given).done
+        assert given != "AUTO" or ("wheel on its own Y" if axle else "as a ball") in result.notes[0]
+    found, told = stage.play(pair, np.arange(1, 20, 0.7), world=True).swapaxes(0, 1)
+    assert stage.degrees_apart(found, told) < 0.01
+
+
+def test_too_many_turns_are_refused_without_playing_a_long_range():
+    obj, frames = stage.key(stage.empty(), "location", {0: (0, 0, 0), 100_000: (15_000, 0, 0)}), []
+    bpy.app.handlers.frame_change_post.append(lambda *_: frames.append(None))
+    try:
+        with pytest.raises(ValueError, match="past the limit"):
+            api.roll(obj, (0, 100_000), 0.1)
+    finally:
+        bpy.app.handlers.frame_change_post.pop()
+    assert len(frames) < 1000
+
+
+def test_an_angle_too_large_for_float32_is_refused():
+    obj = stage.key(stage.empty(), "location", {0: (0, 0, 0), 2000: (6000, 0, 0)})
+    assert [result.code for result in api.roll(obj, (0, 2000), 0.1, "Y").skipped] == ["LIMIT"]
