@@ -74,6 +74,27 @@ def the_trail_leaves_playback_alone_and_comes_to_rest():
     yield from trail_where(lambda trail: degrees_swept(trail.now) == 50, "the edit made during playback")
 
 
+def the_trail_waits_for_a_render():
+    key_rotations({1: (0, 0, 0), 6: (0, 0, 100)})
+    cube().constraints.new("LIMIT_SCALE")
+    scene, rendered = bpy.context.scene, []
+    scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    scene.collection.objects.link(scene.camera)
+    scene.render.engine, scene.render.resolution_percentage, scene.frame_end = "BLENDER_WORKBENCH", 2, 6
+    scene.render.filepath, bpy.context.preferences.view.render_display_type = bpy.app.tempdir, "NONE"
+    bpy.app.handlers.render_write.append(lambda *_: rendered.append(scene.frame_float))
+    try:
+        with user.inside():
+            bpy.ops.render.render("INVOKE_DEFAULT", animation=True)
+        yield from user.show("REPAIR")
+        assert bpy.app.is_job_running("RENDER")
+        yield from trail_where(lambda trail: degrees_swept(trail.now) == 100, "the trail")
+        assert rendered == [1, 2, 3, 4, 5, 6]
+    finally:
+        bpy.app.handlers.render_write.pop()
+        scene.frame_end = 250
+
+
 def the_buttons_jump_from_pose_to_pose():
     key_rotations({1: (0, 0, 0), 11: (65, 25, -35), 24: (-40, 50, 100)})
     with user.inside():
@@ -103,6 +124,7 @@ def an_edit_ends_when_another_object_is_clicked():
 SCENARIOS = (
     the_trail_follows_options_edits_and_undo,
     the_trail_leaves_playback_alone_and_comes_to_rest,
+    the_trail_waits_for_a_render,
     the_buttons_jump_from_pose_to_pose,
     an_edit_ends_when_another_object_is_clicked,
 )

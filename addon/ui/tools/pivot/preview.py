@@ -47,10 +47,11 @@ class Preview:
         self.hinge: Hinge | None = None
         self._mount: Mount | None = None
         self._now: tuple[object, Mount] | None = None
+        self._judged: tuple[object, bool] | None = None
 
     def invalidate(self) -> None:
         """Take note that an object or a bone has changed."""
-        self._now = None
+        self._now = self._judged = None
 
     def look(self, context: Context) -> None:
         """Find the hinge, if the settings give one."""
@@ -66,9 +67,11 @@ class Preview:
             return np.empty((0, 3))
         if dragged_angle is not None:
             return lines_of(hinge, mount.outlines, dragged_angle)
-        if sinks(settings, mount, hinge) or is_refused(settings, selected(context), mount, hinge):
-            return np.empty((0, 3))
-        return lines_of(hinge, mount.outlines, settings.angle)
+        turn = mount.states.numbers.tobytes(), hinge, settings.angle, settings.timing, settings.frames[:]
+        if self._judged is None or self._judged[0] != turn:
+            self._judged = turn, is_refused(settings, selected(context), mount, hinge)
+        is_shown = not self._judged[1] and not sinks(settings, mount, hinge)
+        return lines_of(hinge, mount.outlines, settings.angle) if is_shown else np.empty((0, 3))
 
     def _mount_at_start(self, context: Context, settings: PivotSettings) -> Mount:
         # Blender tells a gizmo of changes to objects and bones, but not of these.
