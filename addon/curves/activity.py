@@ -1,5 +1,7 @@
 """What a curve does between its keys: whether it moves, how, and how fast."""
 
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from enum import IntEnum
 
 import numpy as np
@@ -8,7 +10,7 @@ from . import easing
 from .arrays import Floats, Ints
 from .cycles import cycles_of, repeated_times
 from .evaluate import control_points, end_slopes, evaluate
-from .keys import SNAP, Curve, Interpolation, Modifier
+from .keys import SNAP, Curve, Interpolation, Modifier, joined
 
 TIME_MODIFIERS = ("CYCLES", "STEPPED")
 """These change when a curve is read, not its values, so they act alike on any spelling of a rotation."""
@@ -48,16 +50,18 @@ def moves(curve: Curve) -> bool:
     values = curve.values
     if abs(values[len(values) // 2] - values[0]) > 1e-9 * len(values):  # which spares most curves the closer look
         return True
+    if is_flat(curve):
+        return False
     return changes_values(curve) or any(end_slopes(curve)) or bool((travel(curve) > 1e-9).any())
 
 
 def is_flat(curve: Curve) -> bool:
     """A quick test for a curve that has exactly one value, as most of a rig's have."""
     value = curve.values[0]
-    if curve.values[-1] != value or curve.modifiers or curve.played or (curve.values != value).any():
+    if curve.values[-1] != value or curve.modifiers or curve.played:
         return False
-    is_level = (curve.left[:, 1] == value).all() and (curve.right[:, 1] == value).all()
-    return bool(is_level and Interpolation.ELASTIC not in curve.interpolation)
+    heights = np.concatenate([curve.values, curve.left[:, 1], curve.right[:, 1]])
+    return not np.count_nonzero(heights != value) and Interpolation.ELASTIC not in curve.interpolation.tobytes()
 
 
 def changes_values(curve: Curve) -> bool:
@@ -80,20 +84,36 @@ def corners(curve: Curve, first: float, last: float) -> Floats:
     inside = [
         curve.times[key]
         + easing.corners(curve.interpolation[key], curve.ease[key]) * np.ptp(curve.times[key : key + 2])
-        for key in np.flatnonzero(curve.interpolation[:-1] > Interpolation.BEZIER)
+        for key in (curve.interpolation[:-1] > Interpolation.BEZIER).nonzero()[0]
     ]
-    if len(key := np.flatnonzero(curve.interpolation[:-1] == Interpolation.BEZIER)):
-        # Two handles that each span the whole segment make it vertical in the middle.
-        key = key[np.minimum(*control_points(curve, key)[:2]) > 0.99]
-        inside.append((curve.times[key] + curve.times[key + 1]) / 2)
+    # Two handles that each span the whole segment make it vertical in the middle.
+    start, end = curve.times[:-1], curve.times[1:]
+    is_vertical = np.minimum(curve.right[:-1, 0] - start, end - curve.left[1:, 0]) > 0.99 * np.maximum(end - start, 1e-12)
+    if is_vertical.any():
+        inside.append(((start + end) / 2)[is_vertical & (curve.interpolation[:-1] == Interpolation.BEZIER)])
     if cycles_of(curve) and moves(curve):
         inside.append(repeated_times(curve, np.concatenate([curve.times, *inside]), first, last))
     return np.concatenate([np.empty(0), *inside])
 
 
-def profile(curve: Curve, knots: Floats) -> tuple[Ints, Floats, Floats]:
-    """For each span between knots that include the curve's keys: its activity, top speed and longest safe step."""
-    kind, duration, distance = curve.interpolation[:-1], np.maximum(np.diff(curve.times), 1e-9), travel(curve)
+def keyed_alike(curves: Iterable[Curve]) -> Iterable[list[Curve]]:
+    """Groups of curves that differ only in their values and handles. One that goes past its keys stands alone."""
+    groups: dict[Hashable, list[Curve]] = defaultdict(list)
+    for curve in curves:
+        kinds = curve.interpolation.tobytes()
+        is_plain = not (curve.modifiers or curve.extrapolates or Interpolation.ELASTIC in kinds)
+        groups[(curve.times.tobytes(), kinds) if is_plain else curve].append(curve)
+    return groups.values()
+
+
+def profile(curve: Curve, knots: Floats, alike: Sequence[Curve] = ()) -> tuple[Ints, Floats, Floats]:
+    """For each span between knots that include the curve's keys: its activity, top speed and longest safe step.
+
+    The speeds of curves that are keyed `alike` are added to it.
+    """
+    kind, duration = curve.interpolation[:-1], np.maximum(curve.times[1:] - curve.times[:-1], 1e-9)
+    distance = travel(joined(curve, *alike) if alike else curve)
+    distance = np.append(distance, 0).reshape(-1, len(curve))[:, :-1].sum(axis=0)
     activity = np.minimum(kind, Interpolation.BEZIER) + np.where(
         distance > 1e-9, Activity.JUMP, Activity.STILL_CONSTANT
     )

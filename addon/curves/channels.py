@@ -58,7 +58,16 @@ class Channels:
 
     def values(self, times: Floats) -> Floats:
         """The channel values, a row for each time."""
+        if self._is_keyed_at(times):
+            return np.array([curve.values for curve in self.keyed], float).T
         return self._table.values(np.zeros(len(times), int), times)
+
+    def _is_keyed_at(self, times: Floats) -> bool:
+        """Whether all channels have just these keys, which then need no playing."""
+        if len(self.curves) != len(self.rest) or any(not own or own.modifiers or len(own) != len(times) for own in self.curves):
+            return False
+        stamp = times.tobytes()
+        return all(curve.times.tobytes() == stamp for curve in self.keyed) and len(self.keyed_times) == len(times)
 
     @cached_property
     def _table(self) -> "_ChannelTable":
@@ -145,27 +154,27 @@ class Channels:
     def _near_zero(self, track: Track) -> Floats:
         if not self.form.is_rotation or len(self.form.angles) == len(self.rest):
             return np.empty(0)
-        if np.all(track.pace >= np.diff(track.knots)):
+        if np.all(2 * track.pace >= np.diff(track.knots)):
             return np.empty(0)  # no span goes far enough to come near zero
         return near_zero_times(lambda times: self.values(times)[:, len(self.form.angles) :], _paced(track))
 
-    def _gains(self, knots: Floats) -> Iterator[tuple[Curve, float | Floats]]:
-        """Each curve, with the radians that one unit of it can turn in each span."""
-        normalized = [channel for channel in range(len(self.rest)) if channel not in self.form.angles]
-        gain: float | Floats = 0.0
-        if normalized and self.form.is_rotation:
-            length = lengths(self.values(knots)[:, normalized])
-            gain = 2 / np.maximum(np.maximum(length[1:], length[:-1]), 1e-3)
-        for channel, curve in enumerate(self.curves):
-            if curve is not None:
-                yield curve, 1.0 if channel in self.form.angles else gain
+    def _gains(self, knots: Floats) -> Iterator[tuple[Sequence[Curve | None], float | Floats]]:
+        """Curves, with the radians that one unit of each can turn in each span."""
+        angles = len(self.form.angles)  # they come first
+        yield self.curves[:angles], 1.0
+        if self.form.is_rotation and angles < len(self.rest):
+            length = lengths(self.values(knots)[:, angles:])
+            yield self.curves[angles:], 2 / np.maximum(np.maximum(length[1:], length[:-1]), 1e-3)
+        else:
+            yield self.curves[angles:], 0.0
 
     def _profile(self, knots: Floats) -> tuple[Ints, Floats]:
         spans = len(knots) - 1
         busiest, speed, step = np.zeros(spans, int), np.zeros(spans), np.full(spans, np.inf)
-        for curve, gain in self._gains(knots):
-            doing, curve_speed, curve_step = activity.profile(curve, knots)
-            busiest, speed, step = np.maximum(busiest, doing), speed + gain * curve_speed, np.minimum(step, curve_step)
+        for curves, gain in self._gains(knots):
+            for curve, *alike in activity.keyed_alike(filter(None, curves)):
+                doing, own_speed, own_step = activity.profile(curve, knots, alike)
+                busiest, speed, step = np.maximum(busiest, doing), speed + gain * own_speed, np.minimum(step, own_step)
         duration = np.diff(knots)
         pace = np.minimum(step, STRIDE / np.maximum(speed, 1e-12))
         turns = 0.0
@@ -200,8 +209,8 @@ class SwitchedChannels(Channels):
     def _near_zero(self, track: Track) -> Floats:
         return np.concatenate([np.empty(0), *(part._near_zero(track) for part in self.parts.values())])
 
-    def _gains(self, knots: Floats) -> Iterator[tuple[Curve, float | Floats]]:
-        return ((curve, 2.0) for curve in self.keyed)
+    def _gains(self, knots: Floats) -> Iterator[tuple[Sequence[Curve | None], float | Floats]]:
+        yield self.curves, 2.0
 
 
 class _ChannelTable:

@@ -271,17 +271,20 @@ def _first_rows(track: Track) -> tuple[Floats, Bools, Ints, Ints, Floats]:
     key_type[:], style[:-1], pace[:-1] = track.key_types, track.style, track.pace
     if track.landmarks is None or count < 2:
         return times, knot, key_type, style, pace
+    times = np.concatenate([times, _clear_landmarks(track.landmarks, times, style)])
+    order = times.argsort(kind="stable")
+    knot = order < count
+    span = knot.cumsum() - 1
+    key_type = np.where(knot, key_type[span], np.uint8(KeyType.GENERATED))
+    return times[order], knot, key_type, style[span], pace[span]
+
+
+def _clear_landmarks(landmarks: Floats, knots: Floats, style: Ints) -> Floats:
+    """Those that lie between the knots, in no hold, and clear of each other."""
     # Imported keys often miss their frame by the rounding of a time in seconds.
-    frames = np.round(track.landmarks)
-    marks = np.unique(as_stored(np.where(np.abs(track.landmarks - frames) < SNAP, frames, track.landmarks)))
-    span = np.clip(np.searchsorted(times, marks) - 1, 0, count - 2)
-    clear = np.minimum(marks - times[span], times[span + 1] - marks) > FINEST
-    clear &= (np.diff(marks, prepend=-np.inf) > FINEST) & (style[span] != Interpolation.CONSTANT)
-    marks, span = marks[clear], span[clear]
-    return (
-        np.insert(times, span + 1, marks),
-        np.insert(knot, span + 1, False),
-        np.insert(key_type, span + 1, KeyType.GENERATED),
-        np.insert(style, span + 1, style[span]),
-        np.insert(pace, span + 1, pace[span]),
-    )
+    frames = landmarks.round()
+    marks = np.sort(as_stored(np.where(np.abs(landmarks - frames) < SNAP, frames, landmarks)))
+    span = knots[1:-1].searchsorted(marks)
+    clear = np.minimum(marks - knots[span], knots[span + 1] - marks) > FINEST
+    clear[1:] &= marks[1:] - marks[:-1] > FINEST
+    return np.asarray(marks[clear & (style[span] != Interpolation.CONSTANT)])

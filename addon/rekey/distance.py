@@ -95,9 +95,8 @@ def _budget(chain: Chain, times: Floats, distance: float) -> dict[Refit, float]:
     moves = {job: not job.source.is_still and any(map(activity.moves, job.source.keyed)) for job in chain.refits}
     counts = dict.fromkeys(chain.refits, 1)
     for link in chain.links:
-        carriers = [job for carrier in link.lineage for job in carrier.refits]
-        count = sum(moves[job] for job in carriers)
-        counts |= {job: max(counts[job], count) for job in carriers}
+        count = sum(moves[job] for job in link.carrying)
+        counts |= {job: max(counts[job], count) for job in link.carrying}
     levers = chain.levers(times[:: len(times) // _LEVER_TIMES + 1])
     return {job: distance * min(_GENEROSITY / counts[job] ** 0.5, _SEEN) / max(levers[job], 1e-30) for job in counts}
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import degrees
 
 import numpy as np
@@ -19,7 +19,6 @@ from ..jobs.chains import take_of
 from ..jobs.job import Job
 from ..jobs.requests import InClips, Rewrite
 from ..messages import Message
-from ..rekey import exact
 from ..rekey.refit import Manner, Refit, Refitted
 from ..rekey.smoothing import smoothed
 from ..report import Report
@@ -114,13 +113,13 @@ class _Simplifier:
 
     def _rewrite(self, target: Target, part: Part, played: Rotation) -> Rewrite:
         name, old, key = played.properties[0], played.channels, played.identity(target)
+        rewrite = partial(Rewrite, played.clip, name, old, muted=played.muted or None, optional=True)
+        if old.is_still and not (self._options.shared_frames or self._job.precision.linear):
+            return rewrite([_thinned_still(old, self._remembered_poses(target, played))], _if_any)
         if key not in self._pieces:
             self._pieces[key] = self._piece(target, part, played)
         existing = set(self._animation.index.fcurves(played.clip, target.path(name)))
-        outcome = _Outcome(old, self._pieces[key], existing)
-        manner = outcome.piece.manner
-        piece = _still(outcome.piece) if old.is_still and not (manner.columns or manner.linear) else outcome.piece
-        return Rewrite(played.clip, name, old, [piece], outcome.of, muted=played.muted or None, optional=True)
+        return rewrite([self._pieces[key]], _Outcome(old, self._pieces[key], existing).of)
 
     def _piece(self, target: Target, part: Part, played: Rotation) -> Refit:
         source = played.channels.without_modifiers() if _only_noise(played.channels) else played.channels
@@ -259,12 +258,20 @@ class _Outcome:
         return Message("Smoothing changed its location by up to {:.3g} units.", change)
 
 
-def _still(piece: Refit) -> Refitted:
-    """Most of a rig's channels never move, and need no fit."""
-    channels, like = piece.source, piece.source.keyed[0]
-    curve = exact.flat(channels, like, 0.0)
-    curve = curve.take(keys_to_keep(curve.times, curve.key_type, piece.poses))
-    return Refitted([curve.mapped(1, value) for value in piece.start])
+def _thinned_still(channels: Channels, poses: Sequence[float]) -> Refitted:
+    """Most of a rig's channels never move, and need no fit. None stands for a curve that has no keys to spare."""
+
+    def thinned(curve: Curve) -> Curve | None:
+        keep = keys_to_keep(curve.times, curve.key_type, poses).nonzero()[0]
+        return replace(curve.take(keep), reshapes=True) if len(keep) < len(curve) else None
+
+    return Refitted([curve and thinned(curve) for curve in channels.curves])
+
+
+def _if_any(pieces: list[Refitted]) -> Refitted:
+    if not pieces[0].keyed:
+        raise NothingToDo
+    return pieces[0]
 
 
 def _unless_still(was: Curve | None, curve: Curve | None) -> Curve | None:
