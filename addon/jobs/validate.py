@@ -23,7 +23,7 @@ _LARGEST = 1e18
 _AXES = ("X", "Y", "Z", "-X", "-Y", "-Z")
 
 
-def choice(name: str, value: Any, options: Sequence[str]) -> str:
+def choice(name: str, value: object, options: Sequence[str]) -> str:
     """One of some names, in any letter case."""
     if isinstance(value, str) and (clean := value.strip().upper().replace("-", "_").replace(" ", "_")) in options:
         return clean
@@ -40,7 +40,7 @@ def number(name: str, value: Any) -> float:
     return float(value)
 
 
-def is_sequence(value: Any) -> bool:
+def is_sequence(value: object) -> bool:
     """Whether a value is several of something, as opposed to one number or a text."""
     return hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
 
@@ -52,7 +52,7 @@ def vector(name: str, value: Any, size: int = 3) -> Floats:
     return np.array([number(name, component) for component in value])
 
 
-def direction(name: str, value: Any) -> Floats:
+def direction(name: str, value: object) -> Floats:
     """A vector that is not zero, or an axis by name, at unit length."""
     if isinstance(value, str):
         if (axis := value.strip().upper()) not in _AXES:
@@ -67,7 +67,7 @@ def direction(name: str, value: Any) -> Floats:
     return given / math.hypot(*given)
 
 
-def tolerance(value: Any) -> float:
+def tolerance(value: object) -> float:
     """An angular tolerance in radians."""
     angle = number("tolerance", value)
     if not 0.999 * limits.MIN_TOLERANCE <= angle <= math.pi:
@@ -79,7 +79,7 @@ def tolerance(value: Any) -> float:
 
 
 def precision(
-    angle: Any, location_tolerance: Any, frames_apart: Any = None, interpolation: Any = "BEZIER"
+    angle: object, location_tolerance: object, frames_apart: object = None, interpolation: object = "BEZIER"
 ) -> Precision:
     """Tolerances for rotation and location, or a step; and the kind of keys."""
     distance = number("location tolerance", location_tolerance)
@@ -91,7 +91,7 @@ def precision(
     return Precision(tolerance(angle), distance, None if frames_apart is None else step(frames_apart), linear)
 
 
-def world_distance(value: Any) -> WorldDistance | None:
+def world_distance(value: object) -> WorldDistance | None:
     """How far a point may stray in the world, or None for no such limit."""
     if value is None:
         return None
@@ -100,7 +100,7 @@ def world_distance(value: Any) -> WorldDistance | None:
     return WorldDistance(distance)
 
 
-def step(value: Any) -> float:
+def step(value: object) -> float:
     """Frames from key to key."""
     frames = number("step", value)
     if frames < 0.02:
@@ -110,7 +110,7 @@ def step(value: Any) -> float:
     return frames
 
 
-def frame(value: Any) -> float:
+def frame(value: object) -> float:
     """A frame that Blender can play, as float32 stores it."""
     time = number("frame", value)
     if abs(time) > limits.MAX_FRAME:
@@ -118,7 +118,7 @@ def frame(value: Any) -> float:
     return float(np.float32(time))
 
 
-def timing(frames: Any, easing: Any, ease: Any) -> Timing:
+def timing(frames: object, easing: object, ease: object) -> Timing:
     """A first and a later last frame, with an easing."""
     first, last = map(frame, vector("frame range", frames, 2))
     if last - first < 0.02:
@@ -161,19 +161,19 @@ def turns(count: float, over: Timing | None) -> None:
         )
 
 
-def actions(value: Any) -> set[bpy.types.Action] | None:
+def actions(value: object) -> set[bpy.types.Action] | None:
     """Some actions, or None for all."""
     return (
         None if value is None else set(_instances(value, bpy.types.Action, "actions, such as bpy.data.actions['Walk']"))
     )
 
 
-def findings(value: Any) -> list[Finding] | None:
+def findings(value: object) -> list[Finding] | None:
     """Some findings, or None."""
     return None if value is None else _instances(value, Finding, "findings from the report of a check")
 
 
-def _instances(value: Any, kind: type, description: str) -> list[Any]:
+def _instances(value: object, kind: type, description: str) -> list[Any]:
     chosen = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     if not all(isinstance(each, kind) for each in chosen):
         raise RotationToolsError(Message("Expected {}.", description))

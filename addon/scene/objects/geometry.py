@@ -8,7 +8,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Depsgraph, Object
+from bpy.types import Attribute, Depsgraph, Object
 
 from ...curves.arrays import Floats
 from ..writing.transaction import Transaction
@@ -127,7 +127,7 @@ def _attributes(data: Any) -> Floats:
     return np.concatenate([np.empty(0), *(_read(each.data, *_NUMBERS[each.data_type]).ravel() for each in found)])
 
 
-def _name(attribute: Any) -> str:
+def _name(attribute: Attribute) -> str:
     return str(attribute.name)
 
 
@@ -154,7 +154,7 @@ def _instances(graph: Any, holders: set[Object], look: int) -> dict[Object, list
     return defaultdict(list, {holder: list(own.values()) for holder, own in found.items()})
 
 
-def _sample(shown: Any, look: int) -> Floats:
+def _sample(shown: Object, look: int) -> Floats:
     """An empty or a curve shows nothing, or is listed again as the mesh that it makes. A light has only its axes."""
     if hasattr(shown.data, "attributes") and len(points := _positions(shown.data)):
         return _spread(points, 50, look + 1)

@@ -6,6 +6,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Constraint, Object
 from mathutils import Matrix
 
 from ... import rotmath
@@ -248,7 +249,7 @@ def require_posed(target: Target) -> None:
         raise Obstacle("Its armature is in Rest Position. Switch it to Pose Position.", code="REST_POSITION")
 
 
-def _acts_as_parent(constraint: Any) -> bool:
+def _acts_as_parent(constraint: Constraint) -> bool:
     if constraint.type == "CHILD_OF":
         whole = all(
             getattr(constraint, f"use_{part}_{axis}") for part in ("location", "rotation", "scale") for axis in "xyz"
@@ -257,7 +258,7 @@ def _acts_as_parent(constraint: Any) -> bool:
     return bool(constraint.type == "ARMATURE" and constraint.influence == 1)
 
 
-def _world(target: Target) -> Any:
+def _world(target: Target) -> Matrix:
     obj = target.object
     if target.bone:
         return _world(Target(obj)) @ target.bone.matrix
@@ -279,7 +280,7 @@ def _has_plain_parent(obj: Any) -> bool:
     return obj.parent_type not in ("VERTEX", "VERTEX_3") and not on_path
 
 
-def _parent_matrix(obj: Any) -> Any:
+def _parent_matrix(obj: Object) -> Matrix:
     if obj.parent is None:
         return Matrix()
     if not _has_plain_parent(obj):

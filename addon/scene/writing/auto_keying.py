@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import FCurve
+from bpy.types import FCurve, KeyingSet, ToolSettings
 
 from ..clips import fcurves, nla
 from ..clips.actions import ActionIndex
@@ -63,7 +63,7 @@ def has_key_now(target: Target, curves: Iterable[FCurve]) -> bool:
     return False
 
 
-def _in_keying_set(keying_set: Any, target: Target) -> list[tuple[str, int]]:
+def _in_keying_set(keying_set: KeyingSet, target: Target) -> list[tuple[str, int]]:
     if keying_set.type_info is None:
         prefix = target.path("")
         paths = (path for path in keying_set.paths if path.id == target.object and path.data_path.startswith(prefix))
@@ -85,5 +85,5 @@ def _only_available(preferences: Any) -> bool:
     return bool(preferences.edit.use_keyframe_insert_available)
 
 
-def _settings() -> Any:
+def _settings() -> ToolSettings:
     return current_scene().tool_settings

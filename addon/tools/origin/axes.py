@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from bpy.types import Constraint, MirrorModifier
 
 from ...curves.arrays import Floats
 from ...errors import Obstacle
@@ -39,13 +40,13 @@ def axis_settings(rebase: Rebase) -> Iterator[Setting]:
             yield from _limits(constraint, rebase.data)
 
 
-def is_shifted_limit(rebase: Rebase, constraint: Any) -> bool:
+def is_shifted_limit(rebase: Rebase, constraint: Constraint) -> bool:
     """Whether a bone's constraint has limits that need more than scaling."""
     is_limit = constraint.type == "LIMIT_LOCATION" and constraint.owner_space == "POSE"
     return is_limit and not is_identity(rebase.data @ affine(np.eye(3) / rebase.factor))
 
 
-def _mirror(modifier: Any, signs: Floats) -> Iterator[Setting]:
+def _mirror(modifier: MirrorModifier, signs: Floats) -> Iterator[Setting]:
     sources = np.abs(signs).argmax(axis=1)
     mirrors, bisects, flips = (
         np.array(values)[sources]
@@ -56,7 +57,7 @@ def _mirror(modifier: Any, signs: Floats) -> Iterator[Setting]:
     yield modifier, "use_bisect_flip_axis", (flips ^ (bisects & (signs.sum(axis=1) < 0))).tolist()
 
 
-def _limits(constraint: Any, data: Floats) -> Iterator[Setting]:
+def _limits(constraint: Constraint, data: Floats) -> Iterator[Setting]:
     for axis, row in zip("xyz", data, strict=False):
         source = int(np.abs(row[:3]).argmax())
         for end, old_end in zip(("min", "max"), ("min", "max") if row[source] > 0 else ("max", "min"), strict=True):

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from bpy.types import ID, Driver, DriverVariable, Object
+
 from ...errors import Obstacle
 from ...messages import Message
 from ...scene.objects.drivers import live_drivers
@@ -13,7 +15,7 @@ _BONE_LENGTH = re.compile(r'pose\.bones\[".*"\]\.(?:location|head|tail|length|bb
 _LONGEST_EXPRESSION = 255
 
 
-def driver_settings(rebase: Rebase, blocks: list[Any], paths: set[str]) -> Iterator[Setting]:
+def driver_settings(rebase: Rebase, blocks: list[ID], paths: set[str]) -> Iterator[Setting]:
     """New expressions and curves. `paths` are those of the object's properties that scale with its data."""
     obj, factor = rebase.target.object, rebase.factor
     for block in blocks if factor != 1 else ():
@@ -42,7 +44,7 @@ def driver_settings(rebase: Rebase, blocks: list[Any], paths: set[str]) -> Itera
                 yield driver, "expression", new
 
 
-def _expression(driver: Any) -> str:
+def _expression(driver: Driver) -> str:
     """What a driver of any type works out, as a simple expression, which needs no Python."""
     names = [variable.name for variable in driver.variables] or ["0"]
     if driver.type == "SCRIPTED":
@@ -56,7 +58,7 @@ def _expression(driver: Any) -> str:
     )
 
 
-def _reads_length(variable: Any, rig: Any) -> bool:
+def _reads_length(variable: DriverVariable, rig: Object) -> bool:
     if rig.pose is None or any(source.id != rig for source in variable.targets):
         return False
     if variable.type == "SINGLE_PROP":

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from bpy.types import Object
 
 from ... import rotmath
 from ...curves.arrays import Floats
@@ -120,7 +121,7 @@ def is_identity(matrix: Floats) -> bool:
     return bool(np.abs(matrix - np.eye(len(matrix))).max() < 1e-6)
 
 
-def _handed_down(obj: Any, *, scale: bool) -> tuple[Floats, float]:
+def _handed_down(obj: Object, *, scale: bool) -> tuple[Floats, float]:
     """The rotation and the even scale in a parent inverse."""
     matrix = np.array(obj.matrix_parent_inverse, float)
     if obj.parent_type not in ("OBJECT", "ARMATURE") or (size := even_scale(matrix)) is None:

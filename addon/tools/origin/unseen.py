@@ -8,7 +8,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import NodeTree, Object
+from bpy.types import Modifier, NodeTree, Object
 
 from ...errors import Obstacle
 from ...messages import Message
@@ -122,7 +122,7 @@ def _unseen_through(reference: Reference, users: Users) -> list[str]:
     return [Message("the {} setting of '{}'", holder.bl_rna.properties[reference.name].name, reference.user.name)]
 
 
-def _is_on(modifier: Any) -> bool:
+def _is_on(modifier: Modifier) -> bool:
     return bool(modifier.show_viewport or modifier.show_render)
 
 
