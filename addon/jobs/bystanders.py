@@ -3,6 +3,7 @@
 It compares what Blender evaluates, so it covers modifiers, constraints, drivers and NLA blending without a list.
 """
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,11 +11,12 @@ from functools import partial
 
 import bpy
 import numpy as np
-from bpy.types import ID, Depsgraph, Object
+from bpy.types import ID, Depsgraph, DriverTarget, FCurve, Object
 
 from ..curves.arrays import Bools, Floats, lengths
 from ..errors import Obstacle, ToBake
 from ..messages import Message, joined
+from ..playback.faults import Faults
 from ..playback.player import Playback
 from ..scene.busy import exists
 from ..scene.clips.unkeyed import Property, Shown, keyed_properties
@@ -33,6 +35,7 @@ from .trial import Check
 from .views import View
 
 _AT_ONCE = 10
+_CUSTOM_PROPERTY = re.compile(r'(^|\])\["[^"]*"\]$')
 _FLOAT32 = 2e-6
 """The rounding in an evaluated vertex, as a share of its distance from the world's origin."""
 _SAME_WEIGHT = 0.02
@@ -90,6 +93,7 @@ class LooksTheSame(Check[list[Look]]):
             obj for obj in members if any(isinstance(each, Object | bpy.types.NodeTree) for each in users.of(obj))
         }
         self._driven = {obj: list(_driven(family)) for obj, family in self.families.items()}
+        self._blind = {obj: self._fault(job.faults, obj) for obj in self.families}
         self._judged: dict[Object, Figures | Obstacle] = {}
 
     def play(self) -> Steps[list[Look]]:
@@ -139,11 +143,32 @@ class LooksTheSame(Check[list[Look]]):
             return "A script seems to move it. Turn that off first.", False
         return "", False
 
+    def may_change(self, subject: Object, source: DriverTarget) -> bool:
+        """Whether a driver's input may read another value afterward."""
+        return source.id == subject and not _CUSTOM_PROPERTY.search(source.data_path)
+
+    def _fault(self, faults: Faults, subject: Object) -> Obstacle | None:
+        """A dead driver or missing data shows the same before and after, and so hides what would really happen."""
+
+        def has_a_say(fcurve: FCurve) -> bool:
+            variables = fcurve.driver.variables if fcurve.driver else ()
+            sources = (source for variable in variables for source in variable.targets)
+            is_switch = fcurve.data_path.startswith(("constraints[", "modifiers["))
+            return is_switch or any(self.may_change(subject, source) for source in sources)
+
+        drivers = (fcurve for block in self.families[subject].blocks for fcurve in live_drivers(block))
+        try:
+            faults.require_none([Target(subject)])
+            faults.require_running(filter(has_a_say, drivers))
+        except Obstacle as obstacle:
+            return obstacle
+        return None
+
     def _outcome(self, obj: Object, pairs: list[tuple[Look, Look]]) -> Figures | Obstacle:
         strays = [_stray(each, pairs, self.allowed[obj]) for each in (*self.families[obj].objects, *self._strangers)]
         figures = Figures(location_error=max((each.distance for each in strays if each.distance < np.inf), default=0))
         objections = (self._moves(obj, each) for each in strays if each.points.any())
-        objection = next(objections, None) or next(self._other_values(obj, pairs), None)
+        objection = self._blind[obj] or next(objections, None) or next(self._other_values(obj, pairs), None)
         try:
             return figures + despite(objection, force=self._force) if objection else figures
         except Obstacle as obstacle:

@@ -1,9 +1,7 @@
 """The one pipeline: gather each target's request, fit, judge, spot-check, write and report."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from contextlib import closing, suppress
-from copy import deepcopy
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
 from types import TracebackType
 from typing import Any, Self, TypeVar, cast
 
@@ -12,6 +10,7 @@ from bpy.types import Action
 from ..editing.lookup import MemoryLookup
 from ..errors import Obstacle
 from ..messages import Message
+from ..playback.faults import Faults
 from ..report import Report
 from ..scene.busy import Watch, deleted_meanwhile, require_idle
 from ..scene.clips.actions import ActionIndex
@@ -36,6 +35,7 @@ from .world_distance import held_to_distance
 
 Describe = Callable[[Target], Request | Obstacle]
 """A tool's part. It raises or returns `Obstacle` to skip a target, or `NothingToDo`, and changes nothing."""
+Review = Callable[[Target, Request], Request]
 Settle = Callable[[Mapping[Target, Change]], dict[Target, Verdict]]
 """A last word on the changes that have passed, for what depends on which targets go ahead."""
 
@@ -77,8 +77,9 @@ class Job:
         """The clips as they are now, so it is replaced after every stage."""
         self.writer, self._scratch = Writer(), Scratch()
         self.memories = MemoryLookup(self.index, self._scratch)
-        self.review: Callable[[Target, Request], Request] = lambda _, request: request
-        """Lets a tool that runs another amend or turn down its requests."""
+        self.faults = Faults()
+        """Why playback may not be the real thing. Ask it about all that a motion is worked out from."""
+        self._review: Review | None = None
         self._progress, self._done, self._wrote = progress, 0.0, False
         self._watch = Watch({target.object for target in self.targets})
 
@@ -150,18 +151,16 @@ class Job:
         self.writer.refresh()
         self.animation = Animation(self.targets, self._include)
         self.memories = MemoryLookup(self.index, self._scratch)
+        self.faults = Faults()
 
-    def checkpoint(self) -> Callable[[], None]:
-        """A function that takes back the stages from now on, with what they have entered in the report."""
-        undo, results = self.writer.savepoint(), deepcopy(self.report.results)
-
-        def take_back() -> None:
-            undo()
-            for result, earlier in zip(self.report.results, results, strict=True):
-                vars(result).update(vars(earlier))
-            self.reread()
-
-        return take_back
+    @contextmanager
+    def reviewing(self, review: Review) -> Iterator[None]:
+        """For a tool that runs another: meanwhile, it may amend or turn down each request."""
+        self._review = review
+        try:
+            yield
+        finally:
+            self._review = None
 
     def part(self, steps: Steps[_Value], size: float) -> Steps[_Value]:
         """Steps that make up this share of the job. Between two of them, the caller hears of it and may do anything."""
@@ -220,11 +219,7 @@ class Job:
         on_trial: bool = False,
     ) -> Steps[None]:
         requests = yield from scaled(self._gather(self.going_ahead(targets), describe), 0, _GATHERING)
-        if on_trial:
-            requests |= {
-                target: replace(each, is_checked=True) for target, each in _of_kind(requests, OverFrames).items()
-            }
-        verdicts = yield from scaled(self._fit(requests), _GATHERING, _FITTING)
+        verdicts = yield from scaled(self._fit(requests, on_trial=on_trial), _GATHERING, _FITTING)
         if on_trial:
             verdicts |= {target: change.unmeasured() for target, change in changes_in(verdicts).items()}
         else:
@@ -245,9 +240,7 @@ class Job:
     def _gather(self, targets: Sequence[Target], describe: Describe) -> Steps[dict[Target, Request]]:
         requests = {}
         for number, target in enumerate(targets):
-            answer = verdict_of(describe, target)
-            if isinstance(answer, Request):
-                answer = verdict_of(self.review, target, answer)
+            answer = verdict_of(self._request, describe, target)
             if isinstance(answer, Request):
                 requests[target] = answer
             else:
@@ -255,18 +248,25 @@ class Job:
             yield number / len(targets)
         return requests
 
+    def _request(self, describe: Describe, target: Target) -> Request:
+        if isinstance(request := describe(target), Obstacle):
+            raise request
+        if request.unconstrained:  # it is meant in the world, and so depends on all that places the target
+            self.faults.require_none([target])
+        return self._review(target, request) if self._review else request
+
     def _refreshed(self, target: Target) -> Request:
         clips = filter(None, [clip_of(target.object.animation_data)])
         answer = verdict_of(refreshed, self.animation, self.memories, target, clips)
         return answer if isinstance(answer, Request) else Request()
 
-    def _fit(self, requests: Mapping[Target, Request]) -> Steps[dict[Target, Verdict]]:
+    def _fit(self, requests: Mapping[Target, Request], *, on_trial: bool) -> Steps[dict[Target, Verdict]]:
         def fit_within(world: WorldDistance | None) -> Steps[dict[Target, Verdict]]:
             return fit_clips(clips, self.animation, self.memories, world, force=bool(self.force))
 
         verdicts = judge_poses(_of_kind(requests, AtPlayhead), self.index)
         if ranges := _of_kind(requests, OverFrames):
-            verdicts |= yield from fit_ranges(ranges, self.memories, self.precision)
+            verdicts |= yield from fit_ranges(ranges, self.memories, self.precision, on_trial=on_trial)
         if clips := _of_kind(requests, InClips):
             world = self.precision.world
             verdicts |= yield from (held_to_distance(self, world, fit_within) if world else fit_within(None))

@@ -45,9 +45,9 @@ class _Keying:
 
 
 def fit_ranges(
-    requests: Mapping[Target, OverFrames], memories: MemoryLookup, precision: Precision
+    requests: Mapping[Target, OverFrames], memories: MemoryLookup, precision: Precision, *, on_trial: bool
 ) -> Steps[dict[Target, Verdict]]:
-    """Each target's verdict."""
+    """Each target's verdict. With `on_trial` a fit may miss its tolerance, as playback will judge it."""
     verdicts: dict[Target, Verdict] = {}
     fitted: dict[_Keying, dict[Part, Fit]] = {}
     for target, request in sorted(requests.items(), key=lambda entry: entry[1].number):
@@ -65,7 +65,7 @@ def fit_ranges(
             for keying, result in zip(group, fits, strict=True):
                 fitted[keying][part] = result
     for keying, fits_by_part in fitted.items():
-        verdicts[keying.target] = verdict_of(_change, memories, keying, fits_by_part)
+        verdicts[keying.target] = verdict_of(_change, memories, keying, fits_by_part, on_trial)
         yield 1.0
     return verdicts
 
@@ -141,12 +141,12 @@ def _key_types(old: Channels, knots: Floats, posed: Floats) -> Ints:
     return types
 
 
-def _change(memories: MemoryLookup, keying: _Keying, fits: Mapping[Part, Fit]) -> Change:
+def _change(memories: MemoryLookup, keying: _Keying, fits: Mapping[Part, Fit], on_trial: bool) -> Change:
     target, request, gap = keying.target, keying.request, keying.gap
     figures, new = Figures(), {}
     for part, fitted in fits.items():
         error = fitted.error * (max(request.reach, 1) if part == "location" else 1)
-        if not (keying.precision.step or request.is_checked) and not error <= keying.precision.tolerance(part):
+        if not (keying.precision.step or on_trial) and not error <= keying.precision.tolerance(part):
             raise Obstacle(out_of_tolerance(part, error, gap.clock.to_scene(fitted.worst_time)), code="TOLERANCE")
         figures += Figures.of_error(part, fitted.error, request.reach)
         if not request.as_transform or _is_needed(keying, part, fitted.curves):
@@ -164,7 +164,7 @@ def _change(memories: MemoryLookup, keying: _Keying, fits: Mapping[Part, Fit]) -
         gap.keys_before, len(distinct(*(curve.times for edit in edits for curve in edit.curves if curve)))
     )
     expected = {part: partial(_expected, request, gap, part) for part in new if not gap.has_modifiers(part)}
-    return Change(request, figures, edits, expected={} if request.is_checked else expected, frames=request.frames)
+    return Change(request, figures, edits, expected=expected, frames=request.frames)
 
 
 def _memory(memories: MemoryLookup, keying: _Keying, gap: Gap, part: Part, curves: list[Curve]) -> Memory | None:

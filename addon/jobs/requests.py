@@ -85,8 +85,6 @@ class OverFrames(Request):
     """How Refresh can make the range again, or each span in it. Without one, the keys stretch with the poses."""
     strictness: float = 1.0
     """The share of the tolerance that the fit tries for. It is judged by the whole."""
-    is_checked: bool = False
-    """The tool judges the result by playback itself, in place of the tolerance and the spot check."""
     for_all_users: bool = False
     """Every object that shares the active action is to play it, so none gets a copy."""
     takes_over: tuple[Part, ...] = ()

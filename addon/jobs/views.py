@@ -11,7 +11,7 @@ from bpy.types import AnimData, Object
 
 from ..curves.arrays import Floats
 from ..curves.channels import distinct
-from ..playback.spare_clips import auditioned
+from ..playback.spare_clips import playing_alone
 from ..scene.clips import fcurves, nla
 from ..scene.clips.actions import uses_of
 from ..scene.clips.clip import Clip, clip_of, clips_in
@@ -110,4 +110,4 @@ def _finder(obj: Object, clip: Clip) -> Callable[[], Clip]:
 
 
 def _playing(finders: Mapping[Object, Callable[[], Clip]]) -> AbstractContextManager[None]:
-    return auditioned({obj: find() for obj, find in finders.items()})
+    return playing_alone({obj: find() for obj, find in finders.items()})

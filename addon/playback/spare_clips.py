@@ -27,9 +27,6 @@ def playing_alone(clips: Mapping[Any, Clip]) -> Iterator[None]:
         yield
 
 
-auditioned = playing_alone
-
-
 def _assign(obj: Any, clip: Clip, trial: Transaction) -> None:
     if obj.animation_data is None:
         obj.animation_data_create()

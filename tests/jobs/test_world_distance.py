@@ -140,6 +140,7 @@ def test_a_distance_that_cannot_be_held_skips():
     assert stage.snapshot() == before
 
 
+@pytest.mark.slow
 def test_motion_capture():
     addon_utils.enable("io_anim_bvh")
     bpy.ops.import_anim.bvh(filepath=stage.sample("cmu_01_01.bvh"))

@@ -200,7 +200,7 @@ def find(object_name: str, bone_name: str | None) -> Target | None:
     return Target(bone) if bone else None
 
 
-def subtarget(obj: Object, bone_name: str) -> Owner:
+def subtarget(obj: Any, bone_name: str) -> Owner:
     """The bone of this name, or else the object."""
     owner: Owner = (obj.pose and obj.pose.bones.get(bone_name)) or obj
     return owner

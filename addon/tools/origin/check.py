@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import DriverTarget, Object
 
 from ...curves.arrays import lengths
 from ...errors import ToBake
@@ -31,6 +31,11 @@ class NothingMoves(LooksTheSame):
         carried, looks = self.families[obj].objects, self.expected or ()
         arms = (look.shapes[each].points - look.origins[obj] for look in looks for each in carried)
         return float(max(np.nan_to_num(lengths(each)).max(initial=0) for each in arms))
+
+    def may_change(self, subject: Object, source: DriverTarget) -> bool:
+        """Bones keep their poses, and drivers of their lengths are given the new scale."""
+        is_of_bone = source.bone_target or source.data_path.startswith("pose.bones[")
+        return super().may_change(subject, source) and not is_of_bone
 
     def cause(self, subject: Object, stray: Stray) -> tuple[str, ToBake]:
         """See `LooksTheSame`."""

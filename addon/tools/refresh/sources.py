@@ -102,9 +102,9 @@ def follow_sources(job: Job, runs: Mapping[Target, list[Following]]) -> Steps[No
         for target in job.going_ahead(members):
             if isinstance(objection := verdict_of(_require_possible, members[target]), Obstacle | NothingToDo):
                 job.record(target, objection)
-        job.review = partial(_reviewed, job, members)
         if going := [target for target in job.going_ahead(members) if not _is_the_animators(members[target])]:
-            yield from _TOOLS[tool].key(job, {target: members[target].recipe for target in going}, frames)
+            with job.reviewing(partial(_reviewed, job, members)):
+                yield from _TOOLS[tool].key(job, {target: members[target].recipe for target in going}, frames)
             _note_surroundings(job, [each for each in going if job.results[each].status != "SKIPPED"], frames)
 
 

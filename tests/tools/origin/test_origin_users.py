@@ -193,6 +193,13 @@ def drives_a_color(obj):
     return "driver on 'Lamp'"
 
 
+def is_read_by_a_dead_driver(obj):
+    driver = stage.empty("Needle").driver_add("location", 0).driver
+    source = driver.variables.new().targets[0]
+    source.id, source.data_path, driver.expression = obj, "location.y", "unknown_function(var)"
+    return "does not run"
+
+
 @pytest.mark.parametrize(
     "use",
     [
@@ -214,6 +221,7 @@ def drives_a_color(obj):
         is_in_focus,
         is_followed_for_a_moment,
         drives_a_color,
+        is_read_by_a_dead_driver,
     ],
 )
 def test_a_use_that_may_move_is_named_and_can_be_overruled(use):
