@@ -29,6 +29,7 @@ CALLS = [
     ("jump_to_pose", {"next": True}),
     ("edit_span", {}),
     ("cancel_edit", {}),
+    ("make_pose", {}),
     ("roll", {"frames": (0, 20), "radius": 0.5}),
     ("aim", {"frames": (0, 20)}),
     ("gear", {"frames": (0, 20), "source": "Other"}),

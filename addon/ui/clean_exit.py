@@ -6,14 +6,13 @@ property's callback. Python empties the globals of modules that are still alive 
 
 import sys
 from types import ModuleType
-from typing import Any
 
 _modules: list[ModuleType] = []
 
 
-def hold_modules_by(callback: Any) -> None:
+def hold_modules_by(callback: object) -> None:
     """Let a property's callback keep the add-on's modules alive."""
-    callback.modules = _modules
+    vars(callback)["modules"] = _modules
 
 
 def collect_modules() -> None:

@@ -10,10 +10,12 @@ import pytest
 import rotation_tools
 import stage
 from rotation_tools import api
+from rotation_tools.ui.sidebar.pages import FEATURES
 
 
 @pytest.fixture
 def enabled():
+    """For each test alone, as some need it disabled."""
     rotation_tools.register()
     yield
     rotation_tools.unregister()
@@ -39,7 +41,7 @@ def operator_types():
 
 def setting_groups():
     settings = bpy.context.scene.rotation_tools
-    return {name: getattr(settings, name) for name in ("convert", "pivot", "bake", "inspect", "repair")}
+    return {each.settings[0]: getattr(settings, each.settings[0]) for each in FEATURES if each.settings}
 
 
 def own_properties(struct):
@@ -62,7 +64,8 @@ def test_enabling_and_disabling_leaves_nothing_behind():
 
 @pytest.mark.parametrize("last", ["", "rotation_tools.unregister()"])
 def test_python_exits_cleanly(last):
-    code = f"import bpy, rotation_tools; rotation_tools.register(); {last}"
+    use = "bpy.ops.rotation_tools.convert()"  # which imports the tools
+    code = f"import bpy, rotation_tools; rotation_tools.register(); {use}; {last}"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=False).returncode == 0
 
 
@@ -83,11 +86,27 @@ def test_no_operator_remembers_an_earlier_call():
 
 
 @pytest.mark.usefixtures("enabled")
-@pytest.mark.parametrize("name", ["convert", "rotate", "scale", "align", "bake", "blend", "repair", "simplify"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "convert",
+        "rotate",
+        "scale",
+        "align",
+        "bake",
+        "blend",
+        "repair",
+        "simplify",
+        "gear",
+        "bake_playback",
+        "apply_rotation",
+        "reparent",
+    ],
+)
 def test_operators_mirror_the_api(name):
     fields = getattr(bpy.ops.rotation_tools, name).get_rna_type().properties
     for argument in signature(getattr(api, name)).parameters.values():
-        if argument.name not in ("targets", "progress", "actions", "findings"):
+        if argument.name not in ("targets", "objects", "progress", "actions", "findings"):
             field = fields[argument.name]
             if isinstance(argument.default, str | int | float) and not getattr(field, "is_array", False):
                 assert field.default == pytest.approx(argument.default), argument.name
@@ -112,6 +131,11 @@ SAVED_NUMBERS = {
     "bake.axis_type": "X Y Z -X -Y -Z VECTOR AUTO",
     "bake.space": "LOCAL WORLD",
     "bake.spacing": "FEWEST STEP",
+    "roll.axle": "NONE X Y Z",
+    "aim.to_type": "OBJECT TRAVEL",
+    "bake_playback.range_type": "SCENE TYPED",
+    "gear.axis": "X Y Z -X -Y -Z",
+    "reparent.range_type": "SCENE TYPED",
     "inspect.space": "LOCAL WORLD",
     "inspect.order": "OWN XYZ XZY YXZ YZX ZXY ZYX",
 }

@@ -1,6 +1,5 @@
 """The buttons that choose a page. A scene stores only the page; which of them are lit follows from that."""
 
-from collections.abc import Iterable
 from math import ceil
 
 from bpy.types import PropertyGroup, UILayout
@@ -12,10 +11,7 @@ from . import properties
 from .page import MERGED, Page
 from .pages import GROUPS, Group
 from .properties import Item, Property
-from .widgets import page_in, settings_of, text_width, width_of_panel
-
-_PADDING = 14
-"""Unscaled pixels about a button's text."""
+from .widgets import button_width, cell, page_in, settings_of, width_of_panel
 
 
 class Chooser:
@@ -73,9 +69,9 @@ class Chooser:
         group, _ = self.shown(settings_of(context))
         column = layout.column(align=True)
         column.scale_y = 1.2
-        _draw_buttons(column, context, f"{self._prefix}group", ((each.label, each.identifier) for each in self._groups))
+        _draw_buttons(column, context, f"{self._prefix}group", {each.label: each.identifier for each in self._groups})
         if len(group.pages) > 1:
-            pages = ((name, page.identifier) for name, page in group.pages.items())
+            pages = {name: page.identifier for name, page in group.pages.items()}
             column = layout.column(align=True)
             column.scale_y = 0.9
             _draw_buttons(column, context, f"{self._prefix}page", pages)
@@ -100,14 +96,12 @@ def chooser_of(context: Context) -> Chooser:
     return CHOOSERS[channels.in_editor(context)]
 
 
-def _draw_buttons(layout: UILayout, context: Context, name: str, items: Iterable[tuple[str, str]]) -> None:
-    """Each as wide as its text needs, in as many rows as it takes to cut none off."""
-    buttons = [(translated(text), identifier) for text, identifier in items]
-    widths = [text_width(context, text) + _PADDING for text, _ in buttons]
-    in_a_row = ceil(len(buttons) / ceil(sum(widths) / max(width_of_panel(context), 1)))
-    for number, (text, identifier) in enumerate(buttons):
+def _draw_buttons(layout: UILayout, context: Context, name: str, buttons: dict[str, str]) -> None:
+    """The items of a choice, by their text, in as many rows as it takes to cut none off."""
+    rows = ceil(sum(button_width(context, text) for text in buttons) / max(width_of_panel(context), 1))
+    in_a_row = ceil(len(buttons) / rows)
+    for number, (text, identifier) in enumerate(buttons.items()):
         if number % in_a_row == 0:
             row = layout.row(align=True)
-        cell = row.row(align=True)
-        cell.ui_units_x = widths[number] / 20 if in_a_row == len(buttons) else 0
-        cell.prop_enum(settings_of(context), name, identifier, text=text, translate=False)
+        room = cell(row, context, text) if rows == 1 else row
+        room.prop_enum(settings_of(context), name, identifier, text=translated(text), translate=False)

@@ -7,7 +7,7 @@ Settings are saved in .blend files by name, and enum items by number. Never rena
 """
 
 from math import radians
-from typing import Any, TypeAlias
+from typing import Protocol, TypeAlias
 
 from bpy import props
 
@@ -51,42 +51,46 @@ _INTERPOLATIONS: list[Item] = [
 ]
 
 
+class _HasDistance(Protocol):
+    distance: float
+
+
 def signed_axes(tooltip: str) -> list[Item]:
     """Items for X, Y, Z, -X, -Y and -Z, numbered 0 to 5. The axis takes the place of {} in the tooltip."""
     return [(axis, axis, tooltip.format(axis), saved) for saved, axis in enumerate(("X", "Y", "Z", "-X", "-Y", "-Z"))]
 
 
-def flag(name: str, description: str, **more: Any) -> Property:
+def flag(name: str, description: str, **more: object) -> Property:
     """A checkbox."""
-    return props.BoolProperty(**_common(name, description, **more))
+    return props.BoolProperty(**_common(name, description, more))
 
 
-def choice(name: str, description: str, items: list[Item], **more: Any) -> Property:
+def choice(name: str, description: str, items: list[Item], **more: object) -> Property:
     """One of some items; by default the first."""
-    return props.EnumProperty(**_common(name, description, items=items, **{"default": items[0][0], **more}))
+    return props.EnumProperty(**_common(name, description, {"items": items, "default": items[0][0], **more}))
 
 
-def whole(name: str, description: str, **more: Any) -> Property:
+def whole(name: str, description: str, **more: object) -> Property:
     """A whole number."""
-    return props.IntProperty(**_common(name, description, **more))
+    return props.IntProperty(**_common(name, description, more))
 
 
-def number(name: str, description: str, **more: Any) -> Property:
+def number(name: str, description: str, **more: object) -> Property:
     """A number."""
-    return props.FloatProperty(**_common(name, description, **more))
+    return props.FloatProperty(**_common(name, description, more))
 
 
-def vector(name: str, description: str, **more: Any) -> Property:
+def vector(name: str, description: str, **more: object) -> Property:
     """Three numbers, unless a `size` is given."""
-    return props.FloatVectorProperty(**_common(name, description, **{"subtype": "XYZ", "precision": 3, **more}))
+    return props.FloatVectorProperty(**_common(name, description, {"subtype": "XYZ", "precision": 3, **more}))
 
 
-def text(name: str, description: str, **more: Any) -> Property:
+def text(name: str, description: str, **more: object) -> Property:
     """A string."""
-    return props.StringProperty(**_common(name, description, **more))
+    return props.StringProperty(**_common(name, description, more))
 
 
-def tolerance(default: float = limits.TOLERANCE, **more: Any) -> Property:
+def tolerance(default: float = limits.TOLERANCE, **more: object) -> Property:
     """The angular tolerance. Its limits are soft, so that a wrong value gets a message rather than being clamped."""
     return number(
         "Tolerance",
@@ -101,7 +105,7 @@ def tolerance(default: float = limits.TOLERANCE, **more: Any) -> Property:
     )
 
 
-def location_tolerance(**more: Any) -> Property:
+def location_tolerance(**more: object) -> Property:
     """The tolerance for locations."""
     return number(
         "Location Tolerance",
@@ -132,7 +136,7 @@ def distance() -> Property:
 def limit_drift() -> Property:
     """The panel's checkbox for `distance`. Nothing is stored for it."""
 
-    def write(settings: Any, is_on: bool) -> None:
+    def write(settings: _HasDistance, is_on: bool) -> None:
         settings.distance = (settings.distance or _FIRST_DRIFT) if is_on else 0
 
     return flag(
@@ -188,7 +192,8 @@ def values_of(holder: object, *mixins: type) -> Values:
     return {name: getattr(holder, name) for mixin in mixins for name in mixin.__annotations__}
 
 
-def _common(name: str, description: str, *, hidden: bool = False, **more: Any) -> Values:
+def _common(name: str, description: str, more: Values) -> Values:
+    hidden = more.pop("hidden", False)
     for callback in filter(callable, more.values()):
         hold_modules_by(callback)
     options = {"SKIP_SAVE", "HIDDEN"} if hidden else {"SKIP_SAVE"}

@@ -19,7 +19,7 @@ _MARGINS = 44
 """Unscaled pixels of the sidebar's width that the tabs and the panel's padding take."""
 _INDENT = 20
 """Those that a section or a box may take from its text besides."""
-_ICON_WIDTH = 22
+_ICON_WIDTH, _PADDING, _UNIT = 22, 14, 20
 _SCRIPT = r"\u3040-\u30ff\u4e00-\u9fff"
 _OPENING, _CLOSING = r"\u201c\uff08", r"\u201d\uff09\u3001\u3002\uff0c\uff1a\uff1b"
 _WORD = rf"(\s*)([{_OPENING}]*(?:[^\s{_SCRIPT}{_OPENING}{_CLOSING}]+|\S)[{_CLOSING}]*)"
@@ -92,11 +92,18 @@ def prominent(layout: UILayout) -> UILayout:
     return row
 
 
-def button(layout: UILayout, operator: str, values: Values | None = None, **look: Any) -> None:
-    """A button that runs one of the add-on's operators with these property values."""
-    if look.get("text"):
-        look.update(text=translated(look["text"]), translate=False)
-    properties = layout.operator(f"rotation_tools.{operator}", **look)
+def button(
+    layout: UILayout,
+    operator: str,
+    values: Values | None = None,
+    *,
+    text: str | None = None,
+    icon: Icon = "NONE",
+    emboss: bool = True,
+) -> None:
+    """A button that runs one of the add-on's operators with these property values. By default it has its label."""
+    shown = translated(text) if text else text
+    properties = layout.operator(f"rotation_tools.{operator}", text=shown, translate=not text, icon=icon, emboss=emboss)
     for name, value in (values or {}).items():
         setattr(properties, name, value)
 
@@ -221,10 +228,17 @@ def width_of_panel(context: Context) -> float:
     return float(context.region.width / (context.preferences.system.ui_scale or 1) - _MARGINS)
 
 
-def text_width(context: Context, text: str) -> float:
-    """In unscaled pixels."""
+def cell(row: UILayout, context: Context, text: str) -> UILayout:
+    """Room for a button, whose share of a row goes by the width of its text. Blender would give each the same."""
+    room = row.row(align=True)
+    room.ui_units_x = button_width(context, text) / _UNIT
+    return room
+
+
+def button_width(context: Context, text: str) -> float:
+    """What a button with this text needs, in unscaled pixels."""
     scale = _use_the_font(context)
-    return blf.dimensions(0, text)[0] / scale
+    return blf.dimensions(0, translated(text))[0] / scale + _PADDING
 
 
 def _use_the_font(context: Context) -> float:

@@ -6,7 +6,6 @@ from math import degrees, radians
 import bpy
 import numpy as np
 import user
-from importlib import import_module
 from mathutils import Euler, Quaternion, Vector
 
 POSES = {1: (0, 0, 0), 11: (65, 25, -35), 24: (-40, 50, 100), 38: (110, -30, 70), 55: (15, 5, 160)}

@@ -64,7 +64,9 @@ class ROTATION_TOOLS_OT_bake_playback(PlaybackOptions, PrecisionOptions, JobOper
         self.imply("frames", "range_type", "TYPED")
         whole, frames = self.whole_armatures, self.frames[:] if self.range_type == "TYPED" else None
         options = {**properties.values_of(self, PrecisionOptions), "whole_armatures": whole, "dry_run": self.dry_run}
-        return partial(api.bake_playback, required(context, whole_armatures=whole), frames, **options, force=self.force)
+        return partial(
+            api.bake_playback, required(context, whole_armatures=whole), frames=frames, **options, force=self.force
+        )
 
     def draw_fields(self, layout: UILayout, context: Context) -> None:
         draw_range(layout, self)

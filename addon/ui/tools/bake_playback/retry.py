@@ -29,11 +29,10 @@ class _Retry:
     """Holds names and numbers only, as it outlasts an undo."""
 
     targets: list[tuple[str, str | None]]
-    frames: Any
+    options: Values
+    """For `api.bake_playback`."""
     stamp: int
     """That of the job, if it is to be undone first."""
-    forced: Values | None = None
-    """The options of a bake that is made again by force."""
     call: tuple[str, Values] | None = None
     """The operator to run after the bake. What it did to its other targets must not be done twice."""
     baked: Report | None = None
@@ -50,7 +49,7 @@ class _Retry:
         ends = [end for each in skipped for end in each.bake_frames or ()]
         targets = list(dict.fromkeys(target for each in skipped for target in each.bake_first))
         is_harmless = not report.done or report.tool == "Convert"
-        return cls(targets, (min(ends), max(ends)), 0 if is_harmless else state.latest.stamp, call=call)
+        return cls(targets, {"frames": (min(ends), max(ends))}, 0 if is_harmless else state.latest.stamp, call)
 
     @classmethod
     def by_force(cls) -> "_Retry | None":
@@ -60,7 +59,7 @@ class _Retry:
             return None
         targets = [(each.object, each.bone) for each in report.results]
         stamp = state.latest.stamp if report.done else 0
-        return cls(targets, repeat.arguments[0], stamp, forced={**repeat.keywords, "force": True})
+        return cls(targets, {**repeat.keywords, "force": True}, stamp)
 
     @property
     def must_undo(self) -> bool:
@@ -141,8 +140,10 @@ class ROTATION_TOOLS_OT_bake_skipped(JobOperator):
             raise RotationToolsError(
                 "Running again would change the other targets twice. Undo the last tool, then use Bake Playback."
             )
-        options = retry.forced or properties.values_of(settings_of(context).bake_playback, PrecisionOptions)
-        return partial(api.bake_playback, [named(*each).owner for each in retry.targets], retry.frames, **options)
+        precision = properties.values_of(settings_of(context).bake_playback, PrecisionOptions)
+        return partial(
+            api.bake_playback, [named(*each).owner for each in retry.targets], **{**precision, **retry.options}
+        )
 
     def conclude(self, context: Context, report: Report) -> Outcome:
         outcome = super().conclude(context, report)
