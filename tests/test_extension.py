@@ -102,11 +102,11 @@ def install_and_run(archive):
         "bake_skipped",
         *ELSEWHERE,
     }
-    manual = Path(sys.modules[MODULE].__file__).parent / "manual" / "reference"
+    manual = Path(sys.modules[MODULE].__file__).parent / "manual"
     assert (manual / "bake.html").as_uri() == bpy.types.WM_OT_doc_view_manual._lookup_rna_url(
         "bpy.ops.rotation_tools.bake"
     )
-    assert '<h2 id="methods">Methods</h2>' in (manual / "bake.html").read_text(encoding="utf-8")
+    assert '<h2 id="methods">Methods</h2>' in (manual / "reference" / "bake.html").read_text(encoding="utf-8")
 
     bpy.context.preferences.addons[MODULE].preferences.tolerance = radians(2)
     assert abs(bpy.context.scene.rotation_tools.bake.tolerance - radians(2)) < 1e-6

@@ -131,7 +131,7 @@ SAVED_NUMBERS = {
     "bake.axis_type": "X Y Z -X -Y -Z VECTOR AUTO",
     "bake.space": "LOCAL WORLD",
     "bake.spacing": "FEWEST STEP",
-    "roll.axle": "NONE X Y Z",
+    "roll.axle": "NONE X Y Z AUTO",
     "aim.to_type": "OBJECT TRAVEL",
     "bake_playback.range_type": "SCENE TYPED",
     "gear.axis": "X Y Z -X -Y -Z",

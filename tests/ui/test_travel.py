@@ -9,6 +9,7 @@ import pytest
 import stage
 from interface import about_z, chosen, ops, prop, settings, z_at
 from rotation_tools.ui.tools.gear import gear_values
+from rotation_tools.ui.tools.travel.panel import roll_values
 from travels import straight
 
 pytestmark = pytest.mark.usefixtures("enabled")
@@ -30,6 +31,16 @@ def test_a_radius_and_frames_that_are_given_are_used():
     assert stage.curves(wheel)[1].evaluate(30) == pytest.approx(2, abs=1e-4)
     with pytest.raises(RuntimeError, match="radius of zero"):
         ops.roll()
+
+
+def test_the_panel_finds_the_axle_of_a_wheel():
+    bpy.ops.mesh.primitive_cylinder_add(radius=1.5, depth=0.3, rotation=(radians(-90), 0, 0))
+    wheel = straight(bpy.context.object, 3)
+    assert (settings().roll.axle, ops.roll.get_rna_type().properties["axle"].default) == ("AUTO", "NONE")
+    ops.roll(**roll_values(bpy.context))
+    start, end = stage.play(wheel, [1, 30])[:, 0, :3, :3]
+    assert end[:, 2] == pytest.approx(start[:, 2], abs=2e-3)
+    assert stage.degrees_apart(start, end) == pytest.approx(np.degrees(2.9 / 1.5), abs=0.2)
 
 
 def test_aim_leaves_out_a_selected_target():

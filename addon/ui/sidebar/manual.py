@@ -21,7 +21,7 @@ def _links() -> tuple[str, list[tuple[str, str]]]:
             pages[f"bpy.types.{each.settings[1].__name__.lower()}.*"] = each.manual
     for pattern in ("bpy.ops.rotation_tools.*", "bpy.types.rotationtools*"):
         pages[pattern] = "interface"
-    return f"{folder.as_uri()}/reference/", [(pattern, f"{name}.{suffix}") for pattern, name in pages.items()]
+    return f"{folder.as_uri()}/", [(pattern, f"{name}.{suffix}") for pattern, name in pages.items()]
 
 
 def register() -> None:

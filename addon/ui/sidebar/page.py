@@ -16,7 +16,7 @@ class Feature:
     """What is registered together. The menus and the manual's links are made from these too."""
 
     manual: str
-    """The name of its page in docs/reference/, without the suffix."""
+    """The name of its page of the guide in docs/, without the suffix."""
     menu: Draw | None = None
     """Its entries in the menus, which is also where search looks."""
     remedy: Callable[[UILayout, Context, Report], None] | None = None

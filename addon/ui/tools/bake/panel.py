@@ -3,7 +3,7 @@
 from bpy.types import UILayout
 
 from ....messages import Message
-from ...hints import Context
+from ...hints import Context, Icon
 from ...operators import channels
 from ...operators.selection import selected
 from ...sidebar.page import Page
@@ -40,7 +40,7 @@ def _draw_captures(layout: UILayout, context: Context) -> None:
     column.use_property_split = False
     row = column.row(align=True)
     for slot in "AB":
-        icon = "CHECKMARK" if captured.any_has(first, slot, surely=True) else "NONE"
+        icon: Icon = "CHECKMARK" if captured.any_has(first, slot, surely=True) else "NONE"
         button(row, "capture", {"slot": slot}, text=Message("Capture {}", slot), icon=icon)
     row.menu("ROTATION_TOOLS_MT_captures", text="", icon="DOWNARROW_HLT")
     if not why_not_captured(context, "AB"):

@@ -12,6 +12,7 @@ _RANGES: list[Item] = [
     ("TYPED", "Frames", "From one typed frame to another", 1),
 ]
 _AXLES: list[Item] = [
+    ("AUTO", "Automatic", "A wheel where the target's shape shows an axle, and otherwise a ball", 4),
     ("NONE", "Ball", "Roll in any direction", 0),
     *(
         (axis, Message("Wheel on {}", axis), Message("Turn only about its own {} axis", axis), 1 + "XYZ".index(axis))
@@ -27,6 +28,11 @@ _UP_AXES: list[Item] = [
     ("NONE", "None", "Keep no axis upright, and turn without any roll", 7),
     *properties.signed_axes("Its own {} axis"),
 ]
+
+
+def axle(default: str) -> properties.Property:
+    """Whether it rolls as a ball or as a wheel."""
+    return properties.choice("Roll As", "Whether it has an axle", _AXLES, default=default)
 
 
 class RangeOptions:
@@ -60,7 +66,7 @@ def keying(context: Context, options: RangeOptions) -> Values:
 class RollOptions(TravelOptions):
     """The arguments of `api.roll`."""
 
-    axle: properties.choice("Roll As", "Whether it has an axle", _AXLES)
+    axle: axle("NONE")
     from_bounds: properties.flag("Radius from Bounds", "Take each target's radius from its size", default=True)
     radius: properties.number(
         "Radius", "Distance from the origin to the ground", default=1, subtype="DISTANCE", soft_min=0.001

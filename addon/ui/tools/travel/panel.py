@@ -9,11 +9,13 @@ from ...sidebar.properties import values_of
 from ...sidebar.widgets import button, main_button, settings_of
 from . import fields
 from .operators import ROTATION_TOOLS_OT_aim, ROTATION_TOOLS_OT_roll
-from .options import AimOptions, RangeOptions, RollOptions, TravelOptions
+from .options import AimOptions, RangeOptions, RollOptions, TravelOptions, axle
 
 
 class RollSettings(RollOptions, PropertyGroup):
     """What the Roll page is set to."""
+
+    axle: axle("AUTO")
 
 
 class AimSettings(AimOptions, PropertyGroup):
@@ -22,7 +24,8 @@ class AimSettings(AimOptions, PropertyGroup):
     to_object: PointerProperty(type=Object, name="Object", description="Object to point at")
 
 
-def _roll_values(context: Context) -> Values:
+def roll_values(context: Context) -> Values:
+    """The panel's settings, for the operator."""
     return values_of(settings_of(context).roll, RollOptions, TravelOptions, RangeOptions)
 
 
@@ -36,7 +39,7 @@ def _aim_values(context: Context) -> Values:
 
 def _draw_roll(layout: UILayout, context: Context) -> None:
     fields.draw_roll(layout, settings_of(context).roll)
-    main_button(layout, "roll", _roll_values(context), "Roll")
+    main_button(layout, "roll", roll_values(context), "Roll")
 
 
 def _draw_aim(layout: UILayout, context: Context) -> None:
@@ -60,7 +63,7 @@ ROLL = Page(
     manual="roll-and-aim",
     draw=_draw_roll,
     options=lambda layout, context: fields.draw_roll_options(layout, settings_of(context).roll),
-    menu=lambda layout, context: button(layout, "roll", _roll_values(context)),
+    menu=lambda layout, context: button(layout, "roll", roll_values(context)),
     settings=("roll", RollSettings),
     classes=(ROTATION_TOOLS_OT_roll,),
 )
