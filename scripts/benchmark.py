@@ -20,9 +20,10 @@ from benchmarks import (
     refresh_speed,
     shots,
     simplify_speed,
+    start_up_speed,
 )
 
-PARTS = ("math", "accuracy", "convert", "simplify", "pivot", "bake", "playback", "refresh")
+PARTS = ("math", "accuracy", "convert", "simplify", "pivot", "bake", "playback", "refresh", "start-up")
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -58,6 +59,7 @@ def main() -> None:
         "bake": (against_peer, bake_speed.figures),
         "playback": (against_peer, lambda: bake_playback_speed.figures(arguments.character)),
         "refresh": (against_peer, refresh_speed.figures),
+        "start-up": (against_peer, start_up_speed.figures),
         "math": (against_peer, math_speed.figures),
     }
     print(f"bpy {bpy.app.version_string}, NumPy {np.__version__}, SciPy {scipy.__version__}")

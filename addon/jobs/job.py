@@ -281,7 +281,7 @@ class Job:
         for target, change in changes.items():
             if change.new_mode and change.edits:
                 # A rotation that is not keyed yet stays, as the motion does.
-                self.writer.slack[target, target.rotation_property] = change.figures.error + self.precision.angle
+                self.writer.may_move[target, target.rotation_property] = change.figures.error + self.precision.angle
         self.reread()
 
 

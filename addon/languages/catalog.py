@@ -9,7 +9,7 @@ Catalog = dict[str, str]
 
 FOLDER = Path(__file__).parent
 
-_QUOTED = r'(?:"(?:[^"\\\n]|\\.)*"\s*)+'
+_QUOTED = r'(?:"[^"\\\n]*(?:\\.[^"\\\n]*)*"\s*)+'
 _ENTRY = re.compile(rf"^(#,.*\bfuzzy\b.*\n(?:#.*\n)*)?msgid\s+({_QUOTED})msgstr\s+({_QUOTED})", re.MULTILINE)
 
 
@@ -26,4 +26,6 @@ def read(path: Path) -> Catalog:
 
 
 def _unquoted(lines: str) -> str:
+    if lines.count('"') == 2 and "\\" not in lines:  # nearly all are so plain, and are read at every start of Blender
+        return lines.strip()[1:-1]
     return "".join(json.loads(line, strict=False) for line in lines.split("\n") if line.strip())

@@ -200,16 +200,16 @@ def visual_basis(target: Target) -> Any:
     return _parent_matrix(target.object).inverted_safe() @ target.object.matrix_world
 
 
-def update(targets: list[Target], slack: Mapping[tuple[Target, str], float] | None = None) -> None:
+def update(targets: list[Target], may_move: Mapping[tuple[Target, str], float] | None = None) -> None:
     """Bring the targets' matrices up to date with their channels.
 
-    A property with `slack` takes the value that its keys play, if that is no further from the one it has.
+    A property with `may_move` takes the value that its keys play, if that is no further from the one it has.
     """
     view_layer: Any = bpy.context.view_layer
     properties = [(target, part, target.property_of(part)) for target in targets for part in PARTS]
     shown = [getattr(target.owner, name)[:] for target, _, name in properties]
     objects = {target.object for target in targets}
-    written = {(target.object, target.path(name)) for target, name in slack or ()}
+    written = {(target.object, target.path(name)) for target, name in may_move or ()}
     unwritten = (each for each in keyed_properties(objects) if each not in written)
     others = Shown((obj, path) for obj, path in unwritten if path.rpartition(".")[2] not in _POSE)
     # The matrix of an object that depends on nothing can be worked out without Blender.
@@ -219,7 +219,7 @@ def update(targets: list[Target], slack: Mapping[tuple[Target, str], float] | No
         # After a change of keys Blender plays them again, over any value that has been set since.
         for (target, part, name), values in zip(properties, shown, strict=True):
             if getattr(target.owner, name)[:] != values:
-                form, allowed = target.form(part), slack.get((target, name), -1) if slack else -1
+                form, allowed = target.form(part), may_move.get((target, name), -1) if may_move else -1
                 if not form.distance(form.poses(np.array(values)), form.poses(target.values(name))) <= allowed:
                     setattr(target.owner, name, values)
         view_layer.update()

@@ -33,29 +33,29 @@ class Writer(Transaction):
         self._own_clips: set[Clip] = set()
         self._touched: dict[ID, None] = {}
         self._new_clips: set[Clip] = set()
-        self.slack: dict[tuple[Target, str], float] = {}
+        self.may_move: dict[tuple[Target, str], float] = {}
         """How far new keys may move each written property from the pose that shows. All others keep theirs."""
 
     def __exit__(self, *details: Any) -> None:
         super().__exit__(*details)
         self.refresh()
-        if self.slack:
-            update(with_bones({target.object for target, _ in self.slack}), self.slack)
+        if self.may_move:
+            update(with_bones({target.object for target, _ in self.may_move}), self.may_move)
 
     def savepoint(self) -> Callable[[], None]:
         """A function that takes back the changes from now on, and leaves the earlier ones."""
-        undo, slack, touched = super().savepoint(), dict(self.slack), dict(self._touched)
+        undo, may_move, touched = super().savepoint(), dict(self.may_move), dict(self._touched)
 
         def take_back() -> None:
             undo()
             self.refresh()
-            self.slack, self._touched = dict(slack), dict(touched)
+            self.may_move, self._touched = dict(may_move), dict(touched)
 
         return take_back
 
     def roll_back(self) -> None:
         """Take back every change so far."""
-        self.slack.clear()
+        self.may_move.clear()
         super().roll_back()
 
     def refresh(self) -> None:
@@ -100,7 +100,7 @@ class Writer(Transaction):
         """
         self._touched.update({clip.action: None, target.object: None})
         if clip not in self._new_clips:  # which has no other keys to be played again
-            self.slack[target, name] = np.inf
+            self.may_move[target, name] = np.inf
         path = target.path(name)
         existing = self._index.fcurves(clip, path)
         replaced = [

@@ -142,4 +142,4 @@ class Baking:
         Playback(()).play(targets, np.array([current_frame()] if targets else []), look)
         for (target, name), values in played.items():
             self._job.writer.set(target.owner, name, values)
-            self._job.writer.slack[target, name] = np.inf
+            self._job.writer.may_move[target, name] = np.inf

@@ -59,12 +59,12 @@ def orbit(target: Target, clips: Clips, clip: Clip, point: Floats) -> Channels:
     return Channels(_Orbit(point=tuple(point), rotation=rotation, angles=angles), curves, rest)
 
 
-def keeps_arm(path: Channels, arm: Floats, bounds: tuple[float, float], slack: float) -> bool:
+def keeps_arm(path: Channels, arm: Floats, bounds: tuple[float, float], tolerance: float) -> bool:
     """Whether the point stays at this offset from the old origin, as one on the axle of a wheel does."""
     assert isinstance(path.form, _Orbit)
     times = path.keyed_times
     times = np.concatenate([times, times[:-1] + 0.37 * np.diff(times), bounds[0] + np.ptp(bounds) * _PROBES])
-    return bool(np.abs(path.form.arm(path.values(times)) - arm).max() <= slack)
+    return bool(np.abs(path.form.arm(path.values(times)) - arm).max() <= tolerance)
 
 
 def following(clip: Clip, old: Channels, path: Channels, manner: Manner, bounds: tuple[float, float]) -> Rewrite:
@@ -82,7 +82,7 @@ def following(clip: Clip, old: Channels, path: Channels, manner: Manner, bounds:
     return Rewrite(clip, "location", old, [Refit(path, manner, start, bounds, path.track(first, end, start))], endless)
 
 
-def _stride(path: Channels, bounds: tuple[float, float], slack: float) -> float | None:
+def _stride(path: Channels, bounds: tuple[float, float], tolerance: float) -> float | None:
     """The time after which a travelling path has the same shape again."""
     if not any(curve and (cycles.offset(curve) or any(end_slopes(curve))) for curve in path.curves[:3]):
         return None
@@ -96,7 +96,7 @@ def _stride(path: Channels, bounds: tuple[float, float], slack: float) -> float 
         times = bounds[0] - 2 * period + (np.ptp(bounds) + 4 * period) * _PROBES
         if (
             0 < period <= limits.MAX_FRAMES
-            and np.ptp(path.poses(times + period) - path.poses(times), axis=0).max() < slack
+            and np.ptp(path.poses(times + period) - path.poses(times), axis=0).max() < tolerance
         ):
             return period
     return None

@@ -7,7 +7,6 @@ from ...jobs.changes import verdict_of
 from ...jobs.job import Job
 from ...jobs.requests import InClips
 from ...messages import Message
-from ...playback.faults import Faults
 from ...report import Report
 from ...scene.clips.unkeyed import Shown, keyed_properties
 from ...scene.objects.dependencies import dependencies
@@ -48,10 +47,10 @@ def _reparent(job: Job, parent: Target | None, frames: tuple[float, float]) -> S
     old = {target: Parenting.of(target.object) for target in job.targets}
     new = {target: old[target].changed_to(parent) for target in job.targets}
     with job, spaces_of([*old.values(), *new.values()]) as spaces:
-        transfers, faults = {}, Faults()
+        transfers = {}
         for target in job.targets:
             transfer = Transfer(job, target, spaces, old[target], inverse_of(target.object), new[target], frames)
-            if isinstance(verdict := verdict_of(_planned, transfer, faults), Transfer):
+            if isinstance(verdict := verdict_of(_planned, transfer), Transfer):
                 transfers[target] = transfer
             else:
                 job.record(target, verdict)
@@ -62,13 +61,13 @@ def _reparent(job: Job, parent: Target | None, frames: tuple[float, float]) -> S
     return job.report
 
 
-def _planned(transfer: Transfer, faults: Faults) -> Transfer:
+def _planned(transfer: Transfer) -> Transfer:
     transfer.target.require_editable()
     if transfer.old == transfer.new and is_identity(transfer.old_inverse):
         has_parent = transfer.new.parent is not None
         raise NothingToDo("It has that parent already, with no inverse." if has_parent else "It has no parent.")
     if transfer.old != transfer.new:
-        faults.require_none(transfer.spaces.empties[each] for each in (transfer.old, transfer.new))
+        transfer.job.faults.require_none(transfer.spaces.empties[each] for each in (transfer.old, transfer.new))
     transfer.require_solid()
     return transfer
 
@@ -79,7 +78,9 @@ def _write(job: Job, transfers: dict[Target, Transfer], check: StaysInTheWorld, 
 
     job.writer.on_undo(Shown(keyed_properties(target.object for target in targets)).put_back)
     yield from job.apply(targets, describe, _FITTING)
-    job.writer.slack = dict.fromkeys(job.writer.slack, 0.0)  # unkeyed changes have been brought along, so they stay
+    job.writer.may_move = dict.fromkeys(
+        job.writer.may_move, 0.0
+    )  # unkeyed changes have been brought along, so they stay
     for target in job.going_ahead(targets):
         transfers[target].new.give_to(target.object, job.writer)
     update(with_bones({obj for target in targets for obj in check.families[target.object].objects}))
