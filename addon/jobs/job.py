@@ -43,7 +43,7 @@ _Kind = TypeVar("_Kind", bound=Request)
 _Value = TypeVar("_Value")
 _GATHERING, _FITTING = 0.1, 0.8
 """Rough shares of a stage. The rest is checking and writing."""
-_STEP, _LEAST_SHARE = 0.005, 0.005
+_STEP, _LEAST_SHARE = 0.01, 0.01
 """The caller gets its turn after so many seconds, or this share of the job. Smaller steps are run together."""
 
 
