@@ -106,6 +106,13 @@ def set_the_scene() -> Iterator[None]:
     crate.animation_visualization.motion_path.show_keyframe_numbers = False
 
 
+def empty(name: str) -> bpy.types.Object:
+    """Inside Blender: a new object for a field to name."""
+    obj = bpy.data.objects.new(name, None)
+    bpy.context.scene.collection.objects.link(obj)
+    return obj
+
+
 def take_for_the_manual(request: Path) -> Iterator[None]:
     """Inside Blender: the panel beside the viewport, and each page as it first shows."""
     yield from set_the_scene()
@@ -114,6 +121,9 @@ def take_for_the_manual(request: Path) -> Iterator[None]:
     yield from take(request, "panel", user.region().x + 170)
     bpy.context.preferences.system.viewport_aa = "OFF"
     user.addon("reports.state").latest.report = None
+    settings = bpy.context.scene.rotation_tools
+    settings.gear.source, settings.reparent.parent, settings.aim.to_object = map(empty, ("Motor", "Cart", "Target"))
+    bpy.context.scene.frame_set(9)
     for page in user.addon("sidebar.pages").PAGES:
         yield from user.show(page.identifier)
         yield from take(request, f"page-{page.identifier.lower()}")

@@ -1,5 +1,6 @@
 """The operators and the live fields, as a script in background mode uses them."""
 
+import json
 from math import degrees, radians
 
 import bpy
@@ -57,6 +58,17 @@ def test_convert_anyway_takes_just_the_skipped_targets():
     assert ops.convert_anyway() == {"FINISHED"}
     assert (obj.rotation_mode, other.rotation_mode) == ("QUATERNION", "XYZ")
     assert not ops.convert_anyway.poll()
+
+
+@pytest.mark.parametrize("include", [False, True])
+def test_an_unrelated_undo_withdraws_convert_anyway_only_if_it_refers_to_data(include):
+    name = driven("Driven").animation_data.action.name
+    bpy.ops.ed.undo_push()
+    ops.convert(mode="QUATERNION", include=json.dumps([name] * include))
+    stage.empty("Unrelated")
+    bpy.ops.ed.undo_push()
+    bpy.ops.ed.undo()
+    assert ops.convert_anyway.poll() != include
 
 
 @pytest.mark.parametrize(

@@ -21,10 +21,17 @@ class Repeat(NamedTuple):
     arguments: tuple[object, ...]
     keywords: Values
 
+    @property
+    def outlasts_undo(self) -> bool:
+        """Whether it holds no reference to Blender's data."""
+        values = (*self.arguments, *self.keywords.values())
+        items = (each for value in values for each in (value if isinstance(value, list) else [value]))
+        return not any(isinstance(each, bpy.types.bpy_struct) for each in items)
+
 
 @dataclass(repr=False, eq=False)
 class PanelState:
-    """Holds names and numbers only, since undo invalidates references to Blender's data."""
+    """What outlasts an undo holds names and numbers only, since that invalidates references to Blender's data."""
 
     report: Report | None = None
     rows: list[Result | str] = field(default_factory=list)
@@ -32,7 +39,7 @@ class PanelState:
     call: tuple[str, Values] | None = None
     """The operator that made the report and its properties, for a button that runs it again."""
     forcible: Repeat | None = None
-    """If `force` would override some of the report's skips. Its arguments may be references, so any undo drops it."""
+    """If `force` would override some of the report's skips."""
     stamp: int = 0
     """What the latest job that made an undo step left in its scene. If that is gone, so is the job."""
     findings: list[Finding] | None = None
@@ -98,7 +105,9 @@ def _follow_undo(*_: object) -> None:
         vars(latest).update(vars(PanelState()))
     elif latest.report is None and is_in_file(_undone.stamp):
         vars(latest).update(vars(_undone))
-    latest.ranked, latest.forcible, latest.typed, latest.trouble = None, None, {}, {}
+    if latest.forcible and not latest.forcible.outlasts_undo:
+        latest.forcible = None
+    latest.ranked, latest.typed, latest.trouble = None, {}, {}
 
 
 _HANDLERS = Handlers(load_post=_forget, undo_post=_follow_undo, redo_post=_follow_undo)

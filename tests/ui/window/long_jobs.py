@@ -173,16 +173,24 @@ def disabling_the_add_on_midway_puts_back_the_keys_and_the_status_bar():
     yield from key_densely()
     before, bar = key_values(), bpy.types.STATUSBAR_HT_header
     plain = bar.draw
-    with simplify_lingering():
-        yield from start_simplifying()
-        assert bar.draw is not plain
-        bpy.ops.preferences.addon_disable(module=user.MODULE)
+    with user.inside():
+        bpy.ops.screen.userpref_show("INVOKE_DEFAULT")
+    preferences = bpy.context.window_manager.windows[1]
     try:
+        yield from user.settle()
+        with simplify_lingering():
+            with user.inside():
+                bpy.ops.rotation_tools.simplify("INVOKE_DEFAULT", True)
+            assert bar.draw is not plain
+            with bpy.context.temp_override(window=preferences):
+                bpy.ops.preferences.addon_disable(module=user.MODULE)
         yield from user.settle()
         assert bar.draw is plain
         assert key_values() == before
     finally:
         bpy.ops.preferences.addon_enable(module=user.MODULE)
+        with bpy.context.temp_override(window=preferences):
+            bpy.ops.wm.window_close()
     yield from user.switch_to("VIEW_3D")
 
 

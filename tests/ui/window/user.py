@@ -226,6 +226,7 @@ def install(archive):
     preferences = bpy.context.preferences
     preferences.view.show_tooltips = False
     preferences.view.smooth_view = 0
+    preferences.view.pie_tap_timeout = 1000  # on a busy machine, a tap would count as holding the key
     preferences.system.use_region_overlap = False  # which also stops the sidebar from sliding in
     preferences.system.viewport_aa = "OFF"
     try:
