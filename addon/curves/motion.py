@@ -40,6 +40,8 @@ class Track:
     """Other times at which the motion may change course. They are sampled, and get a key only if it is needed."""
     end_gains: tuple[Floats, Floats] | None = None
     """Factors for the values of the first and the last key, to meet old keys that are not of unit length."""
+    most_keys: float = np.inf
+    """A fit that comes to more keys than this is of no use, and is given up."""
 
 
 def each(functions: Sequence[Callable[[Floats], Floats]]) -> Motion:

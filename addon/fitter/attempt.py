@@ -99,7 +99,7 @@ class Fit:
     """The keys for one track."""
 
     curves: list[Curve]
-    """One for each channel, all keyed at the same times."""
+    """One for each channel, all keyed at the same times. None at all if they would pass `Track.most_keys`."""
     draft: Draft | None
     """What `refine` needs. It holds on to all samples, so only a `refinable` fit has it."""
     error: float
@@ -114,7 +114,12 @@ class Fit:
     @property
     def rank(self) -> tuple[float, float]:
         """Less for the better of two fits."""
-        return self.overrun, self.avoidable
+        return (self.overrun, self.avoidable) if self.curves else (np.inf, np.inf)
+
+    @property
+    def size(self) -> float:
+        """How many keyed times it has, or would need."""
+        return len(self.curves[0]) if self.curves else np.inf
 
 
 class Attempt:
@@ -129,6 +134,8 @@ class Attempt:
         self._interpolation = np.where(samples.settled, samples.style, self.shaper.interpolation).astype(np.uint8)
         self._measured_to = np.full(len(samples.times), -1)
         self._shapes = Segments.blank(*self.shaper.values.shape)
+        self._most_keys = np.array([track.most_keys for track in problem.tracks])
+        self._is_given_up = np.zeros(len(problem.tracks), bool)
         self._errors = Errors(*np.zeros((3, len(samples.times))))
 
     @classmethod
@@ -166,7 +173,7 @@ class Attempt:
         time = np.where(snaps[snap] > avoidable, keys.times[snap], errors.time[worst])
         figures = np.column_stack([error, time, np.maximum.reduceat(errors.overrun[keys.row], first), avoidable])
         return [
-            Fit(curves, (self, number) if self.problem.refinable else None, *own)
+            Fit([], None, 0, 0, 0, 0) if self._is_given_up[number] else Fit(curves, (self, number) if self.problem.refinable else None, *own)
             for curves, number, own in zip(
                 keys.curves(self.samples), track[first].tolist(), figures.tolist(), strict=True
             )
@@ -177,7 +184,7 @@ class Attempt:
         while True:
             row = (yield from self._measure()).row
             misses = self._errors.worst[row] > HEADROOM * self.samples.tolerance[row]
-            at = np.flatnonzero(misses & ~self.samples.settled[row])
+            at = np.flatnonzero(misses & ~self.samples.settled[row] & ~self._is_given_up[self.samples.track[row]])
             if not len(changed := self.shaper.loosen(row[at], row[at + 1])):
                 return self.samples.track[row[at]], self._errors.time[row[at]]
             self._measured_to[changed] = -1
@@ -211,7 +218,12 @@ class Attempt:
 
     def _placer(self) -> Placer:
         whole_share = _WHOLE_LINE if self.problem.linear and not self.problem.noisy else 0
-        return Placer(self.shaper, self.samples.times, self.samples.clock(), self._effort.gap, whole_share)
+        spare = self._spare_keys()[self.samples.track]
+        return Placer(self.shaper, self.samples.times, self.samples.clock(), self._effort.gap, whole_share, spare)
+
+    def _spare_keys(self) -> Floats:
+        """For each track, how many more keys it may have."""
+        return self._most_keys - np.bincount(self.samples.track[self.is_key], minlength=len(self._most_keys))
 
     def _spans_to_fill(self) -> tuple[Ints, Ints]:
         """The spans that are neither settled, nor meant to be straight and well enough so."""
@@ -229,8 +241,10 @@ class Attempt:
         """Shape and measure the segments that are new."""
         problem, row = self.problem, np.flatnonzero(self.is_key)
         track, following = self.samples.track[row], np.roll(row, -1)
-        is_new = self._measured_to[row] != following
+        self._is_given_up |= self._spare_keys() < 0
+        is_new = (self._measured_to[row] != following) & ~self._is_given_up[track]
         interpolation: Ints = self._interpolation[row]
+        interpolation[self._is_given_up[track]] = Interpolation.LINEAR  # which takes no shaping
         curved = np.flatnonzero((interpolation == Interpolation.BEZIER) & ~self.samples.settled[row])
         if len(at := curved[is_new[curved]]):
             self._shapes.put(row[at], self.shaper.shapes(row[at], following[at]))

@@ -65,7 +65,7 @@ def _fit_batch(problem: Problem, batch: Ints) -> Steps[list[Fit]]:
         results = yield from scaled(on_the_motion.run(), _FIRST_EFFORT, 1 - _FIRST_EFFORT)
         for number, result in zip(clean, results, strict=True):
             if result.avoidable <= HEADROOM * problem.tolerance[number]:
-                fits[number] = min(result, fits[number], key=lambda each: len(each.curves[0]))
+                fits[number] = min(result, fits[number], key=lambda each: each.size)
     return (yield from scaled(improved(problem, fits), 1, 0))
 
 

@@ -58,13 +58,19 @@ class _Search:
     """Likewise the shortest that misses it; past the span's end until one does."""
     trial: Ints
     tries: Ints
+    spare: Floats
+    """How many more keys it may get."""
 
 
 class Placer:
     """Walks all spans at once, each in the longest steps that meet the goal, on whole frames where it can."""
 
-    def __init__(self, criterion: Criterion, times: Floats, clock: Floats, gap: float, whole_share: float = 0) -> None:
-        """Keys stay `gap` frames apart, and on a whole frame if that leaves a segment `whole_share` of its length."""
+    def __init__(self, criterion: Criterion, times: Floats, clock: Floats, gap: float, whole_share: float = 0, spare: Floats | None = None) -> None:
+        """Keys stay `gap` frames apart, and on a whole frame if that leaves a segment `whole_share` of its length.
+
+        A span is left unfinished once it has got more keys than are `spare` at its first row.
+        """
+        self._spare = np.full(len(times), np.inf) if spare is None else spare
         self._criterion, self._times, self._clock, self._gap, self._whole_share = (
             criterion,
             times,
@@ -133,7 +139,7 @@ class Placer:
 
     def _walk(self, start: Ints, end: Ints) -> Steps[Ints]:
         """Each pass tries one segment in every span, closing in on the longest that meets the goal."""
-        search = _Search(start, end, start, end + 1, end, np.zeros(len(start), int))
+        search = _Search(start, end, start, end + 1, end, np.zeros(len(start), int), self._spare[start])
         added, total = [np.empty(0, int)], (end - start).sum()
         while len(search.start):
             done = float(1 - (search.end - search.start).sum() / total)
@@ -143,7 +149,7 @@ class Placer:
             if advances.any():
                 added.append(key[advances])
                 self._go_on(search, advances, key)
-            if not (going := advances | ~is_found).all():
+            if not (going := (advances | ~is_found) & (search.spare >= 0)).all():
                 search = _Search(*(column[going] for column in vars(search).values()))
         return np.concatenate(added)
 
@@ -179,7 +185,7 @@ class Placer:
         trial = np.where(to_end, end, self._nearest(again, first, last)[0])
         search.start, search.good = np.where(advances, key, [search.start, search.good])
         search.bad, search.trial = np.where(advances, [end + 1, trial], [search.bad, search.trial])
-        search.tries = search.tries * ~advances
+        search.tries, search.spare = search.tries * ~advances, search.spare - advances
 
     def _even_out(self, added: Ints, keys: Ints) -> Steps[Ints]:
         """The longest steps leave a sliver at the end of a span: center the key before it, where that fits."""

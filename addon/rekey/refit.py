@@ -27,7 +27,7 @@ class Manner:
     form: Form
     tolerance: float
     method: str = "MATCH_MOTION"
-    """One of Convert's, or FEWEST, which keeps only the keyed times that it needs."""
+    """One of Convert's, or FEWEST, which keeps only the keyed times that it needs, or else the curves as they are."""
     step: float = 1
     linear: bool = False
     columns: Hashable = None
@@ -131,13 +131,14 @@ def refined(
     fits = yield from refine({drafts[job][1]: times for job, times in wishes.items() if job in drafts})
     closer = {}
     for job, (old, draft, window) in drafts.items():
-        if draft in fits and not all(map(_same_keys, fits[draft].curves, old.keyed)):
+        if draft in fits and not _same_keys(fits[draft].curves, old.keyed):
             closer[job] = _accepted(job, window, fits[draft])
     return {job: new for job, new in closer.items() if new}
 
 
-def _same_keys(a: Curve, b: Curve) -> bool:
-    return np.array_equal(a.times, b.times) and np.array_equal(a.values, b.values)
+def _same_keys(new: Sequence[Curve], old: Sequence[Curve]) -> bool:
+    pairs = zip(new, old, strict=True)
+    return bool(new) and all(np.array_equal(a.times, b.times) and np.array_equal(a.values, b.values) for a, b in pairs)
 
 
 def _problem(tries: Sequence[_Try]) -> Problem:
@@ -175,7 +176,8 @@ def _track(job: Refit, window: Window) -> Track:
             code="LIMIT",
         )
     if method == "FEWEST":
-        return window.channels.bare_track(job.start, job.poses)
+        track = window.channels.bare_track(job.start, job.poses)
+        return track if job.manner.columns else replace(track, most_keys=len(job.source.keyed_times))
     if method != "EVERY_FRAME":
         return window.channels.track(first, last, job.start, only_keys=method == "KEEP_KEYS")
     if (last - first) / step > limits.MAX_KEYS:
@@ -190,6 +192,8 @@ def _track(job: Refit, window: Window) -> Track:
 
 def _accepted(job: Refit, window: Window, result: Fit) -> Refitted | None:
     form, tolerance = job.manner.form, job.manner.tolerance
+    if not result.curves:
+        return Refitted([None] * len(form.identity))
     curves, error = window.finish(result.curves, form), result.error
     if window.needs_proof:
         error = max(error, error_beyond(job.source, curves, form, job.bounds))

@@ -12,7 +12,7 @@ from ..curves.motion import STRIDE
 from ..errors import Obstacle
 from ..jobs.job import Job
 from ..jobs.requests import OverFrames
-from ..playback.plain import PlainPlayback
+from ..playback.recorder import Recorder
 from ..report import Report
 from ..scene.objects.hierarchy import generations
 from ..scene.objects.targets import Part, Target
@@ -92,7 +92,7 @@ def key_motion(job: Job, courses: Mapping[Part, Course], frames: Floats, *, in_w
         # Parents come first, as a child's channels have to make up for what its parent does from now on.
         for generation in generations(job.targets):
             group = [job.targets[number] for number in generation]
-            with PlainPlayback(target.object for target in group) as playback:
+            with Recorder(target.object for target in group) as playback:
                 yield from job.apply(group, InWorld(job, group, generation, playback, frames, describe))
     return job.report
 

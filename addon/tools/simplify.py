@@ -170,6 +170,8 @@ class _Outcome:
     def of(self, pieces: list[Refitted]) -> Refitted:
         """The curves to write, and how far they are from the old ones."""
         (fitted,) = pieces
+        if not fitted.keyed:
+            raise self._too_many_keys()
         curves, new = self._without_more_keys(self._curves(fitted)), replace(self.old, curves=tuple(fitted.curves))
         error = max(fitted.error, self._error_with_noise(new))
         if error > self.piece.manner.tolerance and (fitted.overrun or error > fitted.error):
@@ -186,18 +188,22 @@ class _Outcome:
 
     def _without_more_keys(self, curves: list[Curve | None]) -> list[Curve | None]:
         """Still channels need no more keys than they had, but glTF keeps linear ones only if all are keyed alike."""
-        manner = self.piece.manner
         thinned = [_unless_still(was, curve) for was, curve in zip(self.old.curves, curves, strict=True)]
-        for choice in (curves, thinned) if manner.linear else (thinned,):
+        for choice in (curves, thinned) if self.piece.manner.linear else (thinned,):
             if (self._keys(choice) <= self._keys_before).all():
                 return choice
+        raise self._too_many_keys()
+
+    def _too_many_keys(self) -> Obstacle | NothingToDo:
+        """An option that has no effect gets a word; keys that are all needed get none."""
+        manner = self.piece.manner
         if manner.linear and self._is_curved:
-            raise Obstacle(
+            return Obstacle(
                 "Linear keys would be more than it has. Raise the tolerance, or use Convert.", code="MORE_KEYS"
             )
         if manner.columns or not self.piece.source.plain:
-            raise Obstacle("Smooth or Shared Frames would give it more keys than it has.", code="MORE_KEYS")
-        raise NothingToDo
+            return Obstacle("Smooth or Shared Frames would give it more keys than it has.", code="MORE_KEYS")
+        return NothingToDo()
 
     def _is_better(self, curves: list[Curve | None]) -> bool:
         manner = self.piece.manner
