@@ -88,7 +88,9 @@ def corners(curve: Curve, first: float, last: float) -> Floats:
     ]
     # Two handles that each span the whole segment make it vertical in the middle.
     start, end = curve.times[:-1], curve.times[1:]
-    is_vertical = np.minimum(curve.right[:-1, 0] - start, end - curve.left[1:, 0]) > 0.99 * np.maximum(end - start, 1e-12)
+    is_vertical = np.minimum(curve.right[:-1, 0] - start, end - curve.left[1:, 0]) > 0.99 * np.maximum(
+        end - start, 1e-12
+    )
     if is_vertical.any():
         inside.append(((start + end) / 2)[is_vertical & (curve.interpolation[:-1] == Interpolation.BEZIER)])
     if cycles_of(curve) and moves(curve):

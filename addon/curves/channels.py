@@ -58,16 +58,19 @@ class Channels:
 
     def values(self, times: Floats) -> Floats:
         """The channel values, a row for each time."""
-        if self._is_keyed_at(times):
-            return np.array([curve.values for curve in self.keyed], float).T
+        if self._starts_with_keys_at(times):
+            return np.array([curve.values[: len(times)] for curve in self.keyed], float).T
         return self._table.values(np.zeros(len(times), int), times)
 
-    def _is_keyed_at(self, times: Floats) -> bool:
-        """Whether all channels have just these keys, which then need no playing."""
-        if len(self.curves) != len(self.rest) or any(not own or own.modifiers or len(own) != len(times) for own in self.curves):
+    def _starts_with_keys_at(self, times: Floats) -> bool:
+        """Whether these are the times of all channels' first keys, which then need no playing."""
+        curves, count = self.keyed, len(times)
+        if not len(curves) == len(self.curves) == len(self.rest) or count > len(curves[0]):
             return False
-        stamp = times.tobytes()
-        return all(curve.times.tobytes() == stamp for curve in self.keyed) and len(self.keyed_times) == len(times)
+        stamp, are_apart = times.tobytes(), len(self.keyed_times) == len(curves[0])
+        return are_apart and all(
+            not (curve.modifiers or curve.played) and curve.times[:count].tobytes() == stamp for curve in curves
+        )
 
     @cached_property
     def _table(self) -> "_ChannelTable":

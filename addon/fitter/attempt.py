@@ -173,7 +173,9 @@ class Attempt:
         time = np.where(snaps[snap] > avoidable, keys.times[snap], errors.time[worst])
         figures = np.column_stack([error, time, np.maximum.reduceat(errors.overrun[keys.row], first), avoidable])
         return [
-            Fit([], None, 0, 0, 0, 0) if self._is_given_up[number] else Fit(curves, (self, number) if self.problem.refinable else None, *own)
+            Fit([], None, 0, 0, 0, 0)
+            if self._is_given_up[number]
+            else Fit(curves, (self, number) if self.problem.refinable else None, *own)
             for curves, number, own in zip(
                 keys.curves(self.samples), track[first].tolist(), figures.tolist(), strict=True
             )

@@ -65,7 +65,15 @@ class _Search:
 class Placer:
     """Walks all spans at once, each in the longest steps that meet the goal, on whole frames where it can."""
 
-    def __init__(self, criterion: Criterion, times: Floats, clock: Floats, gap: float, whole_share: float = 0, spare: Floats | None = None) -> None:
+    def __init__(
+        self,
+        criterion: Criterion,
+        times: Floats,
+        clock: Floats,
+        gap: float,
+        whole_share: float = 0,
+        spare: Floats | None = None,
+    ) -> None:
         """Keys stay `gap` frames apart, and on a whole frame if that leaves a segment `whole_share` of its length.
 
         A span is left unfinished once it has got more keys than are `spare` at its first row.

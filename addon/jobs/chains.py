@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any
+from functools import cache
+from typing import Literal
 
 import numpy as np
 from bpy.types import Action, Object
@@ -21,43 +22,46 @@ from ..scene.objects.targets import Part, Target, delta_property, with_bones
 from .animation import Animation
 from .requests import InClips
 
-_Pieces = Mapping[tuple[Target, Clip | None, str], Refit]
+_Property = tuple[Target, Clip | None, str]
 
 
-def take_of(animation: Animation, obj: Object, clip: Clip | None) -> Action | None:
+def playing_with(animation: Animation, obj: Object, clip: Clip | None) -> Action | None:
     """What clips that play together have in common: None for the active ones, and otherwise their action."""
     return None if clip is None or clip == _active_clip(animation, obj) else clip.action
 
 
 class Chains:
-    """A chain for each family of targets in each take. Whatever has no clip in a take plays its active one."""
+    """A chain for each family of targets in each action. Whatever has no clip in that plays its active one."""
 
     def __init__(self, animation: Animation, requests: Mapping[Target, InClips]) -> None:
         self._animation = animation
-        self._pieces = {
-            (target, rewrite.clip, _whatever_the_mode(rewrite.name)): piece
-            for target, request in requests.items()
-            for rewrite in request.rewrites
-            for piece in rewrite.pieces
-            if isinstance(piece, Refit)
-        }
+        self._pieces: dict[_Property, Refit] = {}
+        self._still: dict[_Property, Channels] = {}
+        """What the requests have read already of the properties that never move."""
+        for target, request in requests.items():
+            for rewrite in request.rewrites:
+                key = target, rewrite.clip, _whatever_the_mode(rewrite.name)
+                self._pieces |= {key: piece for piece in rewrite.pieces if isinstance(piece, Refit)}
+                if rewrite.old.is_still and not rewrite.muted:
+                    self._still[key] = rewrite.old
         changed = dict.fromkeys(target for target, _, _ in self._pieces)
         self._children: dict[Target | None, list[Target]] = defaultdict(list)
         for target in with_bones(animation.index.objects):
             self._children[parent_of(target)].append(target)
         tops = {target: [each for each in (target, *ancestors(target)) if each in changed][-1] for target in changed}
-        takes: dict[tuple[Target, Action | None], dict[Object, Clip | None]] = defaultdict(dict)
+        actions: dict[tuple[Target, Action | None], dict[Object, Clip | None]] = defaultdict(dict)
         for target, clip, _ in self._pieces:
-            takes[tops[target], take_of(animation, target.object, clip)][target.object] = clip
+            actions[tops[target], playing_with(animation, target.object, clip)][target.object] = clip
         families = {top: list(self._family(top)) for top in dict.fromkeys(tops.values())}
 
         moved = list(dict.fromkeys(member for family in families.values() for member in family))
         self.points = {target: np.unique(box, axis=0) for target, box in zip(moved, local_bounds(moved), strict=True)}
         """All that the new keys move, with its points in its own space."""
+        self._offsets = cache(offset_from_parent)
         self.targets: dict[Link, Target] = {}
         self.chains = [
             self._chain([*reversed(list(ancestors(top))), *families[top]], len(families[top]), clips)
-            for (top, _), clips in takes.items()
+            for (top, _), clips in actions.items()
         ]
 
     def _family(self, target: Target) -> Iterator[Target]:
@@ -79,7 +83,7 @@ class Chains:
             scales = not bone or bone.inherit_scale not in ("NONE", "NONE_LEGACY")
             link = Link(
                 links.get(parent_of(target)),
-                offset_from_parent(target),
+                self._offsets(target),
                 parts,
                 points,
                 links.get(Target(obj)),
@@ -89,13 +93,14 @@ class Chains:
             links[target], self.targets[link] = link, target
         return Chain(list(links.values()))
 
-    def _parts(self, target: Target, clip: Clip | None, pieces: _Pieces) -> Iterator[Channels | Refit]:
+    def _parts(
+        self, target: Target, clip: Clip | None, pieces: Mapping[_Property, Refit]
+    ) -> Iterator[Channels | Refit]:
         for part, name in _properties(target):
-            if piece := pieces.get((target, clip, _whatever_the_mode(name))):
+            key = target, clip, _whatever_the_mode(name)
+            if piece := pieces.get(key):
                 yield piece
-            elif (channels := self._read(target, clip, part, name)).keyed or (
-                channels.rest != channels.form.identity
-            ).any():
+            elif not _does_nothing(channels := self._still.get(key) or self._read(target, clip, part, name)):
                 yield channels
 
     def _read(self, target: Target, clip: Clip | None, part: Part, name: str) -> Channels:
@@ -104,6 +109,11 @@ class Chains:
         with suppress(Obstacle):
             return fcurves.read_channels(animation.index.fcurves(clip, target.path(name)), form, rest)
         return Channels(form, (None,) * len(rest), np.array(form.identity))
+
+
+def _does_nothing(channels: Channels) -> bool:
+    values = (curve.values[0] if curve else rest for curve, rest in zip(channels.curves, channels.rest, strict=False))
+    return channels.is_still and tuple(values) == channels.form.identity
 
 
 def _active_clip(animation: Animation, obj: Object) -> Clip | None:
@@ -117,7 +127,7 @@ def _whatever_the_mode(name: str) -> str:
 def _properties(target: Target) -> Iterator[tuple[Part, str]]:
     """In the order in which they act, from the parent on."""
     is_object = target.bone is None
-    names: list[tuple[Part, Any]] = [
+    names: list[tuple[Part, str | Literal[False] | None]] = [
         ("location", is_object and "delta_location"),
         ("location", not target.is_connected and "location"),
         ("rotation", is_object and delta_property(target.mode)),

@@ -1,7 +1,7 @@
 """A hierarchy of transforms played in NumPy, to see how far new keys move its points in the world."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,11 +10,13 @@ import numpy as np
 from .. import rotmath
 from ..curves.arrays import Floats, Ints, lengths
 from ..curves.channels import Channels, motion_of
+from ..curves.forms import Form
 from .refit import Refit
 
 NewMotions = Mapping[Refit, Channels]
 """What the refits play. Any that is missing plays its source."""
-_Parts = dict[Channels | Refit, Channels]
+_Factors = dict[Channels | Refit, Floats]
+"""What each part does at some times: a matrix for a rotation, and otherwise a vector."""
 _Space = tuple[Floats, Floats]
 """Axes (time, 3, 3) and origins (time, 3)."""
 _WORLD = np.eye(3)[None], np.zeros((1, 3))
@@ -69,7 +71,7 @@ class Chain:
     def strays(self, times: Floats, new: NewMotions) -> Floats:
         """(link, time): the furthest that any point of a link is from where it should be."""
         moved = [link for link in self.links if any(refit in new for refit in link.carrying)]
-        old = _Play(self._with_carriers(moved), times)
+        old = self._play(self._with_carriers(moved), times)
         now, strays = old.with_new(moved, new), np.zeros((len(self.links), len(times)))
         for link in moved:
             strays[self._numbers[link]] = lengths(now.points(link) - old.points(link)).max(axis=1)
@@ -79,7 +81,7 @@ class Chain:
         """(refit, time): how much of the stray of a link at each time comes from each refit."""
         numbers = sorted(set(links.tolist()))
         played = self._with_carriers([self.links[number] for number in numbers])
-        old = _Play(played, times)
+        old = self._play(played, times)
         now = old.with_new(played, new)
         shares, place = np.zeros((len(self.refits), len(times))), {refit: at for at, refit in enumerate(self.refits)}
         for number in numbers:
@@ -94,7 +96,7 @@ class Chain:
 
     def levers(self, times: Floats) -> dict[Refit, float]:
         """The furthest that one unit of each refit's error can move a point."""
-        old, carried = _Play(self.links, times), defaultdict(list)
+        old, carried = self._play(self.links, times), defaultdict(list)
         for link in self.links:
             points = old.points(link)
             points = points if len(points) == len(times) else points.repeat(len(times), axis=0)
@@ -106,6 +108,14 @@ class Chain:
     def _numbers(self) -> dict[Link, int]:
         return {link: number for number, link in enumerate(self.links)}
 
+    @cached_property
+    def _sources(self) -> "_Parts":
+        return _Parts({part: _source(part) for link in self.links for part in link.parts})
+
+    def _play(self, links: Sequence[Link], times: Floats) -> "_Play":
+        """These links with their old keys."""
+        return _Play(links, times, self._sources.factors({part for link in links for part in link.parts}, times))
+
     def _with_carriers(self, links: Iterable[Link]) -> list[Link]:
         needed = {carrier for link in links for carrier in link.lineage}
         return [link for link in self.links if link in needed]
@@ -114,24 +124,19 @@ class Chain:
 class _Play:
     """Links in the world at some times. What stands still has a single row."""
 
-    def __init__(self, links: Sequence[Link], times: Floats) -> None:
-        self._times = times
-        self._spaces: dict[Link | None, _Space] = {None: _WORLD}
+    def __init__(self, links: Sequence[Link], times: Floats, factors: _Factors, others: "_Play | None" = None) -> None:
+        self._times, self.factors = times, factors
+        self._spaces: dict[Link | None, _Space] = dict(others._spaces) if others else {None: _WORLD}
         self._around: dict[Refit, tuple[_Space, _Space]] = {}
         """The spaces before and after each refit's part."""
-        self.factors = _factors({part: _source(part) for link in links for part in link.parts}, times)
-        """What each part does: a matrix for a rotation, and otherwise a vector."""
         for link in links:
             self._add(link)
 
     def with_new(self, links: Sequence[Link], new: NewMotions) -> "_Play":
         """The same play, with new motions in these links."""
-        play = _Play((), self._times)
-        changed: _Parts = {refit: new[refit] for link in links for refit in link.refits if refit in new}
-        play._spaces, play.factors = dict(self._spaces), self.factors | _factors(changed, self._times)
-        for link in links:
-            play._add(link)
-        return play
+        changed = [refit for link in links for refit in link.refits if refit in new]
+        factors = _Parts({refit: new[refit] for refit in changed}).factors(set(changed), self._times)
+        return _Play(links, self._times, self.factors | factors, self)
 
     def points(self, link: Link) -> Floats:
         """(time, point, 3)."""
@@ -174,18 +179,26 @@ class _Play:
         return axes, origin
 
 
-def _factors(parts: _Parts, times: Floats) -> dict[Channels | Refit, Floats]:
-    """See `_Play.factors`. Parts of one kind are played in one go."""
-    kinds, factors = defaultdict(list), {}
-    for part, channels in parts.items():
-        kinds[channels.form, channels.is_still].append(part)
-    for (form, is_still), alike in kinds.items():
-        own = times[:1] if is_still else times
-        motion = motion_of([parts[part] for part in alike])
-        poses = motion(np.arange(len(alike)).repeat(len(own)), np.tile(own, len(alike)))
-        poses = np.ascontiguousarray(rotmath.matrix_from_quaternion(poses) if form.is_rotation else poses)
-        factors.update(zip(alike, poses.reshape(len(alike), len(own), *poses.shape[1:]), strict=True))
-    return factors
+class _Parts:
+    """Plays parts of one kind in one go."""
+
+    def __init__(self, parts: Mapping[Channels | Refit, Channels]) -> None:
+        self._kinds: dict[tuple[Form, bool], list[Channels | Refit]] = defaultdict(list)
+        for part, channels in parts.items():
+            self._kinds[channels.form, channels.is_still].append(part)
+        self._motions = [motion_of([parts[part] for part in alike]) for alike in self._kinds.values()]
+
+    def factors(self, wanted: Container[Channels | Refit], times: Floats) -> _Factors:
+        """What the wanted parts do at these times."""
+        factors: _Factors = {}
+        for ((form, is_still), alike), motion in zip(self._kinds.items(), self._motions, strict=True):
+            own = times[:1] if is_still else times
+            if numbers := [number for number, part in enumerate(alike) if part in wanted]:
+                poses = motion(np.repeat(numbers, len(own)), np.tile(own, len(numbers)))
+                poses = np.ascontiguousarray(rotmath.matrix_from_quaternion(poses) if form.is_rotation else poses)
+                by_part = poses.reshape(len(numbers), len(own), *poses.shape[1:])
+                factors.update(zip((alike[number] for number in numbers), by_part, strict=True))
+        return factors
 
 
 def _worst_point(old: Floats, new: Floats) -> tuple[Floats, Floats]:

@@ -12,10 +12,10 @@ from .. import limits
 from ..curves import activity
 from ..curves.arrays import Ints
 from ..curves.channels import Channels, distinct, keys_to_keep
-from ..curves.keys import Curve, Interpolation
+from ..curves.keys import KEY_FIELDS, Curve, Interpolation
 from ..errors import NothingToDo, Obstacle
 from ..jobs.animation import Rotation
-from ..jobs.chains import take_of
+from ..jobs.chains import playing_with
 from ..jobs.job import Job
 from ..jobs.requests import InClips, Rewrite
 from ..messages import Message
@@ -127,7 +127,7 @@ class _Simplifier:
         start = source.values(source.keyed_times[:1])[0]
         if self._options.smooth and not source.is_still:
             source = smoothed(source, self._options.smooth)
-        columns = (take_of(self._animation, target.object, played.clip),) if self._options.shared_frames else None
+        columns = (playing_with(self._animation, target.object, played.clip),) if self._options.shared_frames else None
         manner = Manner(source.form, self._tolerance(target, part), "FEWEST", 1, self._job.precision.linear, columns)
         bounds = self._animation.bounds(target.object, played.clip)
         return Refit(source, manner, start, bounds, poses=self._remembered_poses(target, played))
@@ -269,7 +269,11 @@ def _thinned_still(channels: Channels, poses: Sequence[float]) -> Refitted:
 
     def thinned(curve: Curve) -> Curve | None:
         keep = keys_to_keep(curve.times, curve.key_type, poses).nonzero()[0]
-        return replace(curve.take(keep), reshapes=True) if len(keep) < len(curve) else None
+        return (
+            Curve(*[getattr(curve, name)[keep] for name in KEY_FIELDS], extrapolates=curve.extrapolates, reshapes=True)
+            if len(keep) < len(curve)
+            else None
+        )
 
     return Refitted([curve and thinned(curve) for curve in channels.curves])
 
