@@ -112,9 +112,6 @@ class JobOperator(Tool):
         return Run(self._call)
 
     def _slice(self, context: Context) -> Outcome:
-        from ...scene.busy import require_idle
-
-        require_idle()
         run = self._run = self._run or self._begin(context)
         if report := run.advance(_SLICE):
             self.properties.is_slow = run.seconds > _SLOW

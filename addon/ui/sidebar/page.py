@@ -41,7 +41,6 @@ class Page(Feature):
     """Saved in .blend files, so it never changes."""
     label: str
     description: str
-    icon: str = "NONE"
     draw: Draw
     """Ten rows at most, then the main button: more would push the result off a small screen."""
     has_sections: bool = False

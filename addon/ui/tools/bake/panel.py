@@ -95,7 +95,6 @@ PAGE = Page(
     number=4,
     label="Slerp",
     description="Key a slerp, a screw or a smooth curve between poses",
-    icon="ACTION",
     manual="bake",
     draw=_draw,
     options=_draw_options,

@@ -49,7 +49,6 @@ PAGE = Page(
     number=10,
     label="Bake Playback",
     description="Turn constraints, drivers, NLA layers, modifiers and rigid bodies into few ordinary keys",
-    icon="REC",
     manual="bake-playback",
     draw=_draw,
     options=_draw_options,

@@ -35,6 +35,7 @@ class _Retry:
     """That of the job, if it is to be undone first."""
     call: tuple[str, Values] | None = None
     """The operator to run after the bake. What it did to its other targets must not be done twice."""
+    is_undone: bool = False
     baked: Report | None = None
 
     latest: ClassVar["_Retry | None"] = None
@@ -71,7 +72,8 @@ class _Retry:
         steps: Any = bpy.ops.ed
         if self.must_undo and steps.undo.poll():
             steps.undo()
-            if self.must_undo:
+            self.is_undone = not self.must_undo
+            if not self.is_undone:
                 steps.redo()
 
 
@@ -140,6 +142,7 @@ class ROTATION_TOOLS_OT_bake_skipped(JobOperator):
             raise RotationToolsError(
                 "Running again would change the other targets twice. Undo the last tool, then use Bake Playback."
             )
+        self.properties.again = retry.is_undone  # so that a cancel brings the job back
         precision = properties.values_of(settings_of(context).bake_playback, PrecisionOptions)
         return partial(
             api.bake_playback, [named(*each).owner for each in retry.targets], **{**precision, **retry.options}

@@ -85,7 +85,6 @@ PAGE = Page(
     number=0,
     label="Convert Rotation Mode",
     description="Change between Euler, quaternion and axis-angle, keeping the motion",
-    icon="FILE_REFRESH",
     manual="convert",
     draw=_draw,
     options=_draw_options,

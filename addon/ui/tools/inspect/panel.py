@@ -27,7 +27,6 @@ PAGE = Page(
     number=8,
     label="Inspect",
     description="Read, type, copy and paste the active rotation in any form",
-    icon="VIEWZOOM",
     manual="inspect",
     draw=_draw,
     has_sections=True,
