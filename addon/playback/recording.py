@@ -64,7 +64,7 @@ class Recording(ABC):
 
     @abstractmethod
     def measure(self) -> tuple[Floats, Floats]:
-        """The `values` at all `times` so far, and the tolerance of each. May raise `Obstacle`."""
+        """The `values` at all `times` so far, and tolerances that broadcast to them, with all three axes. May raise `Obstacle`."""
 
     def too_far_apart(self) -> Bools:
         """Which samples are too far from the next for a reason that their values do not show."""
@@ -76,10 +76,10 @@ class Recording(ABC):
     def add(self, rows: Floats) -> None:
         """Take in what was read at the wanted times, and see which are wanted next."""
         is_first = not len(self.times)
-        order = np.argsort(times := np.append(self.times, self.wanted))
-        self.times, self.rows = times[order], rows if is_first else np.concatenate([self.rows, rows], axis=1)[:, order]
-        self.values, tolerances = self.measure()
-        self._tolerances = np.broadcast_to(tolerances, self.values.shape)
+        places = self.times.searchsorted(self.wanted)
+        self.times = np.insert(self.times, places, self.wanted)
+        self.rows = rows if is_first else np.insert(self.rows, places, rows, axis=1)
+        self.values, self._tolerances = self.measure()
         _make_continuous(self.values[..., self.rotation])
         self._samples = self.times.searchsorted(_nodes(self._starts, self._ends))
         # New samples may have changed the values of settled pieces, so all are looked at again in the end.
@@ -165,10 +165,15 @@ class Recording(ABC):
     def _roughness(self, pieces: Ints) -> tuple[Bools, Bools]:
         """(track, piece): whether a quartic may miss the motion; and whether only the last sample is to blame."""
         samples = self._samples[pieces]
-        third = np.diff(self.values[:, samples], 3, axis=2) / self._tolerances[:, samples].max(axis=2, keepdims=True)
+        third = np.diff(self.values[:, samples], 3, axis=2) / self._allowed_in(samples)
         early, late = np.moveaxis(np.abs(third).max(axis=3), 2, 0)
         fourth = np.abs(third[:, :, 1] - third[:, :, 0]).max(axis=2)
         return (np.maximum(early, late) > _THIRD) | (fourth > _FOURTH), early < late / 100
+
+    def _allowed_in(self, samples: Ints) -> Floats:
+        """The loosest tolerances within each piece, to broadcast over (track, piece, sample, column)."""
+        varies = self._tolerances.shape[1] > 1
+        return self._tolerances[:, samples].max(axis=2, keepdims=True) if varies else self._tolerances[:, None]
 
     def _is_bridged(self, pieces: Ints) -> Bools:
         """(track, piece): whether it is too short for keys within and a line will do, or too short to be halved."""
@@ -177,13 +182,13 @@ class Recording(ABC):
         nodes = self.values[:, samples]
         lines = nodes[:, :, :1] + (nodes[:, :, -1:] - nodes[:, :, :1]) * NODES[:, None]
         bridged = np.zeros((len(nodes), len(pieces)), bool)
-        bridged[:, short] = (np.abs(nodes - lines) <= self._tolerances[:, samples] / 2).all(axis=(2, 3))
+        bridged[:, short] = (np.abs(nodes - lines) <= self._allowed_in(samples) / 2).all(axis=(2, 3))
         return bridged | _is_instant(starts, ends)
 
 
 def _make_continuous(quaternions: Floats) -> None:
-    flips = np.where((quaternions[:, 1:] * quaternions[:, :-1]).sum(axis=2) < 0, -1, 1)
-    quaternions[:, 1:] *= np.cumprod(flips, axis=1)[..., None]
+    flips = np.einsum("ijk,ijk->ij", quaternions[:, 1:], quaternions[:, :-1]) < 0
+    quaternions[:, 1:][np.logical_xor.accumulate(flips, axis=1)] *= -1
 
 
 def _finest(times: Floats) -> Floats:

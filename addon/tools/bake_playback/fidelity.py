@@ -11,7 +11,7 @@ from math import degrees
 import numpy as np
 
 from ... import rotmath
-from ...curves.arrays import Floats
+from ...curves.arrays import Floats, lengths
 from ...errors import Obstacle
 from ...jobs.changes import Figures
 from ...jobs.job import Job
@@ -48,10 +48,10 @@ class Differences:
     @classmethod
     def between(cls, before: Floats, after: Floats, precision: Precision) -> "Differences":
         """From world matrices."""
-        sizes = [np.linalg.norm(each[..., :3], axis=-2) for each in (before, after)]
+        sizes = [lengths(each[..., :3].swapaxes(-1, -2)) for each in (before, after)]
         shows = np.count_nonzero(np.minimum(*sizes) > _FLAT, axis=-1) >= 2
-        angles = rotmath.angle_between(orientation(before), orientation(after)) * shows
-        distances = np.linalg.norm(before[..., 3] - after[..., 3], axis=-1)
+        angles = _angles(before, after) * shows
+        distances = lengths(before[..., 3] - after[..., 3])
         allowed = precision.distance + _ROUNDING * np.abs(before[..., 3]).max(axis=-1)
         swelling = (np.abs(sizes[0] - sizes[1]) / sizes[0].clip(1)).max(axis=-1)
         excess = np.max([angles / precision.angle, distances / allowed, swelling / precision.distance], axis=0)
@@ -78,6 +78,13 @@ class Differences:
         return Message(
             "Its keys would give it another scale in the world at frame {:.5g}. Raise the location tolerance.", frame
         )
+
+
+def _angles(before: Floats, after: Floats) -> Floats:
+    turn = unit_columns(before).swapaxes(-1, -2) @ unit_columns(after)
+    if (np.einsum("...ii", turn) > 2.9).all():  # the usual case, and several times quicker
+        return np.arcsin(lengths(turn[..., [2, 0, 1], [1, 2, 0]] - turn[..., [1, 2, 0], [2, 0, 1]]) / 2)
+    return rotmath.angle_between(orientation(before), orientation(after))
 
 
 def _axes_apart(before: Floats, after: Floats) -> Floats:

@@ -107,7 +107,7 @@ class Followed(Recording):
     def measure(self) -> tuple[Floats, Floats]:
         """See `Recording`."""
         self.solution = self._solve(slice(None))
-        angles = _STRAY * self.follower.tolerance + _NOISE_GAIN * np.reshape(self.solution.noise, (-1, 1))
+        angles = _STRAY * self.follower.tolerance + _NOISE_GAIN * np.reshape(self.solution.noise, (1, -1, 1))
         return self.solution.rotations[None].copy(), angles / 2  # a quaternion changes by half the angle
 
     def out_of_samples(self) -> None:
