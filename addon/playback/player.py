@@ -9,9 +9,10 @@ from typing import Any, Self, cast
 
 import bpy
 import numpy as np
-from bpy.types import Depsgraph, Object, Scene
+from bpy.types import Depsgraph, FCurve, Object, Scene
 
 from ..curves.arrays import Floats, Ints
+from ..scene.busy import exists
 from ..scene.clips.unkeyed import Property, Shown, keyed_properties
 from ..scene.objects.dependencies import dependencies
 from ..scene.objects.drivers import all_blocks, has_frame_handlers, live_drivers, reviving, runs_scripts
@@ -22,7 +23,8 @@ from ..scene.timeline import current_frame, current_scene, scene_range, spread
 from ..scene.writing.transaction import Transaction
 from .state_reader import Remembered, StateReader, evaluated
 
-_PATIENCE = 0.1
+_TIMED_FRAMES = 3
+_PATIENCE = 0.05
 """Seconds. If playing the remaining frames would take longer, it pays to disable bystanders."""
 _FEW = 3
 """So few targets are all read whenever a frame is played for one of them, as reading costs less than playing."""
@@ -81,6 +83,8 @@ class Playback:
     def __init__(self, objects: Iterable[Object]) -> None:
         self._objects = set(objects)
         self._numbers: dict[Target, int] = {}
+        self._frame_time = 0.0
+        """Seconds that a frame has taken with the bystanders."""
         self._forget()
 
     def __enter__(self) -> Self:
@@ -139,14 +143,16 @@ class Playback:
         with _put_back(scene, animated, _skippable(objects, animated.keyed)) as revive, ExitStack() as lightened:
             self._simulate(targets, times[-1])
             began, is_light = perf_counter(), False
-            for done, (start, end) in enumerate(pairwise([*starts, len(times)]), 1):
+            for done, (start, end) in enumerate(pairwise([*starts, len(times)])):
+                if not is_light and done >= _TIMED_FRAMES:
+                    self._frame_time = (perf_counter() - began) / done
+                if not is_light and self._frame_time * (len(starts) - done) > _PATIENCE:
+                    lightened.enter_context(disabled(_bystanders(scene, objects)))
+                    is_light = True
                 revive()
                 for _ in range(animated.passes):
                     _go_to(scene, float(times[start]))
                 visit(view_layer.depsgraph, slice(start, end))
-                if not is_light and done > 2 and (perf_counter() - began) / done * (len(starts) - done) > _PATIENCE:
-                    lightened.enter_context(disabled(_bystanders(scene, objects)))
-                    is_light = True
 
     def _simulate(self, targets: Sequence[Target], last: float) -> None:
         """Fill the rigid body cache, which only playing in order does. Blender then interpolates subframes from it."""
@@ -170,10 +176,14 @@ class _Animated:
     def __init__(self) -> None:
         blocks = [block for block in all_blocks() if getattr(block, "animation_data", None)]
         self.keyed = keyed_properties(blocks)
-        self.drivers = [fcurve for block in blocks for fcurve in live_drivers(block)]
-        paths = [*(path for _, path in self.keyed), *(fcurve.data_path for fcurve in self.drivers)]
+        self._driven = [block for block in blocks if live_drivers(block)]
+        paths = [*(path for _, path in self.keyed), *(fcurve.data_path for fcurve in self.drivers())]
         self.passes = 2 if any(path.endswith(_SLOW_SWITCHES) for path in paths) else 1
         """How often a frame has to be played before it shows the truth."""
+
+    def drivers(self) -> list[FCurve]:
+        """Looked up anew, as the artist may delete one between two steps of a job."""
+        return [fcurve for block in filter(exists, self._driven) for fcurve in live_drivers(block)]
 
 
 def _go_to(scene: Scene, time: float) -> None:
@@ -209,7 +219,7 @@ def _put_back(scene: Scene, animated: _Animated, skippable: set[Object]) -> Iter
     """
     view_layer: Any = bpy.context.view_layer
     frame, subframe, camera, shown = scene.frame_current, scene.frame_subframe, scene.camera, Shown(animated.keyed)
-    revive = reviving(animated.drivers)
+    revive = reviving(animated.drivers())
     with selection_kept(), brought_in(skippable):
         try:
             yield revive

@@ -23,6 +23,8 @@ _SIZES = {
     "rotation_axis_angle": 4,
     "scale": 3,
 }
+_QUATERNION = MODE_NUMBERS["QUATERNION"]
+"""The Euler orders have higher numbers, and Axis Angle a lower one."""
 _MOST_REMEMBERED = 500_000
 """States; some 180 MB."""
 
@@ -103,11 +105,13 @@ class _Poses:
         """Copy the pose that plays, and return its number."""
         obj = self._object.evaluated_get(graph)
         bones, count = obj.pose.bones, len(self.places)
-        for name, size in _SIZES.items():
-            self._copies[name].append(values := np.empty(count * size, np.float32))
-            bones.foreach_get(name, values)
         self._copies["rotation_mode"].append(modes := np.empty(count, np.int32))
         bones.foreach_get("rotation_mode", modes)
+        idle = {"rotation_euler": modes.max() <= _QUATERNION, "rotation_axis_angle": modes.min() >= _QUATERNION}
+        for name, size in _SIZES.items():
+            self._copies[name].append(values := np.empty(count * size, np.float32))
+            if not idle.get(name):
+                bones.foreach_get(name, values)
         self._copies["world"].append([row[:] for row in obj.matrix_world])
         return len(self._copies["world"]) - 1
 
@@ -122,9 +126,9 @@ class _Poses:
         above = np.where(parents[:, None, None] < 0, np.eye(4), posed[copies, parents].swapaxes(1, 2))
         placement, world = rigs @ above @ self._offsets[places], rigs @ posed[copies, places].swapaxes(1, 2)
         modes, rotation = get("rotation_mode")[copies, places], get("rotation_quaternion")[copies, places]
-        if (euler := modes[:, 0] > MODE_NUMBERS["QUATERNION"]).any():
+        if (euler := modes[:, 0] > _QUATERNION).any():
             rotation[euler, :3] = get("rotation_euler")[copies[euler], places[euler]]
-        if (axis_angle := modes[:, 0] == MODE_NUMBERS["AXIS_ANGLE"]).any():
+        if (axis_angle := modes[:, 0] < _QUATERNION).any():
             rotation[axis_angle] = get("rotation_axis_angle")[copies[axis_angle], places[axis_angle]]
         location, scale = get("location")[copies, places] * self._free[places, None], get("scale")[copies, places]
         matrices = (each.reshape(len(places), -1) for each in (placement[..., :3], placement, world))

@@ -1,4 +1,4 @@
-"""Bake the deforming bones of a rigged character, beside Blender's Bake Action: keys, error and time."""
+"""Bake the deforming bones of a rigged character, beside Blender's Bake Action and the last release: keys, error and time."""
 
 from collections.abc import Callable
 from math import degrees
@@ -12,19 +12,28 @@ from bpy_extras import anim_utils
 
 from rotation_tools import api, rotmath
 
+from .release import RELEASE, at_release
+
 SUBFRAMES = (0, 0.17, 0.41, 0.66, 0.88)
 
 
 def figures(path: Path | None) -> list[tuple[str, str, str, str]]:
-    """Rows of what was measured, our figure, Blender's, and how many times better ours is. None without a file."""
+    """Rows of what was measured, our figure, the peer's, and how many times better ours is. None without a file."""
     if path is None:
         return []
-    ours, peer = _measured(path, _bake_playback), _measured(path, _bake_action)
+    ours, peer = measured_bake(str(path)), _measured(path, _bake_action)
     rows = (("Keyed times", "{:,.0f}"), ("Worst angle", "{:.3f}°"), ("Worst distance", "{:.4f}"), ("Time", "{:.2f} s"))
+    earlier = at_release(__name__, "measured_bake", str(path))
     return [
-        (what, form.format(own), f"Bake Action {form.format(other)}", f"{other / own:.2f}x")
-        for (what, form), own, other in zip(rows, ours, peer, strict=True)
+        (what, form.format(own), f"{name} {form.format(other)}", f"{other / own:.2f}x")
+        for name, theirs in (("Bake Action", peer), (RELEASE, earlier))
+        for (what, form), own, other in zip(rows, ours, theirs or (), strict=False)
     ]
+
+
+def measured_bake(path: str) -> tuple[float, float, float, float]:
+    """Keyed times, worst angle, worst distance and seconds."""
+    return _measured(Path(path), _bake_playback)
 
 
 def _bake_playback(bones: list[Any], first: int, last: int) -> None:
@@ -57,7 +66,7 @@ def _measured(path: Path, bake: Callable[[list[Any], int, int], None]) -> tuple[
     seconds, after = process_time() - start, _played(scene, bones)
     turns = (rotmath.quaternion_from_matrix(each[..., :3, :3]) for each in (before, after))
     distance = np.linalg.norm((before - after)[..., :3, 3], axis=-1).max()
-    return sum(_keyed_times(bone) for bone in bones), degrees(rotmath.angle_between(*turns).max()), distance, seconds
+    return sum(map(_keyed_times, bones)), degrees(rotmath.angle_between(*turns).max()), float(distance), seconds
 
 
 def _played(scene: Any, bones: list[Any]) -> Any:

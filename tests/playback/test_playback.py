@@ -268,3 +268,16 @@ def test_bounds_of_a_curve_and_of_instances(frame):
     boxes = local_bounds([Target(ring), Target(holder)], frame)
     assert boxes.min(axis=1) == pytest.approx(np.array([(-2, -2, 0), (2, -1, -1)]), abs=1e-3)
     assert boxes.max(axis=1) == pytest.approx(np.array([(2, 2, 0), (4, 1, 1)]), abs=1e-3)
+
+
+def test_a_thrown_body_is_seen_right_where_its_keys_are_played_late():
+    """Blender does not wait for the keys of Animated, so a slow curve beside them makes it use the old setting."""
+    body = cube(location=(0, 0, 10))
+    body["slow"] = 0.0
+    body.keyframe_insert('["slow"]', frame=1)
+    stage.action_curves(body.animation_data.action, getattr(body.animation_data, "action_slot", None))[0].modifiers.new("NOISE").depth = 5000
+    bpy.ops.rigidbody.object_add()
+    keyed(body, "rigid_body.kinematic", lambda on: setattr(body.rigid_body, "kinematic", on), {1: True, 5: False})
+    height = stage.play(body, range(1, 31), world=True)[-1, 0, 2, 3]
+    bpy.context.scene.frame_set(1)
+    assert [played([body], [30]).world[0, 0, 2, 3] for _ in range(5)] == pytest.approx([height] * 5)

@@ -46,7 +46,9 @@ class Shown:
     def put_back(self) -> None:
         """Set those that have changed since. What depends on them follows at the next update."""
         for block, path, value in self._values:
-            if value is not None and _read(block, path) not in (value, None):
+            now = _read(block, path)
+            # A needless write would throw away a simulation's cache, and NaN equals nothing but its own spelling.
+            if value is not None and now not in (value, None) and repr(now) != repr(value):
                 with suppress(AttributeError):  # a curve may name a property that cannot be set
                     _write(block, path, value)
 
