@@ -64,7 +64,7 @@ class Recording(ABC):
 
     @abstractmethod
     def measure(self) -> tuple[Floats, Floats]:
-        """The `values` at all `times` so far, and tolerances that broadcast to them, with all three axes. May raise `Obstacle`."""
+        """The `values` at all `times` so far, and their tolerances, likewise with three axes. May raise `Obstacle`."""
 
     def too_far_apart(self) -> Bools:
         """Which samples are too far from the next for a reason that their values do not show."""

@@ -36,7 +36,7 @@ def evaluated(target: Target, graph: Depsgraph) -> Target:
 
 
 class StateReader:
-    """Reads the states of pairs of a target and a time. While frames play it only copies; the arithmetic comes after."""
+    """Reads the states of pairs of a target and a time. While frames play, it only copies."""
 
     def __init__(self, targets: Sequence[Target], numbers: Ints) -> None:
         """`numbers` has the target of each pair, in order of time."""

@@ -1,4 +1,4 @@
-"""Bake the deforming bones of a rigged character, beside Blender's Bake Action and the last release: keys, error and time."""
+"""Bake the deforming bones of a rigged character, beside Blender's Bake Action and the last release."""
 
 from collections.abc import Callable
 from math import degrees

@@ -275,7 +275,9 @@ def test_a_thrown_body_is_seen_right_where_its_keys_are_played_late():
     body = cube(location=(0, 0, 10))
     body["slow"] = 0.0
     body.keyframe_insert('["slow"]', frame=1)
-    stage.action_curves(body.animation_data.action, getattr(body.animation_data, "action_slot", None))[0].modifiers.new("NOISE").depth = 5000
+    stage.action_curves(body.animation_data.action, getattr(body.animation_data, "action_slot", None))[0].modifiers.new(
+        "NOISE"
+    ).depth = 5000
     bpy.ops.rigidbody.object_add()
     keyed(body, "rigid_body.kinematic", lambda on: setattr(body.rigid_body, "kinematic", on), {1: True, 5: False})
     height = stage.play(body, range(1, 31), world=True)[-1, 0, 2, 3]

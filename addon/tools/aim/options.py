@@ -63,7 +63,8 @@ class Options:
         if "to" in recipe.sources:
             if (source := recipe.sources["to"]) is None:
                 raise Obstacle(
-                    "What it was aimed at has been deleted. Aim it again, or use Forget.", code="SOURCE_DELETED"
+                    "What it was aimed at has been deleted. Aim it again, or use Stop Following Poses.",
+                    code="SOURCE_DELETED",
                 )
             to = source.owner
         try:

@@ -42,7 +42,7 @@ class _Stored:
             own_keys.require_whole(settings["own_keys"])
             precision = Precision(float(angle), float(distance), linear=bool(linear))
         except (KeyError, TypeError, ValueError):
-            reason = "What is remembered of its bake is damaged. Use Forget to keep its keys."
+            reason = "What is remembered of its bake is damaged. Use Stop Following Poses to keep its keys."
             raise Obstacle(reason, code="UNREADABLE") from None
         return cls(muted, settings.get("reads"), settings["own_keys"], precision, bool(settings.get("force")))
 
@@ -67,21 +67,23 @@ def _key(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, float]
 
 def _require_sources(index: ActionIndex, target: Target, stored: _Stored) -> None:
     if any(source.holder(index, target) is None for source in stored.muted):
-        reason = "Something that it was baked from has been renamed or deleted. Use Forget to keep its keys."
+        reason = (
+            "Something that it was baked from has been renamed or deleted. Use Stop Following Poses to keep its keys."
+        )
         raise Obstacle(reason, code="SOURCE_CHANGED")
     before = stored.reads or [source.needs_input(index, target) for source in stored.muted]
     for source, count in zip(stored.muted, before, strict=False):
         if source.reads(index, target) < count:
             reason = Message(
-                "What its muted '{}' followed has been deleted. Set that again, or use Forget to keep its keys.",
+                "What its muted '{}' followed has been deleted. "
+                "Set that again, or use Stop Following Poses to keep its keys.",
                 source.name,
             )
             raise Obstacle(reason, code="SOURCE_DELETED")
     # Convert has rewritten the strips' curves, but not the keys that were stored to play under them.
     if own_keys.is_converted(target, stored.own_keys) and any(source.kind == "TRACK" for source in stored.muted):
-        reason = (
-            "It was baked from NLA strips in another rotation mode. Convert it back, or use Forget to keep its keys."
-        )
+        reason = "It was baked from NLA strips in another rotation mode. "
+            "Convert it back, or use Stop Following Poses to keep its keys."
         raise Obstacle(reason, code="SOURCE_CHANGED")
 
 
