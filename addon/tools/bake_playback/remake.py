@@ -82,8 +82,10 @@ def _require_sources(index: ActionIndex, target: Target, stored: _Stored) -> Non
             raise Obstacle(reason, code="SOURCE_DELETED")
     # Convert has rewritten the strips' curves, but not the keys that were stored to play under them.
     if own_keys.is_converted(target, stored.own_keys) and any(source.kind == "TRACK" for source in stored.muted):
-        reason = "It was baked from NLA strips in another rotation mode. "
+        reason = (
+            "It was baked from NLA strips in another rotation mode. "
             "Convert it back, or use Stop Following Poses to keep its keys."
+        )
         raise Obstacle(reason, code="SOURCE_CHANGED")
 
 
