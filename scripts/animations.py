@@ -213,7 +213,7 @@ def put_together(subject: str, pictures: list[Path]) -> Path:
     durations = [picture.stem.rpartition("_")[2] for picture in pictures]
     if str(MOVING) in durations:
         timed = (word for pair in zip(durations, pictures, strict=True) for word in ("-delay", *pair))
-        options = [*timed, "-loop", "0", "+dither", "+remap", "-layers", "Optimize"]
+        options = [*timed, "-loop", "0", "+dither", "+remap", "-fuzz", "1%", "-layers", "Optimize"]
         result = IMAGES / f"{subject}.gif"
     else:
         options = [*(f"{picture}[{WIDTH}x9999+0+0]" for picture in pictures[:-1]), pictures[-1], "+append", "+repage"]

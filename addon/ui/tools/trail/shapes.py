@@ -42,10 +42,13 @@ def _draw_path(context: Context, path: Path, poses: Floats, color: Color, tick: 
     draw_lines(joined_up(path.tips), color, 2, alpha)
     frames = path.on_frames()
     velocities = path.velocities(frames.times)
-    # Spacing alone is hard to judge, and deceives where the path runs toward the viewer. So length shows speed too.
+    # Spacing alone is hard to judge, and deceives where the path runs toward the viewer. So length stresses speed.
     speeds = lengths(velocities) * len(velocities) / max(lengths(velocities).sum(), 1e-30)
     draw_lines(
-        ticks_across(context, frames.tips, frames.tips + velocities, tick * speeds.clip(0.3, 2.5)), color, 1.5, alpha
+        ticks_across(context, frames.tips, frames.tips + velocities, tick * (speeds**2).clip(0.25, 2)),
+        color,
+        1.5,
+        alpha,
     )
     if len(poses) < len(frames.times) / 2:  # where every frame is keyed, none stands out
         draw_lines(facing_view(context, path.at(poses).tips, _DIAMOND), _POSE, 2, alpha)
