@@ -7,8 +7,7 @@ from bpy.types import Operator, UILayout
 
 from ...errors import Obstacle, RotationToolsError
 from ...report import Report
-from ..hints import Context, Values
-from ..hints import Outcome as Outcome
+from ..hints import Context, Outcome, Values
 from ..reports import state
 from ..reports.results import list_results
 from ..words import translated_status, translated_tip

@@ -9,11 +9,10 @@ from mathutils import Quaternion
 from ....errors import RotationToolsError
 from ....messages import Message
 from ....report import Report
-from ...hints import Context, Values
+from ...hints import Context, Outcome, Values
 from ...operators.inclusion import IncludeOptions, included
 from ...operators.job import JobOperator
 from ...operators.selection import required
-from ...operators.tool import Outcome
 from ...reports import state
 from ...sidebar import properties
 from ...sidebar.widgets import angle_text, settings_of

@@ -7,10 +7,10 @@ from mathutils import Vector
 
 from ....errors import RotationToolsError
 from ....messages import Message
-from ...hints import Context
+from ...hints import Context, Outcome
 from ...operators.running import invoke_later
 from ...operators.selection import why_no_selection, why_wrong_mode
-from ...operators.tool import Command, Outcome
+from ...operators.tool import Command
 from ...sidebar import properties
 from ...sidebar.properties import Item
 from ...words import translated

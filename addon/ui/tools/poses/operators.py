@@ -3,10 +3,10 @@
 from math import floor
 from typing import Any
 
-from ...hints import Context
+from ...hints import Context, Outcome
 from ...operators import channels
 from ...operators.selection import selected
-from ...operators.tool import Command, Outcome
+from ...operators.tool import Command
 from ...reports import state
 from ...sidebar import properties
 
