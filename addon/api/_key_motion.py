@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..curves.arrays import Floats, lengths
-from ..curves.forms import TURN
+from ..curves.forms import TURN, QuaternionForm, VectorForm
 from ..curves.timing import Timing
 from ..errors import LimitError, RotationToolsError
 from ..jobs import validate
@@ -24,6 +24,7 @@ from ._types import Targets
 
 Function = Callable[[Floats], ArrayLike]
 
+_FORMS = {"rotation": QuaternionForm(), "location": VectorForm()}
 _COLUMNS = {"rotation": "wxyz", "location": "xyz"}
 _LARGEST, _SHORTEST = 1e18, 1e-9
 """The square of a larger number is past what float32 holds. A shorter quaternion is rounding noise."""
@@ -69,7 +70,7 @@ def key_motion(
     courses = {
         part: _of_function(part, motion, timing, precision.tolerance(part))
         if callable(motion)
-        else Course.of_samples(times, _poses(part, motion, times, is_returned=False))
+        else Course.of_samples(_FORMS[part], times, _poses(part, motion, times, is_returned=False))
         for part, motion in given.items()
     }
     if "rotation" in courses:
@@ -104,10 +105,7 @@ def _times(frames: ArrayLike, *, has_rows: bool) -> Floats:
 def _of_function(part: Part, function: Function, timing: Timing, tolerance: float) -> Course:
     poses = partial(_called, part, function, timing)
     times = np.sort(timing.first + (timing.last - timing.first) * np.append(scattered(32), 1))
-    together, apart = poses(times)[1::3], poses(times[1::3])
-    if part == "rotation":
-        apart *= np.sign(np.sum(together * apart, axis=1, keepdims=True))
-    if lengths(together - apart).max() > tolerance / 4:
+    if _FORMS[part].distance(poses(times)[1::3], poses(times[1::3])).max() > tolerance / 4:
         raise RotationToolsError(
             Message(
                 "The {} function gives other values for the same frames when it is called again. "
@@ -115,7 +113,7 @@ def _of_function(part: Part, function: Function, timing: Timing, tolerance: floa
                 part,
             )
         )
-    return Course.of_function(poses, timing.first, timing.last, tolerance)
+    return Course.of_function(_FORMS[part], poses, timing.first, timing.last, tolerance)
 
 
 def _called(part: Part, function: Function, timing: Timing, times: Floats) -> Floats:

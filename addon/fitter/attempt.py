@@ -225,7 +225,8 @@ class Attempt:
 
     def _spare_keys(self) -> Floats:
         """For each track, how many more keys it may have."""
-        return self._most_keys - np.bincount(self.samples.track[self.is_key], minlength=len(self._most_keys))
+        spare: Floats = self._most_keys - np.bincount(self.samples.track[self.is_key], minlength=len(self._most_keys))
+        return spare
 
     def _spans_to_fill(self) -> tuple[Ints, Ints]:
         """The spans that are neither settled, nor meant to be straight and well enough so."""

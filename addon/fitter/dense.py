@@ -1,8 +1,8 @@
 """Bézier segments for dense data, such as motion capture. Their keys lie near the samples rather than on them.
 
-A trial keeps the value and slope of its first key. Least squares gives those of the second, from the samples up to
+A candidate keeps the value and slope of its first key. Least squares gives those of the second, from the samples up to
 it and a little beyond, and picks each channel's handle lengths from a table. The probes lie at fixed fractions of
-the segment, so all of that is worked out beforehand, and a trial is one matrix product.
+the segment, so all of that is worked out beforehand, and a candidate is one matrix product.
 """
 
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ _OPEN, _CORNER, _SMOOTH = range(3)
 
 @dataclass(frozen=True)
 class DenseShaper(Shaper):
-    """`values` and `slopes` hold the key from the last trial that ended on each row and met the goal."""
+    """`values` and `slopes` hold the key from the last candidate that ended on each row and met the goal."""
 
     data: Floats
     """The values of the samples."""
@@ -123,67 +123,70 @@ class DenseShaper(Shaper):
 
     def shapes(self, start: Ints, end: Ints) -> Segments:
         """The segments between pinned keys."""
-        trial = self._solved(start, end, self.given[start] == _CORNER, self.given[end])
+        candidate = self._solved(start, end, self.given[start] == _CORNER, self.given[end])
         if len(short := np.flatnonzero(self._durations(start, end) <= _CORNER_FRAMES)):
-            trial.put(short, self._best(start[short], end[short])[0])
-        return trial.segments(self._durations(start, end))
+            candidate.put(short, self._best(start[short], end[short])[0])
+        return candidate.segments(self._durations(start, end))
 
     def _tried(self, start: Ints, end: Ints) -> Floats:
-        trial, error = self._best(start, end)
+        candidate, error = self._best(start, end)
         kept = np.flatnonzero((error <= self.allowed(start)) & (self.given[end] == _OPEN))
-        self.values[end[kept]] = rows(self.values, start[kept]) + rows(trial.change, kept)
-        self.slopes[end[kept]] = rows(trial.arrives, kept)
+        self.values[end[kept]] = rows(self.values, start[kept]) + rows(candidate.change, kept)
+        self.slopes[end[kept]] = rows(candidate.arrives, kept)
         return error
 
     def _unseen(self, intervals: Ints) -> Floats:
         """Nothing, as dense data has samples between its keys wherever it bends."""
         return np.zeros(len(intervals))
 
-    def _best(self, start: Ints, end: Ints) -> tuple["_Trial", Floats]:
+    def _best(self, start: Ints, end: Ints) -> tuple["_Candidates", Floats]:
         free, given = self.given[start] == _CORNER, self.given[end]
-        trial = self._solved(start, end, free, given)
-        error = self._error(trial, start, end)
+        candidate = self._solved(start, end, free, given)
+        error = self._error(candidate, start, end)
         misses = (error > self.allowed(start)) | self.is_loose[start]
         at = np.flatnonzero(misses & (self._durations(start, end) <= _CORNER_FRAMES))
         if len(at):
             start, end = start[at], end[at]
             cornered = self._solved(start, end, np.ones(len(at), bool), np.minimum(given[at], _CORNER))
-            trial.put(at, cornered)
+            candidate.put(at, cornered)
             error[at] = self._error(cornered, start, end)
-        return trial, error
+        return candidate, error
 
-    def _solved(self, start: Ints, end: Ints, free: Bools, given: Ints) -> "_Trial":
+    def _solved(self, start: Ints, end: Ints, free: Bools, given: Ints) -> "_Candidates":
         """The best segments, where those that are `free` choose their first slope too."""
         duration, first = self._durations(start, end)[:, None], rows(self.values, start)
         # Any handles play a line exactly, so the one that the first key leaves along can be taken out.
         line = rows(self.slopes, start) * duration
+        handles, solution = self._least_squares(self._wanted(start, end, line), start, 2 * given + free)
+        change, arrives, leaves = solution.transpose(2, 0, 1) + line
+        change = np.where(given[:, None] == _OPEN, change, rows(self.values, end) - first)
+        arrives = np.where(given[:, None] == _SMOOTH, rows(self.slopes, end), arrives / duration)
+        candidate = _Candidates(handles, leaves / duration, arrives, change)
+        if self.form.is_rotation and len(self.form.angles) < 3:
+            candidate.normalize(first, slice(len(self.form.angles), None), given == _OPEN)
+        if (tiny := duration[:, 0] < _ROOMY).any():
+            candidate.leaves[tiny] = candidate.arrives[tiny] = (candidate.change / duration)[tiny]
+        return candidate
+
+    def _wanted(self, start: Ints, end: Ints, line: Floats) -> Floats:
+        """(segment, channel, the probes and then the end's value and slope), less a line from the first key."""
+        duration, first = self._durations(start, end)[:, None], rows(self.values, start)
         wanted = np.empty((*first.shape, len(_PROBES) + 2))
         wanted[..., :-2] = (
             self._probed(start, duration).transpose(0, 2, 1) - first[..., None] - line[..., None] * _PROBES
         )
         wanted[..., -2] = rows(self.values, end) - first - line
         wanted[..., -1] = rows(self.slopes, end) * duration - line
+        return wanted
 
-        handles, solution = np.empty(first.shape, int), np.empty((*first.shape, 3))
+    def _least_squares(self, wanted: Floats, start: Ints, cases: Ints) -> tuple[Ints, Floats]:
+        """`_Table.solve`, with the table for each segment's case."""
+        handles, solution = np.empty(wanted.shape[:2], int), np.empty((*wanted.shape[:2], 3))
         head_start = len(_INSIDE) * (_EVEN_ENOUGH * self.allowed(start)) ** 2
-        cases = 2 * given + free
         for case in np.flatnonzero(np.bincount(cases)):
             at = np.flatnonzero(cases == case)
             handles[at], solution[at] = _table(*divmod(int(case), 2)).solve(wanted[at], head_start[at])
-        change, arrives, leaves = solution.transpose(2, 0, 1) + line
-        change = np.where(given[:, None] == _OPEN, change, rows(self.values, end) - first)
-        arrives = np.where(given[:, None] == _SMOOTH, rows(self.slopes, end), arrives / duration)
-        leaves /= duration
-
-        if self.form.is_rotation and len(self.form.angles) < 3:
-            # A key's quaternion or axis is of unit length, as if it had been posed.
-            scaled = slice(len(self.form.angles), None)
-            last = (first + change)[:, scaled]
-            length = np.where(given == _OPEN, np.maximum(lengths(last), 1e-9), 1)[:, None]
-            change[:, scaled], arrives[:, scaled] = last / length - first[:, scaled], arrives[:, scaled] / length
-        if (tiny := duration[:, 0] < _ROOMY).any():
-            leaves[tiny] = arrives[tiny] = (change / duration)[tiny]
-        return _Trial(handles, leaves, arrives, change)
+        return handles, solution
 
     @cached_property
     def _row_numbers(self) -> Floats:
@@ -203,11 +206,11 @@ class DenseShaper(Shaper):
             probed = np.where(beyond[..., None], 2 * rows(self.data, knot)[:, None] - probed, probed)
         return probed
 
-    def _error(self, trial: "_Trial", start: Ints, end: Ints) -> Floats:
-        shapes, first = trial.segments(self._durations(start, end)), rows(self.values, start)
+    def _error(self, candidate: "_Candidates", start: Ints, end: Ints) -> Floats:
+        shapes, first = candidate.segments(self._durations(start, end)), rows(self.values, start)
         a, b, c = shapes.first, shapes.second, shapes.change
         powers = np.stack([c + 3 * (a - b), 3 * (b - 2 * a), 3 * a, first])
-        offsets = trial.handles * (_TABLE_STEPS + 1)
+        offsets = candidate.handles * (_TABLE_STEPS + 1)
 
         def missed(segment: Ints, x: Floats, wanted: Floats) -> Floats:
             parameters, rates = _parameters()
@@ -222,7 +225,7 @@ class DenseShaper(Shaper):
 
 
 @dataclass
-class _Trial:
+class _Candidates:
     """A row of channels for each segment."""
 
     handles: Ints
@@ -232,9 +235,16 @@ class _Trial:
     arrives: Floats
     change: Floats
 
-    def put(self, index: Ints, others: "_Trial") -> None:
+    def put(self, index: Ints, others: "_Candidates") -> None:
         for name, column in vars(self).items():
             column[index] = getattr(others, name)
+
+    def normalize(self, first: Floats, channels: slice, which: Bools) -> None:
+        """Bring the quaternion or the axis of some last keys to unit length, as if they had been posed."""
+        last = (first + self.change)[:, channels]
+        length = np.where(which, np.maximum(lengths(last), 1e-9), 1)[:, None]
+        self.change[:, channels] = last / length - first[:, channels]
+        self.arrives[:, channels] /= length
 
     def segments(self, duration: Floats) -> Segments:
         leaving, arriving, run = _LEAVING[self.handles], _ARRIVING[self.handles], duration[:, None]

@@ -151,20 +151,23 @@ class Gauge:
             _record(errors, key, times, missed, frames * over)
             if look == _CLOSER_LOOKS:
                 return
-            seen, rise = _tops(times, missed, middle)
-            bar, at = self._bar(errors)[key[middle]], key[middle]
-            might_matter = (seen + _DOUBT * rise > bar) & (rise > _MARGIN / 4 * bar)
-            of_unknown_length = (seen > self._tolerance[at]) & (errors.overrun[at] == 0)
-            closer = might_matter | of_unknown_length
-            # The others may come to matter once the worst has been mended, so they count with their doubt.
-            np.maximum.at(errors.worst, at[~closer], np.minimum(seen + _DOUBT / 2 * rise, bar)[~closer])
-            if not len(middle := middle[closer]):
+            if not len(middle := self._peaks_to_look_at(errors, key[middle], middle, *_tops(times, missed, middle))):
                 return
             low, high = times[middle - 1], times[middle + 1]
             times = as_stored(np.linspace(low, high, _CLOSER_PROBES, axis=1).ravel())
             segment = np.repeat(segment[middle], _CLOSER_PROBES)
             frames = np.outer(high - low, np.pad(np.full(_CLOSER_PROBES - 2, 1 / (_CLOSER_PROBES - 1)), 1)).ravel()
             middle, wanted = np.flatnonzero(frames), self.motion(self._track[shaped[segment]], times)
+
+    def _peaks_to_look_at(self, errors: Errors, key: Ints, probe: Ints, seen: Floats, rise: Floats) -> Ints:
+        """Those of these probes around which the error might pass the worst so far, or the tolerance for long."""
+        bar = self._bar(errors)[key]
+        might_matter = (seen + _DOUBT * rise > bar) & (rise > _MARGIN / 4 * bar)
+        of_unknown_length = (seen > self._tolerance[key]) & (errors.overrun[key] == 0)
+        closer = might_matter | of_unknown_length
+        # The others may come to matter once the worst has been mended, so they count with their doubt.
+        np.maximum.at(errors.worst, key[~closer], np.minimum(seen + _DOUBT / 2 * rise, bar)[~closer])
+        return np.asarray(probe[closer])
 
     def _missed(
         self, play: Callable[[Ints, Floats], Floats], segment: Ints, key: Ints, times: Floats, wanted: Floats

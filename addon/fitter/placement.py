@@ -15,9 +15,9 @@ _LONG_SPAN = 1024
 _CUT_LEEWAY = _LONG_SPAN // 8
 """How many samples a cut may move to find a whole frame."""
 _LENGTH_CHANGE = (0.1, 2)
-"""How far `Criterion.power` is trusted from one trial to the next, as factors of the length."""
+"""How far `Criterion.power` is trusted from one candidate to the next, as factors of the length."""
 _GUIDED_TRIES = 3
-"""Where it has not found the end of a segment in this many trials, it misleads, and bisection takes over."""
+"""Where it has not found the end of a segment in this many candidates, it misleads, and bisection takes over."""
 _CLOSE_ENOUGH = 0.06
 """The search ends once a segment could grow by less than this share: more passes would seldom save a key."""
 _REACH_FOR_END = 0.3
@@ -39,7 +39,7 @@ class Criterion(Protocol):
         """Each segment's error as a multiple of the goal."""
 
     def pin(self, keys: Ints) -> None:
-        """Take these rows as keys, as the trials have left them."""
+        """Take these rows as keys, as the candidates have left them."""
 
     def anchor(self, keys: Ints) -> None:
         """Take these rows as keys on the motion."""
@@ -56,7 +56,7 @@ class _Search:
     """The end of the longest segment from there that is known to meet the goal."""
     bad: Ints
     """Likewise the shortest that misses it; past the span's end until one does."""
-    trial: Ints
+    candidate: Ints
     tries: Ints
     spare: Floats
     """How many more keys it may get."""
@@ -151,7 +151,7 @@ class Placer:
         added, total = [np.empty(0, int)], (end - start).sum()
         while len(search.start):
             done = float(1 - (search.end - search.start).sum() / total)
-            excess = yield from self._excess(search.start, search.trial, done)
+            excess = yield from self._excess(search.start, search.candidate, done)
             is_found, key = self._close_in(search, excess)
             advances = is_found & (key < search.end)
             if advances.any():
@@ -162,37 +162,37 @@ class Placer:
         return np.concatenate(added)
 
     def _close_in(self, search: "_Search", excess: Floats) -> tuple[Bools, Ints]:
-        """Take in the trials and choose the next. Returns which segments have found their end, and those ends."""
+        """Take in the candidates and choose the next. Returns which segments have found their end, and those ends."""
         clock, start, end, fits = self._clock, search.start, search.end, excess <= 1
-        good = search.good = np.where(fits, search.trial, search.good)
-        bad = search.bad = np.where(fits, search.bad, search.trial)
+        good = search.good = np.where(fits, search.candidate, search.good)
+        bad = search.bad = np.where(fits, search.bad, search.candidate)
         search.tries = search.tries + 1
 
         growth = (np.maximum(excess, 1e-9) ** (-1 / self._criterion.power)).clip(*_LENGTH_CHANGE)
         began, reached, limit = clock[start], clock[good], clock[np.minimum(bad, end)]
-        length, bracketed = (clock[search.trial] - began) * growth, bad <= end
+        length, bracketed = (clock[search.candidate] - began) * growth, bad <= end
         aim = np.where(bracketed & (search.tries > _GUIDED_TRIES), (reached + limit) / 2, began + length)
         first, last = self._room(start, end)
         low, high = np.maximum(good + 1, first), np.minimum(bad - 1, last)
-        trial, whole = self._nearest(aim, low, high)
+        candidate, whole = self._nearest(aim, low, high)
 
         close = limit - reached < _CLOSE_ENOUGH * (reached - began)
         stays_whole = (good > start) & self._is_whole[good] & ~whole & (reached - began >= self._whole_share * length)
         exhausted = (low > high) | close | stays_whole
-        search.trial = np.where(~bracketed & (exhausted | (aim > clock[last])), end, trial)
+        search.candidate = np.where(~bracketed & (exhausted | (aim > clock[last])), end, candidate)
         # Where even the shortest step misses the goal, take it: the final measurement will tell.
         key = np.where(good > start, good, np.where(first <= last, first, end))
         return (good == end) | (bracketed & exhausted), key
 
     def _go_on(self, search: "_Search", advances: Bools, key: Ints) -> None:
-        """Start the next segments at these keys, with a trial as long as the last segment."""
+        """Start the next segments at these keys, with a candidate as long as the last segment."""
         clock, end = self._clock, search.end
         again = 2 * clock[key] - clock[search.start]
         first, last = self._room(key, end)
         to_end = (first > last) | (again + _REACH_FOR_END * (again - clock[key]) >= clock[end])
-        trial = np.where(to_end, end, self._nearest(again, first, last)[0])
+        candidate = np.where(to_end, end, self._nearest(again, first, last)[0])
         search.start, search.good = np.where(advances, key, [search.start, search.good])
-        search.bad, search.trial = np.where(advances, [end + 1, trial], [search.bad, search.trial])
+        search.bad, search.candidate = np.where(advances, [end + 1, candidate], [search.bad, search.candidate])
         search.tries, search.spare = search.tries * ~advances, search.spare - advances
 
     def _even_out(self, added: Ints, keys: Ints) -> Steps[Ints]:

@@ -230,31 +230,37 @@ class Sampler:
 
     def _step_at_jumps(self, samples: Samples) -> Samples:
         """Where the finest step still shows a jump, hold the pose from just before it."""
-        duration = np.diff(samples.times, append=np.inf)
-        tiny = ~samples.settled & (duration < _JUMP_STEPS * _finest(samples.times))
-        if not tiny.any():
-            return samples
-        moved = np.append(self.form.distance(samples.poses[1:], samples.poses[:-1]), 0)
-        speed = np.where(samples.settled, 0, moved / np.maximum(duration, FINEST))
-        nearby = np.maximum(np.roll(speed, 1) * ~samples.knot, np.roll(speed * ~samples.knot, -1))
-        jumps = np.flatnonzero(tiny & (moved > _LEAST_JUMP * samples.tolerance) & (speed > _JUMP_SPEED * nearby))
-        if not len(jumps):
+        if not len(jumps := self._jumps(samples)):
             return samples
         samples.knot[jumps + 1] = True
         knots = np.flatnonzero(samples.knot)
-        keep = np.ones(len(duration), bool)
+        keep = np.ones(len(samples.times), bool)
         for jump, knot in zip(jumps, knots[np.searchsorted(knots, jumps, side="right") - 1], strict=True):
-            drift = self.form.distance(samples.poses[knot : jump + 1], samples.poses[jump])
-            if drift.max() < _STILL * samples.tolerance[jump]:
-                hold = knot
-            else:
-                still = knot + np.flatnonzero(drift > _HOLD_DRIFT * samples.tolerance[jump]).max(initial=-1) + 1
-                safe = knot + np.searchsorted(samples.times[knot:jump], samples.times[jump + 1] - SAFE_GAP, "right") - 1
-                hold = max(still, safe, knot)
+            hold = self._hold_before(samples, jump, knot)
             keep[hold + 1 : jump + 1] = False
             samples.knot[hold] = samples.settled[hold] = True
             samples.style[hold] = Interpolation.CONSTANT
         return samples.take(np.flatnonzero(keep))
+
+    def _jumps(self, samples: Samples) -> Ints:
+        """The intervals that cannot be divided, and in which the motion goes far faster than beside them."""
+        duration = np.diff(samples.times, append=np.inf)
+        tiny = ~samples.settled & (duration < _JUMP_STEPS * _finest(samples.times))
+        if not tiny.any():
+            return np.empty(0, int)
+        moved = np.append(self.form.distance(samples.poses[1:], samples.poses[:-1]), 0)
+        speed = np.where(samples.settled, 0, moved / np.maximum(duration, FINEST))
+        nearby = np.maximum(np.roll(speed, 1) * ~samples.knot, np.roll(speed * ~samples.knot, -1))
+        return np.flatnonzero(tiny & (moved > _LEAST_JUMP * samples.tolerance) & (speed > _JUMP_SPEED * nearby))
+
+    def _hold_before(self, samples: Samples, jump: int, knot: int) -> int:
+        """The row to hold until a jump: the last knot if nothing moves since, or else one clear of the jump."""
+        drift = self.form.distance(samples.poses[knot : jump + 1], samples.poses[jump]) / samples.tolerance[jump]
+        if drift.max() < _STILL:
+            return knot
+        still = np.flatnonzero(drift > _HOLD_DRIFT).max(initial=-1) + 1
+        safe = np.searchsorted(samples.times[knot:jump], samples.times[jump + 1] - SAFE_GAP, "right") - 1
+        return knot + max(int(still), int(safe), 0)
 
 
 def _finest(times: Floats) -> Floats:

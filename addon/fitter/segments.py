@@ -108,7 +108,7 @@ class Shaper:
         return excess
 
     def pin(self, keys: Ints) -> None:
-        """Trials must leave the keys on these rows as they are. Keys that lie on the motion never change anyway."""
+        """Candidates must leave the keys on these rows as they are. Keys that lie on the motion never change anyway."""
 
     def anchor(self, keys: Ints) -> None:
         """Put the keys on these rows on the motion, and pin them."""

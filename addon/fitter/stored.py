@@ -63,36 +63,42 @@ def store(
 ) -> StoredKeys:
     """Keys on these rows, where the keys numbered `curved` start the Bézier segments `shapes`."""
     times, values = samples.times[row], as_stored(rows(values, row))
-    channels = values.shape[1]
-    left = np.empty((channels, len(row), 2), np.float32)
+    left = np.empty((values.shape[1], len(row), 2), np.float32)
     left[..., 0], left[..., 1] = times, values.T
-    right = left.copy()
-    handle_type = np.full((channels, len(row)), Handle.AUTO_CLAMPED, np.uint8)
-
-    # Only keys beside a Bézier segment need handles. An unused one mirrors its twin.
+    right, handle_type = left.copy(), np.full(left.shape[:2], Handle.AUTO_CLAMPED, np.uint8)
+    # Only keys beside a Bézier segment need handles.
     shaped = np.union1d(curved, curved + 1)
-    opens = np.searchsorted(shaped, curved)
-    duration = (times[curved + 1] - times[curved])[:, None]
-    out_run, in_run = shapes.leaving * duration, shapes.arriving * duration
-    out_slope, in_slope = shapes.first / out_run, (shapes.change - shapes.second) / in_run
-    run, slope = np.empty((2, 2, len(shaped), channels))
-    for side, at, length, steepness in (
-        (0, opens, out_run, out_slope), (1, opens + 1, in_run, in_slope),
-        (1, opens, out_run, out_slope), (0, opens + 1, in_run, in_slope),
-    ):  # fmt: skip
-        run[side, at], slope[side, at] = length, steepness
-    time, value = times[shaped, None], values[shaped]
-    shortest = np.maximum(MIN_HANDLE, np.spacing(np.abs(time).astype(np.float32)))
-    for handles, side, sign in ((left, 0, -1), (right, 1, 1)):
-        handle_time = as_stored(time + sign * np.maximum(run[side], shortest))
-        # Following the rounded time keeps the slope; an upright handle keeps its height instead.
-        upright = np.abs(run[side] - MIN_HANDLE) < 1e-9
-        handles[:, shaped, 0] = handle_time.T
-        handles[:, shaped, 1] = (value + slope[side] * np.where(upright, sign * run[side], handle_time - time)).T
-    comparable = (run.max(axis=0) < _MOST_UNEVEN * run.min(axis=0)) & (run.min(axis=0) > 2 * MIN_HANDLE)
-    aligned = np.isclose(slope[0], slope[1], rtol=1e-6, atol=1e-12) & comparable
-    handle_type[:, shaped] = np.where(aligned, Handle.ALIGNED, Handle.FREE).T
+    run, slope = _runs_and_slopes(shapes, times[curved + 1] - times[curved], shaped.searchsorted(curved), len(shaped))
+    left[:, shaped] = _handle_points(times[shaped], values[shaped], -run[0], slope[0])
+    right[:, shaped] = _handle_points(times[shaped], values[shaped], run[1], slope[1])
+    handle_type[:, shaped] = _handle_types(run, slope).T
     ease = np.zeros(len(row), np.uint8)
     ease[curved] = shapes.circular
     interpolation = np.where(ease, Interpolation.CIRC, interpolation).astype(np.uint8)
     return StoredKeys(row, times, values, interpolation, ease, left, right, handle_type)
+
+
+def _runs_and_slopes(shapes: Segments, durations: Floats, starts: Ints, keys: int) -> tuple[Floats, Floats]:
+    """The frames that handles span, and their slopes: (left or right, key, channel). An unused one mirrors its twin."""
+    out_run, in_run = shapes.leaving * durations[:, None], shapes.arriving * durations[:, None]
+    leaving, arriving = (out_run, shapes.first / out_run), (in_run, (shapes.change - shapes.second) / in_run)
+    handles = np.empty((2, 2, keys, out_run.shape[1]))
+    handles[:, 0, starts], handles[:, 1, starts + 1] = leaving, arriving
+    handles[:, 1, starts], handles[:, 0, starts + 1] = leaving, arriving
+    return handles[0], handles[1]
+
+
+def _handle_points(times: Floats, values: Floats, run: Floats, slope: Floats) -> Floats:
+    """(channel, key, time or value), for handles that reach this many frames ahead, or back if negative."""
+    time = times[:, None]
+    shortest = np.maximum(MIN_HANDLE, np.spacing(np.abs(time).astype(np.float32)))
+    handle_time = as_stored(time + np.copysign(np.maximum(np.abs(run), shortest), run))
+    # Following the rounded time keeps the slope; an upright handle keeps its height instead.
+    upright = np.abs(np.abs(run) - MIN_HANDLE) < 1e-9
+    return np.array([handle_time, values + slope * np.where(upright, run, handle_time - time)]).T
+
+
+def _handle_types(run: Floats, slope: Floats) -> Ints:
+    comparable = (run.max(axis=0) < _MOST_UNEVEN * run.min(axis=0)) & (run.min(axis=0) > 2 * MIN_HANDLE)
+    aligned = np.abs(slope[0] - slope[1]) <= 1e-12 + 1e-6 * np.abs(slope[1])
+    return np.where(aligned & comparable, Handle.ALIGNED, Handle.FREE)

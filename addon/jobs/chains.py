@@ -41,7 +41,7 @@ class Chains:
         for target, request in requests.items():
             for rewrite in request.rewrites:
                 key = target, rewrite.clip, _whatever_the_mode(rewrite.name)
-                self._pieces |= {key: piece for piece in rewrite.pieces if isinstance(piece, Refit)}
+                self._pieces.update((key, piece) for piece in rewrite.pieces if isinstance(piece, Refit))
                 if rewrite.old.is_still and not rewrite.muted:
                     self._still[key] = rewrite.old
         changed = dict.fromkeys(target for target, _, _ in self._pieces)

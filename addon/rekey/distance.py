@@ -5,7 +5,7 @@ generous. Where they do line up, the properties that add the most get a key ther
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -22,7 +22,7 @@ from .chain import Chain, Link, NewMotions
 from .refit import Refit, Refitted, refined, refit
 
 _GENEROSITY = 2.2
-"""Each of n properties along a chain gets this over the root of n. More saves few keys, and takes more rounds."""
+"""Each of n properties along a chain gets this over the root of n. More saves few keys, and takes more refining."""
 _SEEN = 0.975
 """The measured times see at least this share of the worst stray."""
 _MOST_RISE = 0.05
@@ -30,8 +30,8 @@ _MOST_RISE = 0.05
 _PARTS, _LONGEST_STEP = 4, 2
 """Each step between old keys, of at most this many frames, is measured in this many parts."""
 _LEVER_TIMES = 200
-_ROUNDS = 16
-"""Of refining. Most strays are gone after three."""
+_REFINEMENTS = 16
+"""Most strays are gone after three."""
 _ASKS = 2
 """How often a property is asked for a key at one time. If that has not helped, its error is in a key that it has."""
 _FITTINGS, _TIGHTER = 6, 0.5
@@ -56,65 +56,95 @@ def refit_within(
     distance: float, chains: Sequence[Chain], is_used: Callable[[Refit, Refitted], bool]
 ) -> Steps[tuple[Outcomes, dict[Link, Stray]]]:
     """The outcome of every refit in the chains, and each link's stray. New keys that are not used cause none."""
-    gauges, shares = [], dict[Refit, float]()
+    meters, tolerances = [], dict[Refit, float]()
     for chain in chains:
-        gauges.append(_Gauge(chain))
-        for job, tolerance in _budget(chain, gauges[-1].times, distance).items():
-            shares[job] = min(tolerance, shares.get(job, np.inf))
+        meters.append(_Meter(chain))
+        for piece, tolerance in _budget(chain, meters[-1].times, distance).items():
+            tolerances[piece] = min(tolerance, tolerances.get(piece, np.inf))
         yield 0.0
-    stricter: dict[Refit, Refit] = {}
-    fitted: Outcomes = {}
-    pending, playing = list(shares), cache(partial(_playing, is_used))
-    for fitting in range(_FITTINGS):
-        stricter |= {job: _stricter(job, shares[job]) for job in pending}
-        is_first = fitting == 0
-        fitted |= yield from scaled(refit([stricter[job] for job in pending]), 1 - is_first, _FITTING * is_first)
-        for number in range(_ROUNDS + 1):
-            done = 1 - (1 - _FITTING) * 0.5**number if is_first else 1
-            new = {job: channels for job in stricter if (channels := playing(job, fitted[stricter[job]]))}
-            wishes: dict[Refit, list[Floats]] = defaultdict(list)
-            for gauge in gauges:
-                yield from scaled(gauge.measure(new), done, 0)
-                for job, times in gauge.wishes(_SEEN * distance).items():
-                    wishes[stricter[job]].append(times)
-            if not wishes or number == _ROUNDS:
-                break
-            asked = {job: np.concatenate(times) for job, times in wishes.items()}
-            fitted |= yield from scaled(refined(fitted, asked), done, 0)
-        if not (culprits := [job for gauge in gauges for job in gauge.culprits(_SEEN * distance)]):
+    fits = _Fits(meters, _SEEN * distance, is_used)
+    for number in range(_FITTINGS):
+        yield from scaled(fits.fit(tolerances), min(number, 1), 1 - min(number, 1))
+        if not (tolerances := fits.tighter()):
             break
-        shares |= {job: _TIGHTER * stricter[job].manner.tolerance for job in culprits}
-        columns = {job.manner.columns for job in culprits} - {None}
-        pending = list(dict.fromkeys(culprits + [job for job in shares if job.manner.columns in columns]))
-    strays = {link: stray for gauge in gauges for link, stray in gauge.worst().items()}
-    return {job: fitted[strict] for job, strict in stricter.items()}, strays
+    return fits.outcomes, {link: stray for meter in meters for link, stray in meter.worst().items()}
+
+
+class _Fits:
+    """The keys so far, each fitted by a stricter copy of its refit."""
+
+    def __init__(self, meters: Sequence["_Meter"], limit: float, is_used: Callable[[Refit, Refitted], bool]) -> None:
+        self._meters, self._limit, self._playing = meters, limit, cache(partial(_playing, is_used))
+        self._stricter: dict[Refit, Refit] = {}
+        self._fitted: Outcomes = {}
+
+    @property
+    def outcomes(self) -> Outcomes:
+        return {piece: self._fitted[strict] for piece, strict in self._stricter.items()}
+
+    def fit(self, tolerances: Mapping[Refit, float]) -> Steps[None]:
+        """Fit these refits anew, then add keys wherever a point strays too far."""
+        self._stricter |= {piece: _stricter(piece, tolerance) for piece, tolerance in tolerances.items()}
+        self._fitted |= yield from scaled(refit([self._stricter[piece] for piece in tolerances]), 0, _FITTING)
+        for number in range(_REFINEMENTS + 1):
+            done = 1 - (1 - _FITTING) * 0.5**number
+            wishes = yield from scaled(self._wishes(), done, 0)
+            if not wishes or number == _REFINEMENTS:
+                return
+            self._fitted |= yield from scaled(refined(self._fitted, wishes), done, 0)
+
+    def tighter(self) -> dict[Refit, float]:
+        """New tolerances for the refits that added keys have not helped, and for all that share their columns."""
+        culprits = [piece for meter in self._meters for piece in meter.culprits(self._limit)]
+        columns = {piece.manner.columns for piece in culprits} - {None}
+        along = {
+            piece: own.manner.tolerance for piece, own in self._stricter.items() if piece.manner.columns in columns
+        }
+        return along | {piece: _TIGHTER * self._stricter[piece].manner.tolerance for piece in culprits}
+
+    def _wishes(self) -> Steps[dict[Refit, Floats]]:
+        """Measure, and return the times at which the stricter refits need a key."""
+        new = {
+            piece: channels for piece, outcome in self.outcomes.items() if (channels := self._playing(piece, outcome))
+        }
+        wishes: dict[Refit, list[Floats]] = defaultdict(list)
+        for meter in self._meters:
+            yield from meter.measure(new)
+            for piece, times in meter.wishes(self._limit).items():
+                wishes[self._stricter[piece]].append(times)
+        return {piece: np.concatenate(times) for piece, times in wishes.items()}
 
 
 def _budget(chain: Chain, times: Floats, distance: float) -> dict[Refit, float]:
     """A tolerance for each refit, from its lever and from the longest chain of moving refits that it is part of."""
-    moves = {job: not job.source.is_still and any(map(activity.moves, job.source.keyed)) for job in chain.refits}
+    moves = {
+        piece: not piece.source.is_still and any(map(activity.moves, piece.source.keyed)) for piece in chain.refits
+    }
     counts = dict.fromkeys(chain.refits, 1)
     for link in chain.links:
-        count = sum(moves[job] for job in link.carrying)
-        counts |= {job: max(counts[job], count) for job in link.carrying}
+        count = sum(moves[piece] for piece in link.carrying)
+        counts |= {piece: max(counts[piece], count) for piece in link.carrying}
     levers = chain.levers(times[:: len(times) // _LEVER_TIMES + 1])
-    return {job: distance * min(_GENEROSITY / counts[job] ** 0.5, _SEEN) / max(levers[job], 1e-30) for job in counts}
+    return {
+        piece: distance * min(_GENEROSITY / counts[piece] ** 0.5, _SEEN) / max(levers[piece], 1e-30) for piece in counts
+    }
 
 
-def _stricter(job: Refit, tolerance: float) -> Refit:
-    least = limits.MIN_TOLERANCE if job.manner.form.is_rotation else limits.MIN_LOCATION_TOLERANCE
+def _stricter(piece: Refit, tolerance: float) -> Refit:
+    least = limits.MIN_TOLERANCE if piece.manner.form.is_rotation else limits.MIN_LOCATION_TOLERANCE
     return replace(
-        job, manner=replace(job.manner, tolerance=min(max(tolerance, least), job.manner.tolerance), refinable=True)
+        piece,
+        manner=replace(piece.manner, tolerance=min(max(tolerance, least), piece.manner.tolerance), refinable=True),
     )
 
 
-def _playing(is_used: Callable[[Refit, Refitted], bool], job: Refit, new: Refitted | Obstacle) -> Channels | None:
-    if isinstance(new, Obstacle) or not is_used(job, new):
+def _playing(is_used: Callable[[Refit, Refitted], bool], piece: Refit, new: Refitted | Obstacle) -> Channels | None:
+    if isinstance(new, Obstacle) or not is_used(piece, new):
         return None
-    return Channels(job.manner.form, tuple(new.curves), job.start)
+    return Channels(piece.manner.form, tuple(new.curves), piece.start)
 
 
-class _Gauge:
+class _Meter:
     """The strays of one chain. It measures again only where keys have changed."""
 
     def __init__(self, chain: Chain) -> None:
@@ -125,8 +155,8 @@ class _Gauge:
 
     def measure(self, new: NewMotions) -> Steps[None]:
         changed = np.zeros(len(self.times), bool)
-        for job in self.chain.refits:
-            changed |= _differs(self._measured.get(job), new.get(job), self.times)
+        for piece in self.chain.refits:
+            changed |= _differs(self._measured.get(piece), new.get(piece), self.times)
         self._measured, at = new, np.flatnonzero(changed)
         for part in np.array_split(at, len(at) * len(self.strays) // _AT_ONCE + 1) if len(at) else ():
             self.strays[:, part] = self.chain.strays(self.times[part], new)
@@ -153,8 +183,8 @@ class _Gauge:
         refits, peak = np.nonzero(chosen)
         self._asked[refits, at[peak]] += 1
         return {
-            job: _own_times(self._measured[job], self.times[at[wanted]])
-            for job, wanted in zip(self.chain.refits, chosen, strict=True)
+            piece: _own_times(self._measured[piece], self.times[at[wanted]])
+            for piece, wanted in zip(self.chain.refits, chosen, strict=True)
             if wanted.any()
         }
 
@@ -170,7 +200,7 @@ class _Gauge:
 
 def _telling_times(chain: Chain) -> Floats:
     """Times close enough together to show the worst stray."""
-    sources = [job.source for job in chain.refits]
+    sources = [piece.source for piece in chain.refits]
     keyed = distinct(*(source.keyed_times for source in sources))
     first, last = keyed[[0, -1]]
     grid = np.arange(np.ceil(first), last, max(_LONGEST_STEP, np.ceil((last - first) / limits.MAX_FRAMES)))

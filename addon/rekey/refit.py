@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -81,7 +82,10 @@ class Refitted:
         return [curve for curve in self.curves if curve is not None]
 
 
-_Try = tuple[Refit, Window, Track]
+class _Try(NamedTuple):
+    piece: Refit
+    window: Window
+    track: Track
 
 
 def respelled(source: Channels, manner: Manner, start: Floats, bounds: tuple[float, float]) -> Refit | Refitted:
@@ -94,46 +98,58 @@ def respelled(source: Channels, manner: Manner, start: Floats, bounds: tuple[flo
     return Refit(source, manner, start, bounds)
 
 
-def refit(jobs: Collection[Refit]) -> Steps[dict[Refit, Refitted | Obstacle]]:
-    """Each job's outcome."""
+def refit(pieces: Collection[Refit]) -> Steps[dict[Refit, Refitted | Obstacle]]:
+    """Each piece's outcome."""
+    groups: dict[Hashable, list[Refit]] = defaultdict(list)
+    for piece in pieces:
+        groups[piece.manner.columns or replace(piece.manner, tolerance=0)].append(piece)
     outcomes: dict[Refit, Refitted | Obstacle] = {}
-    groups: dict[Hashable, dict[Refit, Iterator[Window]]] = defaultdict(dict)
-    for job in jobs:
-        groups[job.manner.columns or replace(job.manner, tolerance=0)][job] = _windows(job)
-    for choices in groups.values():
-        while pending := [job for job in choices if job not in outcomes]:
-            by_form: dict[Form, list[_Try]] = defaultdict(list)
-            for job in pending:
-                try:
-                    window = next(choices[job])
-                    attempt = job, window, job.track or _track(job, window)
-                    by_form[job.manner.form].append(attempt)
-                except Obstacle as obstacle:
-                    outcomes[job] = obstacle
-                yield len(outcomes) / len(jobs)
-            trying = [each for tries in by_form.values() for each in tries]
-            if not trying:
-                break
-            problems = [_problem(tries) for tries in by_form.values()]
-            fitting = fit_in_columns(problems) if pending[0].manner.columns else solve(*problems)
-            fits = yield from scaled(fitting, len(outcomes) / len(jobs), len(trying) / len(jobs))
-            for (job, window, _), result in zip(trying, fits, strict=True):
-                if accepted := _accepted(job, window, result):
-                    outcomes[job] = accepted
+    for group in groups.values():
+        outcomes |= yield from scaled(_refit_together(group), len(outcomes) / len(pieces), len(group) / len(pieces))
     return outcomes
+
+
+def _refit_together(pieces: Sequence[Refit]) -> Steps[dict[Refit, Refitted | Obstacle]]:
+    """Fit each piece's first window, and then the next of those whose new curves do not play on as they should."""
+    outcomes: dict[Refit, Refitted | Obstacle] = {}
+    choices = {piece: _windows(piece) for piece in pieces}
+    while pending := [piece for piece in choices if piece not in outcomes]:
+        done, tries = len(outcomes) / len(pieces), []
+        for piece in pending:
+            try:
+                window = next(choices[piece])
+                tries.append(_Try(piece, window, piece.track or _track(piece, window)))
+            except Obstacle as obstacle:
+                outcomes[piece] = obstacle
+            yield done
+        for (piece, window, _), result in (yield from scaled(_fitted(tries), done, 1 - done)):
+            if accepted := _accepted(piece, window, result):
+                outcomes[piece] = accepted
+    return outcomes
+
+
+def _fitted(tries: Sequence[_Try]) -> Steps[list[tuple[_Try, Fit]]]:
+    """Only tracks that share their columns can differ in form."""
+    by_form: dict[Form, list[_Try]] = defaultdict(list)
+    for each in tries:
+        by_form[each.piece.manner.form].append(each)
+    if not (problems := [_problem(alike) for alike in by_form.values()]):
+        return []
+    fits = yield from fit_in_columns(problems) if tries[0].piece.manner.columns else solve(*problems)
+    return list(zip((each for alike in by_form.values() for each in alike), fits, strict=True))
 
 
 def refined(
     outcomes: Mapping[Refit, Refitted | Obstacle], wishes: Mapping[Refit, Floats]
 ) -> Steps[dict[Refit, Refitted]]:
     """Add keys to refinable outcomes at about these times. Returns those that have changed."""
-    drafts = {job: (old, *old.draft) for job, old in outcomes.items() if isinstance(old, Refitted) and old.draft}
-    fits = yield from refine({drafts[job][1]: times for job, times in wishes.items() if job in drafts})
+    drafts = {piece: (old, *old.draft) for piece, old in outcomes.items() if isinstance(old, Refitted) and old.draft}
+    fits = yield from refine({drafts[piece][1]: times for piece, times in wishes.items() if piece in drafts})
     closer = {}
-    for job, (old, draft, window) in drafts.items():
+    for piece, (old, draft, window) in drafts.items():
         if draft in fits and not _same_keys(fits[draft].curves, old.keyed):
-            closer[job] = _accepted(job, window, fits[draft])
-    return {job: new for job, new in closer.items() if new}
+            closer[piece] = _accepted(piece, window, fits[draft])
+    return {piece: new for piece, new in closer.items() if new}
 
 
 def _same_keys(new: Sequence[Curve], old: Sequence[Curve]) -> bool:
@@ -142,13 +158,13 @@ def _same_keys(new: Sequence[Curve], old: Sequence[Curve]) -> bool:
 
 
 def _problem(tries: Sequence[_Try]) -> Problem:
-    jobs, chosen, tracks = zip(*tries, strict=True)
-    manner = jobs[0].manner
+    pieces, chosen, tracks = zip(*tries, strict=True)
+    manner = pieces[0].manner
     return Problem(
         motion_of([window.channels for window in chosen]),
         tracks,
         manner.form,
-        np.array([job.manner.tolerance for job in jobs]),
+        np.array([piece.manner.tolerance for piece in pieces]),
         add_keys=manner.adds_keys,
         noisy=manner.method == "FEWEST",
         linear=manner.linear,
@@ -156,18 +172,18 @@ def _problem(tries: Sequence[_Try]) -> Problem:
     )
 
 
-def _windows(job: Refit) -> Iterator[Window]:
-    if job.track:
-        yield Window(job.source, job.track.knots[0], job.track.knots[-1])
-    elif job.manner.stays_within_keys:
-        yield keyed_window(job.source, job.manner.form)
+def _windows(piece: Refit) -> Iterator[Window]:
+    if piece.track:
+        yield Window(piece.source, piece.track.knots[0], piece.track.knots[-1])
+    elif piece.manner.stays_within_keys:
+        yield keyed_window(piece.source, piece.manner.form)
     else:
-        yield from windows(job.source, job.manner.form, job.bounds)
+        yield from windows(piece.source, piece.manner.form, piece.bounds)
 
 
-def _track(job: Refit, window: Window) -> Track:
-    first, last, method, step = window.first, window.last, job.manner.method, job.manner.step
-    fills_range = method == "EVERY_FRAME" or last - first > np.ptp(job.source.keyed_times)
+def _track(piece: Refit, window: Window) -> Track:
+    first, last, method, step = window.first, window.last, piece.manner.method, piece.manner.step
+    fills_range = method == "EVERY_FRAME" or last - first > np.ptp(piece.source.keyed_times)
     if fills_range and last - first > limits.MAX_FRAMES:
         raise Obstacle(
             Message(
@@ -176,28 +192,28 @@ def _track(job: Refit, window: Window) -> Track:
             code="LIMIT",
         )
     if method == "FEWEST":
-        track = window.channels.bare_track(job.start, job.poses)
-        return track if job.manner.columns else replace(track, most_keys=len(job.source.keyed_times))
+        track = window.channels.bare_track(piece.start, piece.poses)
+        return track if piece.manner.columns else replace(track, most_keys=len(piece.source.keyed_times))
     if method != "EVERY_FRAME":
-        return window.channels.track(first, last, job.start, only_keys=method == "KEEP_KEYS")
+        return window.channels.track(first, last, piece.start, only_keys=method == "KEEP_KEYS")
     if (last - first) / step > limits.MAX_KEYS:
         raise Obstacle(
             Message("It would need more than {:,} keys. Choose a longer step.", limits.MAX_KEYS), code="LIMIT"
         )
     frames = np.arange(np.ceil(first - SAFE_GAP), last, step)
     return window.channels.track_through(
-        with_times(np.unique([first, last]), frames[frames > first], SAFE_GAP), job.start
+        with_times(np.unique([first, last]), frames[frames > first], SAFE_GAP), piece.start
     )
 
 
-def _accepted(job: Refit, window: Window, result: Fit) -> Refitted | None:
-    form, tolerance = job.manner.form, job.manner.tolerance
+def _accepted(piece: Refit, window: Window, result: Fit) -> Refitted | None:
+    form, tolerance = piece.manner.form, piece.manner.tolerance
     if not result.curves:
         return Refitted([None] * len(form.identity))
     curves, error = window.finish(result.curves, form), result.error
     if window.needs_proof:
-        error = max(error, error_beyond(job.source, curves, form, job.bounds))
-        if error > max(tolerance, 1.1 * result.error) and not job.manner.stays_within_keys:
+        error = max(error, error_beyond(piece.source, curves, form, piece.bounds))
+        if error > max(tolerance, 1.1 * result.error) and not piece.manner.stays_within_keys:
             return None
     overrun = result.overrun if error == result.error or error <= tolerance else np.inf
     notes, draft = (window.note,) if window.note else (), result.draft and (result.draft, window)

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import rotmath
 from ..curves import activity, cycles
 from ..curves.arrays import Bools, Floats, lengths, rows
 from ..curves.channels import Channels, with_times
 from ..curves.forms import Form
 from ..curves.keys import SNAP, Interpolation
+from ..curves.offsets import moved, offset
 
 _SPREAD = 0.85
 """The standard deviation of the weights, in widths. It removes as much noise as a plain average over 1.8 widths."""
@@ -32,21 +32,21 @@ def smoothed(channels: Channels, width: float) -> Channels:
     form, keys = channels.form, channels.without_modifiers()
     times, is_held = _frames(keys)
     poses = keys.poses(times)
-    steps = _between(form, poses[:-1], poses[1:])
+    steps = offset(form, poses[:-1], poses[1:])
     is_cut = is_held | _are_cuts(steps / np.diff(times)[:, None])
     moving = [curve for curve in channels.keyed if activity.moves(curve)]
     loops = bool(moving) and all(cycles.endless_mode(curve) in ("REPEAT", "REPEAT_OFFSET") for curve in moving)
     shift = _shifts(times, steps, is_cut, _SPREAD * width, loops=loops)
-    course = _Course.through(form, times, _moved(form, poses, shift), is_cut, is_held)
+    spline = _Spline.through(form, times, moved(form, poses, shift), is_cut, is_held)
 
     def change(at: Floats, played: Floats) -> Floats:
         inside = np.clip(at, times[0], times[-1])
         if len(outside := np.flatnonzero(inside != at)) and loops:
             inside[outside] = times[0] + (at[outside] - times[0]) % (times[-1] - times[0])
-        wanted = course.poses(inside)
+        wanted = spline.poses(inside)
         if len(outside):
-            offset = _between(form, keys.poses(inside[outside]), wanted[outside])
-            wanted[outside] = _moved(form, played[outside], offset)
+            beyond = offset(form, keys.poses(inside[outside]), wanted[outside])
+            wanted[outside] = moved(form, played[outside], beyond)
         return wanted
 
     return replace(channels, change=change)
@@ -66,19 +66,6 @@ def _frames(keys: Channels) -> tuple[Floats, Bools]:
     track = keys.track(keyed[0], keyed[-1], keys.rest)
     span = np.searchsorted(track.knots, times[:-1] + 2 * SNAP) - 1
     return times, np.asarray(track.style)[span] == Interpolation.CONSTANT
-
-
-def _between(form: Form, start: Floats, end: Floats) -> Floats:
-    """The step from one pose to another."""
-    if not form.is_rotation:
-        return end - start
-    return rotmath.rotation_vector_from_quaternion(rotmath.multiply(rotmath.inverse(start), end))
-
-
-def _moved(form: Form, poses: Floats, steps: Floats) -> Floats:
-    return (
-        rotmath.multiply(poses, rotmath.quaternion_from_rotation_vector(steps)) if form.is_rotation else poses + steps
-    )
 
 
 def _are_cuts(velocity: Floats) -> Bools:
@@ -104,10 +91,10 @@ def _shifts(times: Floats, steps: Floats, is_cut: Bools, spread: float, *, loops
     before = at - np.searchsorted(times, times[at] - _REACH * spread)
     after = np.searchsorted(times, times[at] + _REACH * spread, side="right") - 1 - at
     moments, pulls = np.zeros((5, count)), np.zeros((3, count, path.shape[1]))
-    for offset in range(-before.max(), after.max() + 1):
-        other = np.clip(at + offset, 0, len(times) - 1)
+    for apart in range(-before.max(), after.max() + 1):
+        other = np.clip(at + apart, 0, len(times) - 1)
         x = (times[other] - times[at]) / spread
-        counts = (-before <= offset) & (offset <= after) & (shot[other] == shot[at])
+        counts = (-before <= apart) & (apart <= after) & (shot[other] == shot[at])
         weights = np.cumprod([counts * share[other] * np.exp(-x * x / 2), x, x, x, x], axis=0)
         moments += weights
         pulls += weights[:3, :, None] * (rows(path, other) - rows(path, at))
@@ -116,7 +103,7 @@ def _shifts(times: Floats, steps: Floats, is_cut: Bools, spread: float, *, loops
 
 
 @dataclass(frozen=True)
-class _Course:
+class _Spline:
     """Cubic pieces through the smoothed poses, each as steps from the pose at its start."""
 
     form: Form
@@ -126,8 +113,8 @@ class _Course:
     """(piece, the factors of x, x squared and x cubed, channel)."""
 
     @classmethod
-    def through(cls, form: Form, times: Floats, points: Floats, is_cut: Bools, is_held: Bools) -> "_Course":
-        steps, duration = _between(form, points[:-1], points[1:]), np.diff(times)[:, None]
+    def through(cls, form: Form, times: Floats, points: Floats, is_cut: Bools, is_held: Bools) -> "_Spline":
+        steps, duration = offset(form, points[:-1], points[1:]), np.diff(times)[:, None]
         speed = steps / duration
         shared = (speed[:-1] * duration[1:] + speed[1:] * duration[:-1]) / (duration[:-1] + duration[1:])
         is_smooth = ~(is_cut[:-1] | is_cut[1:])[:, None]
@@ -140,4 +127,4 @@ class _Course:
         piece = np.searchsorted(self.times, times + SNAP, side="right") - 1
         x = ((times - self.times[piece]) / np.diff(self.times, append=np.inf)[piece])[:, None]
         linear, squared, cubed = rows(self.powers, piece).transpose(1, 0, 2)
-        return _moved(self.form, rows(self.points, piece), ((cubed * x + squared) * x + linear) * x)
+        return moved(self.form, rows(self.points, piece), ((cubed * x + squared) * x + linear) * x)

@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from .. import rotmath
 from ..curves.arrays import Floats, Ints, lengths, rows, runs
+from ..curves.forms import Form
 from ..curves.motion import STRIDE
+from ..curves.offsets import moved, offset
 from ..errors import Obstacle
 from ..jobs.job import Job
 from ..jobs.requests import OverFrames
@@ -41,32 +42,32 @@ class Course:
     """See `OverFrames`."""
 
     @classmethod
-    def of_function(cls, poses: Callable[[Floats], Floats], first: float, last: float, tolerance: float) -> "Course":
+    def of_function(
+        cls, form: Form, poses: Callable[[Floats], Floats], first: float, last: float, tolerance: float
+    ) -> "Course":
         """A function tells nothing beforehand, so it is probed for a spin or a wobble that sampling could miss."""
         instant = min(_INSTANT, (last - first) / 4)
         times = first + (last - first - 2 * instant) * scattered(_PROBES)
         before, now, after = (poses(times + step * instant) for step in range(3))
-        arrives, leaves = _step(before, now) / instant, _step(now, after) / instant
+        arrives, leaves = offset(form, before, now) / instant, offset(form, now, after) / instant
         speed = np.minimum(lengths(arrives), lengths(leaves))  # a jump is in only one of the two
         acceleration = float(np.median(lengths(leaves - arrives))) / instant
         pace = min(_LONGEST_STEP, np.sqrt(8 * tolerance / max(acceleration, 1e-12)))
-        if _is_rotation(now):
+        if form.is_rotation:
             pace = min(pace, STRIDE / max(float(speed.max()), 1e-12))
         return cls(poses, max(pace, instant), float(speed.mean() * (last - first)))
 
     @classmethod
-    def of_samples(cls, frames: Floats, samples: Floats) -> "Course":
+    def of_samples(cls, form: Form, frames: Floats, samples: Floats) -> "Course":
         """Straight from row to row, which for rotations is the short way."""
-        steps, durations = _step(samples[:-1], samples[1:]), np.diff(frames)
+        steps, durations = offset(form, samples[:-1], samples[1:]), np.diff(frames)
 
         def poses(times: Floats) -> Floats:
             row = np.clip(frames.searchsorted(times, side="right") - 1, 0, len(steps) - 1)
-            step = rows(steps, row) * np.clip((times - frames[row]) / durations[row], 0, 1)[:, None]
-            if _is_rotation(samples):
-                return rotmath.multiply(rows(samples, row), rotmath.quaternion_from_rotation_vector(step))
-            return np.asarray(rows(samples, row) + step)
+            share = np.clip((times - frames[row]) / durations[row], 0, 1)[:, None]
+            return moved(form, rows(samples, row), share * rows(steps, row))
 
-        parts = (lengths(steps) * _is_rotation(samples) // STRIDE).astype(int) + 1
+        parts = (lengths(steps) * form.is_rotation // STRIDE).astype(int) + 1
         row, part = runs(parts)
         return cls(poses, 1.0, float(lengths(steps).sum()), frames[row] + durations[row] * part / parts[row])
 
@@ -101,14 +102,3 @@ def _for_all_tracks(course: Course, _tracks: Ints, times: Floats) -> Floats:
     """Each time is asked for once, in ascending order."""
     distinct, place = np.unique(times, return_inverse=True)
     return rows(course.poses(distinct), place)
-
-
-def _is_rotation(poses: Floats) -> bool:
-    return bool(poses.shape[1] == 4)
-
-
-def _step(start: Floats, end: Floats) -> Floats:
-    """From pose to pose; for rotations, as a rotation vector in the first one's own axes."""
-    if not _is_rotation(start):
-        return end - start
-    return rotmath.rotation_vector_from_quaternion(rotmath.multiply(rotmath.conjugate(start), end))

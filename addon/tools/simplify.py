@@ -268,12 +268,11 @@ def _thinned_still(channels: Channels, poses: Sequence[float]) -> Refitted:
     """Most of a rig's channels never move, and need no fit. None stands for a curve that has no keys to spare."""
 
     def thinned(curve: Curve) -> Curve | None:
-        keep = keys_to_keep(curve.times, curve.key_type, poses).nonzero()[0]
-        return (
-            Curve(*[getattr(curve, name)[keep] for name in KEY_FIELDS], extrapolates=curve.extrapolates, reshapes=True)
-            if len(keep) < len(curve)
-            else None
-        )
+        keep = keys_to_keep(curve.times, curve.key_type, poses)
+        if keep.all():
+            return None
+        keys = {name: getattr(curve, name)[keep] for name in KEY_FIELDS}
+        return Curve(**keys, extrapolates=curve.extrapolates, reshapes=True)
 
     return Refitted([curve and thinned(curve) for curve in channels.curves])
 
