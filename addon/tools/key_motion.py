@@ -13,13 +13,11 @@ from ..curves.offsets import moved, offset
 from ..errors import Obstacle
 from ..jobs.job import Job
 from ..jobs.requests import OverFrames
-from ..playback.recorder import Recorder
 from ..report import Report
-from ..scene.objects.hierarchy import generations
 from ..scene.objects.targets import Part, Target
 from ..scene.timeline import scattered
 from ..steps import Steps
-from .bake.world import InWorld
+from .bake.world import apply_in_world
 
 _PROBES = 500
 """The times at which a function is asked how fast it goes."""
@@ -90,11 +88,7 @@ def key_motion(job: Job, courses: Mapping[Part, Course], frames: Floats, *, in_w
     if not in_world:
         return (yield from job.run(describe))
     with job:
-        # Parents come first, as a child's channels have to make up for what its parent does from now on.
-        for generation in generations(job.targets):
-            group = [job.targets[number] for number in generation]
-            with Recorder(target.object for target in group) as playback:
-                yield from job.apply(group, InWorld(job, group, generation, playback, frames, describe))
+        yield from apply_in_world(job, job.targets, frames, describe)
     return job.report
 
 

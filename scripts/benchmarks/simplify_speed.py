@@ -1,6 +1,7 @@
-"""Simplify beside Blender's Decimate, at the same number of keys; and by distance beside by angle."""
+"""Simplify beside Blender's Decimate, at the same number of keys; by distance beside by angle; and beside the release."""
 
 from math import radians
+from pathlib import Path
 from time import process_time
 from typing import Any
 
@@ -11,11 +12,18 @@ from rotation_tools import api
 
 from . import shots
 from .convert_speed import measure
+from .release import RELEASE, at_release
 from .shots import Shot
 
 DEGREES = 0.5
 LOOSE_DEGREES, DISTANCE = 2, 0.145
 """On cmu_01_01.bvh, that distance is 10 mm of a figure of 1.8 m."""
+REPEATS = 2
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "by angle": {"tolerance": radians(DEGREES)},
+    "by distance": {"distance": 0.001},
+    "with location": {"distance": 0.001, "location": True},
+}
 
 
 def figures(capture: Shot) -> list[tuple[str, str, str, str]]:
@@ -43,6 +51,34 @@ def figures(capture: Shot) -> list[tuple[str, str, str, str]]:
         (f"{what}: time", f"{ours.seconds:.2f} s", f"Decimate {seconds[0]:.2f} s", f"{seconds[0] / ours.seconds:.1f}x"),
         *_by_distance(repaired),
     ]
+
+
+def beside_release(capture: Path | None, character: Path | None) -> list[tuple[str, str, str, str]]:
+    """Times and keys beside those of the last release: on the capture, and by distance on a hand-keyed character."""
+    work = [("Convert", capture, "convert"), ("Simplify", capture, "by angle")]
+    work += [("Simplify by distance", character, how) for how in ("by distance", "with location")] if character else []
+    rows = []
+    for title, path, how in work:
+        arguments = path and str(path.resolve()), how
+        (seconds, keys), earlier = timed(*arguments), at_release(__name__, "timed", *arguments)
+        if earlier:
+            what = f"{title}{', with location' * (how == 'with location')}: {shots.shot_of(path).name}"
+            ours, theirs = f"{seconds:.2f} s, {keys:,} keys", f"{RELEASE} {earlier[0]:.2f} s, {earlier[1]:,} keys"
+            rows.append((what, ours, theirs, f"{earlier[0] / seconds:.1f}x"))
+    return rows
+
+
+def timed(path: str | None, how: str) -> tuple[float, int]:
+    """The seconds of the quickest of a few tries on a file's bones, and the keyed times that are left."""
+    shot, seconds = shots.shot_of(Path(path) if path else None), []
+    for _ in range(REPEATS):
+        bones = shot.open()
+        if not path or path.endswith(".bvh"):
+            api.repair(bones)
+        start = process_time()
+        report = api.convert(bones, shot.mode) if how == "convert" else api.simplify(bones, **_OPTIONS[how])
+        seconds.append(process_time() - start)
+    return min(seconds), report.keys_after
 
 
 def _by_distance(repaired: Shot) -> list[tuple[str, str, str, str]]:

@@ -42,6 +42,7 @@ UNTIDY = {
 
 @pytest.mark.parametrize("kind", UNTIDY)
 @pytest.mark.parametrize(("mode", "interpolation"), [("XYZ", "LINEAR"), ("QUATERNION", "BEZIER"), ("ZXY", "BEZIER")])
+@pytest.mark.slow
 def test_untidy_data(kind, mode, interpolation):
     assert len(thinned(keyed(UNTIDY[kind](swing(3)), mode, interpolation))[0]) < len(FRAMES) / 2
 

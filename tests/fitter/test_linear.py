@@ -45,6 +45,7 @@ def test_a_long_turn_takes_few_keys(mode, most_keys):
 
 @pytest.mark.parametrize("mode", ["QUATERNION", "XYZ", "YZX", "AXIS_ANGLE"])
 @pytest.mark.parametrize("interpolation", ["BEZIER", "LINEAR"])
+@pytest.mark.slow
 def test_poses(mode, interpolation):
     source = stage.animate(stage.empty(), interpolation=interpolation)
     count = holds_in_both(source, mode, stage.subframes(1, 55))

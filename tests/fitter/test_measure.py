@@ -23,7 +23,8 @@ def flipped(degrees, frames, interpolation):
 @pytest.mark.parametrize("mode", ["XYZ", "AXIS_ANGLE"])
 @pytest.mark.parametrize("interpolation", ["LINEAR", "BEZIER"])
 @pytest.mark.parametrize(("degrees", "frames"), [(0.4, 30), (20, 1), (12, 3)])
-def test_the_whip_inside_a_sign_flip_is_followed(degrees, frames, interpolation, mode):
+@pytest.mark.slow
+def test_the_sudden_spin_inside_a_sign_flip_is_followed(degrees, frames, interpolation, mode):
     source = flipped(degrees, frames, interpolation)
     result = fitted(source, mode)
     times = 1 + frames * np.append(np.linspace(0, 1, 500), np.linspace(0.46, 0.5, 2000))
@@ -36,7 +37,8 @@ def test_the_whip_inside_a_sign_flip_is_followed(degrees, frames, interpolation,
 
 @pytest.mark.parametrize("frames", [1, 9])
 @pytest.mark.parametrize("degrees", [0.0005, 0.03])
-def test_a_whip_too_quick_for_keys_is_reported(degrees, frames):
+@pytest.mark.slow
+def test_a_spin_too_quick_for_keys_is_reported(degrees, frames):
     source = flipped(degrees, frames, "LINEAR")
     result = fitted(source, "XYZ")
     times = 1 + frames / 2.1 + np.outer([-1, 1], np.geomspace(0.001, 0.4, 500)).ravel()
@@ -44,7 +46,8 @@ def test_a_whip_too_quick_for_keys_is_reported(degrees, frames):
     assert result.overrun < 0.01
 
 
-def test_a_whip_through_gimbal_lock_within_a_hundredth_of_a_frame_is_reported():
+@pytest.mark.slow
+def test_a_spin_through_gimbal_lock_within_a_hundredth_of_a_frame_is_reported():
     source = flipped(3, 1, "LINEAR")
     result = fitted(source, "XYZ")
     assert curves_apart(source, keyed_like(result, "XYZ"), np.linspace(1.4, 1.55, 4000)) <= result.error + ROUNDING

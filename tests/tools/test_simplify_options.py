@@ -118,6 +118,7 @@ def shaky(seed=0):
     return clean, [pose @ Quaternion(shake) for pose, shake in zip(clean, noise, strict=True)]
 
 
+@pytest.mark.slow
 def test_smoothing_halves_jitter_alike_in_all_modes_and_reports_the_change():
     clean, noisy = shaky()
     assert rms_degrees(matrices(clean), matrices(noisy)) > 1.6

@@ -13,13 +13,26 @@ from ...jobs.job import Job
 from ...jobs.requests import OverFrames, following
 from ...playback.mobility import space_can_move
 from ...playback.player import Playback
-from ...scene.objects.hierarchy import ancestors, key_times_of
+from ...playback.recorder import Recorder
+from ...scene.objects.hierarchy import ancestors, generations, key_times_of
 from ...scene.objects.spaces import States, require_posed, state_of
 from ...scene.objects.targets import Part, Target
 from ...scene.timeline import spread
+from ...steps import Steps
 from .blend import from_world
 
 _SPOT_CHECKS = 12
+
+
+def apply_in_world(
+    job: Job, targets: list[Target], frames: Floats, describe: Callable[[Target], OverFrames]
+) -> Steps[None]:
+    """Key motions that are described in the world, each with its target's place in the list as its number."""
+    # Parents come first, as a child's channels have to make up for what its parent does from now on.
+    for numbers in generations(targets):
+        group = [targets[number] for number in numbers]
+        with Recorder(target.object for target in group) as playback:
+            yield from job.apply(group, InWorld(job, group, numbers, playback, frames, describe))
 
 
 class InWorld:
