@@ -10,14 +10,12 @@ from ...jobs.job import Job
 from ...jobs.replacing import cleared
 from ...jobs.requests import InClips
 from ...messages import Message
-from ...playback.recorder import Recorder
 from ...report import Report
 from ...scene.clips import nla
-from ...scene.objects.hierarchy import generations
 from ...scene.objects.targets import Target
 from ...steps import Steps
 from .motion import Options, requests
-from .world import InWorld
+from .world import apply_in_world
 
 
 def bake(job: Job, options: Options) -> Steps[Report]:
@@ -50,11 +48,7 @@ def _without_old_bake(job: Job, frame: float, frames: Floats, target: Target) ->
 def apply_bake(job: Job, targets: list[Target], options: Options) -> Steps[None]:
     """Bake some of a job's targets."""
     describe = requests(job.index, targets, options)
-    if not options.blending.in_world:
+    if options.blending.in_world:
+        yield from apply_in_world(job, targets, options.frames, describe)
+    else:
         yield from job.apply(targets, describe)
-        return
-    # Parents come first, as a child's channels have to make up for what its parent does from now on.
-    for numbers in generations(targets):
-        group = [targets[number] for number in numbers]
-        with Recorder(target.object for target in group) as playback:
-            yield from job.apply(group, InWorld(job, group, numbers, playback, options.frames, describe))
