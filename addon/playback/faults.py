@@ -95,7 +95,7 @@ def _targets_in(nodes: list[Node]) -> list[Target]:
     return list(dict.fromkeys(owner for owner in owners if isinstance(owner, Target)))
 
 
-def _require_found(block: Any) -> None:
+def _require_found(block: ID) -> None:
     source = block.override_library.reference if block.override_library else None
     if missing := next((each for each in (block, source) if each and each.is_missing), None):
         reason = Message(

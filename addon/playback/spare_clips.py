@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from bpy.types import Object
+
 from ..scene.clips.clip import SLOTTED, Clip
 from ..scene.clips.nla import outside_tweak_mode
 from ..scene.clips.unkeyed import Shown, keyed_properties
@@ -15,7 +17,7 @@ _ALONE = {"use_nla": False, "action_influence": 1.0, "action_blend_type": "REPLA
 
 
 @contextmanager
-def playing_alone(clips: Mapping[Any, Clip]) -> Iterator[None]:
+def playing_alone(clips: Mapping[Object, Clip]) -> Iterator[None]:
     """Meanwhile, have each object play one clip and nothing else. Leave the playing to a `Playback`."""
     shown = Shown(keyed_properties(clips))
     with ExitStack() as restore:
@@ -43,6 +45,6 @@ def _assign(obj: Any, clip: Clip, trial: Transaction) -> None:
         trial.set(data, setting, value)
 
 
-def _show(objects: list[Any], shown: Shown) -> None:
+def _show(objects: list[Object], shown: Shown) -> None:
     shown.put_back()
     update(with_bones(objects))

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 from bpy.types import Depsgraph, Object
+from numpy.typing import NDArray
 
 from ..curves.arrays import Floats, Ints
 from ..scene.clips.unkeyed import keyed_paths
 from ..scene.objects.drivers import live_drivers
 from ..scene.objects.spaces import INHERITANCE, RAW_SIZE, STATE_SIZE, finished, raw_state
 from ..scene.objects.targets import MODE_NUMBERS, Target
+
+_Keys = NDArray[np.complex128]
 
 _BULK = 5
 """From this many bones on, reading a whole pose is quicker than reading each."""
@@ -143,14 +146,14 @@ class Remembered:
         self._places = np.empty(0, int)
         self._states = np.empty((0, STATE_SIZE))
 
-    def missing(self, keys: Any) -> Any:
+    def missing(self, keys: _Keys) -> _Keys:
         """Those of the keys that are not known, each once, in order of time."""
         keys = np.unique(keys)
         if not len(self._keys):
             return keys
-        return keys[self._keys[np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)] != keys]
+        return np.asarray(keys[self._keys[np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)] != keys])
 
-    def add(self, keys: Any, states: Floats) -> None:
+    def add(self, keys: _Keys, states: Floats) -> None:
         """Remember the states of missing keys."""
         known, total = len(self._keys), len(self._keys) + len(keys)
         if total > len(self._states):  # with room to spare, so that small additions do not copy all
@@ -160,7 +163,7 @@ class Remembered:
         at = np.searchsorted(self._keys, keys)
         self._keys, self._places = np.insert(self._keys, at, keys), np.insert(self._places, at, np.arange(known, total))
 
-    def get(self, keys: Any) -> Floats:
+    def get(self, keys: _Keys) -> Floats:
         """The states of known keys."""
         return np.asarray(self._states[self._places[np.searchsorted(self._keys, keys)]])
 

@@ -6,18 +6,19 @@ from contextlib import suppress
 from typing import Any
 
 import bpy
+from bpy.types import ID
 
 from ..objects.targets import ROTATION_PROPERTIES
 from .clip import clip_of, clips_in
 from .nla import live_strips
 
-Property = tuple[Any, str]
+Property = tuple[ID, str]
 """A data-block and a data path in it."""
 
 _CUSTOM = re.compile(r'(.*?)\["((?:[^"\\]|\\.)*)"\]')
 
 
-def keyed_paths(block: Any) -> list[str]:
+def keyed_paths(block: ID | None) -> list[str]:
     """The data paths that the actions playing on any kind of data-block set."""
     data = getattr(block, "animation_data", None)
     if data is None:
@@ -32,9 +33,9 @@ def keyed_paths(block: Any) -> list[str]:
     return list(dict.fromkeys([*modes, *rotations, *paths]))
 
 
-def keyed_properties(blocks: Iterable[Any]) -> list[Property]:
+def keyed_properties(blocks: Iterable[ID | None]) -> list[Property]:
     """All that a change of frame sets in these data-blocks, apart from what drivers work out anew."""
-    return [(block, path) for block in blocks for path in keyed_paths(block)]
+    return [(block, path) for block in blocks if block for path in keyed_paths(block)]
 
 
 class Shown:
@@ -53,7 +54,7 @@ class Shown:
                     _write(block, path, value)
 
 
-def _read(block: Any, path: str) -> Any:
+def _read(block: ID, path: str) -> Any:
     """A copy of a value; None if there is none, as for a curve of a deleted bone."""
     try:
         if path.endswith('"]'):
@@ -66,7 +67,7 @@ def _read(block: Any, path: str) -> Any:
         return None
 
 
-def _write(block: Any, path: str, value: Any) -> None:
+def _write(block: ID, path: str, value: Any) -> None:
     if path.endswith('"]'):
         owner, key = _custom(block, path)
         if isinstance(value, tuple):
@@ -79,7 +80,7 @@ def _write(block: Any, path: str, value: Any) -> None:
         setattr(block.path_resolve(way) if way else block, name, value)
 
 
-def _custom(block: Any, path: str) -> tuple[Any, str]:
+def _custom(block: ID, path: str) -> tuple[Any, str]:
     """The owner and the name of a custom property."""
     match = _CUSTOM.fullmatch(path)
     if match is None:

@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import Any
 
 import bpy
-from bpy.types import Object, PoseBone
+from bpy.types import ID, Constraint, Object, PoseBone
 
+from ..timeline import current_scene
 from .drivers import Reading, live_drivers
 from .targets import ROTATION_PROPERTIES, Target, subtarget, with_bones
 
@@ -42,7 +43,7 @@ def moved_by(reading: Reading) -> tuple[Target, ...]:
     return moved_through(reading.block, reading.fcurve.data_path)
 
 
-def moved_through(block: Any, path: str) -> tuple[Target, ...]:
+def moved_through(block: ID, path: str) -> tuple[Target, ...]:
     """The object or bone whose transform a data path leads to, if any."""
     if not isinstance(block, Object):
         return ()
@@ -82,7 +83,7 @@ class Dependencies:
 
     @cached_property
     def _physics(self) -> list[Target]:
-        scene: Any = bpy.context.scene
+        scene = current_scene()
         return [Target(other) for other in scene.objects if other.rigid_body or other.rigid_body_constraint]
 
     def _sources(self, target: Target) -> Iterator[Target]:
@@ -104,12 +105,17 @@ class Dependencies:
 def constraint_targets(constraint: Any) -> Iterator[tuple[Object, str]]:
     """The objects that a constraint names, each with the name of a bone or a vertex group, if any."""
     for holder in constraint.targets if constraint.type == "ARMATURE" else [constraint]:
-        for pointer, part in _POINTERS.items():
-            if isinstance(obj := getattr(holder, pointer, None), Object):
-                yield obj, getattr(holder, part, "")
+        yield from named_by(holder)
 
 
-def _constraint_sources(constraint: Any) -> Iterator[Target]:
+def named_by(holder: object) -> Iterator[tuple[Object, str]]:
+    """Likewise for any other constraint, or for one target of an Armature constraint."""
+    for pointer, part in _POINTERS.items():
+        if isinstance(obj := getattr(holder, pointer, None), Object):
+            yield obj, getattr(holder, part, "")
+
+
+def _constraint_sources(constraint: Constraint) -> Iterator[Target]:
     for obj, part in constraint_targets(constraint):
         yield Target(subtarget(obj, part))
         yield from _shaping(obj)
@@ -136,7 +142,7 @@ def _driver_and_chain_links(obj: Object) -> dict[Target, list[Target]]:
     return links
 
 
-def _driver_sources(fcurve: Any, seen: set[Any]) -> Iterator[Target]:
+def _driver_sources(fcurve: Any, seen: set[ID | None]) -> Iterator[Target]:
     """The objects and bones that a driver reads, also by way of the drivers of other data-blocks."""
     for variable in fcurve.driver.variables:
         for source in variable.targets:

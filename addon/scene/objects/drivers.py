@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import bpy
-from bpy.types import FCurve, Object
+from bpy.types import ID, DriverTarget, FCurve, Object
 
 from ...messages import Message
 from .targets import Owner, Target, subtarget
@@ -23,7 +23,7 @@ _LAST_STEP = re.compile(rf"({_STEP}*?)(?:\.\w+|{_STEP})(?:\[\d+\])?$")
 class Reading:
     """One input of a driver that depends on a rotation mode."""
 
-    block: Any
+    block: ID
     """The data-block that the driver is on."""
     fcurve: FCurve
     name: str | None
@@ -40,7 +40,7 @@ def has_frame_handlers() -> bool:
     return bool(bpy.app.handlers.frame_change_pre or bpy.app.handlers.frame_change_post)
 
 
-def live_drivers(block: Any) -> list[Any]:
+def live_drivers(block: ID | None) -> list[Any]:
     """A data-block's drivers that are not muted."""
     data = getattr(block, "animation_data", None)
     return [fcurve for fcurve in data.drivers if not fcurve.mute] if data else []
@@ -86,7 +86,7 @@ def find_readings() -> dict[Owner, list[Reading]]:
     return dict(readings)
 
 
-def all_blocks() -> Iterator[Any]:
+def all_blocks() -> Iterator[ID]:
     """Every data-block of the file, with the node trees that are part of others."""
     data: Any = bpy.data
     for collection in (each.identifier for each in data.bl_rna.properties if each.type == "COLLECTION"):
@@ -97,12 +97,12 @@ def all_blocks() -> Iterator[Any]:
                 yield tree
 
 
-def _follows_order(source: Any) -> bool:
+def _follows_order(source: DriverTarget) -> bool:
     reads_angle = isinstance(source.id, Object) and source.transform_type in ("ROT_X", "ROT_Y", "ROT_Z")
     return reads_angle and source.rotation_mode == "AUTO"
 
 
-def _raw_reads(block: Any, fcurve: Any) -> Iterator[tuple[Any, str, str]]:
+def _raw_reads(block: ID, fcurve: Any) -> Iterator[tuple[Any, str, str]]:
     """Where a driver's paths and expression name a rotation property: (start, the way to its owner, property)."""
     context = {"ACTIVE_SCENE": bpy.context.scene, "ACTIVE_VIEW_LAYER": bpy.context.view_layer}
     for variable in fcurve.driver.variables:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
+from bpy.types import Constraint, FCurve
 
 from ...curves.arrays import Floats
 from ...curves.channels import distinct
@@ -83,7 +84,7 @@ def generations(targets: list[Target]) -> list[list[int]]:
     return [groups[depth] for depth in sorted(groups)]
 
 
-def may_act(constraint: Any) -> bool:
+def may_act(constraint: Constraint) -> bool:
     """Whether a constraint is switched on now, or may be at another frame."""
     switches = [constraint.path_from_id(name) for name in ("enabled", "mute")]
     return bool(constraint.enabled) or may_change(constraint.id_data, switches)
@@ -148,7 +149,7 @@ def _holder(target: Target) -> Target | None:
     return sources[0]
 
 
-def holding_constraints(target: Target) -> list[Any]:
+def holding_constraints(target: Target) -> list[Constraint]:
     """The constraints that may take a target along, as a parent does."""
     return [constraint for constraint in possible_constraints(target) if constraint.type in ("CHILD_OF", "ARMATURE")]
 
@@ -158,12 +159,12 @@ def _held_by(constraints: list[Any]) -> list[Target]:
     return [Target(subtarget(source.target, source.subtarget)) for source in sources if source.target]
 
 
-def possible_constraints(target: Target) -> list[Any]:
+def possible_constraints(target: Target) -> list[Constraint]:
     """The constraints that act now, or may at another frame."""
     return list(filter(may_act, target.owner.constraints))
 
 
-def _switches(constraint: Any) -> bool:
+def _switches(constraint: Constraint) -> bool:
     return may_change(constraint.id_data, [constraint.path_from_id(name) for name in ("influence", "enabled", "mute")])
 
 
@@ -180,7 +181,7 @@ def may_change(block: Any, paths: list[str]) -> bool:
     return bool(curves) and (nla.is_blending(data) or not all(map(_is_flat, curves)))
 
 
-def _is_flat(fcurve: Any) -> bool:
+def _is_flat(fcurve: FCurve) -> bool:
     if fcurve.sampled_points or any(modifier.type != "CYCLES" for modifier in fcurve.modifiers):
         return False
     heights = (point.y for key in fcurve.keyframe_points for point in (key.co, key.handle_left, key.handle_right))

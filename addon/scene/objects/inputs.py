@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from bpy.types import ID, Object
+from bpy.types import ID, FCurve, Object
 
 from ..clips.nla import live_strips
 from ..timeline import current_scene
-from .dependencies import constraint_targets, ik_chain, owner_of, rides_geometry
+from .dependencies import ik_chain, named_by, owner_of, rides_geometry
 from .drivers import live_drivers
-from .hierarchy import CHANNELS, may_act, possible_constraints
+from .hierarchy import CHANNELS, may_act, may_change, possible_constraints
 from .spaces import INHERITANCE
 from .targets import Target, subtarget, with_bones
 
@@ -31,7 +31,7 @@ _ON_GEOMETRY = ("FOLLOW_PATH", "CLAMP_TO", "SHRINKWRAP", "SPLINE_IK", "GEOMETRY_
 class Driver:
     """A driver that is not muted."""
 
-    fcurve: Any
+    fcurve: FCurve
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Inputs:
     """Good until the file changes."""
 
     def __init__(self) -> None:
-        self._drivers: dict[Object, dict[Target, list[Any]]] = {}
+        self._drivers: dict[Object, dict[Target, list[FCurve]]] = {}
         self._chains: dict[Object, dict[Target, list[Target]]] = {}
 
     def of(self, node: Node) -> Iterator[Node]:
@@ -71,6 +71,15 @@ class Inputs:
             case Driver():
                 return _of_driver(node.fcurve.driver)
         return iter(())
+
+    def moving(self, target: Target) -> set[Target]:
+        """The objects and bones whose channels have a say in where a target is, however indirectly."""
+        found, seen = list(dict.fromkeys(self.of(target))), set[Node]()
+        for node in found:
+            if node not in seen:
+                seen.add(node)
+                found += (each for each in self.of(node) if each not in seen)
+        return {node.target for node in seen if isinstance(node, Settings)}
 
     def _of_place(self, target: Target) -> Iterator[Node]:
         obj = target.object
@@ -98,12 +107,12 @@ class Inputs:
             yield from (Driver(each) for each in drivers if each.data_path.startswith(tuple(paths)))
         for constraint in constraints:
             yield from filter(None, [getattr(constraint, "action", None), getattr(constraint, "cache_file", None)])
-            for source, part in constraint_targets(constraint):
+            for source, part in _followed_by(constraint):
                 yield Target(subtarget(source, part))
                 if constraint.type in _ON_GEOMETRY or (part and not source.pose):
                     yield _Shape(source)
 
-    def _drivers_on(self, target: Target) -> list[Any]:
+    def _drivers_on(self, target: Target) -> list[FCurve]:
         if (obj := target.object) not in self._drivers:
             self._drivers[obj] = defaultdict(list)
             for fcurve in live_drivers(obj):
@@ -121,6 +130,31 @@ class Inputs:
         return self._chains[obj].get(target, [])
 
 
+def _followed_by(constraint: Any) -> Iterator[tuple[Object, str]]:
+    """Without the parents that a rig offers but has switched off, as an Armature constraint's of no weight."""
+    if constraint.type != "ARMATURE":
+        yield from named_by(constraint)
+        return
+    for number, holder in enumerate(constraint.targets):
+        if holder.weight or not _is_steady(constraint.id_data, f"{constraint.path_from_id()}.targets[{number}].weight"):
+            yield from named_by(holder)
+
+
+def _is_steady(block: Any, path: str) -> bool:
+    """Whether a property is the same at all frames, even if a simple driver sets it from others that are."""
+    fcurve = block.animation_data and block.animation_data.drivers.find(path)
+    if not fcurve or fcurve.mute:
+        return not may_change(block, [path])
+    driver = fcurve.driver
+    if driver.type == "SCRIPTED" and ("frame" in driver.expression or not driver.is_simple_expression):
+        return False
+    sources = [variable.targets[0] for variable in driver.variables if variable.type == "SINGLE_PROP"]
+    return len(sources) == len(driver.variables) and all(
+        isinstance(each.id, Object) and each.data_path.endswith('"]') and not may_change(each.id, [each.data_path])
+        for each in sources
+    )
+
+
 def _blocks(obj: Any) -> Iterator[ID]:
     """An object, its armature and the actions that play on it."""
     yield obj
@@ -130,7 +164,7 @@ def _blocks(obj: Any) -> Iterator[ID]:
         yield from filter(None, (holder.action for holder in (data, *live_strips(data))))
 
 
-def _of_shape(obj: Any) -> Iterator[Node]:
+def _of_shape(obj: Object) -> Iterator[Node]:
     yield from filter(None, [obj.data])
     own = (each for each in live_drivers(obj) if each.data_path.startswith("modifiers["))
     yield from map(Driver, [*own, *live_drivers(obj.data), *live_drivers(getattr(obj.data, "shape_keys", None))])

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 import bpy
 from bpy.types import Object
+
+from ..timeline import current_scene
 
 _NAME = ".Rotation Tools"
 
@@ -16,7 +17,7 @@ def brought_in(objects: Collection[Object]) -> Iterator[None]:
 
     Blender evaluates whatever something visible depends on, so an empty instances them. Nothing about them changes.
     """
-    scene: Any = bpy.context.scene
+    scene = current_scene()
     with ExitStack() as restore:
         if objects and scene.is_editable and not scene.override_library:
             collection = bpy.data.collections.new(_NAME)
@@ -44,7 +45,7 @@ def disabled(objects: Collection[Object]) -> Iterator[None]:
 @contextmanager
 def selection_kept() -> Iterator[None]:
     """Select again what Blender deselects meanwhile, as it does any object that is disabled for a moment."""
-    scene: Any = bpy.context.scene
+    scene = current_scene()
     selected = [(layer, {obj for obj in layer.objects.selected if obj}) for layer in scene.view_layers]
     try:
         yield

@@ -11,7 +11,7 @@ from ...editing.recipes import Recipe
 from ...errors import Obstacle, RotationToolsError
 from ...jobs import validate
 from ...messages import Message
-from ...scene.objects.dependencies import dependencies
+from ...scene.objects.inputs import Inputs
 from ...scene.objects.targets import Target, resolve
 
 TRAVEL = "TRAVEL"
@@ -87,7 +87,7 @@ class Options:
         """The objection, if turning one of these targets would move what they point at."""
         if not isinstance(self.to, Target):
             return None
-        name, needed = self.to.result().target, set(dependencies([self.to]))
+        name, needed = self.to.result().target, Inputs().moving(self.to)
         if self.to in targets:
             return Message("'{}' cannot aim at itself. Choose another target to aim at.", name)
         if aimer := next((target for target in targets if target in needed), None):

@@ -23,8 +23,8 @@ from ...scene.clips.actions import ActionIndex
 from ...scene.objects.targets import Part, Target
 from ...scene.timeline import current_frame
 from ...steps import Steps
+from .dependents import DependentsStay
 from .fidelity import PlaysAsRecorded
-from .followers import FollowersStay
 from .muting import Muted, mute
 from .original import Original
 from .outside import Outside
@@ -85,7 +85,7 @@ class Baking:
         job, original = self._job, self._original
         checks: list[Check[Any]] = [self._fidelity]
         if not self._again:
-            checks += [FollowersStay(job, original), Outside(original)]
+            checks += [DependentsStay(job, original), Outside(original)]
         self._show((yield from job.trial(original.targets, self._write, checks)))
 
     def _write(self, targets: list[Target]) -> Steps[None]:

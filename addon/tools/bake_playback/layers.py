@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from bpy.types import Object
+from bpy.types import NlaTrack, Object
 
 from ...errors import Obstacle
 from ...messages import Message
@@ -82,7 +82,7 @@ def push_down(writer: Writer, obj: Object) -> str | None:
     )
 
 
-def tracks_of(index: ActionIndex, target: Target) -> list[Any]:
+def tracks_of(index: ActionIndex, target: Target) -> list[NlaTrack]:
     """The tracks that play and that animate a target's transform."""
     data, own = target.object.animation_data, _paths([target])
     tracks = [track for track in data.nla_tracks if not track.mute] if data and data.use_nla else []
@@ -97,7 +97,7 @@ def is_replaced(index: ActionIndex, track: Any, targets: Collection[Target]) -> 
     )
 
 
-def plays_outside(track: Any, frames: tuple[float, float]) -> bool:
+def plays_outside(track: NlaTrack, frames: tuple[float, float]) -> bool:
     """Whether a track has a strip at any of the scene's frames outside a range."""
     start, end = scene_range()
     clock = nla.scene_time()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from bpy.types import ID, FCurve, Object
+from bpy.types import ID, Constraint, DriverVariable, FCurve, Object
 
 from ...messages import Message
 from ...scene.clips.actions import ActionIndex, constraints_of
@@ -132,7 +132,7 @@ def _has_part(obj: Object, name: str) -> bool:
     return not (name and obj.pose) or name in obj.pose.bones
 
 
-def _is_there(variable: Any, source: Any) -> bool:
+def _is_there(variable: DriverVariable, source: Any) -> bool:
     if variable.type == "CONTEXT_PROP" or source.id is None:
         return bool(variable.type == "CONTEXT_PROP")
     if variable.type == "SINGLE_PROP":
@@ -149,7 +149,7 @@ def leads_somewhere(block: ID, path: str) -> bool:
     return True
 
 
-def _switches(index: ActionIndex, target: Target, constraint: Any) -> list[Source]:
+def _switches(index: ActionIndex, target: Target, constraint: Constraint) -> list[Source]:
     paths = (constraint.path_from_id(name).removeprefix(target.path("")) for name in ("enabled", "mute"))
     return [source for path in paths for source in _setters(index, target, path)]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from bpy.types import FCurve
+from bpy.types import FCurve, NlaStrip
 
 from ...curves import cycles
 from ...curves.arrays import Bools, Floats, Ints, as_stored
@@ -75,7 +75,7 @@ class KeyedTimes:
                         yield from ((holder, fcurve) for fcurve in found.values() if not is_muted(fcurve))
 
 
-def _in_strip(strip: Any, clock: nla.TimeMap, times: Floats) -> Floats:
+def _in_strip(strip: NlaStrip, clock: nla.TimeMap, times: Floats) -> Floats:
     start, end = strip.action_frame_start, strip.action_frame_end
     once = clock.to_scene(times[(times >= start) & (times <= end)])
     repeated = (once + np.arange(np.ceil(strip.repeat))[:, None] * abs(clock.scale) * (end - start)).ravel()

@@ -2,9 +2,9 @@
 
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from bpy.types import PoseBone
 
 from ... import limits
 from ...curves.arrays import Floats
@@ -57,7 +57,7 @@ class Shares:
 
 
 def _overhang(target: Target, baked: Container[Target]) -> float:
-    def length(bone: Any) -> float:
+    def length(bone: PoseBone) -> float:
         free = (child for child in bone.children if Target(child) not in baked)
         return float(
             max([(bone.tail - bone.head).length, *((each.head - bone.head).length + length(each) for each in free)])

@@ -269,3 +269,24 @@ def test_a_constraint_that_overrules_it_is_named():
     camera, target = stage.empty(), bird()
     camera.constraints.new("DAMPED_TRACK").target = stage.empty(location=X)
     assert_refused(lambda: api.aim(camera, FRAMES, to=target), "Damped Track")
+
+
+@pytest.mark.parametrize("is_keyed", [False, True])
+def test_a_parent_that_is_switched_off_does_not_make_an_aim_circular(is_keyed):
+    head, hand = stage.rig().pose.bones[0], stage.empty("Hand", location=(3, 1, 2))
+    hand["parent"] = 0
+    offered = hand.constraints.new("ARMATURE").targets.new()
+    offered.target, offered.subtarget, offered.weight = head.id_data, head.name, 0
+    driver = offered.driver_add("weight").driver
+    source = driver.variables.new().targets[0]
+    source.id, source.data_path, driver.expression = hand, '["parent"]', "var == 1"
+    if is_keyed:
+        for frame, value in ((9, 1), (1, 0)):
+            hand["parent"] = value
+            hand.keyframe_insert('["parent"]', frame=frame)
+    bpy.context.scene.frame_set(1)
+    if is_keyed:
+        with pytest.raises(api.RotationToolsError, match="depends on"):
+            api.aim(head, (1, 10), "Y", hand, "Z")
+    else:
+        assert api.aim(head, (1, 10), "Y", hand, "Z").done

@@ -26,7 +26,7 @@ _MAGNIFIED = 20
 """What follows a baked target may rightly show this many times its error, as an IK chain does."""
 
 
-class FollowersStay(LooksTheSame):
+class DependentsStay(LooksTheSame):
     """Judges the targets of those objects that something may react to."""
 
     def __init__(self, job: Job, original: Original) -> None:
