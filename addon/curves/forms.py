@@ -6,6 +6,7 @@ same rotation, so most of the work here is choosing the ones that make a continu
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -209,6 +210,7 @@ class AxisAngleForm(_RotationForm):
         return angle
 
 
+@cache
 def rotation_form(mode: str) -> Form:
     """The form of one of Blender's rotation modes."""
     if mode == "QUATERNION":

@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Bools, Floats
 from .cycles import cycles_of
-from .keys import SNAP, Curve, Interpolation
+from .keys import SNAP, Curve, Handle, Interpolation
 
 _SAME_STEP = 1e-4
 """In frames and in values: more than float32 loses when keys are moved together."""
@@ -39,6 +39,17 @@ def aligned(curve: Curve) -> Bools:
     back, across = left - np.column_stack([curve.times, curve.values]), right - left
     on_a_line = np.isclose(back[:, 1] * across[:, 0], back[:, 0] * across[:, 1], rtol=1e-4, atol=1e-7)
     return np.asarray(on_a_line & (back[:, 0] < 0) & (right[:, 0] > curve.times))
+
+
+def may_move(curve: Curve) -> bool:
+    """Whether placing the handles anew could change the motion. Reading them back to see is slow on dense keys."""
+    if not curve.extrapolates and Interpolation.BEZIER not in curve.interpolation.tobytes():
+        return False
+    shaping = curve.take(np.flatnonzero(playing(curve).any(axis=0)))
+    types = np.array([shaping.left_type, shaping.right_type])
+    point_away = (shaping.left[:, 0] < shaping.times) & (shaping.right[:, 0] > shaping.times)
+    is_free, is_aligned = (types == Handle.FREE).all(axis=0), (types == Handle.ALIGNED).all(axis=0)
+    return not (point_away.all() and (is_free | is_aligned).all() and (is_free | aligned(shaping)).all())
 
 
 def beside_edits(old: Curve, new: Curve) -> Bools:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -113,7 +114,7 @@ class Curve:
     @property
     def live_modifiers(self) -> tuple[Modifier, ...]:
         """The modifiers that are not muted."""
-        return tuple(modifier for modifier in self.modifiers if not modifier.settings.get("mute"))
+        return self.modifiers and tuple(modifier for modifier in self.modifiers if not modifier.settings.get("mute"))
 
     def without_modifiers(self) -> "Curve":
         """The keys alone."""
@@ -153,6 +154,7 @@ def keyed(times: Floats, values: Floats, interpolation: int = Interpolation.BEZI
     return Curve(points[:, 0], points[:, 1], *fields, reshapes=True)
 
 
+@lru_cache(maxsize=256)
 def default_dynamics(count: int) -> Floats:
     """`DEFAULT_DYNAMICS` for this many keys, taking no memory."""
     return np.broadcast_to(np.array(DEFAULT_DYNAMICS, np.float32), (count, 3))

@@ -61,6 +61,8 @@ class Gap:
 
     def only(self, parts: Collection[Part]) -> "Gap":
         """The gap in just these parts."""
+        if len(parts) == len(self.splices):
+            return self
         return replace(self, splices={part: self.splices[part] for part in parts})
 
     def was_keyed(self, part: Part) -> bool:

@@ -19,7 +19,9 @@ from ..editing.remembering import of_range
 from ..errors import NothingToDo, Obstacle
 from ..fitter import Fit, fit_in_steps
 from ..rekey.refit import Manner
+from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import clip_of
+from ..scene.clips.nla import TimeMap
 from ..scene.objects.targets import PARTS, Part, Target
 from ..steps import Steps, scaled
 from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, verdict_of
@@ -30,8 +32,29 @@ from .requests import Edit, OverFrames
 
 _MANY = 100
 """With more targets than this, more keys are a fair price for fitting several times faster."""
+_NONE = np.empty(0)
 _STILL = 1e-6
 """The rounding of float32, as a share of the values."""
+
+
+class _Columns:
+    """The times at which a request must have keys, in the action's time. Targets that move together share them."""
+
+    def __init__(self, request: OverFrames, step: float | None, clock: TimeMap) -> None:
+        posed = _posed(request)
+        times = with_times(posed, np.arange(posed[0], posed[-1], step), SAFE_GAP) if step else request.knots
+        self.posed = np.sort(as_stored(clock.to_action(posed)))
+        self._knots = np.sort(as_stored(clock.to_action(times)))
+        self._known: dict[bytes, tuple[Floats, Ints]] = {}
+
+    def knots(self, also: Floats) -> tuple[Floats, Ints]:
+        """With these times as well; and their key types: ordinary for poses, and Generated for all others."""
+        if (name := also.tobytes()) not in self._known:
+            knots = with_times(self._knots, also, SAFE_GAP)
+            types = np.full(len(knots), KeyType.GENERATED, np.uint8)
+            types[knots.searchsorted(self.posed)] = KeyType.KEYFRAME
+            self._known[name] = knots, types
+        return self._known[name]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +65,7 @@ class _Keying:
     request: OverFrames
     precision: Precision
     gap: Gap
+    columns: _Columns
 
 
 def fit_ranges(
@@ -50,10 +74,10 @@ def fit_ranges(
     """Each target's verdict. With `on_trial` a fit may miss its tolerance, as playback will judge it."""
     verdicts: dict[Target, Verdict] = {}
     fitted: dict[_Keying, dict[Part, Fit]] = {}
+    columns: dict[Hashable, _Columns] = {}
     for target, request in sorted(requests.items(), key=lambda entry: entry[1].number):
         try:
-            own = request.precision or precision
-            fitted[_Keying(target, request, own, Gap.open(memories.index, target, request, own))] = {}
+            fitted[_keying(memories.index, target, request, request.precision or precision, columns)] = {}
         except Obstacle as obstacle:
             verdicts[target] = obstacle
     total, done = sum(len(keying.request.motions) for keying in fitted), 0
@@ -68,6 +92,25 @@ def fit_ranges(
         verdicts[keying.target] = verdict_of(_change, memories, keying, fits_by_part, on_trial)
         yield 1.0
     return verdicts
+
+
+def _posed(request: OverFrames) -> Floats:
+    return np.array(request.frames) if request.posed is None else request.posed
+
+
+def _keying(
+    index: ActionIndex, target: Target, request: OverFrames, precision: Precision, known: dict[Hashable, _Columns]
+) -> _Keying:
+    gap = Gap.open(index, target, request, precision)
+    name = (
+        request.knots.tobytes(),
+        None if request.posed is None else request.posed.tobytes(),
+        precision.step,
+        gap.clock,
+    )
+    if name not in known:
+        known[name] = _Columns(request, precision.step, gap.clock)
+    return _Keying(target, request, precision, gap, known[name])
 
 
 def _fitted_together(keyings: Iterable[_Keying], part: Part) -> Iterable[list[_Keying]]:
@@ -112,67 +155,65 @@ def _in_action_time(motion: Motion, group: list[_Keying]) -> Motion:
 def _track(keying: _Keying, part: Part, earlier: Mapping[Part, Fit]) -> Track:
     request, step = keying.request, keying.precision.step
     splice, clock = keying.gap.splices[part], keying.gap.clock
-    posed = np.array(request.frames) if request.posed is None else request.posed
-    times = with_times(posed, np.arange(posed[0], posed[-1], step), SAFE_GAP) if step else request.knots
-    knots = np.sort(as_stored(clock.to_action(times)))
-    if earlier and not step:
-        # Keys of all parts in the same columns are easier to edit.
-        knots = with_times(knots, next(iter(earlier.values())).curves[0].times, SAFE_GAP)
+    # Keys of all parts in the same columns are easier to edit.
+    also = next(iter(earlier.values())).curves[0].times if earlier and not step else _NONE
+    knots, key_types = keying.columns.knots(also)
     style = request.style
     if not isinstance(style, int):
         style = style[request.knots.searchsorted(clock.to_scene((knots[:-1] + knots[1:]) / 2)).clip(1, len(style)) - 1]
     if isinstance(splice.old.form, QuaternionForm) and not step and not keying.precision.linear:
         # A straight line between quaternions might pass a loose tolerance, though too long for game engines.
         style = np.where(style == Interpolation.LINEAR, Interpolation.BEZIER, style)
-    key_types = _key_types(splice.old, knots, as_stored(clock.to_action(posed)))
+    if splice.old.keyed:
+        key_types = _marked_as_before(key_types, knots, splice.old, keying.columns.posed)
     gains = splice.end_gains(resumes=request.after == "RESUME")
     sampled = None if request.sampled is None else clock.to_action(request.sampled)
     return Track(knots, splice.values_at(knots[0]), request.pace / abs(clock.scale), style, key_types, sampled, gains)
 
 
-def _key_types(old: Channels, knots: Floats, posed: Floats) -> Ints:
-    """Poses keep the type of their old key, or become ordinary keys; all other knots are marked as generated."""
-    types = np.full(len(knots), KeyType.GENERATED, np.uint8)
-    at = knots.searchsorted(posed)
-    types[at] = KeyType.KEYFRAME
-    if old.keyed:
-        marked = old.key_types(posed)
-        types[at] = np.where(marked == KeyType.GENERATED, KeyType.KEYFRAME, marked)
+def _marked_as_before(key_types: Ints, knots: Floats, old: Channels, posed: Floats) -> Ints:
+    """Poses keep the type of their old key."""
+    types, marked = key_types.copy(), old.key_types(posed)
+    types[knots.searchsorted(posed)] = np.where(marked == KeyType.GENERATED, KeyType.KEYFRAME, marked)
     return types
 
 
 def _change(memories: MemoryLookup, keying: _Keying, fits: Mapping[Part, Fit], on_trial: bool) -> Change:
-    target, request, gap = keying.target, keying.request, keying.gap
-    figures, new = Figures(), {}
+    target, request = keying.target, keying.request
+    new, errors = {}, {}
     for part, fitted in fits.items():
-        error = fitted.error * (max(request.reach, 1) if part == "location" else 1)
-        if not (keying.precision.step or on_trial) and not error <= keying.precision.tolerance(part):
-            raise Obstacle(out_of_tolerance(part, error, gap.clock.to_scene(fitted.worst_time)), code="TOLERANCE")
-        figures += Figures.of_error(part, fitted.error, request.reach)
+        errors[part] = fitted.error
+        if not (keying.precision.step or on_trial):
+            _require_within_tolerance(keying, part, fitted)
         if not request.as_transform or _is_needed(keying, part, fitted.curves):
             new[part] = fitted.curves
     if not new:
         raise NothingToDo("It does not move.")
-    gap, edits = gap.only(new), []
+    gap, edits, notes = keying.gap.only(new), [], list[str]()
     shared = clip_of(target.object.animation_data) if request.for_all_users else None
     for part, curves in new.items():
-        filled, error, notes = gap.filled(part, curves)
-        figures += Figures.of_error(part, error, request.reach) + Figures(notes=notes) + close_keys(filled[0])
+        filled, error, own_notes = gap.filled(part, curves)
+        errors[part] = max(errors[part], error)
+        notes += own_notes + close_keys(filled[0]).notes
         memory = _memory(memories, keying, gap, part, filled)
         edits.append(Edit(shared, target.property_of(part), filled, unnoticed=bool(shared), memory=memory))
-    figures += Figures(
-        gap.keys_before, len(distinct(*(curve.times for edit in edits for curve in edit.curves if curve)))
-    )
+    keys_after = len(distinct(*(curve.times for edit in edits for curve in edit.curves if curve is not None)))
+    distance = errors.get("location", 0.0) * max(request.reach, 1)
+    figures = Figures(gap.keys_before, keys_after, errors.get("rotation", 0.0), distance, tuple(notes))
     expected = {part: partial(_expected, request, gap, part) for part in new if not gap.has_modifiers(part)}
     return Change(request, figures, edits, expected=expected, frames=request.frames)
+
+
+def _require_within_tolerance(keying: _Keying, part: Part, fitted: Fit) -> None:
+    error = fitted.error * (max(keying.request.reach, 1) if part == "location" else 1)
+    if not error <= keying.precision.tolerance(part):
+        raise Obstacle(out_of_tolerance(part, error, keying.gap.clock.to_scene(fitted.worst_time)), code="TOLERANCE")
 
 
 def _memory(memories: MemoryLookup, keying: _Keying, gap: Gap, part: Part, curves: list[Curve]) -> Memory | None:
     target, request, precision = keying.target, keying.request, keying.precision
     shift = gap.opened[part].shift
-    posed = as_stored(
-        np.sort(gap.clock.to_action(np.array(request.frames) if request.posed is None else request.posed)) - shift
-    )
+    posed = np.sort(as_stored(gap.clock.to_action(_posed(request)) - shift)) if shift else keying.columns.posed
     recipes = [request.recipe] if isinstance(request.recipe, Recipe) else request.recipe or ()
     method = "EVERY_FRAME" if precision.step else "MATCH_MOTION"
     manner = Manner(
@@ -188,13 +229,11 @@ def _memory(memories: MemoryLookup, keying: _Keying, gap: Gap, part: Part, curve
 
 def _is_needed(keying: _Keying, part: Part, curves: list[Curve]) -> bool:
     """Whether new keys change anything. Refuses those that locks forbid."""
-    values = np.array([curve.values for curve in curves]).T
+    heights = np.array([(curve.values, curve.right[:, 1]) for curve in curves]).T
+    values = heights[:, 0]
     require_unlocked(keying.target, part, values, values[0], keying.precision.tolerance(part))
-    if keying.gap.was_keyed(part):
-        return True
     # A turn may come back to where it started, which shows only in the handles.
-    course = np.concatenate([values, np.array([curve.right[:, 1] for curve in curves]).T])
-    return bool(np.abs(course - values[0]).max() >= _STILL * max(1, np.abs(values).max()))
+    return keying.gap.was_keyed(part) or bool(abs(heights - values[0]).max() >= _STILL * max(1, abs(values).max()))
 
 
 def _expected(request: OverFrames, gap: Gap, part: Part, times: Floats, before: Floats) -> Floats:

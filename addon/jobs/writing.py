@@ -1,7 +1,9 @@
 """Carry out changes. Objects that share a clip go on sharing it if they all need the same curves."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 
 from bpy.types import Object
@@ -25,6 +27,19 @@ _Users = dict[Object, list[tuple[Target, Edit]]]
 _SAME_FRAME = 0.01
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Writing leaves no cycles to collect, yet its many undo steps would have Python search all objects for some."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def write(index: ActionIndex, changes: _Changes, writer: Writer) -> None:
     """Make the changes, as part of the writer's transaction."""
     sharing, edits = list(_sharing(index, changes)), list[tuple[Clip, Target, Edit]]()

@@ -63,11 +63,11 @@ def written_out(channels: Channels, earliest: float, time: float) -> Channels:
 
 
 def _extrapolates_from(curve: Curve) -> float:
-    """The time from which a curve is one sloping line."""
+    """The time from which a curve is one sloping line, with no pose of the artist's to come."""
     if not end_slopes(curve)[1]:
         return np.inf
     is_straight = len(curve) > 1 and (curve.interpolation[-2:] == Interpolation.LINEAR).all()
-    return float(curve.times[-2 if is_straight else -1])
+    return float(curve.times[-2 if is_straight and curve.key_type[-1] == KeyType.GENERATED else -1])
 
 
 def _repeats_from(curve: Curve, time: float) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from math import isfinite
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -110,7 +111,7 @@ def read_channels(fcurves: Mapping[int, FCurve], form: Form, rest: Floats, *, mu
     """The motion that a property's F-Curves play. A muted one leaves its channel at rest."""
     playing = {channel: fcurve for channel, fcurve in fcurves.items() if muted_too or not is_muted(fcurve)}
     curves = tuple(_playable(playing[channel]) if channel in playing else None for channel in range(len(rest)))
-    if not np.isfinite(rest).all():
+    if not all(map(isfinite, rest.tolist())):
         raise Obstacle("Its transform is not a finite number. Correct or clear it.", code="NOT_FINITE")
     return Channels(form, curves, rest)
 
@@ -131,7 +132,7 @@ def write(fcurve: FCurve, curve: Curve | None, selected: Floats | None = None) -
     if curve is None or _HAND_SET.issuperset(curve.left_type.tobytes() + curve.right_type.tobytes()):
         return
     fcurve.keyframe_points.handles_recalc()  # unlike update(), this never merges close keys
-    if not curve.reshapes and (curve.extrapolates or Interpolation.BEZIER in curve.interpolation.tobytes()):
+    if not curve.reshapes and handles.may_move(curve):
         _hold_handles(fcurve.keyframe_points, curve)
 
 
@@ -151,7 +152,7 @@ def restoring(fcurve: FCurve, *, with_selection: bool = True) -> Callable[[], No
 
 def fix_old_handles(fcurve: FCurve) -> None:
     """Before Blender edits a curve: make sure that this does not move the handles of an old file."""
-    if fcurve.keyframe_points and (curve := read(fcurve)) and handles.playing(curve).any():
+    if fcurve.keyframe_points and (curve := read(fcurve)) and handles.may_move(curve):
         fcurve.keyframe_points.handles_recalc()
         _hold_handles(fcurve.keyframe_points, curve)
 
@@ -232,7 +233,7 @@ def _hold_handles(keys: Keys, curve: Curve) -> None:
     while (moved := playing & handles.differing(placed := _handles(keys), wanted)).any():
         to_fix = (moved & (types != Handle.FREE)).any(axis=0)
         if not to_fix.any() or _HAND_SET.issuperset(types[playing].tobytes()):
-            # Blender also straightens Aligned handles and turns round those that point backward.
+            # Blender also straightens Aligned handles, and turns those that point backward.
             _set_handles(keys, *np.where(playing[..., None], wanted, placed))
             return
         is_smooth = handles.aligned(curve) & (types != Handle.ALIGNED).all(axis=0)

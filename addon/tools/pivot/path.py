@@ -60,6 +60,11 @@ class Path:
         rides_along = travel.rides_parent and not travel.sources
         return np.array([not rides_along and space_can_move(index, target) for target in self.numbers])
 
+    @cached_property
+    def _swings(self) -> Floats:
+        """What each of the move's two terms adds to the start locations."""
+        return np.asarray(np.einsum("nkij,nj->nki", self._terms[True], self.group.states.location - self._pivots))
+
     @property
     def local_hinges(self) -> tuple[Floats, Floats]:
         """The axes and the pivots at the start, as the targets' channels see them."""
@@ -84,6 +89,10 @@ class Path:
         self, part: Part, track: Ints, times: Floats | None, progress: Floats, poses: Floats | None = None
     ) -> Floats:
         """What becomes of these poses, or of the start pose. Without times, things stand as they do at the start."""
+        if part == "location" and poses is None and not self.follows_time.any():
+            weights = self.group.move.weights(track, progress)
+            swings = np.einsum("nk,nki->ni", weights, rows(self._swings, track))
+            return np.asarray(rows(self.group.states.location, track) + swings)
         if part == "location":
             local = self._local(track, times, progress, is_location=True)
             offsets = (local.start if poses is None else poses) - local.pivots

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import stage
+from characters import rigify_human
 from converting import converts, is_refused, notes
 from rotation_tools import api
 
@@ -160,22 +161,16 @@ def test_ik_with_locks_and_limits(solver):
 
 
 def test_a_generated_rigify_rig():
-    addon_utils.enable("rigify", default_set=True)
-    try:
-        bpy.ops.object.armature_basic_human_metarig_add()
-        bpy.ops.pose.rigify_generate()
-        rig = bpy.context.object
-        controls = [bone for bone in rig.pose.bones if not bone.name.startswith(("ORG-", "MCH-", "DEF-", "VIS_"))]
-        generator = np.random.default_rng(0)
-        for bone in controls:
-            stage.animate(
-                bone, {frame: generator.uniform(-20, 20, 3) * ~np.array(bone.lock_rotation) for frame in (1, 6, 12)}
-            )
-        deforming = [bone for bone in rig.pose.bones if bone.name.startswith("DEF-")]
-        for mode in ("ZXY", "QUATERNION"):
-            converts(controls, mode, (1, 12), watch=deforming, world=True, tolerance=np.radians(0.005))
-    finally:
-        addon_utils.disable("rigify", default_set=True)
+    rig = rigify_human()
+    controls = [bone for bone in rig.pose.bones if not bone.name.startswith(("ORG-", "MCH-", "DEF-", "VIS_"))]
+    generator = np.random.default_rng(0)
+    for bone in controls:
+        stage.animate(
+            bone, {frame: generator.uniform(-20, 20, 3) * ~np.array(bone.lock_rotation) for frame in (1, 6, 12)}
+        )
+    deforming = [bone for bone in rig.pose.bones if bone.name.startswith("DEF-")]
+    for mode in ("ZXY", "QUATERNION"):
+        converts(controls, mode, (1, 12), watch=deforming, world=True, tolerance=np.radians(0.005))
 
 
 @pytest.fixture

@@ -150,7 +150,7 @@ def test_a_spin_that_was_made_by_hand_is_taken_over_too(mode, way):
             cycles = fcurve.modifiers.new("CYCLES")
             cycles.mode_before = cycles.mode_after = way if mode == "XYZ" else "REPEAT"
     wheel.animation_data.action.update_tag()
-    assert_takes_over(wheel, "ORIGIN", (60 if way == "extrapolated" else 130, 150), since=1)
+    assert_takes_over(wheel, "ORIGIN", (64 if way == "extrapolated" else 130, 150), since=1)
 
 
 @pytest.mark.parametrize(("mode", "last"), [("XYZ", 2000), ("QUATERNION", 250)])
