@@ -10,8 +10,8 @@ import awkward
 import stage
 from rotation_tools.playback.player import states_at
 from rotation_tools.scene.objects import hierarchy
-from rotation_tools.scene.objects.spaces import states_now, unit_columns
-from rotation_tools.scene.objects.targets import Target
+from rotation_tools.scene.objects.spaces import states_now, unit_columns, update
+from rotation_tools.scene.objects.targets import Target, with_bones
 
 
 def assert_agrees(state, owner):
@@ -55,3 +55,18 @@ def test_a_ring_of_constraints_ends():
     first.constraints.new("CHILD_OF").target = second
     second.constraints.new("CHILD_OF").target = first
     assert list(hierarchy.ancestors(Target(first))) == [Target(second)]
+
+
+@pytest.mark.parametrize("mode", ["XYZ", "QUATERNION", "AXIS_ANGLE"])
+def test_an_update_keeps_the_unkeyed_poses_of_its_targets(mode):
+    rig = stage.rig(mode=mode)
+    for bone in rig.pose.bones:
+        stage.key(stage.animate(bone), "location", {1: (0, 0, 0), 9: (1, 2, 3)})
+    bpy.context.scene.frame_set(5)
+    for bone in rig.pose.bones[1:]:
+        stage.set_rotation(bone, (11, 22, 33))
+        bone.location.x = 7
+    before = stage.snapshot()
+    rig.animation_data.action.update_tag()
+    update(with_bones([rig]))
+    assert stage.snapshot() == before
