@@ -108,8 +108,8 @@ def escape_during_apply_brings_the_last_result_back():
 
 def a_save_during_a_job_is_made_when_it_ends():
     yield from key_densely()
-    with tempfile.TemporaryDirectory() as folder, simplify_lingering() as go_on:
-        file = Path(folder, "shot.blend")
+    with simplify_lingering() as go_on:
+        file = Path(bpy.app.tempdir, "shot.blend")
         with user.inside():
             bpy.ops.wm.save_as_mainfile(filepath=str(file))
         file.unlink()

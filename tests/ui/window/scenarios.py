@@ -65,6 +65,45 @@ def bake_anyway_takes_the_place_of_the_first_bake():
     yield from user.until(lambda: muted() == [False, False], "undo")
 
 
+def the_strip_refreshes_what_is_out_of_date_and_makes_a_pose():
+    key_rotations({1: (0, 0, 0), 21: (65, 25, -35), 41: (-40, 50, 100)})
+    settings().refresh.auto_update = False
+    with user.inside():
+        bpy.ops.rotation_tools.convert(mode="QUATERNION")
+    for curve in curves_of(cube()):
+        curve.keyframe_points[-1].co_ui.x += 20
+        curve.update()
+    bpy.context.scene.frame_set(30)
+    strip, said = user.addon("tools.refresh.panel"), []
+    label = strip.label
+    strip.label = lambda layout, text, *icon: said.append(text) or label(layout, text, *icon)
+    try:
+        yield from ready()
+        assert said[-1] == "Out of date"
+        yield from user.click_button("rotation_tools.refresh(", across=0.35)
+        yield from user.until(lambda: said[-1] == "Converted from XYZ Euler", "the strip to be up to date")
+    finally:
+        strip.label = label
+    yield from user.click_button("rotation_tools.make_pose(", across=0.81)
+    poses = [key.co.x for key in curves_of(cube())[0].keyframe_points if key.type != "GENERATED"]
+    assert poses == [1, 21, 30, 61]
+
+
+def a_preference_adds_keys_that_jump_from_pose_to_pose():
+    key_rotations({1: (0, 0, 0), 21: (65, 25, -35), 41: (-40, 50, 100)})
+    with user.inside():
+        bpy.ops.rotation_tools.convert(mode="QUATERNION")
+    preferences = bpy.context.preferences.addons[user.MODULE].preferences
+    try:
+        preferences.use_pose_keys = True
+        yield from user.move(user.on_screen((0, 0, 0)))
+        for key, frame in (("UP_ARROW", 21), ("UP_ARROW", 41), ("DOWN_ARROW", 21)):
+            yield from user.press(key, alt=True)
+            assert bpy.context.scene.frame_current == frame
+    finally:
+        preferences.use_pose_keys = False
+
+
 def type_copy_and_paste_in_inspect():
     cube().rotation_mode = "QUATERNION"
     yield from user.show("INSPECT")
@@ -324,6 +363,8 @@ SCENARIOS = (
     convert_anyway,
     bake_playback_and_run_again,
     bake_anyway_takes_the_place_of_the_first_bake,
+    the_strip_refreshes_what_is_out_of_date_and_makes_a_pose,
+    a_preference_adds_keys_that_jump_from_pose_to_pose,
     type_copy_and_paste_in_inspect,
     check_go_to_a_finding_and_fix_it,
     search_finds_an_operator,
