@@ -141,7 +141,7 @@ class Gauge:
         play = partial(keys.segments(shaped).values, rows(keys.values, shaped))
         segment, times, row, frames = _along(self.samples.times, keys.row[shaped], keys.row[shaped + 1])
         # The motion may turn a corner at a sample, so no parabola reaches across one.
-        middle = np.flatnonzero(frames)
+        middle: Ints = np.flatnonzero(frames)
         wanted = rows(self.samples.poses, row)
         wanted[middle] = self.motion(self._track[shaped[segment[middle]]], times[middle])
         for look in range(_CLOSER_LOOKS + 1):

@@ -28,8 +28,10 @@ from ._conversions import (
     rotation_vector_from_matrix,
 )
 from ._directions import direction_from_yaw_pitch, look_at, rotation_between, swing_twist, yaw_pitch_from_direction
+from ._estimates import align_vectors, mean
 from ._euler import (
     EULER_ORDERS,
+    PROPER_EULER_ORDERS,
     alternate_euler,
     canonical_euler,
     euler_from_quaternion,
@@ -69,7 +71,7 @@ from ._quaternions import (
     rotate_vectors,
     same_rotation,
 )
-from ._splines import angular_velocity, spline
+from ._splines import angular_velocity, integrate_angular_velocity, spline
 from ._transforms import (
     compose,
     decompose,
@@ -86,6 +88,8 @@ from ._transforms import (
 __all__ = [
     "EULER_ORDERS",
     "PROGRAMS",
+    "PROPER_EULER_ORDERS",
+    "align_vectors",
     "alternate_euler",
     "angle_between",
     "angular_velocity",
@@ -110,6 +114,7 @@ __all__ = [
     "exp",
     "gimbal_distance",
     "identity",
+    "integrate_angular_velocity",
     "inverse",
     "inverse_euler",
     "invert_transform",
@@ -121,6 +126,7 @@ __all__ = [
     "matrix_from_euler",
     "matrix_from_quaternion",
     "matrix_from_rotation_vector",
+    "mean",
     "multiply",
     "nearest_euler",
     "nearest_rotation",

@@ -51,6 +51,19 @@ def as_matrices(values: ArrayLike, sizes: tuple[int, ...] = (3, 4)) -> Array:
     return array
 
 
+def gaps_in(curve: Array) -> Mask | None:
+    """The samples of a curve (..., samples, size) that are not finite, or None if there are none."""
+    is_finite = np.isfinite(curve)
+    return None if is_finite.all() else ~is_finite.all(axis=-1)
+
+
+def held_over(curve: Array, gaps: Mask) -> Array:
+    """The curve with the sample before each gap in its place, or at the start with the first one after it."""
+    first = gaps.argmin(axis=-1)[..., None]
+    source = np.maximum.accumulate(np.where(gaps, first, np.arange(gaps.shape[-1])), axis=-1)
+    return np.take_along_axis(np.where(gaps[..., None], np.nan, curve), source[..., None], axis=-2)
+
+
 def require_nonzero(sizes: Array, name: str = "quaternion") -> None:
     if np.count_nonzero(sizes) != sizes.size:
         raise ValueError(f"Expected a nonzero {name}, got one of zero length")

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import BLOCK_LENGTH, Array, Mask, Rows, as_curve, common_shape, inner, map_rows
+from ._arrays import BLOCK_LENGTH, Array, Mask, Rows, as_curve, common_shape, gaps_in, held_over, inner, map_rows
 from ._euler import TURN, Axes, as_euler, axes_of, wrap_angle
 
 # Poses come from float32, which cannot say that a rotation is any nearer to gimbal lock than this.
@@ -13,7 +13,8 @@ LOCK_TOLERANCE = 1e-6
 def make_continuous(q: ArrayLike) -> Array:
     """Negate quaternions of a curve (..., samples, 4) so that each step takes the short way. The first is kept."""
     q = as_curve(q, "quaternions", 4)
-    return negate_after(q, inner(q[..., 1:, :], q[..., :-1, :]) < 0.0)
+    known = q if (gaps := gaps_in(q)) is None else held_over(q, gaps)
+    return negate_after(q, inner(known[..., 1:, :], known[..., :-1, :]) < 0.0)
 
 
 def negate_after(q: Array, flips: Mask) -> Array:
@@ -57,9 +58,16 @@ def unwrap_euler(
     The first sample is the nearest to `start`; without one it is kept, unless it is in gimbal lock. Within
     `lock_tolerance` radians of lock the outer angles move evenly between the samples either side, which moves the
     rotation by at most twice that tolerance. A tolerance of 0 leaves such samples their own outer angles.
+    A sample that is not finite is passed over, and comes out as NaN.
     """
-    axes = axes_of(order)
     curve = as_curve(angles, "Euler angles", 3)
+    if (gaps := gaps_in(curve)) is None:
+        return _unwrapped(curve, order, start, lock_tolerance)
+    return np.where(gaps[..., None], np.nan, _unwrapped(held_over(curve, gaps), order, start, lock_tolerance))
+
+
+def _unwrapped(curve: Array, order: str, start: ArrayLike | None, lock_tolerance: float) -> Array:
+    axes = axes_of(order)
     if start is not None:
         start = as_euler(start)[..., None, :]
         curve = np.broadcast_to(curve, (*common_shape(curve.shape[:-2], start.shape[:-2]), *curve.shape[-2:]))

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _rows
-from ._arrays import Array, Rows, as_floats, as_quaternions, as_vectors, map_rows, only_component, require_nonzero
+from ._arrays import Array, Mask, Rows, as_floats, as_quaternions, as_vectors, map_rows, only_component, require_nonzero
 
 EULER_ORDERS = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
+PROPER_EULER_ORDERS = ("XYX", "XZX", "YXY", "YZY", "ZXZ", "ZYZ")
+"""Blender has none of these. Their angles are stored in the order of the letters."""
 TURN = 2.0 * np.pi
 
 # Nearer to gimbal lock than this, how the outer angles share their turn is float64 rounding noise.
@@ -45,8 +47,10 @@ def quaternion_from_euler(angles: ArrayLike, order: str = "XYZ", *, body_axes: b
     """Unit quaternions that are continuous in the angles, so a whole turn is -1.
 
     With `body_axes` each turn is about an axis that the earlier turns have moved: "ZYX" is then yaw-pitch-roll, and
-    "YXZ" is heading-pitch-bank.
+    "YXZ" is heading-pitch-bank. `order` may also be one of `PROPER_EULER_ORDERS`.
     """
+    if order in PROPER_EULER_ORDERS:
+        return _quaternion_from_proper(as_euler(angles)[..., :: -1 if body_axes else 1], order)
     first, middle, last, parity = axes_of(order, body_axes)
 
     def formula(rows: Array) -> Rows:
@@ -69,27 +73,67 @@ def euler_from_quaternion(q: ArrayLike, order: str = "XYZ", *, body_axes: bool =
     """Canonical angles: the middle one within a quarter turn of zero, the outer ones within a half turn.
 
     At gimbal lock the last angle about fixed axes is zero. The method is that of Bernardes and Viollet (2022).
+    For one of `PROPER_EULER_ORDERS`, the middle angle is from zero to a half turn, and locks at both.
     """
+    if order in PROPER_EULER_ORDERS:
+        return _proper_from_quaternion(as_quaternions(q), order)[..., :: -1 if body_axes else 1]
     axes = axes_of(order, body_axes)
 
     def formula(rows: Array) -> Rows:
-        # As complex numbers, a + ib and c + id have half the sum and half the difference of the outer angles as their
-        # arguments. Multiplying them, rather than adding two arctangents, leaves nothing to wrap.
         a, b, c, d, sine, cosine = _half_angle_terms(rows, axes)
-        is_locked = cosine < _LOCK_NOISE * np.abs(sine)
-        if np.count_nonzero(is_locked):
-            is_up, is_down = is_locked & (sine > 0.0), is_locked & (sine < 0.0)
-            a, b = np.where(is_up, c, a), np.where(is_up, -d, b)
-            c, d = np.where(is_down, a, c), np.where(is_down, -b, d)
-        ac, ad, bc, bd = a * c, a * d, b * c, b * d
+        noise = _LOCK_NOISE * sine
+        first, last = _outer_angles(a, b, c, d, cosine < noise, cosine < -noise)
         angles = {
-            axes.first: np.arctan2(bc - ad, ac + bd),
+            axes.first: first,
             axes.middle: np.arctan2(sine, cosine),
-            axes.last: np.arctan2(bc + ad if axes.parity > 0.0 else 0.0 - bc - ad, ac - bd),
+            axes.last: last if axes.parity > 0.0 else 0.0 - last,
         }
         return angles[0], angles[1], angles[2]
 
     return map_rows(formula, 3, as_quaternions(q))
+
+
+def _proper_axes(order: str) -> Axes:
+    """With the axis that the order leaves out as the last."""
+    return next(axes for name, axes in _AXES.items() if name[:2] == order[:2])
+
+
+def _quaternion_from_proper(angles: Array, order: str) -> Array:
+    outer, middle, other, parity = _proper_axes(order)
+
+    def formula(rows: Array) -> Rows:
+        cos, sin = _rows.cos_sin_of_half(np.array([rows[1], rows[2] + rows[0], rows[2] - rows[0]]))
+        vector = {outer: cos[0] * sin[1], middle: sin[0] * cos[2], other: parity * sin[0] * sin[2]}
+        return cos[0] * cos[1], vector[0], vector[1], vector[2]
+
+    return map_rows(formula, 4, angles)
+
+
+def _proper_from_quaternion(q: Array, order: str) -> Array:
+    outer, middle, other, parity = _proper_axes(order)
+
+    def formula(rows: Array) -> Rows:
+        a, b, c, d = rows[0], rows[1 + outer], rows[1 + middle], parity * rows[1 + other]
+        cosine, sine = np.hypot(a, b), np.hypot(c, d)
+        require_nonzero(cosine + sine)
+        first, last = _outer_angles(a, b, c, d, cosine < _LOCK_NOISE * sine, sine < _LOCK_NOISE * cosine)
+        return first, 2.0 * np.arctan2(sine, cosine), last
+
+    return map_rows(formula, 3, q)
+
+
+def _outer_angles(
+    a: Array, b: Array, c: Array, d: Array, lacks_sum: Mask, lacks_difference: Mask
+) -> tuple[Array, Array]:
+    """The first and the last angle, where a + ib and c + id have half their sum and half their difference as arguments.
+
+    Multiplying those, rather than adding two arctangents, leaves nothing to wrap. At gimbal lock one of them is zero.
+    """
+    if np.count_nonzero(lacks_sum) or np.count_nonzero(lacks_difference):
+        a, b = np.where(lacks_sum, c, a), np.where(lacks_sum, -d, b)
+        c, d = np.where(lacks_difference, a, c), np.where(lacks_difference, -b, d)
+    ac, ad, bc, bd = a * c, a * d, b * c, b * d
+    return np.arctan2(bc - ad, ac + bd), np.arctan2(bc + ad, ac - bd)
 
 
 def gimbal_distance(q: ArrayLike, order: str = "XYZ") -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_curve, as_floats, inner
+from ._arrays import Array, as_curve, as_floats, gaps_in, held_over, inner
 from ._axis_angle import quaternion_from_rotation_vector
 from ._continuity import negate_after
 from ._interpolation import arc_between
@@ -24,16 +24,58 @@ def angular_velocity(times: ArrayLike, quaternions: ArrayLike, *, body_axes: boo
     return rotate_vectors(conjugate(keys[..., :-1, :]), velocity) if body_axes else velocity
 
 
+def integrate_angular_velocity(
+    times: ArrayLike, velocities: ArrayLike, start: ArrayLike = (1.0, 0.0, 0.0, 0.0), *, body_axes: bool = False
+) -> Array:
+    """The rotations (..., samples, 4) at `times` that these velocities lead to from `start`, continuous in sign.
+
+    With one velocity for each step, it undoes `angular_velocity`. With one for each time, as a gyroscope gives them,
+    the velocity changes steadily in between. One that is not finite is taken to be the one before.
+    """
+    velocities, times = as_curve(velocities, "angular velocities", 3), as_floats(times, "times")
+    count = velocities.shape[-2]
+    if times.shape not in {(count,), (count + 1,)} or not times.size:
+        raise ValueError(f"Expected {count} or {count + 1} times for {count} velocities, got shape {times.shape}")
+    _require_increasing(times)
+    if (gaps := gaps_in(velocities)) is not None:
+        velocities = held_over(velocities, gaps)
+    durations = np.diff(times)[:, None]
+    if count < len(times):
+        steps = velocities * durations
+    else:
+        # The second term of the Magnus series makes up for an axis that moves within a step.
+        before, after = velocities[..., :-1, :] * durations, velocities[..., 1:, :] * durations
+        steps = (before + after) / 2.0 + np.cross(before, after) / (12.0 if body_axes else -12.0)
+    turns = quaternion_from_rotation_vector(np.insert(steps, 0, 0.0, axis=-2))
+    # Each pass doubles the number of steps that a row holds.
+    for reach in (2**power for power in range((len(times) - 1).bit_length())):
+        earlier, later = turns[..., :-reach, :], turns[..., reach:, :]
+        turns[..., reach:, :] = multiply(earlier, later) if body_axes else multiply(later, earlier)
+    first = normalize(start)[..., None, :]
+    return normalize(multiply(first, turns) if body_axes else multiply(turns, first))
+
+
 def spline(times: ArrayLike, quaternions: ArrayLike, at: ArrayLike) -> Array:
     """The motion through `quaternions` (..., keys, 4) at `times` (keys,), sampled as shape (..., *at.shape, 4).
 
     Angular velocity is continuous, each step takes the short way, and the result is continuous in sign from the first
     key. It is a natural cubic spline, so two keys give a slerp, except that the speed at a key is limited by the
     slower step beside it: a hold stays still, and a fast step does not fling a slow neighbor round. Before the first
-    key and after the last, the motion goes on at the velocity it has there.
+    key and after the last, the motion goes on at the velocity it has there. A key that is not finite is left out.
     """
     times, keys = _timed_rotations(times, quaternions)
     at = as_floats(at, "times")
+    if (gaps := gaps_in(keys)) is None:
+        return _spline(times, keys, at)
+    result, is_whole = np.full((*keys.shape[:-2], *at.shape, 4), np.nan), ~gaps.any(axis=-1)
+    result[is_whole] = _spline(times, keys[is_whole], at)
+    for curve in map(tuple, np.argwhere(~is_whole)):
+        if np.count_nonzero(known := ~gaps[curve]) > 1:
+            result[curve] = _spline(times[known], keys[curve][known], at)
+    return result
+
+
+def _spline(times: Array, keys: Array, at: Array) -> Array:
     durations = np.diff(times)
     means = angular_velocity(times, keys)
     arrivals = multiply(quaternion_from_rotation_vector(means * durations[:, None]), keys[..., :-1, :])
@@ -67,12 +109,16 @@ def _timed_rotations(times: ArrayLike, quaternions: ArrayLike) -> tuple[Array, A
         raise ValueError(f"Expected at least 2 rotations, got {count}")
     if times.shape != (count,):
         raise ValueError(f"Expected times of shape ({count},), one for each rotation, got shape {times.shape}")
+    _require_increasing(times)
+    return times, keys
+
+
+def _require_increasing(times: Array) -> None:
     if not np.isfinite(times).all():
         raise ValueError("Expected finite times, got NaN or infinity")
     backward = np.flatnonzero(np.diff(times) <= 0.0)
     if backward.size:
         raise ValueError(f"Expected increasing times, got {times[backward[0]]} and then {times[backward[0] + 1]}")
-    return times, keys
 
 
 def _key_velocities(durations: Array, means: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Simplify beside Blender's Decimate, at the same number of keys; by distance beside by angle; and beside the release."""
+"""Simplify beside Decimate at the same number of keys, by distance beside by angle, and beside the release."""
 
 from math import radians
 from pathlib import Path

@@ -96,6 +96,14 @@ def test_curves_too_short_to_have_steps(samples):
         (lambda: rotmath.rotation_between(X, 0 * X), "nonzero vector"),
         (lambda: rotmath.look_at(X, track_axis="-Y"), "right angles, got '-Y' and 'Y'"),
         (lambda: rotmath.look_at(X, up_axis="W"), "got 'W'"),
+        (lambda: rotmath.mean([REST, ZERO]), "nonzero quaternion"),
+        (lambda: rotmath.mean(np.empty((0, 4))), "at least 1 sample"),
+        (lambda: rotmath.mean([REST] * 2, [1, -1]), "weights of zero or more"),
+        (lambda: rotmath.mean([REST] * 2, [0, 0]), "only zeros"),
+        (lambda: rotmath.align_vectors([X] * 2, [X] * 3), "broadcast together"),
+        (lambda: rotmath.integrate_angular_velocity([0, 1, 2, 3], [X] * 2), "2 or 3 times"),
+        (lambda: rotmath.integrate_angular_velocity([1, 0], [X] * 2), "increasing times"),
+        (lambda: rotmath.unwrap_euler([X], "ZXZ"), "got 'ZXZ'"),
         (lambda: rotmath.spline([0], [REST], 0), "at least 2 rotations, got 1"),
         (lambda: rotmath.spline([0, 1, 2], [REST] * 2, 0), r"got shape \(3,\)"),
         (lambda: rotmath.spline([1, 1], [REST] * 2, 0), "increasing times, got 1.0 and then 1.0"),
@@ -117,6 +125,27 @@ def test_a_zero_quaternion_is_no_rotation(name):
     kinds = next(kinds for kinds, names in SIGNATURES.items() if name in names.split())
     with pytest.raises(ValueError, match="Expected a nonzero quaternion"):
         call(name, [[REST, ZERO], *make_arguments(kinds[1:], [()] * 2)])
+
+
+@pytest.mark.parametrize("gap", [0, 3, 7])
+def test_a_nan_sample_spoils_nothing_else(gap):
+    times, q = np.arange(8.0), random_quaternions(2, 8)
+    known, holed = times != gap, q.copy()
+    holed[1, gap, 2] = np.nan
+    for function, columns, scale in ((rotmath.make_continuous, slice(4), 1), (rotmath.unwrap_euler, slice(3), 9)):
+        found = function(scale * holed[..., columns])
+        assert np.isnan(found[1, gap]).any()
+        assert_close(found[0], function(scale * q[0, :, columns]))
+        assert_close(found[1, known], function(scale * q[1, known, columns]))
+    for function in (
+        lambda at, keys: rotmath.spline(at, keys, [0.5, 3, 6.9]),
+        lambda _, keys: rotmath.mean(keys),
+        lambda _, keys: rotmath.align_vectors(keys[..., :3], keys[..., 1:]),
+    ):
+        assert_close(function(times, holed), [function(times, q[0]), function(times[known], q[1, known])])
+        assert_close(function(times, holed[1]), function(times[known], q[1, known]))
+    steady = np.where(known[:, None], X, np.nan)
+    assert_close(rotmath.integrate_angular_velocity(times, steady), rotmath.quaternion_from_axis_angle(X, times))
 
 
 def test_import_needs_only_numpy():
