@@ -38,6 +38,7 @@ def main() -> None:
     parser.add_argument("files", nargs="*", metavar="FILE:MODE", help="more .blend, .glb or .bvh files to convert")
     parser.add_argument("--capture", type=Path, help="a .bvh file to use in place of the made-up capture")
     parser.add_argument("--character", type=Path, help="a .blend file with a rig, for Bake Playback")
+    parser.add_argument("--hand-keyed", type=Path, help="a .blend file with a hand-keyed rig, for Simplify by distance")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     arguments = parser.parse_args()
     if bpy.app.version < (5, 3):
@@ -54,7 +55,13 @@ def main() -> None:
             lambda: convert_speed.accuracy([*files, capture]),
         ),
         "convert": (against_peer, lambda: convert_speed.figures(capture)),
-        "simplify": (against_peer, lambda: simplify_speed.figures(capture)),
+        "simplify": (
+            against_peer,
+            lambda: [
+                *simplify_speed.figures(capture),
+                *simplify_speed.beside_release(arguments.capture, arguments.hand_keyed),
+            ],
+        ),
         "pivot": (against_peer, lambda: pivot_speed.figures(capture)),
         "bake": (against_peer, bake_speed.figures),
         "playback": (against_peer, lambda: bake_playback_speed.figures(arguments.character)),
