@@ -54,6 +54,11 @@ class Clip:
                 found[fcurve.data_path][fcurve.array_index] = fcurve
         return dict(found)
 
+    def paths(self) -> list[str]:
+        """The data paths that it has F-Curves for. Quicker than `by_path`."""
+        container = self._container()
+        return list(dict.fromkeys(fcurve.data_path for fcurve in container.fcurves)) if container else []
+
     def add(self, path: str, channel: int, group: str | None) -> FCurve:
         """A new, empty F-Curve."""
         container = self._ensured
