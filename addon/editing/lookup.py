@@ -62,7 +62,7 @@ class MemoryLookup:
             if keys := recognize(memory, now, travel_edited=travel_edited):
                 smoothing = next(iter(found.values())).auto_smoothing
                 edited = EditedKeys(entry, memory, keys, travel_edited, self._scratch, smoothing)
-                if edited.fits and (entry == own or 2 * np.count_nonzero(~keys.poses.reposed) > len(memory.poses)):
+                if edited.fits and (entry == own or keys.are_mostly_written):
                     return edited
         if own:
             raise Obstacle(

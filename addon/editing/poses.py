@@ -61,6 +61,11 @@ class Recognized:
     written_poses: Ints
     """The written column of each remembered pose."""
 
+    @property
+    def are_mostly_written(self) -> bool:
+        """Whether half of the written columns are there with their values, which is no accident."""
+        return 2 * np.count_nonzero((self.new.values == self.old.values[self.origin]).all(axis=1)) >= len(self.old)
+
     def restyled_channel(self, column: int) -> int:
         """A channel of a column whose interpolation has been changed, or else any that has a key."""
         differs = (np.abs(self.new.style[column] - self.old.style[self.origin[column]]) > 0).any(axis=1)

@@ -80,7 +80,11 @@ class Entries:
         """The property's own; then others that may be, as bones are renamed and slots move to other actions."""
         if own := self.own(clip, path):
             yield own
-        others = _listed(clip.action) if own else [*self.strays(clip), *self._left_behind.get(path, ())]
+            others = _listed(clip.action)  # two bones may have swapped names
+        else:
+            paths, strays = self._index.paths(clip), self.strays(clip)
+            others = [*(each for each in strays if each[0] == path), *self._left_behind.get(path, ())]
+            others += [each for each in strays if each[0] not in paths]
         kind = path.rpartition(".")[2]
         yield from dict.fromkeys(entry for was, entry in others if was.rpartition(".")[2] == kind and entry != own)
 

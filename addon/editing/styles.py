@@ -6,7 +6,7 @@ import numpy as np
 
 from ..curves.arrays import Bools, Floats
 from ..curves.keys import Handle, Interpolation
-from .columns import LEFT, RIGHT, is_manual
+from .columns import LEFT, RIGHT, Columns, is_manual
 from .matching import NEW
 from .poses import POSE, Recognized
 
@@ -33,7 +33,8 @@ def styles_of(keys: Recognized) -> Styles:
         other_retyped, other_shaped, other_factor = _handles(keys, -way)
         fits = shaped.any(axis=1) & ~other_shaped.any(axis=1) & ~other_retyped
         retyped[fits], shaped[fits], factor[fits] = False, False, other_factor[fits]
-    shaped &= _playing(keys)
+    played = _playing(keys.old)[keys.origin]  # Blender may have put any other handle elsewhere as it was written
+    shaped &= _playing(keys.new) & np.where(factor[:, None] < 0, played[:, ::-1], played)
     if not (keys.origin[keys.span == POSE] == NEW).any():  # or else its key has been slid, and makes another pose
         lost = (keys.old.keyed[keys.origin] & ~keys.new.keyed).any(axis=1) & ~keys.new.generated
         shaped[lost & (keys.origin != NEW) & ~keys.damaged] = True
@@ -124,8 +125,8 @@ def _shortened(keys: Recognized, was: Floats) -> Bools:
     return np.asarray(beside_new & ~_differs(keys, along, now))
 
 
-def _playing(keys: Recognized) -> Bools:
-    curved = ((keys.new.interpolation == Interpolation.BEZIER) | ~keys.new.keyed).any(axis=1)
+def _playing(columns: Columns) -> Bools:
+    curved = ((columns.interpolation == Interpolation.BEZIER) | ~columns.keyed).any(axis=1)
     playing = np.zeros((len(curved), 2), bool)
     playing[1:, LEFT] = playing[:-1, RIGHT] = curved[:-1]
     return playing

@@ -1,11 +1,12 @@
 """Describe what other people's scripts and files rely on, as plain data.
 
-At a release, run this file to record the surface anew: `python tests/compatibility/surface.py`.
+At a release, run this file to record its surface: `python tests/compatibility/surface.py RELEASE`.
 """
 
 import dataclasses
 import inspect
 import json
+import sys
 from argparse import ArgumentParser
 from pathlib import Path
 from unittest.mock import patch
@@ -16,7 +17,7 @@ import rotation_tools
 from rotation_tools import api, rotmath
 from rotation_tools.cli import arguments
 
-RECORD = Path(__file__).with_name("released_surface.json")
+FOLDER = Path(__file__).parent
 
 
 def describe():
@@ -105,4 +106,4 @@ def _command():
 if __name__ == "__main__":
     rotation_tools.register()
     lines = (f"{json.dumps(name)}: {json.dumps(promised)}" for name, promised in describe().items())
-    RECORD.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (FOLDER / f"surface_{sys.argv[1]}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -39,7 +39,9 @@ def test_the_released_surface_is_whole():
         present = surface.describe()
     finally:
         rotation_tools.unregister()
-    assert breaks(json.loads(surface.RECORD.read_text()), present) == []
+    found = {path.stem: breaks(json.loads(path.read_text()), present) for path in surface.FOLDER.glob("surface_*.json")}
+    assert found
+    assert found == {release: [] for release in found}
 
 
 @pytest.mark.parametrize(

@@ -85,3 +85,8 @@ def turn_pose(owners, frame, degrees, axis=(1, 2, 3)):
     rotation = Quaternion(axis, np.radians(degrees)) @ rotation_at(owners[0], frame)
     for owner in owners:
         pose(owner, frame, rotation)
+
+
+def location_at(owner, frame):
+    rotation_at(owner, frame)
+    return owner.location[:]

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import editing
+import rotation_tools
 import stage
 from rotation_tools import api
 
@@ -147,3 +148,65 @@ def test_a_dry_run_leaves_the_keys_and_the_memory():
     assert api.refresh(bone, dry_run=True).done
     assert stage.snapshot() == before
     assert api.refresh(bone).done
+
+
+def aimed():
+    camera, rig = stage.empty("Camera", location=(0, -5, 2)), stage.rig()
+    api.aim(camera, (1, 20), to=stage.animate(rig.pose.bones["Arm"]).children[0])
+    return camera, rig
+
+
+def test_the_memory_holds_on_to_no_object(tmp_path):
+    camera, rig = aimed()
+    assert rig.users == 1
+    name, path = camera.animation_data.action.name, str(tmp_path / "shot.blend")
+    bpy.ops.wm.save_as_mainfile(filepath=path, copy=True)
+    stage.reset()
+    with bpy.data.libraries.load(path) as (_, wanted):
+        wanted.actions = [name]
+    assert not bpy.data.objects
+
+
+def test_a_source_is_followed_under_new_names_and_not_taken_for_its_duplicate(tmp_path):
+    _, rig = aimed()
+    double = rig.copy()
+    double.data, double.location = rig.data.copy(), (9, 0, 0)
+    bpy.context.scene.collection.objects.link(double)
+    rig.name, rig.pose.bones["Hand"].name = "Hero", "Paw"
+    saved(rig, str(tmp_path / "shot.blend"))
+    camera = bpy.data.objects["Camera"]
+    assert api.refresh(camera).results[0].status == "UNCHANGED"
+    bpy.data.objects.remove(bpy.data.objects["Hero"])
+    assert api.refresh(camera).skipped[0].code == "SOURCE_DELETED"
+    api.forget(camera)
+    assert not any(obj.keys() for obj in bpy.data.objects)
+
+
+def test_the_memory_stays_out_of_a_gltf(tmp_path):
+    aimed()
+    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "shot.glb"), export_extras=True)
+    assert b"rotation_tools" not in (tmp_path / "shot.glb").read_bytes()
+
+
+@pytest.mark.skipif(not stage.SLOTTED, reason="Merge Animation came with slots")
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_the_memory_goes_along_in_merge_animation(is_saved, tmp_path):
+    pair = [stage.animate(stage.empty(name)) for name in ("Twin", "Converted")]
+    api.convert(pair[1], "QUATERNION")
+    for obj in pair:
+        obj.select_set(True)
+    bpy.context.view_layer.objects.active = pair[0]
+    bpy.ops.anim.merge_animation()
+    if is_saved:
+        rotation_tools.register()
+        try:
+            saved(None, str(tmp_path / "shot.blend"))
+        finally:
+            rotation_tools.unregister()
+    pair = [bpy.data.objects[name] for name in ("Twin", "Converted")]
+    for obj in pair:
+        editing.slide(obj, 24, 4)
+    assert api.refresh(pair[1]).done
+    played = stage.play(pair, stage.subframes(1, 55, (0, 0.4)))
+    assert stage.degrees_apart(played[:, 0], played[:, 1]) <= 0.1
+    assert [bool(action.keys()) for action in bpy.data.actions if not action.users] in ([], [False])
