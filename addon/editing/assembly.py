@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..curves import activity, cycles
+from ..curves.arrays import Floats
 from ..curves.channels import Channels
 from ..curves.forms import Form
 from ..curves.keys import Curve, KeyType
 from ..rekey.refit import Refit, Refitted
 from . import stitching
-from .columns import has_times
+from .columns import places
 from .lookup import EditedKeys
 from .poses import ADDED
 from .showing import showing
@@ -78,21 +80,32 @@ class Assembly:
         like = (twin and twin.curves[channel]) or now or self.edited.now.keyed[0]
         own = (each for each in (now.modifiers if now else ()) if each.type not in activity.TIME_MODIFIERS)
         on_top = tuple(each for each in own if each not in like.modifiers)
+        if (curve.modifiers, curve.extrapolates) == (like.modifiers + on_top, like.extrapolates):
+            return curve
         return replace(curve, modifiers=like.modifiers + on_top, extrapolates=like.extrapolates)
 
     def _as_posed(self, curve: Curve, channel: int) -> Curve:
         """Poses keep their type and, unless respelled, their very numbers. A changed in-between shows as a pose."""
         poses = self.edited.poses
-        keys, found = has_times(poses.times, curve.times), has_times(curve.times, poses.times)
-        if np.count_nonzero(keys) != np.count_nonzero(found):
+        at = places(curve.times, poses.times)
+        if not (found := at >= 0).any():
             return curve
-        types, values, own = curve.key_type.copy(), curve.values.astype(float), self.edited.now.key_types(poses.times)
-        types[keys] = np.where((own == KeyType.GENERATED) & (poses.origin == ADDED), KeyType.KEYFRAME, own)[found]
+        keys, types, values = at[found], curve.key_type.copy(), curve.values.astype(float)
+        types[keys] = self._types[found, min(channel, self._types.shape[1] - 1)]
         if not self.is_converting:
-            if now := self.edited.now.curves[channel]:
-                # Where only other channels were keyed, this one's key is ours, and goes when theirs do.
-                is_own = has_times(now.times[now.key_type != KeyType.GENERATED], poses.times)
-                types[keys] = np.where((is_own | (own == KeyType.GENERATED))[found], types[keys], KeyType.GENERATED)
             numbers = poses.values[found, channel]
-            values[keys] = np.where(np.isclose(values[keys], numbers, rtol=UNIT, atol=UNIT), numbers, values[keys])
+            values[keys] = np.where(np.abs(values[keys] - numbers) <= UNIT * (1 + np.abs(numbers)), numbers, values[keys])
         return replace(curve, key_type=types, values=values)
+
+    @cached_property
+    def _types(self) -> Floats:
+        """For each pose, the type of its key in each channel; or in all, if they are other channels now."""
+        poses, new = self.edited.poses, self.edited.keys.new
+        own = np.nan_to_num(new.key_types[poses.column], nan=KeyType.GENERATED)
+        # A special type goes before a plain one.
+        marked = np.where(own == KeyType.GENERATED, -1, own).max(axis=1, keepdims=True)
+        unmarked = np.where(poses.origin == ADDED, KeyType.KEYFRAME, KeyType.GENERATED)[:, None]
+        shared = np.where(marked < 0, unmarked, marked)
+        # Where only other channels were keyed, this one's key is ours, and goes when theirs do.
+        is_ours = (own == KeyType.GENERATED) & (marked >= 0) & new.keyed.any(axis=0)
+        return shared if self.is_converting else np.where(is_ours, KeyType.GENERATED, shared)

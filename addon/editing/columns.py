@@ -21,10 +21,11 @@ class Columns:
             if curve:
                 is_full = len(curve) == len(self.times)
                 rows = slice(None) if is_full else self.times.searchsorted(curve.times + 2 * SNAP, "right") - 1
-                shape = curve.values, curve.left, curve.right, curve.left_type, curve.right_type
-                keys[rows, channel] = np.column_stack(
-                    [*shape, curve.interpolation, curve.ease, curve.dynamics, curve.key_type]
-                )
+                own = np.empty((len(curve), 13))
+                own[:, 0], own[:, 1:3], own[:, 3:5] = curve.values, curve.left, curve.right
+                own[:, 5], own[:, 6], own[:, 7] = curve.left_type, curve.right_type, curve.interpolation
+                own[:, 8], own[:, 9:12], own[:, 12] = curve.ease, curve.dynamics, curve.key_type
+                keys[rows, channel] = own
         keys[..., 1:5:2] -= self.times[:, None, None]
         keys[..., 2:5:2] -= keys[..., :1]
         self.values: Floats = keys[..., 0]
@@ -34,8 +35,9 @@ class Columns:
         self.interpolation: Floats = keys[..., 7]
         self.style: Floats = keys[..., 7:12]
         """The interpolation, the ease and the three dynamics."""
+        self.key_types: Floats = keys[..., 12]
         self.keyed: Bools = ~np.isnan(self.values)
-        self.generated: Bools = ((keys[..., 12] == KeyType.GENERATED) | ~self.keyed).all(axis=1)
+        self.generated: Bools = ((self.key_types == KeyType.GENERATED) | ~self.keyed).all(axis=1)
         """Whether all keys of a column are."""
 
     def __len__(self) -> int:

@@ -4,7 +4,7 @@ A span that has moved whole stands as the artist sees it. One whose poses have c
 which nothing explains is let go.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum, auto
 from itertools import pairwise
 from typing import NamedTuple
@@ -64,8 +64,7 @@ class Interval(NamedTuple):
         return self._replace(span=self.span and replace(self.span, stale=True))
 
 
-@dataclass(frozen=True)
-class _Claim:
+class _Claim(NamedTuple):
     """A remembered span's claim to the time between two present poses, with any that were added between them."""
 
     start: int
@@ -125,9 +124,9 @@ class Layout:
     def _anchors(self) -> list[int]:
         """The poses that spans hang from. A copy that has come alone is like an added pose, unless it makes a hold."""
         poses = self._poses
-        holds = np.pad(np.diff(poses.origin) == 0, 1)
         is_added = poses.origin == ADDED
         if poses.is_copy.any():
+            holds = np.pad(np.diff(poses.origin) == 0, 1)
             is_added |= poses.is_copy & alone(self._keys.origin)[poses.column] & ~holds[1:] & ~holds[:-1]
         is_added[[0, -1]] = False
         anchors: list[int] = np.flatnonzero(~is_added).tolist()
@@ -176,12 +175,13 @@ class Layout:
 
     def _decide(self, claim: _Claim) -> tuple[Span | None, Fate]:
         span, (first, last) = claim.span, (self._columns[claim.start], self._columns[claim.end])
-        written = int(np.ptp(self._keys.written_poses[claim.number : claim.number + 2])) + 1
+        written = len(self._written(claim)) + 2
         if FOREIGN in self._keys.span[first:last] or is_baked(self._poses.times[claim.start : claim.end + 1], written):
             return None, Fate.LET_GO
         if claim.way < 0:
             span = replace(span, recipe=span.recipe.mirrored(), window=(1 - span.window[1], 1 - span.window[0]))
-        fate, own = self._movement(claim), self._own(claim)
+        own = self._own(claim)
+        fate = self._movement(claim, own)
         if self._is_shaped(first, last, own):
             span = span if span.recipe.tool == BAKED else replace(span, recipe=AS_IT_IS, window=(0.0, 1.0))
             stretches = fate == Fate.EDITED and self._can_stretch(claim)
@@ -224,9 +224,9 @@ class Layout:
         first, last = self._keys.written_poses[claim.number : claim.number + 2]
         return np.arange(first + 1, last)[:: claim.way or 1]
 
-    def _movement(self, claim: _Claim) -> Fate:
+    def _movement(self, claim: _Claim, own: Ints) -> Fate:
         """How its keys have moved in time. It is edited unless they are all there, and have moved together."""
-        keys, own = self._keys, self._own(claim)
+        keys = self._keys
         columns = np.concatenate([[self._columns[claim.start]], own, [self._columns[claim.end]]])
         is_reposed = self._poses.reposed[claim.start : claim.end + 1].any()
         if not claim.way or claim.end > claim.start + 1 or is_reposed or keys.damaged[columns].any():
@@ -238,6 +238,8 @@ class Layout:
             return Fate.EDITED if is_covered or len(own) > len(self._written(claim)) else Fate.THINNED
         if np.ptp(now - claim.way * then) < 1e-3:
             return Fate.SLID if claim.way > 0 else Fate.MOVED
+        if claim.span.recipe.tool == CONVERTED and not self._styles.shaped.any():  # it is stale either way
+            return Fate.EDITED
         return Fate.MOVED if _is_scaled(then, now) or self._is_scaled_with_neighbor(columns, claim.way) else Fate.EDITED
 
     def _is_scaled_with_neighbor(self, columns: Ints, way: int) -> bool:
@@ -284,8 +286,9 @@ class Layout:
         stale = [claim for claim in claims if self.intervals[claim.start].is_stale]
         can_go = np.zeros(len(self._keys.written_poses) + 2, bool)  # the last entries serve `POSE` and `FOREIGN`
         can_go[[claim.number for claim in stale]] = True
-        for number, span in self._spans.items():
-            can_go[number] |= span.recipe.tool == CONVERTED or (span.recipe.tool in FROM_POSES and span in self.gone)
+        can_go[[number for number, span in self._spans.items() if span.recipe.tool == CONVERTED]] = True
+        if self.gone:
+            can_go[[at for at, span in self._spans.items() if span.recipe.tool in FROM_POSES and span in self.gone]] = True
         goes: Bools = can_go[spans]
         for claim in stale:
             within = slice(self._columns[claim.start], self._columns[claim.end])
@@ -297,7 +300,7 @@ class Layout:
         stands_on = [ADDED] * len(self._times)
         for claim in (claim for claim in claims if not self.intervals[claim.start].is_stale):
             stands_on[claim.start : claim.end] = [claim.number] * (claim.end - claim.start)
-        is_left = [*(each.fate == Fate.LET_GO for each in self.intervals), not stale and not self.gone]
+        is_left = [*(each.fate is Fate.LET_GO for each in self.intervals), not stale and not self.gone]
         interval = self._poses.column.searchsorted(np.arange(len(spans))) - 1
         return np.asarray(goes & (spans != np.array(stands_on)[interval]) & ~np.array(is_left)[interval])
 

@@ -136,7 +136,7 @@ class Remaker:
         if self._conversion:
             start = reference_in(self._form, twin.form, twin.values(twin.keyed_times[:1])[0])
             return respelled(twin, self._conversion.manner, start, self._bounds)
-        converted = [each.span for each in self._intervals if each.span and each.tool == CONVERTED]
+        converted = [span for each in self._intervals if (span := each.span) and span.recipe.tool == CONVERTED]
         goes_on = any(map(_goes_on, (twin, self._edited.now))) or self._edited.goes_on_otherwise
         if not any(span.stale for span in converted) and not (goes_on and self._edited.gone):
             return None
@@ -177,7 +177,7 @@ class Remaker:
     def _part_of_twin(self, pose: int, first: float, last: float, manner: Manner) -> Refit | None:
         if self._former is None:
             return None
-        twin, start = self._former.channels.without_modifiers(), self._poses.values[pose]
+        twin, start = self._former.channels, self._poses.values[pose]
         return Refit(twin, replace(manner, form=self._form), start, self._bounds, twin.track(first, last, start))
 
     def _as_they_are(self, numbers: Sequence[int]) -> Channels:

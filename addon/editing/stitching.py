@@ -10,22 +10,26 @@ from ..curves.arrays import Floats
 from ..curves.channels import Channels
 from ..curves.keys import SNAP, Curve, Handle, Interpolation, keyed
 from ..rekey import exact
-from ..rekey.cutting import head, tail
+from ..rekey.cutting import head, tail, welded
 from ..rekey.splice import Splice
 from .columns import key_at
 
 _FREE = {"left_type": Handle.FREE, "right_type": Handle.FREE}
+_SAME = 1e-5
 
 
 def between(channels: Channels, first: float, last: float) -> Channels:
     """The bare keys from one time to another, with every channel keyed at both."""
-    curves = (
-        replace(curve.without_modifiers(), extrapolates=False)
-        if curve
-        else keyed(np.array([first]), np.array([rest]), Interpolation.LINEAR)
-        for curve, rest in zip(channels.curves, channels.rest, strict=True)
-    )
-    return replace(channels, curves=tuple(tail(head(curve, last), first) for curve in curves))
+
+    def of(curve: Curve | None, rest: float) -> Curve:
+        start, end = key_at(curve, first), key_at(curve, last)
+        if curve and (curve.modifiers or curve.extrapolates):
+            curve = replace(curve.without_modifiers(), extrapolates=False)
+        if curve and start is not None and end is not None:
+            return curve.take(slice(start, int(curve.times.searchsorted(last + 2 * SNAP, "right"))))
+        return tail(head(curve or keyed(np.array([first]), np.array([rest]), Interpolation.LINEAR), last), first)
+
+    return replace(channels, curves=tuple(map(of, channels.curves, channels.rest)))
 
 
 def is_held(channels: Channels, first: float, last: float) -> bool:
@@ -78,19 +82,21 @@ def stitched(before: Channels, pieces: Sequence[Channels], after: Channels, ends
     Each is spelled so that it goes on from the one before.
     """
     first, last = ends
-    lead = [between(before, before.keyed_times[0], first)] if before.keyed_times[0] < first - 2 * SNAP else []
-    trail = [between(after, last, after.keyed_times[-1])] if after.keyed_times[-1] > last + 2 * SNAP else []
+    start, end = min(curve.times[0] for curve in before.keyed), max(curve.times[-1] for curve in after.keyed)
+    lead = [between(before, start, first)] if start < first - 2 * SNAP else []
+    trail = [between(after, last, end)] if end > last + 2 * SNAP else []
     whole, *others = [*lead, *pieces, *trail] or [between(before, first, last)]
     for piece in others:
-        start, end = piece.keyed_times[[0, -1]]
-        starting, ending = np.array(
-            [(new.values[0], old.values[-1]) for new, old in zip(piece.keyed, whole.keyed, strict=True)]
-        ).T
-        mappings = list(zip(piece.keyed, *whole.form.respelling(starting, ending), strict=True))
-        curves = (
-            [curve.mapped(scale, offset) for curve, scale, offset in mappings]
-            if all(exact.can_map(*each) for each in mappings)
-            else piece.keyed
-        )
-        whole = replace(whole, curves=tuple(Splice(whole, start, end, limits.TOLERANCE).after_old(curves)))
+        whole = replace(whole, curves=tuple(_going_on_with(whole, piece)))
     return whole.keyed
+
+
+def _going_on_with(whole: Channels, piece: Channels) -> list[Curve]:
+    pairs = list(zip(whole.keyed, piece.keyed, strict=True))
+    ending, starting = np.array([(old.values[-1], new.values[0]) for old, new in pairs]).T
+    if np.abs(ending - starting).max() < _SAME:
+        return [welded(old, new) for old, new in pairs]
+    mappings = list(zip(piece.keyed, *whole.form.respelling(starting, ending), strict=True))
+    can_map = all(exact.can_map(*each) for each in mappings)
+    curves = [curve.mapped(scale, offset) for curve, scale, offset in mappings] if can_map else piece.keyed
+    return Splice(whole, *piece.keyed_times[[0, -1]], limits.TOLERANCE).after_old(curves)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from hashlib import blake2b
@@ -148,6 +149,7 @@ def forget(clip: Clip, paths: list[str], transaction: Transaction) -> None:
     if remembers(action) and not _is_readable(action):
         _keep_for_undo(action, transaction)
         del action[MEMORY_KEY]
+    transaction.on_success(partial(_drop_system_copy, action))
     strays = [entry for _, entry in Entries(ActionIndex()).strays(clip)]
     for entry in [*strays, *(Entry(action, _name(clip, path)) for path in paths)]:
         drop(entry, transaction)
@@ -171,6 +173,14 @@ def _migrate(action: Action, transaction: Transaction) -> None:
         slot = entry.content.get("slot")
         tracks[entry.name] = {"slot": slot if isinstance(slot, int) else 0, "path": path, **content}
     action[MEMORY_KEY] = {"version": _VERSION, "tracks": tracks}
+    transaction.on_success(partial(_drop_system_copy, action))
+
+
+def _drop_system_copy(action: Action) -> None:
+    """Blender 5 keeps a hidden second copy of the custom properties of an older file, pointers and all."""
+    with suppress(ReferenceError):
+        if bpy.app.version >= (5, 0) and (hidden := action.bl_system_properties_get()):
+            hidden.pop(MEMORY_KEY, None)
 
 
 def _keep_for_undo(action: Action, transaction: Transaction) -> None:

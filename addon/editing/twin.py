@@ -84,9 +84,12 @@ class Twin:
         values = curve.values[keys]
         for pose, members in poses.averaged.items():
             values[posed == pose] = np.mean([curve.values[key] for key in key_of[members] if key >= 0] or [0])
-        if len(others := np.flatnonzero(~has_times(self.memory.poses, curve.times))):
+        if np.count_nonzero(key_of >= 0) < len(curve):
+            others = np.flatnonzero(~has_times(self.memory.poses, curve.times))
             keys, values = np.append(keys, others), np.append(values, curve.values[others])
             times, factors = np.append(times, self._carried(curve.times[others])), np.append(factors, [1] * len(others))
+        if len(keys) == len(curve) and (keys[1:] > keys[:-1]).all() and (times[1:] - times[:-1] > _MERGED).all():
+            return _placed(curve, times, values, factors)
         order = times.argsort(kind="stable")
         has_moved = times[order] != curve.times[keys[order]]
         order = order[(np.diff(times[order], append=np.inf) > _MERGED) | ~(has_moved | np.roll(has_moved, -1))]
@@ -192,18 +195,14 @@ def _going_on(curve: Curve, beyond: Beyond) -> Curve:
 
 def _placed(curve: Curve, times: Floats, values: Floats, factors: Floats) -> Curve:
     """The keys elsewhere, with their handles scaled in time. A negative factor mirrors them."""
-    old, new = np.column_stack([curve.times, curve.values]), np.column_stack([times, values])
-    scale, back = np.column_stack([factors, np.ones(len(factors))]), factors < 0
-    left, right = (new + (handles - old) * scale for handles in (curve.left, curve.right))
-    return replace(
-        curve,
-        times=times,
-        values=values,
-        left=np.where(back[:, None], right, left),
-        right=np.where(back[:, None], left, right),
-        left_type=np.where(back, curve.right_type, curve.left_type),
-        right_type=np.where(back, curve.left_type, curve.right_type),
-    )
+    old, new = np.array([curve.times, curve.values]).T, np.array([times, values]).T
+    left, right, types = curve.left - old, curve.right - old, (curve.left_type, curve.right_type)
+    if (factors != 1).any():
+        scale, back = np.column_stack([factors, np.ones(len(factors))]), factors < 0
+        left, right = np.where(back[:, None], [right, left], [left, right]) * scale
+        types = tuple(np.where(back, types[::-1], types))
+    handles = {"left": new + left, "right": new + right, "left_type": types[0], "right_type": types[1]}
+    return replace(curve, times=times, values=values, played=None, **handles)
 
 
 def _values_at(channels: Channels, columns: Columns, times: Floats) -> Floats:

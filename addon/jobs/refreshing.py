@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from ..curves.channels import Channels
 from ..editing.lookup import EditedKeys, MemoryLookup
 from ..editing.remake import Remaker
 from ..errors import NothingToDo, Obstacle
@@ -46,6 +47,11 @@ def require_unlocked_curves(animation: Animation, target: Target, clip: Clip, na
         )
 
 
+def _plain_rotation(animation: Animation, target: Target, clip: Clip) -> Channels:
+    curves = animation.index.fcurves(clip, target.path(target.rotation_property))
+    return fcurves.read_channels(curves, target.form("rotation"), target.values(target.rotation_property))
+
+
 def _rewrite(
     animation: Animation, target: Target, clip: Clip, name: str, found: Mapping[str, EditedKeys], retimed: bool
 ) -> Rewrite | None:
@@ -54,8 +60,7 @@ def _rewrite(
     swings = name == "location" and rotation is not None and bool(rotation.poses.reposed.any())
     if not (edited.is_edited or swings or (retimed and any(span.retimed for span in edited.spans))):
         return None
-    rotations = animation.index.fcurves(clip, target.path(rotation_name))
-    plain = rotation or fcurves.read_channels(rotations, target.form("rotation"), target.values(rotation_name))
+    plain = rotation or _plain_rotation(animation, target, clip)
     remaker = Remaker(edited, part_of(name), animation.bounds(target.object, clip), plain, retimed=retimed)
     if remaker.changes_keys:
         require_unlocked_curves(animation, target, clip, name)

@@ -1,68 +1,93 @@
-"""Time Auto Update after one pose of one control has been slid, against a call that names the control."""
+"""Time Refresh and Auto Update after one column of poses has been slid."""
 
+from collections.abc import Callable
 from statistics import median
 from time import process_time
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Object
 
 from rotation_tools import api, register, unregister
 from rotation_tools.ui.tools.refresh import auto_update
 
 from . import shots
 
-RIGS = (1, 300)
-NUDGES = 5
+BONES, WHOLE_RIG, FEW, MANY, NUDGES = 30, 300, 10, 100, 3
+Row = tuple[str, str, str, str]
 
 
-def figures() -> list[tuple[str, str, str, str]]:
-    """Rows of what was measured, our figure, and that of the refresh alone."""
+def figures() -> list[Row]:
+    """Rows of what was measured, our figure, the peer's, and the ratio."""
+    (convert, few), (_, many) = _convert_and_refresh(FEW), _convert_and_refresh(MANY)
+    what = f"Refresh after a column is slid: {BONES} bones"
+    return [
+        (f"{what}, {FEW} poses", _ms(few), f"Convert {_ms(convert)}", f"{few / convert:.2f} of its time"),
+        (f"{what}, {MANY} poses", _ms(many), f"{FEW} poses {_ms(few)}", f"{many / few:.2f} of its time"),
+        _auto_update(),
+    ]
+
+
+def _convert_and_refresh(poses: int) -> tuple[float, float]:
+    converts = []
+    for _ in range(NUDGES if poses == FEW else 1):
+        rig = posed_rig(BONES, poses)
+        converts.append(_seconds(lambda: api.convert(rig, "QUATERNION", whole_armatures=True)))  # noqa: B023
+    refreshes = []
+    for number in range(NUDGES):
+        slide_column(rig, 3 + number)
+        refreshes.append(_seconds(lambda: api.refresh(rig, sources=False)))
+    return median(converts), median(refreshes)
+
+
+def _auto_update() -> Row:
+    rig = posed_rig(WHOLE_RIG, FEW, ("location", "rotation_euler", "scale"))
+    api.convert(rig, "QUATERNION", whole_armatures=True)
     register()
     auto_update.start()
     try:
-        return [row for count in RIGS for row in _rows(count)]
+        slide_column(rig, 4)
+        steps, is_due = [], True
+        while is_due:
+            start = process_time()
+            is_due = auto_update.catch_up(auto_update.STEP)
+            steps.append(process_time() - start)
     finally:
         unregister()
+    assert not api.refresh(rig, dry_run=True).done
+    what = f"Longest that Auto Update holds the window: {WHOLE_RIG} bones"
+    return what, _ms(max(steps)), f"all {len(steps)} steps {_ms(sum(steps))}", f"{max(steps) / sum(steps):.3f} of that"
 
 
-def _rows(count: int) -> list[tuple[str, str, str, str]]:
-    bones = _converted_bones(count)
-    ours, peer = (
-        median(_seconds_after_a_nudge(bones[0], update) for _ in range(NUDGES))
-        for update in (auto_update.catch_up, lambda: api.refresh(bones[0]))
-    )
-    what = f"Auto Update of one bone in a rig of {count} converted"
-    return [(what, f"{ours * 1000:.0f} ms", f"api.refresh {peer * 1000:.0f} ms", f"{peer / ours:.2f}x")]
-
-
-def _seconds_after_a_nudge(bone: Any, update: Any) -> float:
-    """Slides the middle pose by a frame, as the Dope Sheet does."""
-    curves = [each for _, each in shots.rotation_curves() if each.data_path.startswith(bone.path_from_id())]
-    for fcurve in curves:
-        poses = [key for key in fcurve.keyframe_points if key.type != "GENERATED"]
-        poses[2].co_ui.x += 1 if poses[2].co.x % 2 else -1
-        fcurve.update()
-    bone.id_data.animation_data.action.update_tag()
-    bpy.context.view_layer.update()
-    start = process_time()
-    update()
-    seconds = process_time() - start
-    assert not api.refresh(bone, dry_run=True).done
-    return seconds
-
-
-def _converted_bones(count: int) -> list[Any]:
-    """Chains of ten bones, each with five Euler poses and keys for location and scale, converted to quaternion."""
-    rig = shots.chains(count)
-    bpy.ops.object.mode_set(mode="POSE")
+def posed_rig(bones: int, poses: int, names: tuple[str, ...] = ("rotation_euler",)) -> Object:
+    """Chains of ten bones, with a seeded Euler pose every twelve frames."""
+    rig, rng = shots.chains(bones), np.random.default_rng(0)
     for bone in rig.pose.bones:
         bone.rotation_mode = "XYZ"
-        for frame, degrees in shots.POSES.items():
-            bone.rotation_euler = np.radians(degrees)
-            for name in ("location", "rotation_euler", "scale"):
-                bone.keyframe_insert(name, frame=frame)
-    bpy.ops.rotation_tools.convert(mode="QUATERNION", whole_armatures=True)
+        for number, angles in enumerate(rng.uniform(-1, 1, (poses, 3))):
+            bone.rotation_euler = angles
+            for name in names:
+                bone.keyframe_insert(name, frame=1 + 12 * number)
+    return rig
+
+
+def slide_column(rig: Object, pose: int) -> None:
+    """Slide a pose of all bones by two frames, over any in-between there, as the Dope Sheet does."""
+    frame = 1 + 12 * pose
+    for _, fcurve in shots.rotation_curves():
+        for key in [key for key in fcurve.keyframe_points if key.co.x == frame + 2]:
+            fcurve.keyframe_points.remove(key)
+        next(key for key in fcurve.keyframe_points if key.co.x == frame).co_ui.x += 2
+        fcurve.update()
+    rig.animation_data.action.update_tag()
     bpy.context.view_layer.update()
-    auto_update.catch_up()
-    return list(rig.pose.bones)
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    start = process_time()
+    work()
+    return process_time() - start
+
+
+def _ms(seconds: float) -> str:
+    return f"{seconds * 1000:.0f} ms"

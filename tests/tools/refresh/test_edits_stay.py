@@ -48,7 +48,8 @@ def assert_spins(obj, times, degrees):
 
 
 def tracking_bake():
-    camera, goal = stage.empty(location=(0, -5, 2)), bend(stage.empty("Goal"))
+    camera = stage.empty(location=(0, -5, 2))
+    goal = stage.key(stage.empty("Goal"), "location", {0: (-9, -3, 0), 30: (9, -1, 6)})
     camera.constraints.new("TRACK_TO").target = goal
     api.bake_playback(camera, (0, 30))
     return camera, goal
