@@ -94,7 +94,9 @@ class Assembly:
         types[keys] = self._types[found, min(channel, self._types.shape[1] - 1)]
         if not self.is_converting:
             numbers = poses.values[found, channel]
-            values[keys] = np.where(np.abs(values[keys] - numbers) <= UNIT * (1 + np.abs(numbers)), numbers, values[keys])
+            values[keys] = np.where(
+                np.abs(values[keys] - numbers) <= UNIT * (1 + np.abs(numbers)), numbers, values[keys]
+            )
         return replace(curve, key_type=types, values=values)
 
     @cached_property

@@ -288,7 +288,9 @@ class Layout:
         can_go[[claim.number for claim in stale]] = True
         can_go[[number for number, span in self._spans.items() if span.recipe.tool == CONVERTED]] = True
         if self.gone:
-            can_go[[at for at, span in self._spans.items() if span.recipe.tool in FROM_POSES and span in self.gone]] = True
+            can_go[[at for at, span in self._spans.items() if span.recipe.tool in FROM_POSES and span in self.gone]] = (
+                True
+            )
         goes: Bools = can_go[spans]
         for claim in stale:
             within = slice(self._columns[claim.start], self._columns[claim.end])

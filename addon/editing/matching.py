@@ -20,7 +20,7 @@ _CHOICES = 6
 """Of many written columns with the same values, so many are weighed at a time."""
 _MOST_MERGED, _MOST_MISSES = 64, 8
 """Columns in one average; and columns in a row that are none, after which no more are looked for."""
-_ROUNDING = 2e-6
+_ROUNDING, _SAME_HANDLE = 2e-6, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,8 @@ class Match:
 
 def match(old: Columns, new: Columns) -> Match:
     """Compare the present columns with the written ones."""
-    if np.array_equal(old.values, new.values, equal_nan=True):
+    is_in_order = np.array_equal(old.values, new.values, equal_nan=True)
+    if is_in_order and (np.abs(old.handles - new.handles)[is_manual(new.handle_types)] < _SAME_HANDLE).all():
         return Match(np.arange(len(new)), np.zeros(len(new), bool), {})
     labels: dict[bytes, int] = {}
     old_labels = np.array([labels.setdefault(row, len(labels)) for row in _rows(old)])
@@ -71,7 +72,7 @@ def same_handles(old: Columns, was: int, new: Columns, column: int) -> bool:
     manual = is_manual(types)
     return any(
         np.array_equal(old.handle_types[was, :, ::way], types, equal_nan=True)
-        and bool((np.abs(old.handles[was, :, ::way] * (way, 1) - handles)[manual] < 1e-3).all())
+        and bool((np.abs(old.handles[was, :, ::way] * (way, 1) - handles)[manual] < _SAME_HANDLE).all())
         for way in (1, -1)
     )
 
@@ -106,7 +107,7 @@ def _likeliest(old: Columns, new: Columns, choices: dict[int, list[int]]) -> lis
     def own_cost(column: int, was: int) -> float:
         is_restyled = not np.array_equal(old.interpolation[was], new.interpolation[column], equal_nan=True)
         looks = 2 * (old.generated[was] != new.generated[column]) + 0.2 * is_restyled
-        return float(looks + 0.4 * (not same_handles(old, was, new, column)) + 0.05 * (then[was] != now[column]))
+        return float(looks + 1.5 * (not same_handles(old, was, new, column)) + 0.05 * (then[was] != now[column]))
 
     def step_cost(before: int, was_before: int, column: int, was: int) -> float:
         is_respaced = abs(abs(then[was] - then[was_before]) - (now[column] - now[before])) > 0.01

@@ -1,7 +1,7 @@
 """Memories in an action's custom properties, which go wherever it goes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -61,6 +61,7 @@ class Entries:
 
     def __init__(self, index: ActionIndex) -> None:
         self._index = index
+        self._known: dict[Action, list[tuple[str, str, str]]] = {}
         self._strays: dict[Clip, list[tuple[str, Entry]]] = {}
 
     def own(self, clip: Clip, path: str) -> Entry | None:
@@ -94,17 +95,19 @@ class Entries:
         if clip not in self._strays:
             slots, own, paths = _slots(clip.action), str(_slot(clip)), self._index.paths(clip)
             self._strays[clip] = [
-                (path, entry)
-                for path, entry in _listed(clip.action)
-                if (slot := _slot_of(entry)) not in slots or (slot == own and path not in paths)
+                (path, Entry(clip.action, name))
+                for name, slot, path in self._headers(clip.action)
+                if slot not in slots or (slot == own and path not in paths)
             ]
         return self._strays[clip]
 
-    def may_have(self, clip: Clip, path: str) -> bool:
-        """Whether anything is or may be remembered of a property. It reads no keys."""
-        if remembers(clip.action) and (not _is_readable(clip.action) or self.own(clip, path) or self.strays(clip)):
-            return True
-        return path in self._left_behind
+    def may_have(self, clip: Clip, paths: Collection[str]) -> bool:
+        """Whether anything is or may be remembered of some properties. It reads no keys."""
+        if remembers(clip.action):
+            is_known = not _is_readable(clip.action) or any(self.own(clip, path) for path in paths)
+            if is_known or self.strays(clip):
+                return True
+        return any(path in self._left_behind for path in paths)
 
     @property
     def are_left_behind(self) -> bool:
@@ -117,10 +120,15 @@ class Entries:
         found: dict[str, list[tuple[str, Entry]]] = {}
         for action in filter(remembers, bpy.data.actions if SLOTTED else ()):
             slots = _slots(action)
-            for name, content in _tracks(action).items() if not action.library else ():
-                if hasattr(content, "to_dict") and str(content.get("slot")) not in slots:
-                    found.setdefault(path := str(content.get("path")), []).append((path, Entry(action, name)))
+            for name, slot, path in self._headers(action) if not action.library else ():
+                if slot not in slots:
+                    found.setdefault(path, []).append((path, Entry(action, name)))
         return found
+
+    def _headers(self, action: Action) -> list[tuple[str, str, str]]:
+        if action not in self._known:
+            self._known[action] = _headers(action)
+        return self._known[action]
 
 
 def remembers(action: Action) -> bool:
@@ -222,17 +230,18 @@ def _tracks(action: Action) -> Any:
     return action[MEMORY_KEY]["tracks"] if _is_readable(action) else {}
 
 
+def _headers(action: Action) -> list[tuple[str, str, str]]:
+    """Each entry's name, slot and data path, as text, since a damaged one may hold anything."""
+    groups = ((name, each if hasattr(each, "to_dict") else {}) for name, each in _tracks(action).items())
+    return [(name, str(each.get("slot")), str(each.get("path"))) for name, each in groups]
+
+
 def _listed(action: Action) -> list[tuple[str, Entry]]:
-    tracks = _tracks(action).items()
-    return [(str(each.get("path")) if hasattr(each, "to_dict") else "", Entry(action, name)) for name, each in tracks]
+    return [(path, Entry(action, name)) for name, _, path in _headers(action)]
 
 
 def _slots(action: Any) -> set[str]:
     return {str(slot.handle) for slot in action.slots} if SLOTTED else {"0"}
-
-
-def _slot_of(entry: Entry) -> str:
-    return str(entry.content.get("slot"))
 
 
 def _slot(clip: Clip) -> int:

@@ -47,7 +47,7 @@ def forget(job: Job, actions: Collection[Action] | None) -> Steps[Report]:
     def describe(target: Target) -> Request:
         clips, names = _clips(job, target, actions), {*target.transform_properties, *ROTATION_PROPERTIES}
         paths, entries = list(map(target.path, names)), job.memories.entries
-        if not any(entries.may_have(clip, path) for clip in clips for path in paths):
+        if not any(entries.may_have(clip, paths) for clip in clips):
             raise NothingToDo(_UNREMEMBERED)
         found = (job.memories.fitting(target, clip, name) for clip in clips for name in target.transform_properties)
         elsewhere = [each.entry for each in found if each] if entries.are_left_behind else []

@@ -1,5 +1,7 @@
-"""The user edits what the add-on has made, and the in-betweens follow. Played by scenarios.py."""
+"""The user edits what the add-on has made, and the in-betweens follow. Played by play.py."""
 
+import os
+import time
 from importlib import import_module
 from math import degrees, radians
 
@@ -251,7 +253,106 @@ def edit_a_turn_later():
     assert poses() == [1, 17]
 
 
+def keying_an_in_between_makes_it_a_pose():
+    yield from convert_beside_a_twin()
+    frame = next(key[0] for key in keys()[0] if key[-1] == "GENERATED" and key[0] % 1 == 0)
+    bpy.context.scene.frame_set(int(frame))
+    with user.inside():
+        bpy.ops.ed.undo_push(message="Set up")
+    before = keys()
+    yield from user.move(user.on_screen((4, 1, 0)))
+    yield from user.press("I")
+    yield from user.until(
+        lambda: frame in {key.co.x for key in curves(cube())[0].keyframe_points if key.type != "GENERATED"}, "the pose"
+    )
+    yield from user.until(is_up_to_date, "the in-betweens")
+    yield from undo_and_redo_in_one_step(before)
+
+
+def in_betweens_follow_during_slow_playback():
+    yield from convert_beside_a_twin()
+    yield from show_the_keys("DOPESHEET")
+    yield from user.click(in_the_summary(24))
+    slide_the_twin(24, 26)
+    render = bpy.context.scene.render
+    fps, render.fps = render.fps, 1000
+    try:
+        yield from user.press("SPACE")
+        yield from user.press("G")
+        user.send("TWO", "PRESS", unicode="2")
+        yield from user.press("RET")
+        yield from user.until(follows, "the in-betweens")
+        assert user.window().screen.is_animation_playing
+    finally:
+        render.fps = fps
+        with user.inside():
+            bpy.ops.screen.animation_cancel()
+
+
+def a_character_is_reversed_sped_up_and_undone():
+    """ROTATION_TOOLS_CHARACTER names a file with an animated rig. Without one, there is nothing to do."""
+    if not (path := os.environ.get("ROTATION_TOOLS_CHARACTER")):
+        return
+    with bpy.data.libraries.load(path) as (found, wanted):
+        wanted.objects, wanted.actions = found.objects, found.actions
+    rig = max((obj for obj in wanted.objects if obj and obj.pose), key=lambda obj: len(obj.pose.bones))
+    action = max(wanted.actions, key=lambda action: sum(len(curve.keyframe_points) for curve in action.fcurves))
+    bpy.data.batch_remove([each for each in (*bpy.data.objects, *bpy.data.actions) if each not in (rig, action)])
+    other = rig.copy()
+    for obj, name, clip in ((rig, "Cube", action), (other, "Twin", action.copy())):
+        obj.animation_data_clear()
+        obj.name, obj.animation_data_create().action = name, clip
+        bpy.context.scene.collection.objects.link(obj)
+        obj.select_set(obj == rig)
+    bpy.context.view_layer.objects.active = rig
+    yield from run("convert", mode="ZXY", whole_armatures=True)
+    yield from user.finish_jobs()
+    yield from user.switch_to("DOPESHEET")
+    user.area().spaces.active.dopesheet.show_only_selected = False
+    bpy.context.scene.frame_set(0)
+    yield from user.move((user.region().x + 300, user.region().y + 100))
+    yield from user.press("A")
+    states = [keys()]
+    with user.inside():
+        bpy.ops.action.mirror("EXEC_DEFAULT", True, type="CFRA")
+    yield from character_follows("reversed")
+    states.append(keys())
+    yield from user.press("S")
+    yield from user.write("0.5")
+    yield from character_follows("sped up")
+    for state in reversed(states):
+        yield from user.undo()
+        yield from user.until(lambda state=state: keys() == state, "undo")
+
+
+def character_follows(what):
+    auto_update = user.addon("tools.refresh.auto_update")
+    yield from user.settle()
+    last, steps = time.thread_time(), []
+    while bpy.app.timers.is_registered(auto_update._when_the_edit_ends):
+        yield
+        steps.append(-last + (last := time.thread_time()))
+    worst = 0.0
+    for bone in cube().pose.bones:
+        pair = [curves(obj, f"{bone.path_from_id()}.rotation") for obj in (cube(), twin())]
+        posed = [
+            {round(key.co.x, 2) for each in own for key in each.keyframe_points if key.type != "GENERATED"}
+            for own in pair
+        ]
+        if [len(own) for own in pair] == [3, 4] and len(posed[1]) > 1:
+            assert posed[0] == posed[1], (what, bone.name, posed)
+            for frame in np.linspace(min(posed[1]), max(posed[1]), 23):
+                ours, meant = ([curve.evaluate(frame) for curve in own] for own in pair)
+                a, b = np.array(Euler(ours, "ZXY").to_quaternion()), np.array(Quaternion(meant).normalized())
+                worst = max(worst, degrees(2 * min(np.linalg.norm(a - b), np.linalg.norm(a + b))))
+    print(f"{what}: {worst:.3f}° off, after {len(steps)} redraws at most {max(steps, default=0):.3f} s apart")
+    assert 0 < worst < 0.11, (what, worst)
+
+
 SCENARIOS = (
+    keying_an_in_between_makes_it_a_pose,
+    in_betweens_follow_during_slow_playback,
+    a_character_is_reversed_sped_up_and_undone,
     in_betweens_follow_a_drag_in_the_dope_sheet,
     in_betweens_follow_nudges_and_the_redo_panel,
     in_betweens_follow_keying_in_the_viewport,

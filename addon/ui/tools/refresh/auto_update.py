@@ -19,7 +19,7 @@ from . import notice
 if TYPE_CHECKING:
     from .updating import Updater
 
-STEP = 0.04
+STEP = 0.06
 """Seconds of work from one redraw to the next."""
 _PATIENCE = 0.02
 """Seconds from one look at an edit that is under way to the next."""

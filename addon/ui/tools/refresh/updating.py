@@ -28,7 +28,7 @@ from .undisturbed import Undisturbed
 from .watched import Place, Watched, places, watched_at
 
 _FIRST_BATCH = 2
-_LOOKING = 0.4
+_LOOKING = 0.3
 """The share of a step in which it may look for edits."""
 
 
@@ -86,10 +86,9 @@ class Updater:
             if thread_time() - start > _LOOKING * seconds:
                 break
         if due:
-            looked = thread_time()
             self._refresh(context, index, due, keyed)
-            fitting = len(due) * (1 - _LOOKING) * seconds / max(thread_time() - looked, 1e-3)
-            self._batch = min(max(fitting, _FIRST_BATCH), 2 * self._batch)
+            fitting = len(due) * seconds / max(thread_time() - start, 1e-3)
+            self._batch = min(max(fitting, 1), 2 * self._batch)
         if not self._ahead and not pending:
             self.granted, self.was_keying, self.was_undo = set(), False, False
 
@@ -136,7 +135,7 @@ class Updater:
             for report in reports:
                 notice.tell_of(context, report)
         finally:  # whatever has come of it, it is not tried again before the next edit
-            entries = Entries(index := ActionIndex())
+            entries = Entries(index)
             found = filter(None, (watched_at(index, action, place) for action, place in due.values()))
             self.settled.update(filter(None, (each.fingerprint(entries) for each in found)))
 

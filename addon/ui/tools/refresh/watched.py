@@ -39,8 +39,10 @@ class Watched:
     def fingerprint(self, entries: Entries) -> int | None:
         """Of its keys and its memory together; None without a memory. Selecting keys does not change it."""
         curves = self.curves
-        if not any(entries.may_have(self.clip, path) for path in curves):
+        if not entries.may_have(self.clip, curves):
             return None
+        if any(fcurve.sampled_points for channels in curves.values() for fcurve in channels.values()):
+            return None  # it has been baked to samples, which are nobody's poses
         try:
             memories = [entry.digest for path in curves if (entry := entries.own(self.clip, path))]
         except Obstacle:
