@@ -11,9 +11,11 @@ from ..curves.arrays import Floats
 from ..curves.channels import Channels
 from ..curves.forms import Form
 from ..curves.keys import Curve, KeyType
+from ..errors import Obstacle
+from ..messages import Message
 from ..rekey.refit import Refit, Refitted
 from . import stitching
-from .columns import places
+from .columns import has_times, places
 from .lookup import EditedKeys
 from .poses import ADDED
 from .showing import showing
@@ -51,6 +53,8 @@ class Assembly:
         twin = pieces.pop(0) if self.has_twin else None
         curves = twin.keyed if twin and not pieces else self._stitched(twin, pieces)
         curves = [self._going_on(self._as_posed(curve, at), at, twin) for at, curve in enumerate(curves)]
+        if not (self.is_converting or twin):
+            self._require_poses(curves)
         if self.former:
             spans = [(run.first, run.last) for run in self.runs if run.is_converted]
             curves = showing(
@@ -73,6 +77,23 @@ class Assembly:
             stitching.between(twin, run.first, run.last) if twin and not run.piece else next(own) for run in self.runs
         ]
         return stitching.stitched(beyond(self.runs[:1]), runs, beyond(self.runs[-1:]), self.edited.poses.times[[0, -1]])
+
+    def _require_poses(self, curves: list[Curve]) -> None:
+        """The last check of a plan against what plays. Should an edit have been misread, the keys stay."""
+        poses, form = self.edited.poses, self.edited.form
+        values = np.array([curve.values[places(curve.times, poses.times)] for curve in curves]).T
+        apart = form.distance(form.poses(values), form.poses(poses.values))
+        apart[list(poses.averaged)] = 0  # the twin has its own average
+        is_keyed = np.all([has_times(curve.times, poses.times) for curve in curves], axis=0)
+        if (moved := is_keyed & (apart > 3 * max(span.manner.tolerance for span in self.edited.memory.spans))).any():
+            raise Obstacle(
+                Message(
+                    "Following the edit would change its pose at frame {:g}, so its keys are left as they are. Use "
+                    "Stop Following Poses (Forget).",
+                    poses.times[moved][0],
+                ),
+                code="KEYS_CHANGED",
+            )
 
     def _going_on(self, curve: Curve, channel: int, twin: Channels | None) -> Curve:
         """With the modifiers and the extrapolation of the twin's fit, and the artist's own on top."""

@@ -131,7 +131,8 @@ class _Reader:
         (times, values), (left, right), enums = self._take(2, count), self._take(2, count, 2), self._take(5, count)
         _require(count > 0 and (times[1:] >= times[:-1]).all() and ((enums >= 0) & (enums <= _HIGHEST)).all())
         dynamics = self._take(count, 3) if is_dynamic else default_dynamics(count)
-        bare = Curve(times, values, left, right, *enums.astype(np.uint8), dynamics, bool(extrapolates))
+        fields = dict(zip(_ENUMS, enums.astype(np.uint8), strict=True))
+        bare = Curve(times, values, left, right, **fields, dynamics=dynamics, extrapolates=bool(extrapolates))
         frozen = tuple(Modifier(kind, _frozen(settings)) for kind, settings in modifiers)
         return replace(bare, modifiers=frozen) if frozen else bare
 

@@ -312,9 +312,10 @@ def _is_scaled(then: Floats, now: Floats) -> bool:
     if len(now) < 3:
         return False
     off = np.abs(now - now[0] - (then - then[0]) * (now[-1] - now[0]) / (then[-1] - then[0])).max()
-    if off < _EXACT or off > 1 or (now % 1).any():
-        return bool(off < _EXACT)
     shifts = now - np.sign(then[-1] - then[0]) * then
+    is_snapped = not (now % 1).any() or np.abs(shifts - np.round(shifts)).max() < _EXACT  # the keys, or their moves
+    if off < _EXACT or off > 1 or not is_snapped:
+        return bool(off < _EXACT)
     with_first, with_last = (np.abs(shifts[1:-1] - end) < _EXACT for end in shifts[[0, -1]])
     is_torn = (with_first | with_last).all() and abs(shifts[-1] - shifts[0]) > 1.5
     return not (with_first.all() or with_last.all() or is_torn) or bool((then % 1).any() and np.ptp(shifts) < 1)

@@ -162,7 +162,7 @@ class EditedKeys:
     @cached_property
     def twin(self) -> Twin | None:
         """The keys from before Convert, as they were remembered."""
-        return self.memory.former and Twin(self.memory.former.channels, self.memory, self.keys)
+        return Twin(self.memory.former.channels, self.memory, self.keys) if self.memory.former else None
 
     @cached_property
     def former(self) -> Former | None:

@@ -113,7 +113,8 @@ def _likeliest(old: Columns, new: Columns, choices: dict[int, list[int]]) -> lis
         is_respaced = abs(abs(then[was] - then[was_before]) - (now[column] - now[before])) > 0.01
         return {1: 0.0, -1: 0.1}.get(was - was_before, 0.7 if was > was_before else 1.0) + 0.3 * is_respaced
 
-    then, now = old.times.tolist(), new.times.tolist()
+    then: list[float] = old.times.tolist()
+    now: list[float] = new.times.tolist()
     costs: dict[int, float] = {}
     trail: list[dict[int, int]] = []
     before = NEW
@@ -138,7 +139,7 @@ def _likeliest(old: Columns, new: Columns, choices: dict[int, list[int]]) -> lis
 def _averages(old: Columns, new: Columns, origin: Ints, gone: Bools) -> dict[int, list[int]]:
     """The columns that are the mean of some neighbors that are gone."""
     merged: dict[int, list[int]] = {}
-    if not (gone[1:] & gone[:-1]).any():
+    if np.count_nonzero(gone) < 2:
         return merged
     ends = np.flatnonzero(np.diff(gone, prepend=False, append=False)).reshape(-1, 2)[:_CHOICES].tolist()
     anywhere, misses = [start for first, end in ends for start in ((first, 1), (end - 1, -1))], 0
@@ -155,11 +156,11 @@ def _averages(old: Columns, new: Columns, origin: Ints, gone: Bools) -> dict[int
 
 def _averaged_from(values: Floats, gone: Bools, start: int, way: int, mean: Floats) -> list[int]:
     members = start + way * np.arange(_MOST_MERGED)
-    members = members[np.logical_and.accumulate((members >= 0) & (members < len(gone)))]
-    members = members[np.logical_and.accumulate(gone[members])]
+    members = members[(members >= 0) & (members < len(gone))]
+    members = members[gone[members]]  # keys between frames stay so, and may lie between those that merge
     counts = np.cumsum(~np.isnan(values[members]), axis=0)
     means = np.nancumsum(values[members], axis=0) / np.where(counts, counts, np.nan)
-    hits = np.flatnonzero(np.isclose(means, mean, rtol=_ROUNDING, atol=_ROUNDING, equal_nan=True).all(axis=1)[1:])
+    hits = np.flatnonzero(np.isclose(means[1:], mean, rtol=_ROUNDING, atol=_ROUNDING, equal_nan=True).all(axis=1))
     return members[: hits[0] + 2].tolist() if len(hits) else []
 
 

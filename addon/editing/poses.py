@@ -64,7 +64,12 @@ class Recognized:
     @property
     def are_mostly_written(self) -> bool:
         """Whether half of the written columns are there with their values, which is no accident."""
-        return 2 * np.count_nonzero((self.new.values == self.old.values[self.origin]).all(axis=1)) >= len(self.old)
+        return bool(2 * (self.new.values == self.old.values[self.origin]).all(axis=1).sum() >= len(self.old))
+
+    @property
+    def has_new_in_betweens(self) -> bool:
+        """Whether Generated keys have come from elsewhere."""
+        return bool(((self.span == FOREIGN) & (self.origin == NEW)).any())
 
     def restyled_channel(self, column: int) -> int:
         """A channel of a column whose interpolation has been changed, or else any that has a key."""
@@ -127,10 +132,11 @@ def _put_back(now: Channels, memory: Memory, time: float, times: Floats, values:
         keys = [key for was in times if (key := key_at(written, was)) is not None]
         if curve is None or written is None or not keys or (place := key_at(curve, time)) is None:
             return curve
-        key = written.take(keys[:1])
-        by = np.array([time - key.times[0], np.nanmean(heights) - key.values[0]])
-        key = replace(key, times=key.times + by[0], values=key.values + by[1], left=key.left + by, right=key.right + by)
-        return joined(curve.take(slice(place)), key, curve.take(slice(place + 1, None)))
+        pose = written.take(keys[:1])
+        by = np.array([time - pose.times[0], np.nanmean(heights) - pose.values[0]])
+        pose = replace(pose, times=pose.times + by[0], values=pose.values + by[1])
+        pose = replace(pose, left=pose.left + by, right=pose.right + by)
+        return joined(curve.take(slice(place)), pose, curve.take(slice(place + 1, None)))
 
     return replace(now, curves=tuple(map(of, now.curves, memory.written, values.T)))
 

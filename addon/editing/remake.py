@@ -112,12 +112,11 @@ class Remaker:
             if intervals[number].tool == CONVERTED:
                 intervals[number] = intervals[number].made_stale()
         # The former mode may have no way to say typed turns. From now on such a span plays as this mode has it.
-        for pose in np.flatnonzero(self._poses.reposed).tolist() if type(twin.form) is not type(edited.form) else ():
-            for number in (
-                range(max(pose - 1, 0), min(pose + 1, len(intervals))) if spun(edited.keys, pose).any() else ()
-            ):
-                if intervals[number].tool == CONVERTED:
-                    intervals[number] = intervals[number]._replace(span=None)
+        reposed = np.flatnonzero(self._poses.reposed).tolist() if type(twin.form) is not type(edited.form) else []
+        beside = {pose - side for pose in reposed if spun(edited.keys, pose).any() for side in (0, 1)}
+        for number in beside.intersection(range(len(intervals))):
+            if intervals[number].tool == CONVERTED:
+                intervals[number] = intervals[number]._replace(span=None)
         return intervals
 
     def _arc(self, interval: Interval, retimed: bool) -> Interval:

@@ -99,4 +99,4 @@ def _going_on_with(whole: Channels, piece: Channels) -> list[Curve]:
     mappings = list(zip(piece.keyed, *whole.form.respelling(starting, ending), strict=True))
     can_map = all(exact.can_map(*each) for each in mappings)
     curves = [curve.mapped(scale, offset) for curve, scale, offset in mappings] if can_map else piece.keyed
-    return Splice(whole, *piece.keyed_times[[0, -1]], limits.TOLERANCE).after_old(curves)
+    return Splice(whole, piece.keyed_times[0], piece.keyed_times[-1], limits.TOLERANCE).after_old(curves)

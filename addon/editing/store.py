@@ -133,17 +133,18 @@ class Entries:
 
 def remembers(action: Action) -> bool:
     """Whether an action has any memory."""
-    return MEMORY_KEY in action
+    return action.get(MEMORY_KEY) is not None
 
 
 def store(clip: Clip, path: str, memory: Memory | None, transaction: Transaction) -> None:
     """Replace the memory of a property. None forgets it, and the last to go removes every trace."""
     if remembers(clip.action) and not _is_readable(clip.action):
         return
+    content = None
     if memory:
         _migrate(clip.action, transaction)
-    content = memory and encoded(memory, partial(reference_to, transaction=transaction))
-    _put(Entry(clip.action, _name(clip, path)), content and {"slot": _slot(clip), "path": path, **content}, transaction)
+        content = {"slot": _slot(clip), "path": path, **encoded(memory, partial(reference_to, transaction=transaction))}
+    _put(Entry(clip.action, _name(clip, path)), content, transaction)
 
 
 def drop(entry: Entry, transaction: Transaction) -> None:

@@ -58,7 +58,7 @@ def _interpolated(keys: Recognized) -> Bools:
     changed = (differs[..., 0] | (differs.any(axis=2) & (now[..., 0] > Interpolation.BEZIER))).any(axis=1)
     if (is_new := keys.origin == NEW).any():
         beside = np.abs(np.arange(len(now)) - 1).clip(max=len(now) - 1)
-        changed[is_new] = (np.abs(now[..., 0] - now[beside, :, 0]) > 0).any(axis=1)[is_new]
+        changed = np.where(is_new, (np.abs(now[..., 0] - now[beside, :, 0]) > 0).any(axis=1), changed)
     return np.asarray(changed)
 
 
@@ -85,7 +85,8 @@ def _handles(keys: Recognized, way: Floats) -> tuple[Bools, Bools, Floats]:
         retyped &= (np.nanmin(types, axis=1) == highest).all(axis=1)
         manual &= ~(retyped[:, None] & (highest != Handle.FREE))[:, None]
 
-    moved, factor = _differs(keys, was, now) & manual, np.ones(len(now))
+    moved = _differs(keys, was, now) & manual
+    factor: Floats = np.ones(len(now))
     if moved.any():
         factor = _scaled_by(keys, was, manual)
         moved &= ~((factor != 1) | _left_behind(keys, was, manual))[:, None, None] & ~_shortened(keys, was)

@@ -72,7 +72,7 @@ class Twin:
         shift = np.abs(handles - old.handles[was])
         moved = (shift[..., 1] + slopes * shift[..., 0] > _UNSEEN * self._tolerance).any(axis=1)
         is_curved = (new.interpolation[now] == Interpolation.BEZIER).any(axis=1)[:-1]
-        restyled = (np.abs(new.style[now] - old.style[was]) > 0).any(axis=(1, 2))[:-1]
+        restyled = (np.abs(new.style[now[:-1]] - old.style[was[:-1]]) > 0).any(axis=(1, 2))
         is_next = (np.diff(was) == 1) & (np.diff(now) == 1) & same[:-1] & same[1:]
         return np.asarray(is_next & ~restyled & ~(is_curved & (moved[:-1, RIGHT] | moved[1:, LEFT])))
 
@@ -83,7 +83,8 @@ class Twin:
         keys, times, factors = key_of[poses.origin[posed]], poses.times[posed], styles.factor[poses.column[posed]]
         values = curve.values[keys]
         for pose, members in poses.averaged.items():
-            values[posed == pose] = np.mean([curve.values[key] for key in key_of[members] if key >= 0] or [0])
+            if pose in posed:
+                values[posed == pose] = curve.values[np.setdiff1d(key_of[members], [-1])].mean()
         if np.count_nonzero(key_of >= 0) < len(curve):
             others = np.flatnonzero(~has_times(self.memory.poses, curve.times))
             keys, values = np.append(keys, others), np.append(values, curve.values[others])

@@ -9,9 +9,9 @@ import numpy as np
 from bpy.types import Object
 
 from rotation_tools import api, register, unregister
-from rotation_tools.ui.tools.refresh import auto_update
 
 from . import shots
+from .release import at_release
 
 BONES, WHOLE_RIG, FEW, MANY, NUDGES = 30, 300, 10, 100, 3
 Row = tuple[str, str, str, str]
@@ -19,16 +19,22 @@ Row = tuple[str, str, str, str]
 
 def figures() -> list[Row]:
     """Rows of what was measured, our figure, the peer's, and the ratio."""
-    (convert, few), (_, many) = _convert_and_refresh(FEW), _convert_and_refresh(MANY)
+    (convert, few), (_, many) = convert_and_refresh(FEW), convert_and_refresh(MANY)
+    released = at_release(__name__, "convert_and_refresh", FEW) or ()
     what = f"Refresh after a column is slid: {BONES} bones"
     return [
         (f"{what}, {FEW} poses", _ms(few), f"Convert {_ms(convert)}", f"{few / convert:.2f} of its time"),
+        *(
+            (f"{what}, {FEW} poses", _ms(few), f"010614b's {name} {_ms(peer)}", f"{few / peer:.2f} of its time")
+            for name, peer in zip(("Convert", "Refresh"), released, strict=False)
+        ),
         (f"{what}, {MANY} poses", _ms(many), f"{FEW} poses {_ms(few)}", f"{many / few:.2f} of its time"),
         _auto_update(),
     ]
 
 
-def _convert_and_refresh(poses: int) -> tuple[float, float]:
+def convert_and_refresh(poses: int) -> tuple[float, float]:
+    """The seconds that each takes."""
     converts = []
     for _ in range(NUDGES if poses == FEW else 1):
         rig = posed_rig(BONES, poses)
@@ -41,6 +47,8 @@ def _convert_and_refresh(poses: int) -> tuple[float, float]:
 
 
 def _auto_update() -> Row:
+    from rotation_tools.ui.tools.refresh import auto_update  # which the release may not have
+
     rig = posed_rig(WHOLE_RIG, FEW, ("location", "rotation_euler", "scale"))
     api.convert(rig, "QUATERNION", whole_armatures=True)
     register()

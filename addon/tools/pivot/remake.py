@@ -32,7 +32,10 @@ def hinge_of(recipe: Recipe, states: States, frame: float) -> tuple[Floats, Floa
     """The pivot and the axis of a recipe for Pivot, in the world, for a target that is in these states at a frame."""
     settings, anchor, guide = recipe.settings, recipe.sources.get("anchor"), recipe.sources.get("guide")
     if None in recipe.sources.values():
-        raise Obstacle("Its pivot has been deleted. Animate the turn again, or use Stop Following Poses (Forget).", code="SOURCE_DELETED")
+        raise Obstacle(
+            "Its pivot has been deleted. Animate the turn again, or use Stop Following Poses (Forget).",
+            code="SOURCE_DELETED",
+        )
     pivot, axis = np.array(settings["pivot"]), np.array(settings["axis"])
     if anchor:
         pivot = transformed(states_at([anchor], frame).world[0], np.array(settings["offset"]))

@@ -3,11 +3,13 @@
 from collections.abc import Collection, Iterable, Iterator
 from functools import partial
 
-from bpy.types import Action
+from bpy.types import Action, FCurve
 
+from ...curves.channels import distinct
 from ...curves.keys import SAFE_GAP, Curve, KeyType
 from ...editing import store
-from ...editing.columns import key_at
+from ...editing.columns import has_times, key_at
+from ...editing.lookup import EditedKeys
 from ...errors import NothingToDo
 from ...jobs.job import Job
 from ...jobs.refreshing import refreshed, require_unlocked_curves
@@ -114,12 +116,14 @@ def _clips(job: Job, target: Target, actions: Collection[Action] | None) -> list
 
 def _what_is_so(job: Job, target: Target, clips: list[Clip], up_to_date: str) -> Iterator[str]:
     """The reason and the notes for a target that is left as it is. It is up to date only as far as is known."""
-    spans, unknown = [], []
+    spans, unknown, keyed = [], [], set[float]()
     for clip in clips:
         for name in target.transform_properties:
             curves = job.index.fcurves(clip, target.path(name)).values()
             if edited := job.memories.fitting(target, clip, name):
                 spans += [(clip, span) for span in edited.spans]
+                keyed.update(_selected_alone(edited, curves))
+                unknown += [clip.name] * edited.keys.has_new_in_betweens
             elif any(len(fcurves.posed_times(each)) < len(each.keyframe_points) for each in curves):
                 unknown.append(clip.name)
     if any(job.memories.surroundings.is_out_of_date(target, clip, span) for clip, span in spans):
@@ -128,10 +132,21 @@ def _what_is_so(job: Job, target: Target, clips: list[Clip], up_to_date: str) ->
         yield "Nothing that is remembered of it has changed."
     else:
         yield up_to_date if spans else _UNREMEMBERED
+    for time in sorted(keyed)[:1]:
+        yield Message(
+            "If the selected in-between at frame {:g} was keyed as a pose, no key shows it. Use Make Pose.", time
+        )
     for name in dict.fromkeys(unknown):
         yield Message(
             "Nothing is remembered of how its Generated keys in '{}' were made, so they are left as they are.", name
         )
+
+
+def _selected_alone(edited: EditedKeys, curves: Iterable[FCurve]) -> list[float]:
+    """The time of the one in-between that is selected, if just one of several is. Keying it leaves it so."""
+    times = edited.keys.new.times[edited.keys.span >= 0]
+    chosen = times[has_times(distinct(*map(fcurves.selected_times, curves)), times)]
+    return chosen.tolist() if len(chosen) == 1 < len(times) else []
 
 
 def _posed(job: Job, frame: float, target: Target) -> Request:

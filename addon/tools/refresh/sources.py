@@ -8,11 +8,8 @@ from itertools import product
 
 import numpy as np
 
-from ... import rotmath
-from ...curves.arrays import Floats, Ints
-from ...curves.channels import Channels, distinct, with_times
-from ...curves.keys import SAFE_GAP, Interpolation
-from ...curves.motion import Motion
+from ...curves.channels import with_times
+from ...curves.keys import Interpolation
 from ...editing.intervals import Fate, Interval
 from ...editing.lookup import EditedKeys
 from ...editing.pieces import require_in_limit
@@ -37,6 +34,7 @@ from ..bake_playback import remake as bake_playback
 from ..gear import remake as gear
 from ..pivot import remake as pivot
 from ..roll import remake as roll
+from .pinned import through_poses
 
 _TOOLS = {
     "aim": aim.REMAKE,
@@ -168,7 +166,7 @@ def _is_the_animators(run: Following) -> bool:
 
 def _require_possible(run: Following) -> None:
     if _is_the_animators(run):
-        raise NothingToDo(_RETIMED, _RETIMED)
+        raise NothingToDo("It is not baked again.", _RETIMED)
     require_in_limit(*run.frames)
 
 
@@ -198,7 +196,7 @@ def _reviewed(job: Job, members: Mapping[Target, Following], target: Target, req
         return request
     clock, precision = nla.keying_time(target.object.animation_data), request.precision or members[target].precision
     played = {part: active_channels(job.index, target, part).without_modifiers() for part in request.motions}
-    request = _through_pinned(job, target, replace(request, precision=precision, for_all_users=True), played)
+    request = through_poses(job, target, replace(request, precision=precision, for_all_users=True), played)
     times = with_times(spread(*request.frames), request.knots)
     for part, motion in request.motions.items():
         errors = target.form(part).distance(
@@ -207,42 +205,3 @@ def _reviewed(job: Job, members: Mapping[Target, Following], target: Target, req
         if errors.max() > precision.tolerance(part) and not (precision.step and not members[target].is_edited):
             return request
     raise NothingToDo(UP_TO_DATE)
-
-
-def _through_pinned(job: Job, target: Target, request: OverFrames, played: Mapping[Part, Channels]) -> OverFrames:
-    """The motion with a key at every pose, and bent so that it passes through those that were set by hand."""
-    data, (first, last) = target.object.animation_data, request.frames
-    clock, motions, pinned, poses = nla.keying_time(data), dict(request.motions), {}, []
-    for part in motions:
-        edited = job.memories.fitting(target, clip_of(data), target.property_of(part))
-        pinned[part], own = (
-            (clock.to_scene(each) for each in (edited.memory.pinned, edited.poses.times))
-            if edited
-            else np.empty((2, 0))
-        )
-        poses += [pinned[part][(pinned[part] >= first) & (pinned[part] <= last)], own[(own > first) & (own < last)]]
-    if not len(everywhere := distinct(*poses)):
-        return request
-    posed = with_times(everywhere, np.array(request.frames) if request.posed is None else request.posed, SAFE_GAP)
-    for part, motion in request.motions.items():
-        meant, wanted = motion(np.full(len(posed), request.number), posed), played[part].poses(clock.to_action(posed))
-        if part == "rotation":
-            axes, angles = rotmath.arc_between(meant, wanted)
-            offsets = axes * angles[:, None]
-        else:
-            offsets = wanted - meant
-        if (is_pinned := np.isin(posed, pinned[part])).any():
-            motions[part] = partial(_bent, part, motion, posed, offsets * is_pinned[:, None])
-    knots, style = with_times(posed, request.knots, SAFE_GAP), request.style
-    if not isinstance(style, int):
-        style = style[request.knots.searchsorted((knots[:-1] + knots[1:]) / 2).clip(1, len(style)) - 1]
-    return replace(request, motions=motions, knots=knots, posed=posed, style=style)
-
-
-def _bent(part: Part, motion: Motion, posed: Floats, offsets: Floats, track: Ints, times: Floats) -> Floats:
-    key, x = np.divmod(np.interp(times, posed, np.arange(len(posed))), 1)
-    eased = key + x * x * (3 - 2 * x)
-    offset = np.column_stack([np.interp(eased, np.arange(len(posed)), column) for column in offsets.T])
-    if part == "rotation":
-        return rotmath.multiply(rotmath.quaternion_from_rotation_vector(offset), motion(track, times))
-    return np.asarray(motion(track, times) + offset)

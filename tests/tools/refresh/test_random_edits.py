@@ -125,7 +125,7 @@ def play_out(kind, seed):
             assert stage.degrees_apart(seen, rotations(obj, times)) <= 0.1
         if kind in (roll, aim) and not is_whole:  # whose poses lie on their motion, unless they were set by hand
             bpy.data.objects.remove(shadow)
-            obj, shadow = pair = obj, shadow_of(obj)
+            pair = obj, (shadow := shadow_of(obj))
         assert stage.degrees_apart(rotations(shadow, poses), rotations(obj, poses)) <= 0.1
         before = stage.snapshot()
         assert not api.refresh(obj, sources=False).done

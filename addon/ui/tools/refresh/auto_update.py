@@ -9,9 +9,10 @@ from math import inf
 from typing import TYPE_CHECKING
 
 import bpy
-from bpy.types import Action, Depsgraph, Scene
+from bpy.types import Action, Depsgraph, Object, Scene
 
 from ...handlers import Handlers
+from ...hints import Context, Owner
 from ...operators import running
 from ...reports.state import latest
 from . import notice
@@ -47,9 +48,15 @@ class _Notes:
 _notes = _Notes()
 
 
+def action_of(owner: Owner) -> Action | None:
+    """The active action of an object, or of a bone's armature."""
+    obj = owner.id_data
+    return obj.animation_data.action if isinstance(obj, Object) and obj.animation_data else None
+
+
 def remembers(action: Action) -> bool:
     """As in `editing.store`, which is too much to load for a file that has no memory."""
-    return "_rotation_tools_spans" in action
+    return action.get("_rotation_tools_spans") is not None
 
 
 def catch_up(seconds: float = inf) -> bool:
@@ -114,7 +121,7 @@ def _after_an_update(_scene: Scene, depsgraph: Depsgraph) -> None:
     """Blender calls this for changes to the file, but not for playing it."""
     # Any action may hold keys that were merged into it from one that remembers them.
     if depsgraph.id_type_updated("ACTION") and not _notes.is_refreshing and any(map(remembers, bpy.data.actions)):
-        blocks = (each.id.original for each in depsgraph.updates)
+        blocks = (each.id.original for each in depsgraph.updates if each.id)
         _note({block.session_uid for block in blocks if isinstance(block, Action)})
 
 
@@ -131,14 +138,16 @@ def _before_playing(*_: object) -> None:
 
 def _while_playing() -> float | None:
     """Blender does not tell of a change that a change of frame has overtaken, as all are in slow playback."""
-    manager = bpy.context.window_manager
+    context: Context = bpy.context
+    manager = context.window_manager
     if manager.operators and manager.operators[-1].as_pointer() != _notes.operator:
         _note_the_playing()
     return _WHILE_PLAYING if any(window.screen.is_animation_playing for window in manager.windows) else None
 
 
 def _note_the_playing(*_: object) -> None:
-    layers = (window.view_layer for window in bpy.context.window_manager.windows)
+    context: Context = bpy.context
+    layers = (window.view_layer for window in context.window_manager.windows)
     playing = (obj.animation_data for layer in layers for obj in (*layer.objects.selected, layer.objects.active) if obj)
     _note({data.action.session_uid for data in playing if data and data.action and remembers(data.action)})
 

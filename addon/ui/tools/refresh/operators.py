@@ -13,6 +13,7 @@ from ...reports import state
 from ...sidebar import properties
 from ...sidebar.widgets import settings_of
 from . import editing, notice
+from .auto_update import action_of
 from .span import EDITED_ON
 
 
@@ -42,7 +43,7 @@ class _OnMemory(JobOperator):
         whole = self.properties.whole_armatures
         owners, shown = required(context, whole_armatures=whole), None
         if channels.in_editor(context):
-            shown = {data.action for owner in owners if (data := owner.id_data.animation_data) and data.action}
+            shown = set(filter(None, map(action_of, owners)))
         return owners, {"whole_armatures": whole, "actions": shown}
 
     def finish(self, context: Context, report: Report) -> None:

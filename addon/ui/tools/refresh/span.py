@@ -8,7 +8,7 @@ from ...hints import Context, Owner
 from ...operators import running
 from ...sidebar.widgets import angle_text
 from ..bake.options import METHODS
-from .auto_update import remembers
+from .auto_update import action_of, remembers
 
 if TYPE_CHECKING:
     from ....tools.refresh.made import Made
@@ -19,8 +19,7 @@ EDITED_ON = {"rotate": "ROTATE", "bake": "BAKE"}
 
 def made_here(context: Context, owner: Owner | None) -> "Made | None":
     """Safe while Blender draws. It looks at no keys during playback, or where nothing is remembered."""
-    data = owner and owner.id_data.animation_data
-    if not (owner and data and data.action and remembers(data.action)) or running.is_busy():
+    if not (owner and (action := action_of(owner)) and remembers(action)) or running.is_busy():
         return None
     if context.screen and context.screen.is_animation_playing:
         return None

@@ -5,9 +5,11 @@ step to the next but names and numbers, so a new edit or an undo may come betwee
 """
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import inf
 from time import thread_time
+from typing import Any
 
 import bpy
 from bpy.types import Action
@@ -143,7 +145,7 @@ class Updater:
 def is_on_for(context: Context, target: Target) -> bool:
     """Each scene has a switch. An object goes by that of the scene that shows, if it is in that; or else by its own."""
     scenes = target.object.users_scene if len(bpy.data.scenes) > 1 else ()
-    deciding = scenes if scenes and context.scene not in scenes else [context.scene]
+    deciding: Sequence[Any] = scenes if scenes and context.scene not in scenes else [context.scene]
     return all(scene.rotation_tools.refresh.auto_update for scene in deciding)
 
 
