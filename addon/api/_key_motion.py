@@ -1,6 +1,6 @@
 """Key Motion."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -123,6 +123,7 @@ def _called(part: Part, function: Function, timing: Timing, times: Floats) -> Fl
     inside = np.clip(times, timing.first, timing.last)
     try:
         returned = function(inside.copy())
+        returned = list(returned) if isinstance(returned, Iterator) else returned
     except Exception as error:
         raise RotationToolsError(
             Message(

@@ -122,12 +122,8 @@ class HandleShaper(Shaper):
         change, unit = plain.change[at], enough[segment]
         slopes = 3 * np.array([plain.first[at], change - plain.second[at]])
         shortest = np.maximum(1.1 * MIN_HANDLE / self._durations(start, end), _HANDLE_RANGE[0])[segment]
-        # Any handles play a line exactly. Less the chord, the numbers are small enough for float32, which is quicker.
-        x = x.take(segment, axis=1)
-        bulge = (wanted[:, segment, channel] - x * change) / unit
-        found = _handle_lengths(
-            *(each.astype(np.float32, order="C") for each in (x, bulge, (slopes - change) / unit, shortest))
-        )
+        numbers = x.take(segment, axis=1), wanted[:, segment, channel] / unit, change / unit, slopes / unit, shortest
+        found = _handle_lengths(*(each.astype(np.float32, order="C") for each in numbers))  # which is quicker
         leaving, arriving = plain.leaving[at], plain.arriving[at] = found.astype(float)
         plain.first[at], plain.second[at] = leaving * slopes[0], change - arriving * slopes[1]
         return plain
@@ -161,8 +157,8 @@ class HandleShaper(Shaper):
         return plain
 
 
-def _handle_lengths(x: Floats, wanted: Floats, slopes: Floats, shortest: Floats) -> Floats:
-    """The best (leaving, arriving) that damped Gauss-Newton steps meet, for curves from zero to zero.
+def _handle_lengths(x: Floats, wanted: Floats, change: Floats, slopes: Floats, shortest: Floats) -> Floats:
+    """The best (leaving, arriving) that damped Gauss-Newton steps meet, for curves from zero to `change`.
 
     `x` and `wanted` are (probe, curve), and `slopes` (end, curve). A curve that is within 1 is left as it is.
     """
@@ -172,7 +168,8 @@ def _handle_lengths(x: Floats, wanted: Floats, slopes: Floats, shortest: Floats)
     for number in range(_STRETCH_STEPS):
         timing = bezier.powers(handles[0], 1 - handles[1], 1.0)
         rate = _retime(u, x, timing) if number else 1.0
-        played, slope = bezier.with_derivative(u, bezier.powers(handles[0] * slopes[0], -handles[1] * slopes[1], 0.0))
+        rise = bezier.powers(handles[0] * slopes[0], change - handles[1] * slopes[1], change)
+        played, slope = bezier.with_derivative(u, rise)
         worst = np.abs(np.subtract(wanted, played, out=columns[2])).max(axis=0)
         better = (worst < least) & (least > 1)
         np.copyto(least, worst, where=better)

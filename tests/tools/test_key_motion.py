@@ -7,7 +7,7 @@ from mathutils import Euler, Matrix, Quaternion
 
 import stage
 from rotation_tools import api, rotmath
-from rotation_tools.api._key_motion import key_motion
+from rotation_tools.api import key_motion
 
 RANGE = (1, 25)
 TIMES = stage.subframes(*RANGE, (0.0, 0.3, 0.62))
@@ -104,7 +104,7 @@ def test_a_noisy_log_is_thinned():
 
 def test_a_function_beside_rows():
     obj = stage.empty()
-    report = key_motion(obj, ROWS, tumble, np.outer(ROWS, (1, 0, 2)))
+    report = key_motion(obj, ROWS, lambda frames: iter(tumble(frames)), np.outer(ROWS, (1, 0, 2)))
     plays(report, obj, matrices(tumble(TIMES), np.outer(TIMES, (1, 0, 2))))
 
 
