@@ -22,23 +22,16 @@ FOR_PROGRAMMERS = ("cli/", "rotmath/", "languages/", "__main__.py", "messages.py
 """What these say never reaches the interface."""
 
 NOT_FOR_PEOPLE = {
-    *(
-        "Loc",
-        "Rot",
-        "Scal",
-        "Available",
-        "Delta",
-        "Action",
-        "Layer",
-        "Clip",
-        "Error: ",
-    ),  # compared with Blender's names
+    # Compared with Blender's names, or with pasted text:
+    *("Loc", "Rot", "Scal", "Available", "Delta", "Action", "Layer", "Clip", "Error: ", "Window", "Frame Change"),
+    *("Modifier", "Constraint", "Fx", "Curve", "Curves", "Volume", "Grid", "Generated", "Normal"),
+    *("True", " rad ", " euler ", " quaternion ", " matrix ", " rotation "),
     *(".Rotation Tools", "Scratch", "Object Transforms"),  # names that are given to data
     *("Add blending", "Subtract blending", "Combine blending"),  # compared with finished messages
     "{} {}rotation",  # see COMPUTED
     *("Blender", "Unity", "Unreal", "Godot", "ROS", "{} rad", "{} XYZ", " and ", " or "),  # the same in any language
 }
-CODE = re.compile(r"\\|\(\?|\w\(\{|\w=[\"{]|^\w+ \| None$")
+CODE = re.compile(r"\\|\(\?|\(\[|\w\(\{|\w=[\"{]|^\w+ \| None$")
 """Signs of a regular expression, a type, or a rotation as another program writes it."""
 
 ROTATIONS = ("rotation_euler", "rotation_quaternion", "rotation_axis_angle")
@@ -138,7 +131,8 @@ def _declared(cls: Any) -> Iterator[str]:
     if issubclass(cls, bpy.types.Operator):
         struct = getattr(bpy.ops.rotation_tools, cls.bl_idname.partition(".")[2]).get_rna_type()
     for declared in struct.properties:
-        if declared.is_runtime and declared.identifier != "name":  # which every group has
+        # Every group has a "name", and a pointer to a group has no label.
+        if declared.is_runtime and declared.identifier not in ("name", declared.name):
             for each in (declared, *getattr(declared, "enum_items", ())):
                 yield from (each.name, each.description)
 
