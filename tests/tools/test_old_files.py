@@ -83,6 +83,16 @@ def test_repair_moves_only_the_handles_beside_the_flip():
     assert stage.degrees_apart(through[1:], through[:-1]) < 3
 
 
+def test_a_dry_run_that_mutes_a_cycle_leaves_the_very_handles():
+    obj = stage.animate(stage.empty(), {**POSES, 52: POSES[1]})
+    for fcurve in stage.curves(obj):
+        fcurve.modifiers.new("CYCLES")
+    aged(obj)
+    before = stage.snapshot()
+    assert_done(api.bake_playback(obj, (1, 9), dry_run=True))
+    assert stage.snapshot()["actions"] == before["actions"]
+
+
 def test_a_cancelled_job_puts_the_very_handles_back():
     def cancel(share):
         if stage.snapshot() != before:

@@ -9,7 +9,7 @@ import numpy as np
 from ... import limits
 from ...curves import activity, cycles
 from ...curves.forms import TURN
-from ...curves.keys import SNAP
+from ...curves.keys import SNAP, KeyType
 from ...curves.timing import Timing
 from ...editing.lookup import MemoryLookup
 from ...editing.memory import Span
@@ -77,10 +77,8 @@ def require_within_limits(first: float, last: float, angle: float = 0.0, looping
 def endless_parts(memories: MemoryLookup, target: Target, request: OverFrames) -> tuple[Part, ...]:
     """The parts of a request that start within an endless turn: one made by Loop Forever, or by hand."""
     time = nla.keying_time(target.object.animation_data).to_action(request.frames[0])
-    if not (
-        _was_looped(memories, target, "rotation", time)
-        or turns_endlessly(active_channels(memories.index, target, "rotation"), time)
-    ):
+    rotation = active_channels(memories.index, target, "rotation")
+    if not (turns_endlessly(rotation, time) or _was_looped(memories, target, "rotation", time)):
         return ()
     orbits = "location" in request.motions and (
         _was_looped(memories, target, "location", time)
@@ -91,8 +89,14 @@ def endless_parts(memories: MemoryLookup, target: Target, request: OverFrames) -
 
 def _was_looped(memories: MemoryLookup, target: Target, part: Part, time: float) -> bool:
     """Whether the keys end with a turn that was to go on forever, even if it had to be keyed to the scene's end."""
-    recalled = memories.fitting(target, clip_of(target.object.animation_data), target.property_of(part))
-    if not recalled or not (spans := recalled.spans) or spans[-1].last < recalled.poses.times[-1]:
+    keys = memories.fitting(target, clip_of(target.object.animation_data), target.property_of(part))
+    if not keys:
+        return False
+    times = keys.now.keyed_times
+    last_pose = times[keys.now.key_types(times) != KeyType.GENERATED].max(initial=-np.inf)
+    if (former := keys.memory.former) and last_pose <= time + 2 * SNAP and turns_endlessly(former.channels, time):
+        return True
+    if not (spans := keys.spans) or spans[-1].last < keys.poses.times[-1]:
         return False
     return any(span.first <= time + 2 * SNAP for span in takewhile(_loops, reversed(spans)))
 

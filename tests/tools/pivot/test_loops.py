@@ -138,6 +138,14 @@ def test_a_turn_within_an_endless_turn_takes_over(mode, pivot, frames, endless):
     assert_takes_over(wheel, pivot, frames)
 
 
+@pytest.mark.parametrize("endless", [looping, spinning_up])
+def test_a_converted_endless_turn_is_taken_over_too(endless):
+    bpy.context.scene.frame_end, wheel = 200, stage.empty()
+    endless(wheel, "ORIGIN")
+    assert_done(api.convert(wheel, "QUATERNION"))
+    assert_takes_over(wheel, "ORIGIN", (120, 160))
+
+
 @pytest.mark.parametrize("way", ["REPEAT", "REPEAT_OFFSET", "extrapolated"])
 @pytest.mark.parametrize("mode", ["XYZ", "QUATERNION"])
 def test_a_spin_that_was_made_by_hand_is_taken_over_too(mode, way):
