@@ -57,9 +57,8 @@ class Assembly:
             self._require_poses(curves)
         if self.former:
             spans = [(run.first, run.last) for run in self.runs if run.is_converted]
-            curves = showing(
-                self.former, Channels(self.form, tuple(curves), self.edited.now.rest), spans, self.tolerance
-            )
+            whole = Channels(self.form, tuple(curves), np.array(self.form.identity))
+            curves = showing(self.former, whole, spans, self.tolerance)
         if self.form.angles and not twin:
             curves = cycles.adding_up(curves)
         worst = max(fitted, key=lambda each: each.error, default=Refitted(()))

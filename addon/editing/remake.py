@@ -86,10 +86,14 @@ class Remaker:
         whole = self._whole_twin()
         made = list(self._runs(has_twin=whole is not None))
         runs, spans = [run for run, _ in made], [span for _, spans in made for span in spans]
-        tolerance = min((span.manner.tolerance for span in spans if span.recipe.tool == CONVERTED), default=0)
-        assembly = Assembly(
-            self._edited, self._form, runs, whole is not None, bool(self._conversion), self._to_show(), tolerance
+        manner = next((span.manner for span in spans if span.recipe.tool == CONVERTED), None)
+        to_show = self._to_show() if manner and manner.method == "MATCH_MOTION" and not manner.linear else None
+        has_twin, is_converting, tolerance = (
+            whole is not None,
+            bool(self._conversion),
+            manner.tolerance if manner else 0,
         )
+        assembly = Assembly(self._edited, self._form, runs, has_twin, is_converting, to_show, tolerance)
         return Remade([each for each in (whole, *(run.piece for run in runs)) if each], assembly, self._memory(spans))
 
     def _converted(self, interval: Interval, manner: Manner) -> Interval:

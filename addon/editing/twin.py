@@ -46,7 +46,7 @@ class Twin:
         for curve in self.channels.curves:
             moved = curve and self._moved(curve, styles)
             moved = moved and self._restyled(_going_on(moved, beyond) if beyond else moved, styles)
-            curves.append(moved and scratch.keyed(moved, {}, smoothing, was=curve))
+            curves.append(moved and scratch.keyed(moved, {}, smoothing))
         twin, poses = replace(self.channels, curves=tuple(curves)), self.keys.poses
         is_known = self._agreeing[poses.origin] & ~poses.reposed & has_times(twin.keyed_times, poses.times)
         if not len(new := needed[~is_known[needed]]):
@@ -56,7 +56,7 @@ class Twin:
             # The first key of a channel would set it in every pose, so the others are keyed as they are.
             keys = {} if curve else dict.fromkeys(poses.times[needed].tolist(), float(rest))
             keys |= zip(poses.times[new].tolist(), values.tolist(), strict=True)
-            keyed = scratch.keyed(curve, keys, smoothing, was=curve)
+            keyed = scratch.keyed(curve, keys, smoothing)
             curves.append(keyed and self._restyled(keyed, styles))
         return replace(twin, curves=tuple(curves))
 

@@ -36,13 +36,6 @@ def there_and_back(obj):
     return api.convert(obj, "XYZ")
 
 
-def edited_between_converts(obj):
-    api.convert(obj, "QUATERNION")
-    stage.animate(obj, {9: (25, 0, 40)})
-    api.refresh(obj)
-    return api.convert(obj, "XYZ")
-
-
 def turned_and_turned_back(obj):
     api.rotate(obj, "ORIGIN", "Z", 1, whole_animation=True)
     return api.rotate(obj, "ORIGIN", "Z", -1, whole_animation=True)
@@ -65,11 +58,20 @@ def test_what_a_tool_is_not_asked_to_change_plays_as_before(tool, handle_type):
     assert_unchanged(stage.play(obj, FAR), before)
 
 
-@pytest.mark.parametrize("tool", [auto_keyed, edited_between_converts])
-def test_a_new_pose_moves_only_the_handles_beside_it(tool):
+def test_an_edit_between_converts_plays_as_it_does_unconverted():
+    twin, obj = (aged(stage.animate(stage.empty(), POSES)) for _ in range(2))
+    api.convert(obj, "QUATERNION")
+    for each in (twin, obj):
+        stage.animate(each, {9: (25, 0, 40)})
+    api.refresh(obj)
+    assert_done(api.convert(obj, "XYZ"))
+    assert_unchanged(stage.play(obj, FAR), stage.play(twin, FAR))
+
+
+def test_a_new_pose_moves_only_the_handles_beside_it():
     obj = aged(stage.animate(stage.empty(), POSES))
     before = stage.play(obj, FAR)
-    assert_done(tool(obj))
+    assert_done(auto_keyed(obj))
     assert_unchanged(stage.play(obj, FAR), before)
 
 

@@ -146,7 +146,8 @@ def _with_part(
         precision = replace(run.precision, angle=manner.tolerance)
     else:
         precision = replace(run.precision, distance=manner.tolerance)
-    travels = edited.travel_edited and _TOOLS[recipe.tool].follows == "TRAVEL" and fates <= {Fate.UNTOUCHED}
+    has_moved = any(each.fate in (Fate.SLID, Fate.MOVED) for each in edited.intervals)  # and the travel with it
+    travels = edited.travel_edited and _TOOLS[recipe.tool].follows == "TRAVEL" and not has_moved
     is_edited = travels or any(span.stale for span in spans) or bool(fates & {Fate.EDITED, Fate.THINNED})
     new = edited.keys.new
     kinds = new.interpolation[(new.times >= spans[0].first) & (new.times < spans[-1].last)]

@@ -130,8 +130,17 @@ def test_poses_show_their_interpolation_so_that_it_can_be_set_back(kind):
     dope_sheet.interpolate(pair, kind)
     assert_follows(pair)
     assert {key.interpolation for frame in stage.POSES for _, key in editing.keys_at(pair[1], frame)} == {kind}
+    assert api.convert(pair[1], "ZXY").done
     dope_sheet.interpolate(pair, "BEZIER")
     assert_follows(pair)
+
+
+def test_keys_for_a_game_engine_stay_straight():
+    obj = stage.animate(stage.empty())
+    api.convert(obj, "QUATERNION", interpolation="LINEAR")
+    editing.slide(obj, 24, 4)
+    assert api.refresh(obj).done
+    assert {key.interpolation for fcurve in stage.curves(obj) for key in fcurve.keyframe_points[:-1]} == {"LINEAR"}
 
 
 def test_a_shaped_handle_outlasts_a_slide_of_its_pose_with_no_refresh_between():

@@ -224,12 +224,52 @@ class TestWatching:
         rig.select_set(True)
         bpy.ops.rotation_tools.convert(mode="QUATERNION", whole_armatures=True)
         revision = Transaction.revision
+        auto_update.catch_up()
         edit_ends()
         assert Transaction.revision == revision
         editing.slide(bones[3], 11, 9)
         assert api.refresh(bones[3], dry_run=True).done
         edit_ends()
         assert not api.refresh(bones[3], dry_run=True).done
+
+    def test_an_edit_right_after_a_job_is_not_taken_for_its_result(self):
+        rig = stage.rig([f"Bone {number}" for number in range(25)], mode="XYZ")
+        bones = [stage.animate(bone, {1: (0, 0, 0), 11: (65, 25, -35)}) for bone in rig.pose.bones]
+        rig.select_set(True)
+        bpy.ops.rotation_tools.convert(mode="QUATERNION", whole_armatures=True)
+        editing.slide(bones[3], 11, 9)
+        edit_ends()
+        assert not api.refresh(bones[3], dry_run=True).done
+
+    def test_an_edit_that_comes_midway_wins(self):
+        twin, bones = stage.animate(stage.empty()), [stage.animate(bone) for bone in stage.rig(mode="XYZ").pose.bones]
+        api.convert(bones, "QUATERNION")
+        edit_ends()
+        for frame, by in ((24, 4), (28, -7)):
+            for owner in (twin, *bones):
+                editing.slide(owner, frame, by)
+            tell_blender()
+            assert auto_update.catch_up(1e-4)
+        auto_update.catch_up()
+        played = stage.play([twin, *bones], stage.subframes(1, 55, (0.5,)))
+        assert max(stage.degrees_apart(played[:, 0], played[:, each]) for each in (1, 2, 3)) < 0.1
+
+    def test_saving_another_scene_heeds_the_switch_of_the_objects_own(self, tmp_path):
+        converted_and_twin()
+        own, other = bpy.context.scene, bpy.data.scenes.new("Other")
+        own.rotation_tools.refresh.auto_update = False
+        slide_both()
+        with bpy.context.temp_override(scene=other):
+            bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+        assert apart() > 1
+
+    def test_a_roll_follows_its_travel(self):
+        ball = stage.key(stage.empty(), "location", {1: (0, 0, 0), 20: (4, 0, 0)})
+        api.roll(ball, (1, 20), 1)
+        edit_ends()
+        stage.key(ball, "location", {20: (2, 0, 0)})
+        edit_ends()
+        assert editing.rotation_at(ball, 20).angle == pytest.approx(2, abs=0.002)
 
     def test_a_memory_that_no_longer_fits_is_told_of_and_not_tried_again(self):
         converted_and_twin()

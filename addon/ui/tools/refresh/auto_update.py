@@ -37,7 +37,7 @@ class _Notes:
     edited: set[int] = field(default_factory=set)
     """Only these actions can be out of date in the undo history."""
     jobs: set[int] = field(default_factory=set)
-    """The stamps of the panel's jobs that have been seen."""
+    """The stamps of the panel's jobs that have been seen, or that another change has followed."""
     operator: int = 0
     """The address of the last of Blender's operators that has been seen."""
     is_on: bool = False
@@ -66,6 +66,9 @@ def catch_up(seconds: float = inf) -> bool:
         return False
     updater, _notes.is_refreshing = _updater(), True
     try:
+        if latest.report and latest.stamp not in _notes.jobs and len(latest.report.done) > _MANY:
+            updater.take_stock({result.target for result in latest.report.done})
+        _notes.jobs.add(latest.stamp)
         while _notes.pending or updater.is_midway:
             updater.step(bpy.context, _notes.pending, seconds)
             if seconds < inf:
@@ -94,9 +97,7 @@ def _note(actions: set[int]) -> None:
     _notes.edited |= actions
     updater = _updater()
     if operator := _new_operator():
-        updater.was_keying, updater.was_undo, updater.granted = "_OT_keyframe_insert" in operator, False, set()
-    if latest.report and latest.stamp not in _notes.jobs and len(latest.report.done) > _MANY:
-        updater.granted = {result.target for result in latest.report.done}
+        updater.was_keying, updater.was_undo = "_OT_keyframe_insert" in operator, False
     _notes.jobs.add(latest.stamp)
     if not bpy.app.timers.is_registered(_when_the_edit_ends):
         bpy.app.timers.register(_when_the_edit_ends)
@@ -128,7 +129,7 @@ def _after_an_update(_scene: Scene, depsgraph: Depsgraph) -> None:
 def _after_undo(*_: object) -> None:
     look_again()
     if _notes.updater:
-        _notes.updater.was_keying, _notes.updater.was_undo, _notes.updater.granted = False, True, set()
+        _notes.updater.was_keying, _notes.updater.was_undo = False, True
 
 
 def _before_playing(*_: object) -> None:

@@ -40,8 +40,6 @@ class Updater:
 
     settled: set[int] = field(default_factory=set)
     """The fingerprints of keys as they were loaded, or as a refresh has left them."""
-    granted: set[str] = field(default_factory=set)
-    """The targets that a job of the panel has just left up to date, by their names in its report."""
     was_keying: bool = False
     """Whether the last edit was Insert Keyframe."""
     was_undo: bool = False
@@ -55,13 +53,14 @@ class Updater:
         """Whether more steps are due, whatever else is noted."""
         return bool(self._ahead)
 
-    def take_stock(self) -> None:
-        """Take the file as it is for granted."""
+    def take_stock(self, names: set[str] | None = None) -> None:
+        """Take the file as it is for granted; or only the targets that a job has just done, by its report's names."""
         index = ActionIndex()
         entries = Entries(index)
         for action in filter(remembers, bpy.data.actions):
-            found = filter(None, (watched_at(index, action, place) for place in places(index, action)))
-            self.settled.update(filter(None, (each.fingerprint(entries) for each in found)))
+            for each in filter(None, (watched_at(index, action, place) for place in places(index, action))):
+                if names is None or any(target.result().target in names for target in each.targets()):
+                    self.settled.update(filter(None, [each.fingerprint(entries)]))
 
     def step(self, context: Context, pending: set[int], seconds: float) -> None:
         """Work for about so long. An action that is noted while it is being gone through is gone through again."""
@@ -92,7 +91,7 @@ class Updater:
             fitting = len(due) * seconds / max(thread_time() - start, 1e-3)
             self._batch = min(max(fitting, 1), 2 * self._batch)
         if not self._ahead and not pending:
-            self.granted, self.was_keying, self.was_undo = set(), False, False
+            self.was_keying = self.was_undo = False
 
     def _edited(self, context: Context, each: Watched, entries: Entries, keyed: dict[Target, float]) -> Target | None:
         """The target to refresh for some keys, if any. One whose in-between was keyed again goes into `keyed` too."""
@@ -105,8 +104,7 @@ class Updater:
             return None
         if frame is not None and self._was_keyed(context, each, target, frame):
             keyed[target] = self._keyed[fingerprint] = frame
-        elif fingerprint in self.settled or target.result().target in self.granted:
-            self.settled.add(fingerprint)
+        elif fingerprint in self.settled:
             return None
         return target
 
