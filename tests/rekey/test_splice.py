@@ -31,7 +31,8 @@ def assert_turn_keeps_the_rest(owner, first, last, next_key, degrees=100):
 
 
 @pytest.mark.parametrize(
-    ("interpolation", "mode"), [*product(["CONSTANT", "LINEAR", "BEZIER"], KINDS), *zip(stage.EASINGS, cycle(KINDS))]
+    ("interpolation", "mode"),
+    [*product(["CONSTANT", "LINEAR", "BEZIER"], KINDS), *mostly_slow(zip(stage.EASINGS, cycle(KINDS)), 4)],
 )
 def test_ranges_between_keys(interpolation, mode):
     obj = stage.animate(stage.empty(mode=mode), interpolation=interpolation)

@@ -95,6 +95,17 @@ def test_a_dry_run_that_mutes_a_cycle_leaves_the_very_handles():
     assert stage.snapshot()["actions"] == before["actions"]
 
 
+def test_a_dry_run_gives_no_key_to_a_curve_that_has_only_modifiers():
+    obj = stage.animate(stage.empty(), POSES)
+    obj.constraints.new("LIMIT_LOCATION")  # so that the keys are written for a trial
+    (fcurve, *_) = stage.curves(obj)
+    fcurve.keyframe_points.clear()
+    fcurve.modifiers.new("NOISE")
+    before = stage.snapshot()
+    assert_done(api.rotate(obj, "ORIGIN", "Z", 1, (3, 7), dry_run=True))
+    assert stage.snapshot()["actions"] == before["actions"]
+
+
 def test_a_cancelled_job_puts_the_very_handles_back():
     def cancel(share):
         if stage.snapshot() != before:

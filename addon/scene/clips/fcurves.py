@@ -82,7 +82,7 @@ def read(fcurve: FCurve) -> Curve | None:
         # Between negative frames Blender plays samples a frame early; this reads them as they are meant.
         curve = keyed(points[:, 0], points[:, 1], Interpolation.LINEAR)
     if fcurve.modifiers:
-        curve = replace(curve, modifiers=tuple(Modifier(each.type, _settings(each)) for each in fcurve.modifiers))
+        curve = replace(curve, modifiers=_modifiers(fcurve))
         if curve.live_modifiers and not cycles.only_cycles(curve):
             curve = replace(curve, played=fcurve.evaluate)
     return curve
@@ -138,7 +138,11 @@ def write(fcurve: FCurve, curve: Curve | None, selected: Floats | None = None) -
 
 def restoring(fcurve: FCurve, *, with_selection: bool = True) -> Callable[[], None]:
     """A function that puts an F-Curve back as it is now, with its very handles."""
+    if fcurve.sampled_points:
+        return lambda: None  # samples are never written over
     curve, selected = read(fcurve), selected_times(fcurve) if with_selection else None
+    if not fcurve.keyframe_points:
+        curve = replace(keyed(np.empty(0), np.empty(0)), modifiers=_modifiers(fcurve))
 
     def restore() -> None:
         _store(fcurve, curve, selected)
@@ -191,13 +195,15 @@ def _store(fcurve: FCurve, curve: Curve | None, selected: Floats | None) -> None
     """All of `write` but placing the automatic handles."""
     keys = fcurve.keyframe_points
     keys.clear()
-    if fcurve.modifiers or (curve and curve.modifiers):
-        _write_modifiers(fcurve, curve.modifiers if curve else ())
+    if (modifiers := () if curve is None else curve.modifiers) or fcurve.modifiers:
+        _write_modifiers(fcurve, modifiers)
     if curve is None:
         return
     if curve.extrapolates != (fcurve.extrapolation == "LINEAR"):  # before the keys, as it merges close ones
         fcurve.extrapolation = "LINEAR" if curve.extrapolates else "CONSTANT"
-    keys.add(count := len(curve.times))
+    if not (count := len(curve.times)):
+        return
+    keys.add(count)
     put, points = keys.foreach_set, np.empty(2 * count, np.float32)
     points[::2], points[1::2] = curve.times, curve.values
     put("co", points)
@@ -244,6 +250,10 @@ def _hold_handles(keys: Keys, curve: Curve) -> None:
         keys.handles_recalc()
 
 
+def _modifiers(fcurve: FCurve) -> tuple[Modifier, ...]:
+    return tuple(Modifier(each.type, _settings(each)) for each in fcurve.modifiers)
+
+
 def _settings(modifier: Any) -> dict[str, Any]:
     settings = {}
     for prop in modifier.bl_rna.properties:
@@ -257,7 +267,7 @@ def _settings(modifier: Any) -> dict[str, Any]:
 
 
 def _write_modifiers(fcurve: Any, modifiers: tuple[Modifier, ...]) -> None:
-    if modifiers == tuple(Modifier(each.type, _settings(each)) for each in fcurve.modifiers):
+    if modifiers == _modifiers(fcurve):
         return
     for old in list(fcurve.modifiers):
         fcurve.modifiers.remove(old)

@@ -14,6 +14,7 @@ import stage
 from awkward import assert_close, assert_done, assert_refused, assert_unchanged, turn
 from rotation_tools import api
 from rotation_tools.scene.writing.writer import Writer
+from tiers import mostly_slow
 
 PIVOT, AXIS, ANGLE = (1, -0.5, 0.3), (1, 2, -1), radians(130)
 QUARTER, ORIGIN = radians(90), (0, 0, 0)
@@ -94,8 +95,7 @@ def test_many_turns_and_the_reported_error(mode):
     assert result.location_error == pytest.approx(stage.distance_apart(played, wanted), rel=0.1)
 
 
-@pytest.mark.parametrize("mode", KINDS)
-@pytest.mark.parametrize("place", awkward.PLACES)
+@pytest.mark.parametrize(("mode", "place"), mostly_slow(product(KINDS, awkward.PLACES), 3))
 def test_the_arc_is_true_in_the_world(place, mode):
     assert_animates([place(mode)])
 
