@@ -32,6 +32,8 @@ STYLE_OF_ACTIVITY = np.array(
     [Interpolation[name] for name in ("LINEAR", "CONSTANT", "LINEAR", "BEZIER", "CONSTANT", "LINEAR", "BEZIER")],
     np.uint8,
 )
+_TOP_SPEEDS = np.array([0, 1, 1.5, 5])
+"""As multiples of the mean speed: for constant, linear and Bézier keys, and for any easing."""
 
 
 def travel(curve: Curve) -> Floats:
@@ -95,7 +97,7 @@ def corners(curve: Curve, first: float, last: float) -> Floats:
         inside.append(((start + end) / 2)[is_vertical & (curve.interpolation[:-1] == Interpolation.BEZIER)])
     if cycles_of(curve) and moves(curve):
         inside.append(repeated_times(curve, np.concatenate([curve.times, *inside]), first, last))
-    return np.concatenate([np.empty(0), *inside])
+    return np.concatenate(inside) if inside else np.empty(0)
 
 
 def keyed_alike(curves: Iterable[Curve]) -> Iterable[list[Curve]]:
@@ -113,22 +115,9 @@ def profile(curve: Curve, knots: Floats, alike: Sequence[Curve] = ()) -> tuple[I
 
     The speeds of curves that are keyed `alike` are added to it.
     """
-    kind, duration = curve.interpolation[:-1], np.maximum(curve.times[1:] - curve.times[:-1], 1e-9)
-    distance = travel(joined(curve, *alike) if alike else curve)
-    distance = np.append(distance, 0).reshape(-1, len(curve))[:, :-1].sum(axis=0)
-    activity = np.minimum(kind, Interpolation.BEZIER) + np.where(
-        distance > 1e-9, Activity.JUMP, Activity.STILL_CONSTANT
-    )
-    speed = distance / duration * np.array([0, 1, 1.5, 5])[np.minimum(kind, Interpolation.BEZIER + 1)]
-    speed[duration < 2 * SNAP] = 0  # keys on one frame make a jump
-    period = np.abs(curve.dynamics[:-1, 2])
-    step = np.where(kind == Interpolation.ELASTIC, np.where(period > 0, period, 0.3 * duration) / 8, np.inf)
-
-    before, after = np.abs(end_slopes(curve))
-    activity = np.concatenate([[Activity.LINEAR * bool(before)], activity, [Activity.LINEAR * bool(after)]])
-    speed, step = np.concatenate([[before], speed, [after]]), np.concatenate([[np.inf], step, [np.inf]])
+    activity, speed, step = _of_segments(curve, alike)
     if not curve.live_modifiers or not moves(curve):
-        segment = np.searchsorted(curve.times, (knots[:-1] + knots[1:]) / 2)
+        segment = curve.times.searchsorted((knots[:-1] + knots[1:]) / 2)
         return activity[segment], speed[segment], step[segment]
 
     spans = np.ones(len(knots) - 1)
@@ -143,6 +132,27 @@ def profile(curve: Curve, knots: Floats, alike: Sequence[Curve] = ()) -> tuple[I
     seen = np.abs(evaluate(curve, probes + 0.01) - evaluate(curve, probes)) / 0.01
     top_speed = max(speed.max(), np.quantile(seen, 0.98))  # not the maximum, which may be a jump
     return np.full(len(spans), Activity.CURVED), spans * top_speed, spans * min(step.min(), _modifier_step(curve))
+
+
+def _of_segments(curve: Curve, alike: Sequence[Curve]) -> tuple[Ints, Floats, Floats]:
+    """`profile` for the keys alone: before the first, from each to the next, and after the last."""
+    kind, duration = curve.interpolation[:-1], np.maximum(curve.times[1:] - curve.times[:-1], 1e-9)
+    # Between the joined curves lie segments that belong to none.
+    distance = np.concatenate([travel(joined(curve, *alike) if alike else curve), [0]])
+    distance = distance.reshape(-1, len(curve))[:, :-1].sum(axis=0)
+    activity, speed, step = np.zeros(len(curve) + 1, int), np.zeros(len(curve) + 1), np.full(len(curve) + 1, np.inf)
+    activity[1:-1] = np.minimum(kind, Interpolation.BEZIER) + np.where(
+        distance > 1e-9, Activity.JUMP, Activity.STILL_CONSTANT
+    )
+    # Keys on one frame make a jump, which has no speed.
+    speed[1:-1] = distance / duration * _TOP_SPEEDS.take(kind, mode="clip") * (duration >= 2 * SNAP)
+    if Interpolation.ELASTIC in kind.tobytes():
+        period = np.abs(curve.dynamics[:-1, 2])
+        step[1:-1] = np.where(kind == Interpolation.ELASTIC, np.where(period > 0, period, 0.3 * duration) / 8, np.inf)
+    if curve.extrapolates:
+        speed[[0, -1]] = np.abs(end_slopes(curve))
+        activity[[0, -1]] = Activity.LINEAR * (speed[[0, -1]] > 0)
+    return activity, speed, step
 
 
 def _modifier_step(curve: Curve) -> float:

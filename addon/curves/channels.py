@@ -18,6 +18,7 @@ from .motion import STRIDE, Motion, Track, each
 from .near_zero import near_zero_times
 
 _BEFORE_ALL = np.array([-np.inf])
+_IS_MARKED = np.array([kind in (KeyType.EXTREME, KeyType.MOVING_HOLD) for kind in KeyType])
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +105,14 @@ class Channels:
     def _track(self, first: float, last: float, start: Floats, *, only_keys: bool) -> Track:
         keyed = self.keyed_times[(self.keyed_times >= first) & (self.keyed_times <= last)]
         _refuse_past_limits(len(keyed), 0, 0)
-        corners = distinct(*(activity.corners(curve, first, last) for curve in self.keyed))
-        knots = with_times(
-            with_times(keyed, np.array([first, last])), corners[(corners > first) & (corners < last)], SAFE_GAP
+        knots = (
+            keyed
+            if len(keyed) and (keyed[0], keyed[-1]) == (first, last)
+            else with_times(keyed, np.array([first, last]))
         )
+        if corners := [own for curve in self.keyed if len(own := activity.corners(curve, first, last))]:
+            inside = distinct(*corners)
+            knots = with_times(knots, inside[(inside > first) & (inside < last)], SAFE_GAP)
         if only_keys and len(knots) > len(keyed):
             return self.track_through(keyed, start)
         style, pace = self._profile(knots)
@@ -117,24 +122,25 @@ class Channels:
 
     def track_through(self, knots: Floats, start: Floats) -> Track:
         """The fitter's view with knots of the caller's choice."""
-        return self._through(knots, self.track(knots[0], knots[-1], start))
-
-    def _through(self, knots: Floats, own: Track) -> Track:
+        own = self.track(knots[0], knots[-1], start)
         fine = with_times(knots, own.knots)
         style = np.asarray(own.style) if np.array_equal(fine, own.knots) else self._profile(fine)[0]
         span = np.searchsorted(fine, knots[:-1])
         style = np.maximum.reduceat(style, span) if len(span) else style
-        return Track(knots, own.start, np.inf, style, self.key_types(knots), landmarks=_paced(own))
+        return Track(knots, start, np.inf, style, self.key_types(knots), landmarks=_paced(own))
 
     def bare_track(self, start: Floats, poses: Sequence[float] = ()) -> Track:
         """The fitter's view with knots only at the ends, at cuts, and at `keys_to_keep`."""
         times = self.keyed_times
         own = self.track(times[0], times[-1], start)
-        at = np.searchsorted(own.knots, times)
-        held = np.asarray(own.style)[at[:-1]] == Interpolation.CONSTANT
-        cuts = held & np.diff(self.values(times), axis=0).any(axis=1) if held.any() else held
-        keep = np.append(True, cuts) | np.diff(held, prepend=False, append=False)
-        return self._through(times[keep | keys_to_keep(times, np.asarray(own.key_types)[at], poses)], own)
+        at = own.knots.searchsorted(times)
+        keep = keys_to_keep(times, np.asarray(own.key_types)[at], poses)
+        if (held := np.asarray(own.style)[at[:-1]] == Interpolation.CONSTANT).any():
+            keep |= np.diff(held, prepend=False, append=False)
+            keep[1:] |= held & np.diff(self.values(times), axis=0).any(axis=1)
+        style, key_types = np.asarray(own.style), np.asarray(own.key_types)[at[keep]]
+        style = np.maximum.reduceat(style, at[keep][:-1]) if len(style) else style
+        return Track(times[keep], start, np.inf, style, key_types, landmarks=_paced(own))
 
     def sample_times(self, first: float, last: float, longest_step: float = np.inf) -> Floats:
         """Times close enough together to show every turn between two frames."""
@@ -273,7 +279,7 @@ def distinct(*times: Floats) -> Floats:
 
 def keys_to_keep(times: Floats, key_types: Ints, poses: Sequence[float]) -> Bools:
     """The keys that no thinning removes: the ends, those that the artist has marked, and those at these times."""
-    keep: Bools = (key_types == KeyType.EXTREME) | (key_types == KeyType.MOVING_HOLD)
+    keep: Bools = _IS_MARKED.take(key_types, mode="clip")
     keep[0] = keep[-1] = True
     if len(poses):
         keep[np.minimum(times.searchsorted(np.array(poses) - 2 * SNAP), len(times) - 1)] = True
@@ -297,7 +303,9 @@ def _paced(track: Track, longest_step: float = np.inf) -> Floats:
     step = 2 ** np.floor(np.log2(np.minimum(np.minimum(track.pace, longest_step), 2.0**21)))
     first = np.floor(start / step) + 1
     span, place = runs(np.maximum(np.ceil(end / step) - first, 0).astype(int))
-    times = with_times(track.knots, (first[span] + place) * step[span])
+    grid = (first[span] + place) * step[span]
+    is_clear = np.minimum(grid - start[span], end[span] - grid) > 2 * SNAP
+    times = np.sort(np.concatenate([track.knots, grid[is_clear]]))
     return times if track.landmarks is None else with_times(times, track.landmarks)
 
 

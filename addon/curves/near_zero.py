@@ -10,6 +10,7 @@ from .keys import FINEST
 _SHORT = 0.5
 """A vector under this share of its usual length turns faster than its curves' pace allows for."""
 _NEWTON_STEPS = 6
+_SETTLED = FINEST / 100
 _PROBE = 1e-3
 """The share of a step between samples over which the vector's speed is read."""
 _UNSEEN = 1e-5 * FINEST
@@ -28,9 +29,12 @@ def near_zero_times(vectors: Callable[[Floats], Floats], times: Floats) -> Float
     low, middle, high = times[at - 1], times[at], times[at + 1]
     probe = _PROBE * (high - low)
     for _ in range(_NEWTON_STEPS):
-        velocity = (vectors(middle + probe) - vectors(middle - probe)) / (2 * probe[:, None])
+        before, here, after = np.split(vectors(np.concatenate([middle - probe, middle, middle + probe])), 3)
+        velocity = (after - before) / (2 * probe[:, None])
         speed = np.maximum(lengths(velocity), 1e-12)
-        middle = np.clip(middle - np.sum(vectors(middle) * velocity, axis=1) / speed**2, low, high)
+        middle, earlier = (middle - np.sum(here * velocity, axis=1) / speed**2).clip(low, high), middle
+        if np.abs(middle - earlier).max() < _SETTLED:
+            break
     width = lengths(vectors(middle)) / speed
     distance = np.maximum(width, 2 * FINEST)[:, None] * _DISTANCES
     near, step = np.nonzero((distance < (high - low)[:, None]) & (width > _UNSEEN)[:, None])

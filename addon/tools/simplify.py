@@ -268,10 +268,10 @@ def _thinned_still(channels: Channels, poses: Sequence[float]) -> Refitted:
     """Most of a rig's channels never move, and need no fit. None stands for a curve that has no keys to spare."""
 
     def thinned(curve: Curve) -> Curve | None:
-        keep = keys_to_keep(curve.times, curve.key_type, poses)
-        if keep.all():
+        keep = keys_to_keep(curve.times, curve.key_type, poses).nonzero()[0]
+        if len(keep) == len(curve):
             return None
-        keys = {name: getattr(curve, name)[keep] for name in KEY_FIELDS}
+        keys = {name: getattr(curve, name).take(keep, axis=0) for name in KEY_FIELDS}
         return Curve(**keys, extrapolates=curve.extrapolates, reshapes=True)
 
     return Refitted([curve and thinned(curve) for curve in channels.curves])
