@@ -199,7 +199,8 @@ class _Outcome:
         manner = self.piece.manner
         if manner.linear and self._is_curved:
             return Obstacle(
-                "Linear keys would be more than it has. Raise the tolerance, or use Convert.", code="MORE_KEYS"
+                "Linear keys would be more than it has. Raise the tolerance, or for a rotation use Convert.",
+                code="MORE_KEYS",
             )
         if manner.columns or not self.piece.source.plain:
             return Obstacle("Smooth or Shared Frames would give it more keys than it has.", code="MORE_KEYS")
