@@ -35,7 +35,7 @@ def refresh(
         sources: Also catch up with what a motion follows, such as a moving pivot or the target of an aim.
         dry_run: Report without changing anything.
         progress: Called with the share of the work that is done.
-        retimed: Also make turns and bakes again that were scaled as a whole. The Dope Sheet bends them a little.
+        retimed: Also make spans again that were scaled as a whole, or moved away from what they follow.
     """
     job = Job("Refresh", _with_bones(targets, whole_armatures), dry_run=dry_run, progress=progress)
     return _refresh.refresh(job, validate.actions(actions), sources=sources, retimed=retimed)

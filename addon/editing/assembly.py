@@ -79,7 +79,9 @@ class Assembly:
 
     def _require_poses(self, curves: list[Curve]) -> None:
         """The last check of a plan against what plays. Should an edit have been misread, the keys stay."""
-        poses, form = self.edited.poses, self.edited.form
+        poses, form, former = self.edited.poses, self.edited.form, self.edited.former
+        if former and any(len(curve) < len(former.channels.keyed_times) for curve in former.channels.keyed):
+            return  # where only some of the twin's channels have a key, the others rightly move with their neighbors
         values = np.array([curve.values[places(curve.times, poses.times)] for curve in curves]).T
         apart = form.distance(form.poses(values), form.poses(poses.values))
         apart[list(poses.averaged)] = 0  # the twin has its own average

@@ -20,7 +20,7 @@ from ..curves.keys import Curve, Ease, Handle, Interpolation, KeyType, Modifier,
 from ..errors import Obstacle
 from ..rekey.refit import Manner
 from ..scene.objects.targets import Target
-from .memory import BLEND, CONVERTED, TURN, Former, Memory, Span
+from .memory import BLEND, CONVERTED, SMOOTH, TURN, Former, Memory, Span
 from .recipes import Recipe
 from .references import Reference, source_of
 
@@ -30,9 +30,18 @@ Stored = Mapping[str, Any]
 _ENUMS = {"left_type": Handle, "right_type": Handle, "interpolation": Interpolation, "ease": Ease, "key_type": KeyType}
 _JSON = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 _HIGHEST = np.array([max(enum) for enum in _ENUMS.values()])[:, None]
-_ARC = {"axis": 3, "relative": 4, "angle": 1, "easing": 1, "ease": 1}
-_NUMBERS = {TURN: {**_ARC, "arm": 3, "repeats": 1}, BLEND: {**_ARC, "turns": 1}}
-"""The settings that an arc is made from, and how many numbers each has."""
+_EASED = {"easing": 1, "ease": 1}
+_PIVOTED = {**_EASED, "angle": 1, "axis": 3, "loop": 1, "follow_parent": 1}
+_BAKED = {**_EASED, "turns": 1}
+_NUMBERS = {
+    TURN: {**_PIVOTED, "arm": 3, "relative": 4, "repeats": 1, "on_bounds": 1},
+    "rotate": {**_PIVOTED, "pivot": 3, "offset": 3, "rides_parent": 1, "about_origins": 1},
+    BLEND: {**_BAKED, "angle": 1, "axis": 3, "relative": 4},
+    SMOOTH: _BAKED,
+    "bake": {**_BAKED, "location": 1, "scale": 1},
+}
+"""The settings that turns and bakes are made from, and how many numbers each has. Other tools check their own."""
+_HUGE, _MOST_TURNS = 1e12, 100 * limits.MAX_TURNS
 
 
 def encoded(memory: Memory, refer: Callable[[Target], Reference]) -> dict[str, object]:
@@ -115,7 +124,7 @@ class _Reader:
             for first, last, number, how, (start, end), *state in about["spans"]
         ]
         for manner in manners.values():
-            _require(0 < manner.tolerance < np.inf and 0 < manner.step < np.inf)
+            _require(1 / _HUGE < manner.tolerance < _HUGE and 1 / _HUGE < manner.step < _HUGE)
         for recipe in recipes:
             _require_usable(recipe, former)
         return Memory(np.array(about["poses"], float), spans, former, np.array(about["pinned"], float), written)
@@ -149,18 +158,27 @@ class _Reader:
 
 def _require_usable(recipe: Recipe, former: Former | None) -> None:
     _require(former or recipe.tool != CONVERTED)
-    for name, count in _NUMBERS.get(recipe.tool, {}).items():
-        numbers = np.array(recipe.settings[name], float)
-        _require(numbers.size == count and np.isfinite(numbers).all())
-    if recipe.tool in _NUMBERS:
-        _require(Interpolation(recipe.settings["easing"]) >= 0 and Ease(recipe.settings["ease"]) >= 0)
-        _require(0 < recipe.settings.get("repeats", 1) <= limits.MAX_KEYS and np.any(recipe.settings["relative"]))
+    if recipe.tool not in _NUMBERS:
+        return
+    own = recipe.settings
+    for name, count in _NUMBERS[recipe.tool].items():
+        numbers = np.array(own[name], float)
+        _require(numbers.shape == (count,) * (count > 1) and not isinstance(own[name], str))
+        _require((np.abs(numbers) < _HUGE).all() and (numbers.any() or name not in ("axis", "relative", "repeats")))
+    _require(
+        Interpolation(own["easing"]) > 0 and Ease(own["ease"]) >= 0 and 0 < own.get("repeats", 1) < limits.MAX_KEYS
+    )
+    _require(abs(own.get("angle", 0)) / (2 * np.pi) + abs(own.get("turns", 0)) < _MOST_TURNS)
+    if "turns" in _NUMBERS[recipe.tool] and own.get("made_by") != "scale":
+        _require(own["method"] in ("SLERP", "NLERP", "SCREW", "SMOOTH") and own["space"] in ("LOCAL", "WORLD"))
+        _require(own["hint"] is None or (np.array(own["hint"], float).shape == (3,) and any(own["hint"])))
 
 
 def _require_sound(memory: Memory) -> None:
     """Each span leads from one of the written poses to a later one."""
     poses, ends = memory.poses, np.array([(span.first, span.last, *span.window) for span in memory.spans], float)
     _require(len(ends) and np.isfinite(ends).all() and (ends[:, 1::2] > ends[:, ::2]).all())
+    _require((np.abs(ends[:, 2:] - 0.5) < 0.51).all())
     _require(poses.ndim == memory.pinned.ndim == 1 and (np.diff(poses) > 0).all() and any(memory.written))
     _require(poses[0] - 1e-3 <= ends[:, 0].min() and ends[:, 0].max() < poses[-1])
 

@@ -100,7 +100,9 @@ class Layout:
         placed = {claim.number for claim in claims if not claim.is_extension}
         self.gone = [span for number, span in self._spans.items() if number not in placed]
         """The remembered spans whose poses have been deleted."""
-        self.outdated: Floats = keys.new.times[self._outdated(claims)]
+        goes = self._outdated(claims)
+        self._let_go_of_orphans(goes)
+        self.outdated: Floats = keys.new.times[goes]
         """The times of the in-betweens that are to go."""
 
     def _claims(self) -> list[_Claim]:
@@ -188,12 +190,20 @@ class Layout:
             return replace(span, stale=stretches, retimed=True), Fate.SHAPED
         if self._styles.interpolated[first:last].any() or self._styles.retyped[first : last + 1].any():
             fate, span = Fate.MOVED if fate == Fate.SLID else fate, self._restyled(span, first, last)
+        if span.recipe.tool != CONVERTED and self._is_posed_anew(claim):
+            return replace(span, recipe=AS_IT_IS, window=(0.0, 1.0), stale=False), Fate.MOVED
         if span.recipe.tool in FROM_POSES:
             return self._from_poses(span, fate, first, last), fate
         has_moved = claim.way != 1 or self._shifts[own].any() or self._shifts[[first, last]].any()
-        retimed = fate in (Fate.MOVED, Fate.THINNED) or (span.recipe.tool == BAKED and has_moved)
+        has_left = claim.way < 0 or (fate == Fate.EDITED and len(own) > 0 and self._shifts[own].all())
+        retimed = fate == Fate.MOVED or has_left or (span.recipe.tool == BAKED and (has_moved or fate == Fate.THINNED))
         stretches = fate == Fate.EDITED and self._can_stretch(claim)
         return replace(span, stale=span.stale or stretches, retimed=span.retimed or bool(retimed)), fate
+
+    def _is_posed_anew(self, claim: _Claim) -> bool:
+        """Whether all its keys have other values, as after a mirror or a shift in value. Nothing tells how, then."""
+        is_bare = claim.way and claim.end == claim.start + 1 and not len(self._written(claim))
+        return bool(is_bare and self._poses.reposed[claim.start] and self._poses.reposed[claim.end])
 
     def _from_poses(self, span: Span, fate: Fate, first: int, last: int) -> Span:
         if fate != Fate.MOVED or span.recipe.tool == CONVERTED:
@@ -305,6 +315,14 @@ class Layout:
         is_left = [*(each.fate is Fate.LET_GO for each in self.intervals), not stale and not self.gone]
         interval = self._poses.column.searchsorted(np.arange(len(spans))) - 1
         return np.asarray(goes & (spans != np.array(stands_on)[interval]) & ~np.array(is_left)[interval])
+
+    def _let_go_of_orphans(self, goes: Bools) -> None:
+        """In-betweens may be left between poses that are not their span's, as when a copy has landed on its end."""
+        spans = self._keys.span
+        for number in (number for number, each in enumerate(self.intervals) if each.span is None):
+            within = slice(self._columns[number], self._columns[number + 1])
+            if within.stop > within.start + 1 and len(left := spans[within][(spans[within] >= 0) & ~goes[within]]):
+                self.intervals[number] = self.intervals[number]._replace(fate=Fate.LET_GO, was=self._spans[left[0]])
 
 
 def _is_scaled(then: Floats, now: Floats) -> bool:

@@ -1,8 +1,8 @@
 """A property's memory, laid over its keys as the artist has left them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -61,7 +61,8 @@ class MemoryLookup:
             travel_edited = self.surroundings.has_travelled(target, clip, memory.spans)
             if keys := recognize(memory, now, travel_edited=travel_edited):
                 smoothing = next(iter(found.values())).auto_smoothing
-                edited = EditedKeys(entry, memory, keys, travel_edited, self._scratch, smoothing)
+                has_changed = partial(self.surroundings.has_changed, target, clip)
+                edited = EditedKeys(entry, memory, keys, travel_edited, has_changed, self._scratch, smoothing)
                 if edited.fits and (entry == own or keys.are_mostly_written):
                     return edited
         if own:
@@ -86,6 +87,8 @@ class EditedKeys:
     keys: Recognized
     travel_edited: bool
     """Whether it follows the target's own location keys, and those have changed."""
+    has_other_surroundings: Callable[[Span], bool]
+    """Whether what a span follows has changed."""
     _scratch: Scratch
     _smoothing: str
 
@@ -142,9 +145,10 @@ class EditedKeys:
     @cached_property
     def intervals(self) -> list[Interval]:
         """One from each pose to the next."""
+        intervals = [each if each.fate == Fate.UNTOUCHED else self._parted(each) for each in self._layout.intervals]
         if not self.goes_on_otherwise:
-            return self._layout.intervals
-        return [each.made_stale() if each.tool == CONVERTED else each for each in self._layout.intervals]
+            return intervals
+        return [each.made_stale() if each.tool == CONVERTED else each for each in intervals]
 
     @cached_property
     def goes_on_otherwise(self) -> bool:
@@ -200,10 +204,21 @@ class EditedKeys:
                 left[0].first,
                 left[-1].last,
             )
+        elif self.keys.has_new_in_betweens:
+            yield "Generated keys that have come from elsewhere are left as they are, and do not follow."
         if any(each.fate == Fate.SHAPED and each.tool != was.recipe.tool for each, was in own):
             yield "The handles that were shaped by hand stay. That span now stretches with its poses."
         if any(each.fate == Fate.THINNED and each.is_stale for each, _ in own):
             yield "A deleted in-between has come back, as the motion needs it. Stop Following Poses would leave it out."
+
+    def _parted(self, interval: Interval) -> Interval:
+        """A span that has moved away from what it follows stands so, until that changes from how it is now."""
+        span = interval.span
+        if span is None or not span.follows_scene or not (span.retimed or interval.fate == Fate.SLID):
+            return interval
+        if span.retimed or self.has_other_surroundings(span):
+            return interval._replace(span=replace(span, retimed=True, surroundings=None))
+        return interval
 
     @cached_property
     def _layout(self) -> Layout:

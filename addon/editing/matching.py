@@ -18,6 +18,7 @@ NEW = -1
 
 _CHOICES = 6
 """Of many written columns with the same values, so many are weighed at a time."""
+_LONG = 300
 _MOST_MERGED, _MOST_MISSES = 64, 8
 """Columns in one average; and columns in a row that are none, after which no more are looked for."""
 _ROUNDING, _SAME_HANDLE = 2e-6, 1e-3
@@ -89,6 +90,11 @@ def _by_values(old: Columns, new: Columns, old_labels: Ints, new_labels: Ints) -
     origin = np.where(new_labels == NEW, NEW, firsts[new_labels])
     known = np.flatnonzero(new_labels != NEW)
     is_open = counts[new_labels[known]] > 1
+    if len(new) > _LONG:  # weighing them all would take seconds, so those that have stayed in a row are left out
+        there = old.at(new.times)
+        stayed = np.pad((there >= 0) & (old_labels[there] == new_labels), 1, constant_values=True)
+        is_settled = stayed[:-2] & stayed[1:-1] & stayed[2:]
+        origin[is_settled], is_open = there[is_settled], is_open & ~is_settled[known]
     if not is_open.any():
         return origin
     alike = defaultdict(list)
@@ -97,7 +103,9 @@ def _by_values(old: Columns, new: Columns, old_labels: Ints, new_labels: Ints) -
     for _, run in groupby(enumerate(np.flatnonzero(is_open).tolist()), lambda pair: pair[1] - pair[0]):
         places = [place for _, place in run]
         columns = known[max(places[0] - 1, 0) : places[-1] + 2].tolist()
-        origin[columns] = _likeliest(old, new, {column: alike[new_labels[column]] for column in columns})
+        choices = {column: [int(origin[column])] for column in columns}
+        choices |= {column: alike[new_labels[column]] for column in known[places].tolist()}
+        origin[columns] = _likeliest(old, new, choices)
     return origin
 
 

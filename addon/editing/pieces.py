@@ -72,7 +72,9 @@ class Pieces:
         """Whether a location's arc depends on a rotation that has been posed anew."""
         if self.part != "location" or interval.tool not in (TURN, BLEND) or not isinstance(self.rotation, EditedKeys):
             return False
-        poses = self.rotation.poses
+        poses, around = self.rotation.poses, (interval.first + interval.last) / 2
+        if not any(each.is_stale and each.first <= around <= each.last for each in self.rotation.intervals):
+            return False
         return bool(np.isin(poses.times[poses.reposed], self._rotation_times(interval)).any())
 
     def _as_shaped(self, written: Channels, pose: int) -> Channels:

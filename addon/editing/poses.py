@@ -120,8 +120,13 @@ def _lost_poses(old: Columns, new: Columns, found: Match, pose_of: Ints) -> dict
     if is_gone.any():
         there = old.at(new.times)
         covers = is_gone[there] & new.generated & (found.origin != NEW) & (pose_of[found.origin] == ADDED)
-        covers &= (found.origin == there).any()  # if all keys have moved, it would have too, and was deleted
-        lost |= {column: [int(there[column])] for column in np.flatnonzero(covers).tolist()}
+        # If all keys around it have moved, it would have too, and is gone for another reason.
+        stayed = there[(found.origin == there) & (there >= 0)]
+        posed = np.concatenate([[0], np.flatnonzero(pose_of != ADDED), [len(old)]])
+        for column in np.flatnonzero(covers).tolist():
+            before, _, after = posed[pose_of[there[column]] :][:3]
+            if ((stayed >= before) & (stayed <= after)).any():
+                lost[column] = [int(there[column])]
     return lost
 
 

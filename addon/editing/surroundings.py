@@ -42,7 +42,11 @@ class Surroundings:
 
     def is_out_of_date(self, target: Target, clip: Clip, span: Span) -> bool:
         """Whether a span follows the scene, and it or anything that it follows is not as it was made."""
-        return span.follows_scene and (span.retimed or span.surroundings not in (None, self._all(target, clip, span)))
+        return span.follows_scene and (span.retimed or self.has_changed(target, clip, span))
+
+    def has_changed(self, target: Target, clip: Clip, span: Span) -> bool:
+        """Whether anything that a span follows is not as it was last noted."""
+        return span.surroundings is not None and span.surroundings != self._all(target, clip, span)
 
     def has_travelled(self, target: Target, clip: Clip, spans: Sequence[Span]) -> bool:
         """Whether the location keys that any of these spans follows have been edited since they were last seen."""

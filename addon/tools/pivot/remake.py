@@ -55,6 +55,7 @@ def _key(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, float]
 def _request(
     job: Job, recorder: Recorder, recipes: Mapping[Target, Recipe], frames: tuple[float, float], target: Target
 ) -> OverFrames:
+    job.faults.require_none(filter(None, recipes[target].sources.values()))
     settings, sources, states = recipes[target].settings, recipes[target].sources, keyed_states_at([target], frames[0])
     pivot, axis = hinge_of(recipes[target], states[0], frames[0])
     travel = Travel(settings["rides_parent"], sources.get("anchor"), np.array(settings["offset"]), sources.get("guide"))

@@ -93,7 +93,7 @@ def _refresh(job: Job, actions: Collection[Action] | None, *, sources: bool, ret
         # Objects that share an action go on sharing it, so the first of them speaks for all.
         leader = leaders.setdefault((clip_of(target.object.animation_data), target.path("")), target)
         runs = following(job, target, clips[target]) if leader == target else []
-        if due := [run for run in runs if run.is_due(sources=sources)]:
+        if due := [run for run in runs if run.is_due(sources=sources, retimed=retimed)]:
             followers[target] = due
         try:
             return refreshed(job.animation, job.memories, target, clips[target], retimed)
@@ -126,8 +126,10 @@ def _what_is_so(job: Job, target: Target, clips: list[Clip], up_to_date: str) ->
                 unknown += [clip.name] * edited.keys.has_new_in_betweens
             elif any(len(fcurves.posed_times(each)) < len(each.keyframe_points) for each in curves):
                 unknown.append(clip.name)
-    if any(job.memories.surroundings.is_out_of_date(target, clip, span) for clip, span in spans):
+    if any(job.memories.surroundings.has_changed(target, clip, span) for clip, span in spans):
         yield "What it follows has changed. Use Refresh with Follow Scene, while that action is the active one."
+    elif any(span.retimed for _, span in spans):
+        yield "Its keys were moved as a whole, and play as they were left."
     elif unknown and spans:
         yield "Nothing that is remembered of it has changed."
     else:

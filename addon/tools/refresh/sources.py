@@ -57,8 +57,10 @@ class Following:
     frames: tuple[float, float]
     precision: Precision
     is_edited: bool = False
-    """Whether its poses, or the travel that it follows by itself, have changed. Not if it has moved as a whole."""
+    """Whether its poses have changed while it was up to date; or the travel that it follows by itself has."""
     is_retimed: bool = False
+    is_outrun: bool = False
+    """Whether what it follows has changed since it was made or moved."""
     is_stepped: bool = False
 
     @property
@@ -66,9 +68,11 @@ class Following:
         """Whether its keys are the animator's, and are made again only on request."""
         return _TOOLS[self.recipe.tool].follows == "REQUEST"
 
-    def is_due(self, *, sources: bool) -> bool:
-        """Unasked, a tool keys nothing over the animator's own keys, or over those that were set to Constant."""
-        return sources or (self.is_edited and not self.is_stepped and not self.is_recorded)
+    def is_due(self, *, sources: bool, retimed: bool) -> bool:
+        """Keys that were moved whole or set to Constant are the animator's, and give way only to `retimed`."""
+        if self.is_recorded or (sources and retimed):
+            return sources
+        return not self.is_stepped and (self.is_edited or (sources and (self.is_outrun or not self.is_retimed)))
 
 
 def following(job: Job, target: Target, clips: list[Clip]) -> list[Following]:
@@ -146,16 +150,21 @@ def _with_part(
         precision = replace(run.precision, angle=manner.tolerance)
     else:
         precision = replace(run.precision, distance=manner.tolerance)
-    has_moved = any(each.fate in (Fate.SLID, Fate.MOVED) for each in edited.intervals)  # and the travel with it
+    is_retimed, is_posed = any(span.retimed for span in spans), bool(fates & {Fate.EDITED, Fate.THINNED})
+    is_outrun = any(
+        edited.has_other_surroundings(each.was) for each in intervals if each.was and each.was.follows_scene
+    )
+    has_moved = not is_posed and any(each.fate in (Fate.SLID, Fate.MOVED) for each in edited.intervals)
     travels = edited.travel_edited and _TOOLS[recipe.tool].follows == "TRAVEL" and not has_moved
-    is_edited = travels or any(span.stale for span in spans) or bool(fates & {Fate.EDITED, Fate.THINNED})
+    is_edited = travels or ((is_posed or any(span.stale for span in spans)) and not is_retimed and not is_outrun)
     new = edited.keys.new
     kinds = new.interpolation[(new.times >= spans[0].first) & (new.times < spans[-1].last)]
     return replace(
         run,
         precision=precision,
         is_edited=run.is_edited or is_edited,
-        is_retimed=run.is_retimed or any(span.retimed for span in spans),
+        is_retimed=run.is_retimed or is_retimed,
+        is_outrun=run.is_outrun or (is_outrun and not has_moved),
         is_stepped=run.is_stepped
         or (np.nanmax(kinds) == Interpolation.CONSTANT and np.ptp(edited.poses.values, 0).any()),
     )

@@ -220,7 +220,7 @@ def test_an_edited_bake_is_not_baked_again_and_says_why(edit):
     camera, _ = tracking_bake()
     BAKE_EDITS[edit](camera)
     refreshed_as_seen(camera, sources=False)
-    assert "retimed or reshaped" in refreshed_as_seen(camera).results[0].reason
+    assert "retimed or reshaped" in refreshed_as_seen(camera).results[0].notes[0]
 
 
 def test_a_bake_without_its_target_stretches_with_its_poses():
@@ -254,6 +254,19 @@ def test_a_roll_follows_its_own_travel_and_stays_shared():
     assert stage.degrees_apart(played[:, 0], played[:, 1]) <= 0.2  # two fits of one motion
     assert len(bpy.data.actions) == 2
     assert not api.made_at(ball, 9).is_out_of_date
+
+
+@needs_transform
+def test_a_column_that_is_dragged_for_its_travel_makes_no_pose_of_the_roll():
+    ball, fresh = (stage.key(stage.empty(), "location", {0: (0, 0, 0), 15: (4, 0, 0), 30: (4, 4, 0)}) for _ in range(2))
+    api.roll(ball, (0, 30), 1)
+    assert 15 in editing.generated(ball)
+    dope_sheet.slide([ball, fresh], 4, (15, 15))
+    api.roll(fresh, (0, 30), 1)
+    api.refresh(ball, sources=False)
+    assert editing.poses(ball) == [0, 30]
+    played = stage.play([ball, fresh], stage.subframes(0, 30))
+    assert stage.degrees_apart(played[:, 0], played[:, 1]) <= 0.2  # two fits of one motion
 
 
 @pytest.mark.parametrize("frame", [13, 90], ids=["within", "beyond"])

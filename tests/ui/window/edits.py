@@ -307,10 +307,11 @@ def a_character_is_reversed_sped_up_and_undone():
     bpy.context.view_layer.objects.active = rig
     yield from run("convert", mode="ZXY", whole_armatures=True)
     yield from user.finish_jobs()
-    yield from user.switch_to("DOPESHEET")
+    user.area().ui_type = "DOPESHEET"
+    yield from user.settle()
     user.area().spaces.active.dopesheet.show_only_selected = False
-    bpy.context.scene.frame_set(0)
     yield from user.move((user.region().x + 300, user.region().y + 100))
+    bpy.context.scene.frame_set(0)
     yield from user.press("A")
     states = [keys()]
     with user.inside():

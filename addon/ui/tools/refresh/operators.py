@@ -71,7 +71,7 @@ class ROTATION_TOOLS_OT_refresh(ScopeOptions, RefreshOptions, _OnKeys):
     bl_description = "Make the Generated keys again, from the poses as they now stand. Hand edits stay"
 
     dry_run: properties.dry_run()
-    retimed: properties.flag("Scaled Spans", "Also make turns and bakes again whose keys were scaled as a whole")
+    retimed: properties.flag("Moved Spans", "Also make spans again whose keys were scaled or moved as a whole")
 
     def call(self, context: Context) -> partial[Report]:
         from .... import api
