@@ -54,7 +54,7 @@ def as_matrices(values: ArrayLike, sizes: tuple[int, ...] = (3, 4)) -> Array:
 def gaps_in(curve: Array) -> Mask | None:
     """The samples of a curve (..., samples, size) that are not finite, or None if there are none."""
     is_finite = np.isfinite(curve)
-    return None if is_finite.all() else ~is_finite.all(axis=-1)
+    return None if is_finite.all() else np.asarray(~is_finite.all(axis=-1))
 
 
 def held_over(curve: Array, gaps: Mask) -> Array:

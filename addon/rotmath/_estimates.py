@@ -63,4 +63,4 @@ def _best_quaternion(gain: Array, weights: Array) -> Array:
     nearest_rest = inner(vectors, (vectors[..., 0, :] * is_best)[..., None, :])
     is_half_turn = inner(nearest_rest, nearest_rest)[..., None] < _TIE**2
     best = unit(np.where(is_half_turn, vectors[..., -1], nearest_rest), "quaternion")
-    return np.where(weights.any(axis=-1)[..., None], np.where(best[..., :1] < 0.0, -best, best), np.nan)
+    return np.where(weights.any(axis=-1, keepdims=True), np.where(best[..., :1] < 0.0, -best, best), np.nan)

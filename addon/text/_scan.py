@@ -38,9 +38,12 @@ _CHINESE_WORDS = {
 }
 _CHINESE_WORD = re.compile("|".join(_CHINESE_WORDS))
 _CHINESE_AXIS = re.compile("绕?([xyzXYZ]) ?轴")
+_SPACES = re.compile(r"\s+")
 _FULL_STOP = re.compile(r"(?<=[^.])(?<!\d)\.$|(?<=\.\d)(\d*)\.$")
 _NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.float(?:32|64)\(([^()]*)\)")
-_DECORATION = re.compile(r"^```[a-z]*(?=\n)|`|\b(?:mathutils|numpy|np)\.|\bdtype=\w+|(?<=Matrix )[34]x[34]\b")
+_DECORATION = re.compile(
+    r"^```[a-z]*(?=\n)|\n---\s*$|[!?]\s*$|`|\b(?:mathutils|numpy|np)\.|\bdtype=\w+|(?<=Matrix )[34]x[34]\b"
+)
 BLENDER_VALUE = re.compile(r"<(?:Euler|Quaternion|Vector) \(|\b(?:Euler|Quaternion|Vector)\(\s*[(\[]")
 _CALL = re.compile(r"\b(?:radians|degrees)\(")
 _MINUTES = re.compile(r'°\s*\d[\d.]*"\s*\d')
@@ -118,7 +121,10 @@ def clean(text: str) -> str:
         )
     text = _CHINESE_AXIS.sub(r" \1 ", text.translate(_LOOK_ALIKES))
     text = _CHINESE_WORD.sub(lambda word: _CHINESE_WORDS[word[0]], text)
-    return _FULL_STOP.sub(r"\1", _DECORATION.sub("", _NUMPY_SCALAR.sub(r"\1", text)).strip()).strip()
+    text = _DECORATION.sub("", _NUMPY_SCALAR.sub(r"\1", text))
+    # Patterns would take seconds to try all ways through a long run of spaces.
+    text = _SPACES.sub(lambda run: "\n" if "\n" in run[0] else " ", text)
+    return _FULL_STOP.sub(r"\1", text.strip()).strip()
 
 
 def scan(text: str, *, decimal_commas: bool) -> Scan:

@@ -37,22 +37,20 @@ def _call(name: str) -> re.Pattern[str]:
     )
 
 
-def _javascript_object(last_field: str) -> re.Pattern[str]:
-    """One of three.js, as a console or JSON has it."""
-    fields = "".join(rf'"?_{letter}"?\s*:[^,{{}}]*,\s*' for letter in "xy") + rf'"?_z"?\s*:[^,{{}}]*{last_field}'
-    return re.compile(
-        rf'[\w$ ]{{0,30}}\{{\s*(?:"?is\w+"?\s*:\s*true,\s*)?(?P<numbers>{fields})(?:,\s*(?:"?_onChange.*|…))?\s*\}}',
-        re.DOTALL,
-    )
+def _javascript_object(telling_field: str) -> re.Pattern[str]:
+    """One of three.js that has this field, as a console or JSON has it."""
+    others = r'(?:(?:"?(?:is|_onChange)\w+"?\s*:[^,{}]*|\u2026)[,\s]*){0,2}'
+    fields = r'(?:"?_(?:[wxyz]|order)"?\s*:\s*[^\s,{}]+[,\s]*){3,4}'
+    return re.compile(rf"(?=[^}}]*\b{telling_field}\b)[\w$ ]{{0,30}}\{{\s*{others}(?P<numbers>{fields}){others}\}}")
 
 
 _NAMES = {program.lower(): program for program in PROGRAMS} | {"three.js": "GLTF"}
-_NAME = re.compile(rf"\(?\b({'|'.join(map(re.escape, _NAMES))})\b(?!\.\w)\)?", re.IGNORECASE)
+_NAME = re.compile(rf"\(?\b({'|'.join(map(re.escape, _NAMES))})\b(?!\.\w)\)? ?", re.IGNORECASE)
 _URDF = re.compile(r'(?:<\w+\s+)?(?:xyz="[^"]*"\s+)?rpy\s*=\s*"(?P<numbers>[^"]*)"(?:\s+xyz="[^"]*")?\s*(?:/?>)?')
 _SIGNATURES = [
     _Wrapping(_call(r"THREE\.Euler"), "GLTF", "EULER", degrees=False),
     _Wrapping(_call(r"THREE\.Quaternion"), "GLTF", "QUATERNION"),
-    _Wrapping(_javascript_object(r',\s*"?_order"?\s*:\s*"\w+"'), "GLTF", "EULER", degrees=False),
+    _Wrapping(_javascript_object("_order"), "GLTF", "EULER", degrees=False),
     _Wrapping(_call(r"FQuat"), "UNREAL", "QUATERNION"),
     _Wrapping(re.compile(r"\((?P<numbers>X=[^\s,]+,Y=[^\s,]+,Z=[^\s,]+,W=[^\s,]+)\)"), "UNREAL", "QUATERNION"),
     _Wrapping(_call(r"geometry_msgs\.msg\.Quaternion|tf2?::Quaternion"), "ROS", "QUATERNION"),
@@ -67,8 +65,8 @@ _HABITS = [
     _Wrapping(re.compile(r"rotation = Vector3\((?P<numbers>[^()]*)\)"), "GODOT", "EULER", degrees=False),
     _Wrapping(re.compile(r"quaternion = Quaternion\((?P<numbers>[^()\[\]]*)\)"), "GODOT", "QUATERNION"),
     _Wrapping(re.compile(r"\[(?P<numbers>X: \(.*\), Y: \(.*\), Z: \(.*?\))(?:, O: \(.*\))?\]"), "GODOT", "MATRIX"),
-    _Wrapping(_javascript_object(r',\s*"?_w"?\s*:[^,{}]*'), "GLTF", "QUATERNION"),
-    _Wrapping(_javascript_object(""), "GLTF", "EULER", degrees=False),
+    _Wrapping(_javascript_object("_w"), "GLTF", "QUATERNION"),
+    _Wrapping(_javascript_object("_z"), "GLTF", "EULER", degrees=False),
 ]
 """These are typical of a program, and never Blender's. But others might write them too."""
 _TF_ECHO = [
@@ -78,7 +76,7 @@ _TF_ECHO = [
 ]
 """It prints one rotation in several ways. The first has the most digits."""
 _MESSAGE_FIELD = re.compile(
-    r'\b(?:orientation|rotation|quaternion)"?\s*[:=]\s*(?:[\w.]*[({]\s*)?'
+    r'\b(?i:orientation|rotation|quaternion)"?\s*[:=]\s*(?:[\w.]*[({]\s*)?'
     r'(?P<numbers>(?:"?[wxyz]"?\s*[:=]\s*[^\s,)}]+[\s,]*){4})'
 )
 _SHARED_CALLS = {"QUATERNION": _call("Quaternion"), "EULER": _call("Vector3")}
@@ -103,10 +101,11 @@ _SCIPY_QUATERNION = re.compile(
 # A longer name may say something, as "location" and "ypr" do, so it is not passed over.
 _ANSWER = re.compile(
     r"(?:(?:>>|octave:\d+>|In \[\d+\]:)[^\n]*\n\s*)*"
-    r"(?:(?:ans|rotm?|(?![wxyzWXYZ])[A-Za-z])\d*\s*=|Out\[\d+\]:)"
-    r"\s*(?:\d[x\u00d7]\d\b(?: double| single)?|quaternion\n)?"
+    r"(?:(?:ans|rotm?|(?![wxyzWXYZ])[A-Za-z])\d*(?:\(:,:,\d+\))?\s*=|Out\[\d+\]:)"
+    r"\s*(?:\d[x\u00d7]\d\b(?: double| single| row| column| vector)*|quaternion\n)?"
     r"(?P<numbers>[^=>]+)(?:>>)?"
 )
+_COLUMNS = re.compile(r"\s*Columns? \d+(?: (?:through|and) \d+)?:?\s*")
 _XACRO = re.compile(r"\$\{([^{}]*)\}")
 
 
@@ -245,4 +244,4 @@ def _roll_pitch_yaw(text: str, chosen: str) -> Unwrapped | None:
 def _answer(text: str, chosen: str) -> Unwrapped | None:
     """What the prompt of MATLAB, Octave or Python answers."""
     match = _ANSWER.fullmatch(text)
-    return match and Unwrapped(chosen, match["numbers"].strip(), has_either_unit=True)
+    return match and Unwrapped(chosen, _COLUMNS.sub(" ", match["numbers"]).strip(), has_either_unit=True)

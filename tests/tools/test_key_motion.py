@@ -167,6 +167,11 @@ def test_targets_on_which_keys_would_not_play_are_skipped():
     assert not bpy.data.actions
 
 
+def test_a_parent_that_shears_it_for_an_instant_is_a_skip():
+    parent = stage.key(stage.empty("Parent"), "scale", {12: (1, 1, 1), 12.2: (1, 3, 1), 12.4: (1, 1, 1)})
+    assert key_motion(stage.empty(parent=parent), RANGE, tumble, space="WORLD").skipped[0].code == "SHEAR"
+
+
 @pytest.mark.parametrize(
     ("frames", "options", "cause"),
     [

@@ -7,6 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from ...curves.arrays import Floats, Ints
+from ...curves.channels import distinct
 from ...curves.motion import Motion
 from ...editing.recipes import Recipe
 from ...jobs.job import Job
@@ -21,7 +22,9 @@ from ...scene.timeline import spread
 from ...steps import Steps
 from .blend import from_world
 
-_SPOT_CHECKS = 12
+_LEAST_CHECKS, _MOST_CHECKS = 12, 250
+"""The times at which a moving space is checked for shear."""
+_CHECKS_IN_ALL = 10_000
 
 
 def apply_in_world(
@@ -50,7 +53,7 @@ class InWorld:
         self._job, self._targets, self._playback, self._in_world = job, targets, playback, in_world
         self._numbers = np.array(numbers)
         self._moving = np.array([space_can_move(job.index, target) for target in targets])
-        times = spread(frames[0], frames[-1], _SPOT_CHECKS if self._moving.any() else 1)
+        times = _telling_times(job, targets, frames[0], frames[-1]) if self._moving.any() else frames[:1]
         self._spots = States(playback.sample(targets, times, state_of))
         # One function for each motion, so that the targets that share it are still fitted in one go.
         self._in_channels = cache(lambda part, motion: partial(self._local, part, motion))
@@ -84,3 +87,11 @@ class InWorld:
         if (at := self._moving[row]).any():
             numbers[at] = self._playback.sample_pairs(self._targets, row[at], times[at], state_of)
         return from_world(part, motion(track, times), States(numbers))
+
+
+def _telling_times(job: Job, targets: list[Target], first: float, last: float) -> Floats:
+    """Even times, and the parents' keys, as a brief squash is greatest at one."""
+    most = min(max(_CHECKS_IN_ALL // len(targets), _LEAST_CHECKS), _MOST_CHECKS)
+    keyed = key_times_of(job.index, {parent for target in targets for parent in ancestors(target)})
+    keyed = keyed[(keyed > first) & (keyed < last)]
+    return distinct(spread(first, last, most), keyed[:: len(keyed) // most + 1])
