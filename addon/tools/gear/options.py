@@ -10,7 +10,7 @@ from ...editing.recipes import Recipe
 from ...errors import Obstacle, RotationToolsError
 from ...jobs import validate
 from ...messages import Message
-from ...scene.objects.dependencies import dependencies
+from ...scene.objects.inputs import Inputs
 from ...scene.objects.targets import Target, resolve
 
 
@@ -56,7 +56,7 @@ class Options:
         name = self.source.result().target
         if self.source in targets:
             return Message("'{}' cannot be geared to itself. Leave it out, or choose another source.", name)
-        needed = set(dependencies([self.source]))
+        needed = Inputs().moving(self.source)
         if mover := next((target for target in targets if target in needed), None):
             return Message(
                 "'{}' depends on '{}', so it cannot drive it. "

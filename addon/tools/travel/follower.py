@@ -21,8 +21,8 @@ _STRAY, _DRIFT = 1 / 4, 1 / 4
 _NOISE_GAIN = 8
 """The differences that show whether samples are smooth magnify their rounding."""
 _MOST_SAMPLES = 1_000_000
-_LONG, _GLANCES = 4000, 400
-"""With more samples than the first, so many of them are looked at beforehand."""
+_LONG, _GLANCES = 4000, 200
+"""With more samples than the first, so many pairs of neighbors are looked at beforehand."""
 _TOO_LONG = "It cannot be followed closely enough over so many frames. Do the range in parts."
 
 
@@ -64,7 +64,7 @@ class Follower(ABC):
         """The rotations at ascending times, or an obstacle. `others` has a row for each."""
 
     def glance(self, times: Floats, own: States, others: States) -> None:  # noqa: B027 - few tools have a use for it
-        """A chance to refuse a long range by a few of its times, before all are played."""
+        """A chance to refuse a long range before all is played, by a few pairs of neighboring times."""
 
 
 class Followed(Recording):
@@ -83,10 +83,8 @@ class Followed(Recording):
         super().__init__([follower.target, *follower.others], edges, _MOST_SAMPLES)
         self._after_glance: Floats | None = None
         if len(self.wanted) > _LONG:
-            self._after_glance, self.wanted = (
-                self.wanted,
-                self.wanted[np.linspace(0, len(self.wanted) - 1, _GLANCES).astype(int)],
-            )
+            firsts = np.linspace(0, len(self.wanted) - 2, _GLANCES).astype(int)
+            self._after_glance, self.wanted = self.wanted, self.wanted[np.union1d(firsts, firsts + 1)]
 
     def add(self, rows: Floats) -> None:
         """See `Recording`."""

@@ -164,3 +164,42 @@ def test_a_gear_that_a_constraint_still_turns_is_skipped():
     motor, wheel = spinning(), stage.empty("Wheel")
     wheel.constraints.new("COPY_ROTATION").target = motor
     awkward.assert_refused(lambda: api.gear(wheel, FRAMES, motor, 2), "Copy Rotation")
+
+
+@pytest.mark.parametrize("degrees", [(0, 30, 60, 90), (0, 180, 360, 180), (0, 270, 630, -100)])
+def test_a_stepped_source_gives_stepped_keys_with_its_whole_turns(degrees):
+    motor, wheel = spinning(dict(zip((0, 5, 9, 20), degrees, strict=True)), "CONSTANT"), stage.empty("Wheel")
+    awkward.assert_done(api.gear(wheel, FRAMES, motor, 0.3))
+    assert stage.keyed_times(wheel) == [0, 5, 9, 20]
+    assert_geared(wheel, np.eye(4), 0.3 * turn_of(motor))
+
+
+def test_stepped_angles_that_only_wrap_count_the_short_way():
+    motor, wheel = spinning({0: 100, 5: 170, 9: -120}, "CONSTANT"), stage.empty("Wheel")
+    api.gear(wheel, FRAMES, motor, 0.3)
+    assert_geared(wheel, np.eye(4), 0.3 * np.unwrap(turn_of(motor)))
+
+
+def test_a_source_that_is_keyed_faster_than_any_gear_may_turn():
+    motor, wheel = spinning({0: 0, 20: 20 * 360 * 32.1}), stage.empty("Wheel")
+    api.gear(wheel, FRAMES, motor, 0.01)
+    assert_geared(wheel, np.eye(4), 0.01 * turn_of(motor))
+
+
+def test_too_many_turns_are_refused_before_the_range_is_played():
+    motor, played = stage.empty("Motor"), []
+    motor.driver_add("rotation_euler", 2).driver.expression = "frame"
+    bpy.app.handlers.frame_change_post.append(count := lambda *_: played.append(1))
+    try:
+        with pytest.raises(api.RotationToolsError, match="past the limit"):
+            api.gear(stage.empty("Wheel"), (0, 20_000), motor, 50)
+    finally:
+        bpy.app.handlers.frame_change_post.remove(count)
+    assert len(played) < 1000
+
+
+def test_a_muted_constraint_makes_no_circle():
+    motor, wheel = spinning(), stage.empty("Wheel")
+    tracking = motor.constraints.new("DAMPED_TRACK")
+    tracking.target, tracking.mute = wheel, True
+    awkward.assert_done(api.gear(wheel, FRAMES, motor, 2))
