@@ -4,11 +4,18 @@ Only direct uses matter: if those all stay as they are, so does whatever depends
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Modifier, NodeTree, Object
+from bpy.types import (
+    ID,
+    DataTransferModifier,
+    Modifier,
+    NodesModifier,
+    Object,
+    VertexWeightEditModifier,
+    VertexWeightMixModifier,
+)
 
 from ...errors import Obstacle
 from ...messages import Message
@@ -18,7 +25,9 @@ from ...scene.objects.geometry import SEEN_TYPES
 from ...scene.objects.hierarchy import may_be_simulated
 from ...scene.objects.references import Reference
 from ...scene.objects.targets import Target
-from .rebase import Rebase, is_identity
+from .nodes import feeding_nodes, trees_in
+from .rebase import Rebase
+from .shading import placed_by_axes
 
 # fmt: off
 _COMPARED_MODIFIERS = {
@@ -45,6 +54,8 @@ _KEPT_USES = (
 _UNPLAYABLE_NODES = ("GeometryNodeSimulationOutput", "GeometryNodeBake", "GeometryNodeIsViewport")
 _UNREAD_NODES = ("Volume", "Grid", "GreasePencil")
 """Words in the names of the nodes that make geometry which is not read."""
+_INSTANCING_NODES = ("Instance", "ObjectInfo", "CollectionInfo", "Curve", "Points", "Import", "Foreach")
+"""Likewise for geometry beside an object's own mesh, which is read only while the object shows."""
 
 
 def unseen_uses(rebase: Rebase, users: Users) -> Iterator[Obstacle]:
@@ -83,17 +94,14 @@ def _own_uses(rebase: Rebase) -> Iterator[str]:
         yield "its force field"
     if obj.rigid_body_constraint:
         yield "its rigid body constraint"
-    is_rigid = np.allclose(np.linalg.svd(rebase.data[:3, :3], compute_uv=False), 1, atol=1e-4)
-    known = _COMPARED_MODIFIERS | _KEPT_MODIFIERS | ({"MULTIRES"} if is_rigid else set())
-    yield from (_modifier(each) for each in obj.modifiers if each.type not in known and _is_on(each))
-    yield from (_modifier(each) for each in _node_modifiers(obj) if not _is_seen(each))
+    unread = (each for each in obj.modifiers if each.type not in _COMPARED_MODIFIERS)
+    yield from (_modifier(each, obj) for each in unread if _is_on(each) and not _is_kept(each, rebase))
+    yield from (_modifier(each, obj) for each in _node_modifiers(obj) if not _is_seen(each, obj))
     if obj.instance_type != "NONE" and not obj.visible_get():
         yield "its instances, while it is hidden"
     if obj.parent and obj.parent.instance_type in ("VERTS", "FACES"):
         yield Message("the instances on '{}'", obj.parent.name)
-    for material in filter(None, (slot.material for slot in obj.material_slots)):
-        if any(_shades_by_axes(node, rebase) for node in _nodes(material.node_tree)):
-            yield Message("the texture coordinates of the material '{}'", material.name)
+    yield from (Message("the texture coordinates of the material '{}'", name) for name in placed_by_axes(rebase))
 
 
 def _is_safe(rebase: Rebase, reference: Reference) -> bool:
@@ -101,7 +109,8 @@ def _is_safe(rebase: Rebase, reference: Reference) -> bool:
     holder = reference.holder
     if reference.is_in("Modifier"):
         is_compared = holder.type in _COMPARED_MODIFIERS and holder.id_data.type in SEEN_TYPES
-        return not _is_on(holder) or (is_compared and (holder.type != "NODES" or _is_seen(holder)))
+        is_read = is_compared and (holder.type != "NODES" or _is_seen(holder, holder.id_data))
+        return is_read or not _is_on(holder) or _is_kept(holder, rebase)
     if reference.is_in("CameraDOFSettings"):
         return not holder.use_dof or bool(holder.focus_subtarget) or not rebase.data[:3, 3].any()
     if reference.is_in("Object"):
@@ -113,62 +122,45 @@ def _unseen_through(reference: Reference, users: Users) -> list[str]:
     """The names of what goes unseen by way of a use that is not safe in itself."""
     holder, block = reference.holder, reference.holder.id_data
     if reference.is_in("Modifier"):
-        return [_modifier(holder)]
+        return [_modifier(holder, block)]
     if isinstance(block, bpy.types.GeometryNodeTree):
-        running = (each for obj in users.dependents(block).objects for each in _node_modifiers(obj))
-        return [_modifier(each) for each in running if block in _trees(each.node_group) and not _is_seen(each)]
+        running = ((each, obj) for obj in users.dependents(block).objects for each in _node_modifiers(obj))
+        return [
+            _modifier(each, obj)
+            for each, obj in running
+            if block in trees_in(each.node_group) and not _is_seen(each, obj)
+        ]
     if not isinstance(reference.user, Object | bpy.types.Scene) and not users.of(reference.user):
         return []  # it lingers until the file is saved
     return [Message("the {} setting of '{}'", holder.bl_rna.properties[reference.name].name, reference.user.name)]
+
+
+def _is_kept(modifier: Modifier, rebase: Rebase) -> bool:
+    """Whether a modifier is known to go by surfaces and weights alone."""
+    sizes = np.linalg.svd(rebase.data[:3, :3], compute_uv=False)
+    is_rigid, is_even = np.allclose(sizes, 1, atol=1e-4), np.allclose(sizes, sizes[0], rtol=1e-4)
+    if isinstance(modifier, DataTransferModifier):
+        return modifier.use_object_transform and (is_rigid or (is_even and not modifier.use_max_distance))
+    if isinstance(modifier, VertexWeightEditModifier | VertexWeightMixModifier):
+        return modifier.mask_texture is None
+    return modifier.type in _KEPT_MODIFIERS or (modifier.type == "MULTIRES" and is_rigid)
 
 
 def _is_on(modifier: Modifier) -> bool:
     return bool(modifier.show_viewport or modifier.show_render)
 
 
-def _modifier(modifier: Any) -> str:
-    return Message("the modifier '{}' of '{}'", modifier.name, modifier.id_data.name)
+def _modifier(modifier: Modifier, obj: ID) -> str:
+    return Message("the modifier '{}' of '{}'", modifier.name, obj.name)
 
 
-def _node_modifiers(obj: Object) -> list[Any]:
-    return [each for each in obj.modifiers if each.type == "NODES" and _is_on(each)]
+def _node_modifiers(obj: Object) -> list[NodesModifier]:
+    return [each for each in obj.modifiers if isinstance(each, NodesModifier) and _is_on(each)]
 
 
-def _is_seen(modifier: Any) -> bool:
+def _is_seen(modifier: NodesModifier, obj: Object) -> bool:
     """Whether a node modifier can be played out of order, and all that it makes is read. Hidden instances are not."""
-    names = [node.bl_idname for node in _nodes(modifier.node_group)]
+    names = [node.bl_idname for node in feeding_nodes(modifier.node_group)]
     is_unread = any(name in _UNPLAYABLE_NODES or any(word in name for word in _UNREAD_NODES) for name in names)
-    return modifier.id_data.type in SEEN_TYPES and modifier.id_data.visible_get() and not is_unread
-
-
-def _trees(tree: NodeTree | None) -> list[NodeTree]:
-    """A tree and its groups."""
-    trees = [tree] if tree else []
-    for each in trees:
-        trees += {group for node in each.nodes if (group := getattr(node, "node_tree", None)) and group not in trees}
-    return trees
-
-
-def _nodes(tree: NodeTree | None) -> list[Any]:
-    """The nodes that feed others."""
-    nodes = (node for each in _trees(tree) for node in each.nodes)
-    return [node for node in nodes if not node.mute and any(output.is_linked for output in node.outputs)]
-
-
-def _shades_by_axes(node: Any, rebase: Rebase) -> bool:
-    """Generated coordinates go by the bounding box, which a move or an even scale takes along."""
-    is_turned = not is_identity(rebase.data[:3, :3] / rebase.factor)
-    linked = {output.identifier for output in node.outputs if output.is_linked}
-    if node.bl_idname == "ShaderNodeTexCoord":
-        return ("Object" in linked and node.object is None) or (is_turned and bool(linked & {"Generated", "Normal"}))
-    if node.bl_idname == "ShaderNodeObjectInfo":
-        return "Location" in linked and bool(rebase.data[:3, 3].any())
-    if node.bl_idname == "ShaderNodeVectorTransform":
-        return "OBJECT" in (node.convert_from, node.convert_to)
-    if node.bl_idname in ("ShaderNodeNormalMap", "ShaderNodeDisplacement", "ShaderNodeVectorDisplacement"):
-        is_directed = is_turned and node.bl_idname != "ShaderNodeDisplacement"
-        return "OBJECT" in node.space and (
-            is_directed or (rebase.factor != 1 and node.bl_idname != "ShaderNodeNormalMap")
-        )
-    is_procedural = node.bl_idname.startswith("ShaderNodeTex") and node.bl_idname != "ShaderNodeTexImage"
-    return is_turned and is_procedural and "Vector" in node.inputs and not node.inputs["Vector"].is_linked
+    may_instance = any(word in name for name in names for word in _INSTANCING_NODES)
+    return obj.type in SEEN_TYPES and not is_unread and (obj.visible_get() or (obj.type == "MESH" and not may_instance))

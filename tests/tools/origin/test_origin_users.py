@@ -289,3 +289,35 @@ def test_a_light_that_would_change_size_is_seen():
     obj.scale = 2, 2, 2
     light.constraints.new("COPY_SCALE").target = obj
     assert "'Panel' would move" in api.apply_rotation(obj, scale=True).skipped[0].reason
+
+
+def test_a_procedural_texture_is_named_but_no_obstacle():
+    obj = shapes.box()
+    obj.rotation_euler.x = 0.8
+    tree = material(obj).id_data
+    tree.links.new(tree.nodes.new("ShaderNodeTexNoise").outputs[0], tree.nodes["Material Output"].inputs[0])
+    assert not api.move_origin(obj, POINT).needs_attention
+    (result,) = api.apply_rotation(obj).done
+    assert result.has_side_effects
+    assert "'Paint'" in result.notes[0]
+
+
+def test_a_skin_with_object_coordinates_goes_through_with_a_note():
+    skin = shapes.box()
+    material(skin)
+    skin.modifiers.new("Armature", "ARMATURE").object = stage.rig()
+    (result,) = api.move_origin(skin, POINT).done
+    assert "'Paint'" in result.notes[0]
+
+
+def test_transferred_data_mixed_weights_and_hidden_nodes_are_no_obstacle():
+    obj = shapes.box()
+    obj.rotation_euler.x = 0.8
+    transfer = shapes.box("Echo").modifiers.new("Transfer", "DATA_TRANSFER")
+    transfer.object = obj
+    obj.modifiers.new("Mix", "VERTEX_WEIGHT_MIX")
+    nodes(obj, lambda node, given: node("SetPosition", Geometry=given.outputs[0]).outputs[0])
+    obj.hide_set(True)
+    assert not api.apply_rotation(obj).needs_attention
+    transfer.use_object_transform = False
+    assert api.move_origin(obj, POINT).skipped[0].code == "UNSEEN_USE"
