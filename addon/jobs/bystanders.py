@@ -16,7 +16,6 @@ from bpy.types import ID, Depsgraph, DriverTarget, FCurve, Object
 from ..curves.arrays import Bools, Floats, lengths
 from ..errors import Obstacle, ToBake
 from ..messages import Message, joined
-from ..playback.faults import Faults
 from ..playback.player import Playback
 from ..scene.busy import exists
 from ..scene.clips.unkeyed import Property, Shown, keyed_properties
@@ -93,7 +92,7 @@ class LooksTheSame(Check[list[Look]]):
             obj for obj in members if any(isinstance(each, Object | bpy.types.NodeTree) for each in users.of(obj))
         }
         self._driven = {obj: list(_driven(family)) for obj, family in self.families.items()}
-        self._blind = {obj: self._fault(job.faults, obj) for obj in self.families}
+        self._blind = {obj: self._fault(job, obj) for obj in self.families}
         self._judged: dict[Object, Figures | Obstacle] = {}
 
     def play(self) -> Steps[list[Look]]:
@@ -147,7 +146,7 @@ class LooksTheSame(Check[list[Look]]):
         """Whether a driver's input may read another value afterward."""
         return source.id == subject and not _CUSTOM_PROPERTY.search(source.data_path)
 
-    def _fault(self, faults: Faults, subject: Object) -> Obstacle | None:
+    def _fault(self, job: Job, subject: Object) -> Obstacle | None:
         """A dead driver or missing data shows the same before and after, and so hides what would really happen."""
 
         def has_a_say(fcurve: FCurve) -> bool:
@@ -158,8 +157,8 @@ class LooksTheSame(Check[list[Look]]):
 
         drivers = (fcurve for block in self.families[subject].blocks for fcurve in live_drivers(block))
         try:
-            faults.require_none([Target(subject)])
-            faults.require_running(filter(has_a_say, drivers))
+            job.require_real_channels(Target(subject))
+            job.faults.require_running(filter(has_a_say, drivers))
         except Obstacle as obstacle:
             return obstacle
         return None
@@ -217,10 +216,9 @@ class LooksTheSame(Check[list[Look]]):
             update(with_bones(filter(exists, self._watched)))
 
     def _look_at(self, view: View, times: Floats, looks: list[Look]) -> None:
-        bodies = [Target(obj) for obj in self._watched if obj.rigid_body]
         with view.staged(), Playback(self._watched) as playback:
             unkeyed = Shown(keyed_properties(self._watched)) if view.is_unkeyed else None
-            playback.play(bodies, times, partial(self._look, looks, view, unkeyed))
+            playback.play(list(map(Target, self._watched)), times, partial(self._look, looks, view, unkeyed))
 
     def _look(self, looks: list[Look], view: View, unkeyed: Shown | None, graph: Depsgraph, _: slice) -> None:
         if unkeyed:

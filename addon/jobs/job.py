@@ -16,6 +16,8 @@ from ..scene.busy import Watch, deleted_meanwhile, require_idle
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import clip_of
 from ..scene.clips.scratch import Scratch
+from ..scene.objects.hierarchy import is_constrained
+from ..scene.objects.inputs import Settings
 from ..scene.objects.spaces import animated_in_scene, update
 from ..scene.objects.targets import Target
 from ..scene.writing.writer import Writer
@@ -91,6 +93,10 @@ class Job:
     def going_ahead(self, targets: Iterable[Target] | None = None) -> list[Target]:
         """The targets that are neither skipped nor unchanged so far."""
         return [each for each in (self.targets if targets is None else targets) if self.results[each].status == "DONE"]
+
+    def require_real_channels(self, target: Target) -> None:
+        """Like `faults.require_none`, for a result that depends only on how a target moves relative to its parent."""
+        self.faults.require_none([target if is_constrained(self.index, target) else Settings(target)])
 
     def reopen(self, targets: Iterable[Target]) -> None:
         """Let targets that one stage has left unchanged take part in the next."""
@@ -251,7 +257,7 @@ class Job:
     def _request(self, describe: Describe, target: Target) -> Request:
         if isinstance(request := describe(target), Obstacle):
             raise request
-        if request.unconstrained:  # it is meant in the world, and so depends on all that places the target
+        if request.unconstrained and (not request.is_relative or is_constrained(self.index, target)):
             self.faults.require_none([target])
         return self._review(target, request) if self._review else request
 

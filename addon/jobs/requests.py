@@ -40,6 +40,8 @@ class Request:
     """The names of unassigned actions that may be the target's, and are left alone."""
     unconstrained: tuple[Part, ...] = ()
     """The parts that have to come out right in the world, so that no constraint may overrule them."""
+    is_relative: bool = False
+    """The motion is the same wherever the parent is, so a fault in what places the parent does not matter."""
     reach: float = 1.0
     """World units for each unit of location. More than one makes the location tolerance tighter."""
     settings: Sequence[tuple[Any, str, Any]] = ()

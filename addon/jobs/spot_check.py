@@ -148,6 +148,7 @@ class _MovePlays(_SpotCheck):
         )
         first, last = change.frames or scene_range()
         within = (times >= first) & (times <= last)
+        require_unconstrained(target, after[within], change.request.unconstrained, self._precision)
         for part, meant in (change.expected or {}).items():
             apart = rotmath.angle_between if part == "rotation" else lambda a, b: lengths(a - b)
             old, new = getattr(before, part), getattr(after, part)
@@ -157,7 +158,6 @@ class _MovePlays(_SpotCheck):
             fitted = change.figures.error if part == "rotation" else change.figures.location_error
             if not errors.max(initial=0) <= max(1.05 * self._precision.tolerance(part), 1.2 * fitted):
                 raise _covered(target, part, times[errors.argmax()])
-        require_unconstrained(target, after[within], change.request.unconstrained, self._precision)
         return Figures()
 
 

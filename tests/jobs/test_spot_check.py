@@ -46,11 +46,3 @@ def test_a_constraint_that_hangs_on_the_old_numbers_skips_convert(on_frame_chang
     on_frame_change(steer)
     bpy.context.scene.frame_set(1)
     is_refused(obj, "QUATERNION", "constraints")
-
-
-def test_a_turn_in_the_world_under_a_dead_driver_is_skipped():
-    parent = stage.empty("Parent")
-    parent.driver_add("location", 2).driver.expression = "unknown_function(frame)"
-    child = stage.empty(parent=parent, location=(1, 0, 0))
-    assert api.rotate(child, (0, 0, 0), "X", 1, (1, 10)).results[0].code == "DEAD_DRIVER"
-    assert api.convert(child, "QUATERNION").done

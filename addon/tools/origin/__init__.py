@@ -43,7 +43,10 @@ def move_origin(job: Job, place: Place, *, keep_motion: bool, each: bool) -> Ste
     def plan(target: Target, _: Clips, state: States) -> Rebase:
         return moved_origin(target, state.world, points[target], keep_motion=keep_motion)
 
-    return _run(Task(job, plan, only_now=not keep_motion), find_points)
+    def sources(target: Target) -> list[Target]:
+        return [target, place.pivot] if isinstance(place.pivot, Target) else [target]
+
+    return _run(Task(job, plan, only_now=not keep_motion, sources=sources), find_points)
 
 
 def apply_rotation(job: Job, *, scale: bool) -> Steps[Report]:

@@ -29,6 +29,7 @@ from .drivers import driver_settings
 from .keys import Keys
 from .rebase import Rebase, Setting
 from .settings import Length, lengths, settings
+from .shading import shifted_patterns
 from .unseen import unseen_uses
 
 Plan = Callable[[Target, Clips, States], Rebase]
@@ -50,6 +51,8 @@ class Task:
     """The objects are to look the same at the present frame alone."""
     per_size: float | None = None
     """Makes an armature's tolerance go by the size of the character."""
+    sources: Callable[[Target], list[Target]] = lambda _: []
+    """Those from whose place in the world a target's plan is worked out."""
     users: Users = field(default_factory=Users)
     stand_ins: StandIns = field(default_factory=StandIns)
 
@@ -58,8 +61,7 @@ class Task:
 class _Planned:
     rebase: Rebase
     state: States
-    overruled: Figures
-    """The objections that `force` has set aside."""
+    warnings: Figures
 
 
 @dataclass(frozen=True)
@@ -94,10 +96,20 @@ class Batch:
                 target.require_editable()
                 rebase = self._task.plan(target, Clips(job.animation, target.object), state)
                 require_transformable(target.object, rebase.data)
-                objections = (despite(each, force=bool(job.force)) for each in unseen_uses(rebase, self._task.users))
-                self._planned[target] = _Planned(rebase, state, sum(objections, Figures()))
+                self._planned[target] = _Planned(rebase, state, self._warnings(rebase))
             except (Obstacle, NothingToDo) as verdict:
                 job.record(target, verdict)
+
+    def _warnings(self, rebase: Rebase) -> Figures:
+        """What the report is to say of all that no comparison can vouch for. Most of that needs `force`."""
+        job, objections = self._job, list(unseen_uses(rebase, self._task.users))
+        try:
+            job.faults.require_none(self._task.sources(rebase.target))
+        except Obstacle as fault:
+            objections.append(fault)
+        notes = tuple(shifted_patterns(rebase))
+        shifted = Figures(notes=notes, has_side_effects=bool(notes))
+        return sum((despite(each, force=bool(job.force)) for each in objections), shifted)
 
     def _views(self) -> list[views.View]:
         if self._task.only_now:
@@ -136,7 +148,7 @@ class Batch:
         for owner, name, value in changed:
             writer.set(owner, name, value)
         result = self._job.results[target]
-        reporting.measured(result, planned.overruled)
+        reporting.measured(result, planned.warnings)
         if count := sum(name == "expression" for _, name, _ in changed):
             reporting.note(result, Message("Driver expressions that now allow for the new scale: {:,}.", count))
 

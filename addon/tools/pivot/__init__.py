@@ -1,5 +1,6 @@
 """Pivot: turn, scale or align about any point, now, over time, or all through an animation."""
 
+from dataclasses import replace
 from functools import partial
 
 from ...errors import Obstacle
@@ -15,7 +16,7 @@ from .animate import Animated
 from .family import split_by_family
 from .group import Group, Options
 from .left_behind import noting_left_behind
-from .moves import MoveMaker
+from .moves import MoveMaker, turn
 from .path import Path
 from .place import Place
 from .pose import posed
@@ -56,23 +57,33 @@ def align(job: Job, place: Place, make_move: MoveMaker, options: Options) -> Ste
 def apply_move(job: Job, targets: list[Target], place: Place, make_move: MoveMaker, options: Options) -> Steps[None]:
     """Move some of a job's targets, each once, whether on its own or carried by another."""
     start = Start.at(options.timing.first if options.timing else None, targets, place)
+    group = Group.of(targets, place, start, make_move(start), options)
+    sources, is_relative = list(start.sources), _is_relative(place, make_move)
     unusable = {target for target, is_unusable in zip(targets, start.unusable, strict=True) if is_unusable}
 
     def checked(describe: Describe, target: Target) -> Request | Obstacle:
         require_posed(target)
+        job.faults.require_none(sources)
         if target in unusable:
             raise Obstacle(
                 "Its transform is not finite, or a parent's scale is zero. Correct that first.", code="NOT_FINITE"
             )
-        return describe(target)
+        request = describe(target)
+        return replace(request, is_relative=True) if is_relative and isinstance(request, Request) else request
 
-    for stage in split_by_family(job, Group.of(targets, place, start, make_move(start), options), start.look):
+    for stage in split_by_family(job, group, start.look):
         if not isinstance(stage, Group):
             yield from job.apply(stage, partial(checked, stage.__getitem__))
             continue
         with Recorder(target.object for target in stage.targets + stage.travel.sources) as playback:
             path = Path(stage, job.index, playback, job.precision)
             yield from job.apply(stage.targets, partial(checked, _describer(job, path, options)))
+
+
+def _is_relative(place: Place, make_move: MoveMaker) -> bool:
+    """Whether it is a turn about each target's origin and an axis of its own or its parent's."""
+    is_about_axis = isinstance(make_move, partial) and make_move.func is turn
+    return is_about_axis and place.is_own and place.space in ("LOCAL", "PARENT")
 
 
 def _describer(job: Job, path: Path, options: Options) -> Describe:

@@ -17,7 +17,6 @@ from ...jobs.job import Job
 from ...jobs.keyable import active_channels, require_keyable
 from ...jobs.requests import OverFrames, following
 from ...messages import Message
-from ...playback.faults import Faults
 from ...playback.modifiers import keys_alone
 from ...playback.recorder import Recorder
 from ...report import Report
@@ -62,14 +61,14 @@ def key_followers(
     # Parents come first, as where a child travels depends on how they turn from now on.
     for numbers in generations(targets):
         group, recordings, links = [targets[number] for number in numbers], [], Dependencies()
-        faults, share = Faults(), len(group) / len(job.targets)
+        share = len(group) / len(job.targets)
         with keys_alone(group, ("rotation",)):
             for target in group:
                 try:
                     require_posed(target)
                     require_keyable(job.index, target, ("rotation",))
                     follower = follow(target)
-                    faults.require_none([target, *follower.others])
+                    _require_real(job, follower)
                     recordings.append(Followed(follower, frames, _keyed_times(job, follower, links)))
                 except Obstacle as obstacle:
                     obstacles[target] = obstacle
@@ -85,6 +84,13 @@ def tool_after(job: Job, target: Target, frame: float) -> str | None:
     """The tool that has made the rotation just after a frame, if that is remembered."""
     made = spans_at(job.memories, target, frame + SAFE_GAP).get("rotation")
     return made[1].recipe.tool if made else None
+
+
+def _require_real(job: Job, follower: Follower) -> None:
+    if not follower.is_local:
+        job.faults.require_none([follower.target, *follower.others])
+    for other in follower.others:
+        job.require_real_channels(other)
 
 
 def _keyed_times(job: Job, follower: Follower, links: Dependencies) -> Floats:
@@ -136,6 +142,7 @@ class _Requests:
             recipe=solution.recipe,
             notes=[*solution.notes, *[note] * eases],
             unconstrained=() if is_carried(self._job.index, target) else ("rotation",),
+            is_relative=recording.follower.is_local,
         )
 
     def _meets_a_pose(self, target: Target, recording: Followed) -> bool:
