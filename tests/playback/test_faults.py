@@ -67,6 +67,8 @@ FAULTS = {"DEAD_DRIVER": with_dead_driver, "MISSING_DATA": with_missing_library,
 TOOLS = {
     "bake_playback": lambda goal: api.bake_playback(tracking(goal), (1, 20)),
     "aim": lambda goal: api.aim(stage.empty(location=(0, -5, 2)), (1, 20), to=goal),
+    "pivot": lambda goal: api.rotate(stage.empty(location=(1, 0, 0)), goal, "Z", 1, (1, 20)),
+    "pivot under it": lambda goal: api.rotate(stage.empty(parent=goal), (1, 0, 0), "Z", 1, (1, 20)),
     "roll": lambda goal: api.roll(stage.empty(parent=goal), (1, 20), 1),
 }
 

@@ -129,3 +129,19 @@ def test_a_baked_location_follows_a_rotation_that_was_converted_since():
         fcurve.mute = True
     obj.location = 0, 0, 0
     assert stage.distance_apart(baked, stage.play(obj, TIMES, world=True)) <= 0.001
+
+
+@pytest.mark.parametrize("source", ["constraint", "driver"])
+def test_a_bake_is_not_made_again_once_what_its_source_followed_is_deleted(source):
+    goal, obj = stage.key(stage.empty("Goal"), "location", {1: (3, 0, 0), 20: (0, 4, 2)}), stage.empty()
+    if source == "constraint":
+        obj.constraints.new("DAMPED_TRACK").target = goal
+    else:
+        driver = obj.driver_add("rotation_euler", 2).driver
+        driver.type, read = "SUM", driver.variables.new().targets[0]
+        read.id, read.data_path = goal, "location[1]"
+    assert api.bake_playback(obj, (1, 20)).done
+    bpy.data.objects.remove(goal)
+    before = stage.play(obj, range(1, 21))
+    assert [result.code for result in api.refresh(obj, sources=True).skipped] == ["SOURCE_DELETED"]
+    assert stage.degrees_apart(before, stage.play(obj, range(1, 21))) == 0
