@@ -26,7 +26,7 @@ def keyed_paths(block: ID | None) -> list[str]:
     clips = [clip_of(holder) for holder in (data, *live_strips(data))]
     if data.use_tweak_mode and data.action_tweak_storage:
         clips += clips_in(data.action_tweak_storage)
-    paths = dict.fromkeys(path for clip in dict.fromkeys(clips) if clip for path in clip.by_path())
+    paths = dict.fromkeys(path for clip in dict.fromkeys(clips) if clip for path in clip.paths())
     # Setting a mode rewrites the rotations, so they count too, and come after it.
     modes = [path for path in paths if path.endswith("rotation_mode")]
     rotations = [path.removesuffix("rotation_mode") + name for path in modes for name in ROTATION_PROPERTIES]

@@ -50,8 +50,8 @@ def mute(job: Job, subjects: Sequence[Subject], frames: tuple[float, float], *, 
 
 
 def _mute(job: Job, index: ActionIndex, target: Target, source: Source, muted: Muted) -> None:
-    if not getattr(holder := source.holder(index, target), source.flag):
-        job.writer.set(holder, source.flag, True)
+    if not getattr(source.holder(index, target), source.flag):
+        source.set_muted(job.writer, index, target, muted=True)
     muted.notes.append(source.note(index, target))
 
 

@@ -117,8 +117,8 @@ def _unbake(group: Mapping[Target, _Stored], writer: Writer) -> None:
 def _switch(writer: Writer, sources: list[tuple[Target, Source]], *, off: bool) -> None:
     index = ActionIndex()
     for target, source in sources:
-        if holder := source.holder(index, target):
-            writer.set(holder, source.flag, off)
+        if source.holder(index, target):
+            source.set_muted(writer, index, target, muted=off)
     writer.refresh()
 
 

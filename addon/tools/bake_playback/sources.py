@@ -7,11 +7,13 @@ from typing import Any, Literal
 from bpy.types import ID, Constraint, DriverVariable, FCurve, Object
 
 from ...messages import Message
+from ...scene.clips import fcurves
 from ...scene.clips.actions import ActionIndex, constraints_of
 from ...scene.clips.clip import clip_of, is_muted
 from ...scene.objects.dependencies import constraint_targets, ik_chain
 from ...scene.objects.drivers import driven_channels
 from ...scene.objects.targets import PARTS, ROTATION_PROPERTIES, Target, label
+from ...scene.writing.writer import Writer
 
 CHANNELS = ("location", *ROTATION_PROPERTIES, "scale")
 _ASIDE = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale", "rotation_mode")
@@ -64,6 +66,14 @@ class Source:
         if fcurve is None or self.kind == "SWITCH":
             return fcurve
         return fcurve.modifiers[self.place] if self.place < len(fcurve.modifiers) else None
+
+    def set_muted(self, writer: Writer, index: ActionIndex, target: Target, *, muted: bool) -> None:
+        """Mute it, or turn it back on."""
+        if self.kind == "MODIFIER":  # Blender places a curve's handles anew when its Cycles modifier changes
+            fcurve = index.fcurves(clip_of(target.object.animation_data), target.path(self.name))[self.channel]
+            writer.on_undo(fcurves.restoring(fcurve), fcurve.id_data)
+            fcurves.fix_old_handles(fcurve)
+        writer.set(self.holder(index, target), self.flag, muted)
 
     def reads(self, index: ActionIndex, target: Target) -> int:
         """How many of the objects, bones and properties that it names are there."""
