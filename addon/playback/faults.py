@@ -35,8 +35,8 @@ class Faults:
         self._sound: set[Node] = set()
         self._lagging: dict[frozenset[Target], bool] = {}
 
-    def require_none(self, targets: Iterable[Target]) -> None:
-        """Refuse a result that is worked out from where these targets play."""
+    def require_none(self, targets: Iterable[Target | Settings]) -> None:
+        """Refuse a result that is worked out from where these targets play, or from their settings alone."""
         for target in targets:
             if target not in self._sound:
                 upstream = list(self._upstream(target))
@@ -61,7 +61,7 @@ class Faults:
         Playback(hidden).play((), np.array([current_frame()]), look)
         return dead
 
-    def _upstream(self, target: Target) -> Iterator[Node]:
+    def _upstream(self, target: Target | Settings) -> Iterator[Node]:
         """All that has a say in a target and is not known to be sound. Raises at missing data, and at a cycle."""
         way: dict[Node, Iterator[Node]] = {target: self._inputs.of(target)}
         seen: set[Node] = {target}

@@ -162,6 +162,7 @@ class Playback:
             return
         # An outdated cache starts afresh, and must then reach the playhead again.
         last = min(math.ceil(max(last, current_frame())), cache.frame_end)
+        cast(Any, bpy.context.view_layer).update()  # a change outdates it only now
         if cache.is_outdated:
             self._simulated_to = -math.inf
         if last > self._simulated_to and any(each.object.rigid_body for each in (*targets, *dependencies(targets))):

@@ -283,3 +283,16 @@ def test_a_thrown_body_is_seen_right_where_its_keys_are_played_late():
     height = stage.play(body, range(1, 31), world=True)[-1, 0, 2, 3]
     bpy.context.scene.frame_set(1)
     assert [played([body], [30]).world[0, 0, 2, 3] for _ in range(5)] == pytest.approx([height] * 5)
+
+
+def test_playing_a_hidden_follower_keeps_the_simulation_s_cache():
+    body, follower = thrown(), stage.empty()
+    follower.parent, follower.hide_viewport = body, True
+    height = stage.play(body, range(1, 31), world=True)[-1, 0, 2, 3]
+    bpy.context.scene.frame_set(1)
+    before = stage.snapshot(), follower.users
+    assert [played([follower], [30]).world[0, 0, 2, 3] for _ in range(3)] == pytest.approx([height] * 3)
+    bpy.context.view_layer.update()
+    assert not bpy.context.scene.rigidbody_world.point_cache.is_outdated
+    assert (stage.snapshot(), follower.users) == before
+    assert not any(block.name.startswith(".") for block in (*bpy.data.objects, *bpy.data.collections))

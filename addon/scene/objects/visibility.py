@@ -20,14 +20,16 @@ def brought_in(objects: Collection[Object]) -> Iterator[None]:
     scene = current_scene()
     with ExitStack() as restore:
         if objects and scene.is_editable and not scene.override_library:
+            # They are unlinked by hand, as a removal that unlinks throws away the rigid body cache.
             collection = bpy.data.collections.new(_NAME)
-            restore.callback(bpy.data.collections.remove, collection)
+            restore.callback(bpy.data.collections.remove, collection, do_unlink=False)
             for obj in objects:
                 collection.objects.link(obj)
             instancer = bpy.data.objects.new(_NAME, None)
-            restore.callback(bpy.data.objects.remove, instancer)
+            restore.callback(bpy.data.objects.remove, instancer, do_unlink=False)
             instancer.instance_type, instancer.instance_collection = "COLLECTION", collection
             scene.collection.objects.link(instancer)
+            restore.callback(scene.collection.objects.unlink, instancer)
         yield
 
 
