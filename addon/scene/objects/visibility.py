@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 
 import bpy
-from bpy.types import Object
+from bpy.types import Object, Scene
 
 from ..timeline import current_scene
 
@@ -29,8 +29,14 @@ def brought_in(objects: Collection[Object]) -> Iterator[None]:
             restore.callback(bpy.data.objects.remove, instancer, do_unlink=False)
             instancer.instance_type, instancer.instance_collection = "COLLECTION", collection
             scene.collection.objects.link(instancer)
-            restore.callback(scene.collection.objects.unlink, instancer)
+            restore.callback(_unlink, scene, instancer)
         yield
+
+
+def _unlink(scene: Scene, obj: Object) -> None:
+    scene.collection.objects.unlink(obj)
+    for layer in scene.view_layers:
+        layer.update()  # until then it points to the object, which is about to be freed
 
 
 @contextmanager
