@@ -98,10 +98,22 @@ def chooser_of(context: Context) -> Chooser:
 
 def _draw_buttons(layout: UILayout, context: Context, name: str, buttons: dict[str, str]) -> None:
     """The items of a choice, by their text, in as many rows as it takes to cut none off."""
-    rows = ceil(sum(button_width(context, text) for text in buttons) / max(width_of_panel(context), 1))
-    in_a_row = ceil(len(buttons) / rows)
-    for number, (text, identifier) in enumerate(buttons.items()):
-        if number % in_a_row == 0:
-            row = layout.row(align=True)
-        room = cell(row, context, text) if rows == 1 else row
-        room.prop_enum(settings_of(context), name, identifier, text=translated(text), translate=False)
+    widths, room = {text: button_width(context, text) for text in buttons}, max(width_of_panel(context), 1)
+    rows = _in_rows(widths, room)
+    for texts in rows:
+        row = layout.row(align=True)
+        are_even = len(rows) > 1 and all(widths[text] * len(texts) <= room for text in texts)
+        for text in texts:
+            place = row if are_even else cell(row, context, text)
+            place.prop_enum(settings_of(context), name, buttons[text], text=translated(text), translate=False)
+
+
+def _in_rows(widths: dict[str, float], room: float) -> list[list[str]]:
+    """About as many texts in each row, but no more than fit."""
+    most = ceil(len(widths) / ceil(sum(widths.values()) / room))
+    rows: list[list[str]] = []
+    for text, width in widths.items():
+        if not rows or len(rows[-1]) == most or sum(widths[each] for each in rows[-1]) + width > room:
+            rows.append([])
+        rows[-1].append(text)
+    return rows
