@@ -1,5 +1,6 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import ast
 import re
 from pathlib import Path
 
@@ -35,3 +36,19 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings], link
+
+
+def skips_in_the_source():
+    """For each place that skips a target, the codes that it spells out."""
+    for path in (ROOT / "addon").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call):
+                codes = [keyword.value for keyword in node.keywords if keyword.arg == "code"]
+                assert codes or getattr(node.func, "id", "") not in ("Obstacle", "Unsuited"), f"{path}:{node.lineno}"
+                yield from (each.value for code in codes for each in ast.walk(code) if isinstance(each, ast.Constant))
+
+
+def test_every_skip_has_a_code_that_the_reference_lists_once():
+    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/reference/skips.md").read_text(encoding="utf-8"), re.MULTILINE)
+    listed = [code for row in rows for code in re.findall(r"\w+", row)]
+    assert sorted(listed) == sorted(set(skips_in_the_source()))
