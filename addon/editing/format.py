@@ -22,7 +22,7 @@ from ..rekey.refit import Manner
 from ..scene.objects.targets import Target
 from .memory import BLEND, CONVERTED, SMOOTH, TURN, Former, Memory, Span
 from .recipes import Recipe
-from .references import Reference, source_of
+from .references import Reference
 
 Stored = Mapping[str, Any]
 """A group of custom properties."""
@@ -79,16 +79,26 @@ def encoded(memory: Memory, refer: Callable[[Target], Reference]) -> dict[str, o
     return {"about": text, "keys": keys, "check": _check(text, keys)}
 
 
-def decoded(entry: Stored, form: Form) -> Memory:
+def decoded(entry: Stored, form: Form, find: Callable[[Reference], Target | None]) -> Memory:
     """Undo `encoded`, for a property of this form. It reads format 1 too."""
     try:
-        memory = _Reader(entry, form).memory()
+        memory = _Reader(entry, form, find).memory()
         _require_sound(memory)
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
         raise Obstacle(
             "What its action remembers is damaged. Use Stop Following Poses (Forget).", code="UNREADABLE"
         ) from None
     return memory
+
+
+def converted_with(entry: Stored, values: Floats) -> bool:
+    """Whether an entry is of converted keys alone, and has all these values but for their signs. It decodes little."""
+    keys, text = entry.get("keys"), entry.get("about")
+    if not (isinstance(keys, bytes) and isinstance(text, str) and entry.get("check") == _check(text, keys)):
+        return False
+    wanted = np.abs(values[~np.isnan(values)]).astype(np.float32)
+    is_there = np.isin(wanted, np.abs(np.frombuffer(keys, "<f4"))).all()
+    return bool(is_there) and all(recipe[0] == CONVERTED for recipe in json.loads(text)["recipes"])
 
 
 def _check(text: str, keys: bytes) -> int:
@@ -101,8 +111,8 @@ def _require(condition: object) -> None:
 
 
 class _Reader:
-    def __init__(self, entry: Stored, form: Form) -> None:
-        self._entry, self._form, self._read = entry, form, 0
+    def __init__(self, entry: Stored, form: Form, find: Callable[[Reference], Target | None]) -> None:
+        self._entry, self._form, self._find, self._read = entry, form, find, 0
         if isinstance(keys := entry["keys"], bytes):
             _require(entry["check"] == _check(entry["about"], keys))
             self._numbers = np.frombuffer(keys, "<f4").astype(float)
@@ -146,11 +156,13 @@ class _Reader:
         return replace(bare, modifiers=frozen) if frozen else bare
 
     def _recipe(self, tool: str, settings: Stored, sources: Stored) -> Recipe:
-        return Recipe(str(tool), dict(settings), {role: each and self._source(each) for role, each in sources.items()})
+        return Recipe(
+            str(tool), dict(settings), {role: self._source(each) if each else None for role, each in sources.items()}
+        )
 
     def _source(self, reference: list[Any]) -> Target | None:
         if not isinstance(reference[0], str):
-            return source_of(reference)
+            return self._find(reference)
         obj, bone = self._entry["sources"].get(reference[0]), reference[1]
         owner = obj and obj.users_scene and (obj if bone is None else obj.pose and obj.pose.bones.get(bone))
         return Target(owner) if owner else None

@@ -16,11 +16,13 @@ from ..curves.keys import Interpolation
 from .columns import LEFT, RIGHT
 from .matching import NEW, alone
 from .memory import AS_IT_IS, BAKED, CONVERTED, FROM_POSES, Memory, Span
-from .poses import ADDED, FOREIGN, Recognized, is_baked
+from .poses import ADDED, FOREIGN, Recognized
 from .styles import Styles, is_uniform
 
 _EXACT = 0.01
 """In frames."""
+_MANY = 5
+"""So many new keys in a span, one on every frame, are no poses."""
 
 
 class Fate(Enum):
@@ -48,6 +50,8 @@ class Interval(NamedTuple):
     fate: Fate = Fate.UNTOUCHED
     was: Span | None = None
     """The remembered span that it comes of."""
+    is_stepped: bool = False
+    """Whether a turn's or a bake's in-betweens were set to Constant. Then they are only ever stretched."""
 
     @property
     def tool(self) -> str | None:
@@ -113,6 +117,8 @@ class Layout:
         claims, parted = [], []
         for start, end in pairs:
             first, last = self._origins[start], arrivals[end]
+            if last != first + 1 and (looped := self._looped(start, end)) is not None:
+                first, last = looped, looped + 1
             if ADDED in (first, last) or not (last == first + 1 or (last == first - 1 and self._turned(start, end))):
                 parted.append((start, end))
             elif span := self._spans.get(min(first, last)):
@@ -133,6 +139,16 @@ class Layout:
         is_added[[0, -1]] = False
         anchors: list[int] = np.flatnonzero(~is_added).tolist()
         return anchors
+
+    def _looped(self, start: int, end: int) -> int | None:
+        """The span between two poses, if one is a copy that has landed on its like, as when a cycle is repeated."""
+        keys, inside = self._keys, slice(self._columns[start] + 1, self._columns[end])
+        if not len(spans := keys.span[inside]) or spans.min() != spans.max() or spans[0] < 0:
+            return None
+        number, ends = int(spans[0]), [self._columns[start], self._columns[end]]
+        is_alike = np.allclose(keys.old.values[keys.written_poses[number : number + 2]], keys.new.values[ends], 0, 1e-6)
+        is_mirrored = (self._origins[start], self._origins[end]) == (number + 1, number)
+        return number if is_alike and not is_mirrored else None
 
     def _turned(self, start: int, end: int) -> bool:
         """Whether two poses in reverse order are their span mirrored, and not the gap before a copy of it."""
@@ -166,19 +182,22 @@ class Layout:
 
     def _lay(self, claim: _Claim) -> None:
         """Poses that were added within a span share it."""
-        span, fate = self._decide(claim)
+        is_stepped = self._is_stepped(claim)
+        span, fate = self._decide(claim, is_stepped)
         times = self._times[claim.start : claim.end + 1]
         shares = [(time - times[0]) / (times[-1] - times[0]) for time in times]
         for pose, (first, last), window in zip(
             range(claim.start, claim.end), pairwise(times), pairwise(shares), strict=True
         ):
             own = span and replace(span, first=first, last=last, window=_within(span.window, window))
-            self.intervals[pose] = Interval(first, last, own, fate, None if claim.is_extension else claim.span)
+            self.intervals[pose] = Interval(
+                first, last, own, fate, None if claim.is_extension else claim.span, is_stepped
+            )
 
-    def _decide(self, claim: _Claim) -> tuple[Span | None, Fate]:
+    def _decide(self, claim: _Claim, is_stepped: bool) -> tuple[Span | None, Fate]:
         span, (first, last) = claim.span, (self._columns[claim.start], self._columns[claim.end])
-        written = len(self._written(claim)) + 2
-        if FOREIGN in self._keys.span[first:last] or is_baked(self._poses.times[claim.start : claim.end + 1], written):
+        is_baked = claim.end - claim.start > _MANY and np.median(np.diff(self._keys.new.times[first : last + 1])) <= 1
+        if is_baked or FOREIGN in self._keys.span[first:last]:
             return None, Fate.LET_GO
         if claim.way < 0:
             span = replace(span, recipe=span.recipe.mirrored(), window=(1 - span.window[1], 1 - span.window[0]))
@@ -187,31 +206,40 @@ class Layout:
         if self._is_shaped(first, last, own):
             span = span if span.recipe.tool == BAKED else replace(span, recipe=AS_IT_IS, window=(0.0, 1.0))
             stretches = fate == Fate.EDITED and self._can_stretch(claim)
-            return replace(span, stale=stretches, retimed=True), Fate.SHAPED
+            return replace(span, stale=stretches, retimed=span.recipe.tool == BAKED), Fate.SHAPED
         if self._styles.interpolated[first:last].any() or self._styles.retyped[first : last + 1].any():
             fate, span = Fate.MOVED if fate == Fate.SLID else fate, self._restyled(span, first, last)
         if span.recipe.tool != CONVERTED and self._is_posed_anew(claim):
             return replace(span, recipe=AS_IT_IS, window=(0.0, 1.0), stale=False), Fate.MOVED
+        if is_stepped:
+            return replace(span, stale=fate == Fate.EDITED and self._can_stretch(claim), retimed=False), fate
         if span.recipe.tool in FROM_POSES:
-            return self._from_poses(span, fate, first, last), fate
-        has_moved = claim.way != 1 or self._shifts[own].any() or self._shifts[[first, last]].any()
+            return self._from_poses(span, fate, first, last, claim.way), fate
+        has_moved = claim.way != 1 or self._shifts[first : last + 1][self._keys.origin[first : last + 1] != NEW].any()
         has_left = claim.way < 0 or (fate == Fate.EDITED and len(own) > 0 and self._shifts[own].all())
         retimed = fate == Fate.MOVED or has_left or (span.recipe.tool == BAKED and (has_moved or fate == Fate.THINNED))
         stretches = fate == Fate.EDITED and self._can_stretch(claim)
         return replace(span, stale=span.stale or stretches, retimed=span.retimed or bool(retimed)), fate
+
+    def _is_stepped(self, claim: _Claim) -> bool:
+        if claim.span.recipe.tool == CONVERTED or claim.span.recipe.tool not in FROM_POSES:
+            return False
+        kinds = self._keys.new.interpolation[self._own(claim)]
+        return len(kinds) > 0 and np.nanmax(kinds) == Interpolation.CONSTANT
 
     def _is_posed_anew(self, claim: _Claim) -> bool:
         """Whether all its keys have other values, as after a mirror or a shift in value. Nothing tells how, then."""
         is_bare = claim.way and claim.end == claim.start + 1 and not len(self._written(claim))
         return bool(is_bare and self._poses.reposed[claim.start] and self._poses.reposed[claim.end])
 
-    def _from_poses(self, span: Span, fate: Fate, first: int, last: int) -> Span:
+    def _from_poses(self, span: Span, fate: Fate, first: int, last: int, way: int) -> Span:
         if fate != Fate.MOVED or span.recipe.tool == CONVERTED:
             return replace(span, stale=span.stale or fate != Fate.SLID)
         # A turn or a bake takes an easing from its first pose, or holds; and after a hold it comes back.
         kinds = np.append(self._keys.new.interpolation[first], self._keys.old.interpolation[self._keys.origin[first]])
         is_eased = ((kinds == Interpolation.CONSTANT) | (kinds > Interpolation.BEZIER)).any()
-        is_exact = np.allclose(self._styles.factor[[first, last]], self._factor(first, last), rtol=1e-3)
+        factor = way * (self._keys.new.times[last] - self._keys.new.times[first]) / (span.last - span.first)
+        is_exact = np.allclose(self._styles.factor[[first, last]], factor, rtol=1e-3)
         is_exact &= not self._styles.retyped[first : last + 1].any() and not self._styles.interpolated[first:last].any()
         stale = span.stale or bool(is_eased and self._styles.interpolated[first])
         return replace(span, stale=stale, retimed=span.retimed or not is_exact)
@@ -242,6 +270,7 @@ class Layout:
         if not claim.way or claim.end > claim.start + 1 or is_reposed or keys.damaged[columns].any():
             return Fate.EDITED
         then, now = keys.old.times[keys.origin[columns]], keys.new.times[columns]
+        then[[0, -1]] = (claim.span.first, claim.span.last)[:: claim.way]
         is_complete = (keys.new.keyed[own] == keys.old.keyed[keys.origin[own]]).all()
         if not (is_complete and np.array_equal(keys.origin[own], self._written(claim))):
             is_covered = self._shifts[columns[0] : columns[-1] + 1].any()
@@ -261,10 +290,6 @@ class Layout:
                 if NEW not in was and len(np.unique(np.round(now - way * then, 2))) > 2 and _is_scaled(then, now):
                     return True
         return False
-
-    def _factor(self, first: int, last: int) -> float:
-        then = self._keys.old.times[self._keys.origin[[first, last]]]
-        return float((self._keys.new.times[last] - self._keys.new.times[first]) / (then[1] - then[0]))
 
     def _is_shaped(self, first: int, last: int, own: Ints) -> bool:
         """An interpolation or a handle type is no shaping, unless it was set on in-betweens and not on all keys."""

@@ -19,7 +19,7 @@ from .columns import has_times
 from .intervals import Fate, Interval, Layout
 from .memory import CONVERTED, Former, Memory, Span
 from .poses import ADDED, Poses, Recognized, recognize
-from .store import Entries, Entry
+from .store import Entries, Entry, were_converted
 from .styles import Styles, styles_of
 from .surroundings import Surroundings
 from .twin import Twin, beyond_keys
@@ -59,7 +59,7 @@ class MemoryLookup:
             if not (memory := entry.memory(form) if entry == own else entry.memory_if_whole(form)):
                 continue
             travel_edited = self.surroundings.has_travelled(target, clip, memory.spans)
-            if keys := recognize(memory, now, travel_edited=travel_edited):
+            if keys := recognize(memory, now, were_converted, travel_edited=travel_edited):
                 smoothing = next(iter(found.values())).auto_smoothing
                 has_changed = partial(self.surroundings.has_changed, target, clip)
                 edited = EditedKeys(entry, memory, keys, travel_edited, has_changed, self._scratch, smoothing)

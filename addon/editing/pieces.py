@@ -44,7 +44,7 @@ class Pieces:
         """The piece that starts on a pose, and what to remember of it."""
         edited, was = self.edited, interval.was or span
         written, ends = replace(edited.now, curves=tuple(edited.memory.written)), edited.poses.values[pose : pose + 2]
-        if span.recipe.tool in (TURN, BLEND) and (span.stale or not span.retimed):
+        if span.recipe.tool in (TURN, BLEND) and (span.stale or not span.retimed) and not interval.is_stepped:
             style = edited.new_interpolation(pose)
             if not (style[0] == Interpolation.CONSTANT if style else stitching.is_held(written, was.first, was.last)):
                 return self._arc(pose, interval, replace(_eased(span, *style) if style else span, retimed=False))

@@ -1,5 +1,6 @@
 """Tell which columns are the artist's poses, which are still our in-betweens, and which are neither."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -20,8 +21,6 @@ POSE, FOREIGN = -1, -2
 
 _FEW = 2
 """So many of a span's in-betweens can be changed by hand. If more have been, it was done in bulk."""
-_MANY = 8
-"""So many more keys than there were, one on every frame, were not added by hand."""
 _ROUNDING = 1e-5
 
 
@@ -57,6 +56,8 @@ class Recognized:
     """For each present column: the remembered pose that starts its span, or `POSE` or `FOREIGN`."""
     damaged: Bools
     """The columns that came of a collision."""
+    replaced: Bools
+    """Those that may have been pasted over."""
     poses: Poses
     written_poses: Ints
     """The written column of each remembered pose."""
@@ -77,8 +78,10 @@ class Recognized:
         return int(np.argmax(differs.astype(int) + self.new.keyed[column]))
 
 
-def recognize(memory: Memory, now: Channels, *, travel_edited: bool = False) -> Recognized | None:
-    """None if these are other keys altogether."""
+def recognize(
+    memory: Memory, now: Channels, is_converted: Callable[[Floats], bool], *, travel_edited: bool
+) -> Recognized | None:
+    """None if these are other keys altogether. `is_converted` tells whether Convert wrote some values elsewhere."""
     if len(memory.written) != len(now.curves) or any(
         a and not b for a, b in zip(memory.written, now.curves, strict=True)
     ):
@@ -98,17 +101,15 @@ def recognize(memory: Memory, now: Channels, *, travel_edited: bool = False) -> 
     new = Columns(now.curves) if lost else new
 
     span = _spans(memory, old, new, found, pose_of)
+    pasted = _pasted(memory, new, found, is_converted)
+    span[pasted] = 0
     _mark_hand_edits(memory, old, new, found, pose_of, span, travel_edited)
     poses = _poses(memory, now, old, new, found, pose_of, np.flatnonzero(span == POSE), lost)
-    known = poses.times[poses.origin != ADDED]
-    if not len(known) or is_baked(poses.times[(poses.times >= known[0]) & (poses.times <= known[-1])], 2 * len(known)):
+    if (poses.origin == ADDED).all():
         return None
-    return Recognized(now, old, new, found.origin, span, damaged, poses, written_poses)
-
-
-def is_baked(poses: Floats, before: int) -> bool:
-    """Whether there are poses on every frame, and far more than the keys that there were."""
-    return len(poses) > before + _MANY and float(np.median(np.diff(poses))) <= 1
+    # A pose that another was pasted over has that one's handles, and nobody has shaped them.
+    replaced = found.changed | (pasted.any() & np.convolve(found.origin == NEW, [1, 1, 1])[1:-1].astype(bool))
+    return Recognized(now, old, new, found.origin, span, damaged, replaced, poses, written_poses)
 
 
 def _lost_poses(old: Columns, new: Columns, found: Match, pose_of: Ints) -> dict[int, list[int]]:
@@ -162,6 +163,16 @@ def _spans(memory: Memory, old: Columns, new: Columns, found: Match, pose_of: In
     return span
 
 
+def _pasted(memory: Memory, new: Columns, found: Match, is_converted: Callable[[Floats], bool]) -> Bools:
+    """The in-betweens that have come into converted keys from others, flipped or not, as half of a walk cycle does."""
+    unknown = (found.origin == NEW) & new.generated
+    is_all_converted = (
+        unknown.any() and sum(span.recipe.tool == CONVERTED for span in memory.spans) == len(memory.poses) - 1
+    )
+    is_enclosed = not (unknown[0] or unknown[-1])
+    return np.asarray(unknown & (is_all_converted and is_enclosed and is_converted(new.values[unknown])))
+
+
 def _mark_hand_edits(
     memory: Memory, old: Columns, new: Columns, found: Match, pose_of: Ints, span: Ints, travel_edited: bool
 ) -> None:
@@ -183,7 +194,7 @@ def _mark_hand_edits(
         span[own & by_hand] = FOREIGN if in_bulk else POSE
 
     # One that was dragged in both time and value is known only by the gap that it has left.
-    unknown = origin == NEW
+    unknown = (origin == NEW) & (span < 0)
     if 0 < np.count_nonzero(unknown) <= _FEW and new.generated[unknown].all() and new.keyed.sum() <= old.keyed.sum():
         span[unknown] = POSE
 

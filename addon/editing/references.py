@@ -10,7 +10,7 @@ from secrets import token_hex
 from typing import TypeVar
 
 import bpy
-from bpy.types import Object, PoseBone
+from bpy.types import Action, Object, PoseBone
 
 from ..scene.objects.targets import Owner, Target
 from ..scene.writing.transaction import Transaction
@@ -33,12 +33,15 @@ def reference_to(source: Target, transaction: Transaction) -> Reference:
     return [(owner.name, _mark_of(owner)) for owner in owners]
 
 
-def source_of(reference: Reference) -> Target | None:
-    """None if it has been deleted, or cannot be told from its duplicates."""
+def source_of(reference: Reference, copy: Action | None = None) -> Target | None:
+    """None if it has been deleted, or cannot be told from its duplicates.
+
+    If the memory is in a `copy` of its action, and the source was copied along with that one's user, it is that copy.
+    """
     (name, mark), *bone = reference
-    named = bpy.data.objects.get(name)
-    is_there = named and named.users_scene and _mark_of(named) == mark
-    obj = named if is_there else _marked((each for each in bpy.data.objects), name, mark)
+    names = [_NUMBER.sub("", name) + number for number in _numbers_of_users(copy)] if copy and mark else []
+    named = (obj for obj in map(bpy.data.objects.get, [*names, name]) if obj and obj.users_scene)
+    obj = next((obj for obj in named if _mark_of(obj) == mark), None) or _marked(bpy.data.objects, name, mark)
     if obj is None or not obj.users_scene or (bone and not obj.pose):
         return None
     owner = _marked(obj.pose.bones, *bone[0]) if bone else obj
@@ -52,6 +55,12 @@ def remove_marks(in_use: set[str], transaction: Transaction) -> None:
             if (mark := _mark_of(owner)) and mark not in in_use:
                 transaction.on_undo(lambda owner=owner, mark=mark: owner.__setitem__(_MARK, mark.encode()), obj)  # type: ignore[misc]
                 del owner[_MARK]
+
+
+def _numbers_of_users(action: Action) -> list[str]:
+    """Duplicate and Append give all that they copy in one go the same number, as a rule."""
+    users = (obj for obj in bpy.data.objects if obj.animation_data and obj.animation_data.action == action)
+    return [number[0] for obj in users if (number := _NUMBER.search(obj.name))]
 
 
 def _marked(owners: Iterable[_Owner], name: str, mark: str) -> _Owner | None:

@@ -125,7 +125,7 @@ class Remaker:
 
     def _arc(self, interval: Interval, retimed: bool) -> Interval:
         span = interval.span
-        if span is None or span.recipe.tool == CONVERTED or span.recipe.tool not in FROM_POSES:
+        if span is None or interval.is_stepped or span.recipe.tool == CONVERTED or span.recipe.tool not in FROM_POSES:
             return interval
         return (
             interval.made_stale() if (retimed and span.retimed) or self._pieces.swings_otherwise(interval) else interval
@@ -157,7 +157,8 @@ class Remaker:
 
         def kind(number: int) -> object:
             interval = self._intervals[number]
-            if (tool := interval.tool) == SMOOTH or (tool == CONVERTED and (has_twin or interval.is_stale)):
+            tool = None if interval.is_stepped else interval.tool
+            if tool == SMOOTH or (tool == CONVERTED and (has_twin or interval.is_stale)):
                 return tool
             return number if is_due(interval) else None
 

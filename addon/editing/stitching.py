@@ -63,7 +63,8 @@ def eased(channels: Channels, first: float, last: float) -> Channels:
 def stretched(piece: Channels, first: float, last: float, values: Floats) -> Channels:
     """A piece at other times, and tilted so that it starts and ends on the poses that these values spell."""
     ends = np.array([curve.values[[0, -1]] for curve in piece.keyed]).T
-    lifts, (start, end) = piece.form.respelled(values, ends) - ends, piece.keyed_times[[0, -1]]
+    wanted = values if piece.form.angles else piece.form.respelled(values, ends)  # typed turns stay
+    lifts, (start, end) = wanted - ends, piece.keyed_times[[0, -1]]
 
     def of(curve: Curve, lift: Floats) -> Curve:
         def placed(times: Floats, heights: Floats) -> Floats:

@@ -11,15 +11,16 @@ from typing import Any
 import bpy
 from bpy.types import Action
 
+from ..curves.arrays import Floats
 from ..curves.forms import Form, VectorForm
 from ..errors import Obstacle
 from ..messages import Message
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import SLOTTED, Clip
 from ..scene.writing.transaction import Transaction
-from .format import Stored, decoded, encoded
+from .format import Stored, converted_with, decoded, encoded
 from .memory import Memory
-from .references import reference_to, remove_marks
+from .references import reference_to, remove_marks, source_of
 
 MEMORY_KEY = "_rotation_tools_spans"
 _VERSION = 2
@@ -46,7 +47,8 @@ class Entry:
 
     def memory(self, form: Form) -> Memory:
         """A damaged one is an obstacle."""
-        return decoded(self.content, form)
+        is_copy = self.content.get("action", self.action.name) != self.action.name
+        return decoded(self.content, form, partial(source_of, copy=self.action if is_copy else None))
 
     def memory_if_whole(self, form: Form) -> Memory | None:
         """None for a damaged one."""
@@ -136,14 +138,20 @@ def remembers(action: Action) -> bool:
     return action.get(MEMORY_KEY) is not None
 
 
+def were_converted(values: Floats) -> bool:
+    """Whether Convert has written some values, anywhere in the file."""
+    contents = (each for action in filter(remembers, bpy.data.actions) for each in _tracks(action).values())
+    return any(converted_with(each, values) for each in contents if hasattr(each, "to_dict"))
+
+
 def store(clip: Clip, path: str, memory: Memory | None, transaction: Transaction) -> None:
     """Replace the memory of a property. None forgets it, and the last to go removes every trace."""
     if remembers(clip.action) and not _is_readable(clip.action):
         return
     content = None
     if memory:
-        _migrate(clip.action, transaction)
-        content = {"slot": _slot(clip), "path": path, **encoded(memory, partial(reference_to, transaction=transaction))}
+        migrate(clip.action, transaction)
+        content = {"slot": _slot(clip), "path": path, **_content(clip.action, memory, transaction)}
     _put(Entry(clip.action, _name(clip, path)), content, transaction)
 
 
@@ -170,19 +178,29 @@ def remove_idle_marks(transaction: Transaction) -> None:
     remove_marks({mark for text in texts for mark in _MARKS.findall(text)}, transaction)
 
 
-def _migrate(action: Action, transaction: Transaction) -> None:
+def migrate(action: Action, transaction: Transaction) -> None:
     """Bring all of an action's entries from format 1 to the present one. A damaged one stays damaged."""
-    if not remembers(action) or action[MEMORY_KEY]["version"] == _VERSION:
+    if not is_outmoded(action):
         return
     _keep_for_undo(action, transaction)
     tracks = {}
     for path, entry in _listed(action):
         memory = entry.memory_if_whole(VectorForm())  # the form is not stored
-        content = encoded(memory, partial(reference_to, transaction=transaction)) if memory else {"keys": b""}
+        content = _content(action, memory, transaction) if memory else {"keys": b""}
         slot = entry.content.get("slot")
         tracks[entry.name] = {"slot": slot if isinstance(slot, int) else 0, "path": path, **content}
     action[MEMORY_KEY] = {"version": _VERSION, "tracks": tracks}
     transaction.on_success(partial(_drop_system_copy, action))
+
+
+def is_outmoded(action: Action) -> bool:
+    """Whether an action of this file has a memory in format 1."""
+    return _is_readable(action) and action[MEMORY_KEY]["version"] < _VERSION and action.library is None
+
+
+def _content(action: Action, memory: Memory, transaction: Transaction) -> dict[str, object]:
+    content = encoded(memory, partial(reference_to, transaction=transaction))
+    return {**content, "action": action.name} if any(span.recipe.sources for span in memory.spans) else content
 
 
 def _drop_system_copy(action: Action) -> None:

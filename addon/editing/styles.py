@@ -74,7 +74,7 @@ def _handles(keys: Recognized, way: Floats) -> tuple[Bools, Bools, Floats]:
     was, old_types = keys.old.handles[keys.origin], keys.old.handle_types[keys.origin]
     if (back := way < 0).any():
         was[back], old_types[back] = was[back][:, :, ::-1] * (-1, 1), old_types[back][:, :, ::-1]
-    is_known = (keys.origin != NEW) & ~keys.damaged
+    is_known = (keys.origin != NEW) & ~keys.damaged & ~keys.replaced
     manual = is_manual(types) & ~np.isnan(old_types) & is_known[:, None, None]
 
     # Writing fixes automatic handles where they must not move, so that is no sign of an edit.

@@ -70,9 +70,11 @@ def forget(job: Job, actions: Collection[Action] | None) -> Steps[Report]:
 
 
 def bring_home(job: Job, properties: Iterable[tuple[Target, Clip]]) -> None:
-    """Put memories under their property's own name, that were found elsewhere by their keys."""
-    entries, moving = job.memories.entries, []
+    """Put memories under their property's own name, that were found elsewhere by their keys; and in the present format."""
+    entries, moving, outmoded = job.memories.entries, [], set()
     for target, clip in properties:
+        if store.is_outmoded(clip.action):
+            outmoded.add(clip.action)
         for name in target.transform_properties if entries.are_left_behind or entries.strays(clip) else ():
             edited = job.memories.fitting(target, clip, name)
             if edited and not entries.own(clip, target.path(name)):
@@ -80,7 +82,9 @@ def bring_home(job: Job, properties: Iterable[tuple[Target, Clip]]) -> None:
     for clip, path, edited in moving:
         store.store(clip, path, edited.memory, job.writer)
         store.drop(edited.entry, job.writer)
-    if moving:
+    for action in outmoded:
+        store.migrate(action, job.writer)
+    if moving or outmoded:
         job.reread()
 
 

@@ -69,7 +69,7 @@ def _made(index: ActionIndex, target: Target, found: Found, with_pivot: bool) ->
         return Made(tool, frames, _shared(spans, span, frames) | _of_bake(spans, span))
     if tool != "rotate":
         return Made(tool, frames, {})
-    hinge = _hinge(index, target, spans, frames[0]) if with_pivot else {}
+    hinge = _hinge(index, target, spans, frames[0]) if with_pivot and None not in span.recipe.sources.values() else {}
     return Made(tool, frames, _shared(spans, span, frames) | _of_turn(span, frames) | hinge)
 
 

@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import editing
@@ -100,7 +100,8 @@ def test_the_first_mode_is_remembered_through_a_second_conversion():
     assert key_facts(pair[1]) == key_facts(pair[0])
 
 
-@settings(max_examples=15)
+@settings(max_examples=15, phases=[Phase.explicit, Phase.generate])
+@example(PAIRS[2], "BEZIER", [("s", 0, 2, True), ("s", 0, 2, False), ("d", 7, 1, False)])
 @given(
     st.sampled_from(PAIRS),
     st.sampled_from(["BEZIER", "BEZIER", "LINEAR", "CONSTANT"]),

@@ -237,8 +237,10 @@ def test_a_bake_is_made_again_only_on_request():
     camera, goal = tracking_bake()
     stage.key(goal, "location", {13: (4, -1, 0)})
     editing.turn_pose([camera], 12.5, 10)
+    posed = stage.play(camera, [12.5])
     refreshed_as_seen(camera, sources=False)
     assert api.refresh(camera).done
+    assert stage.degrees_apart(posed, stage.play(camera, [12.5])) < 0.01
 
 
 def test_a_roll_follows_its_own_travel_and_stays_shared():
@@ -267,6 +269,78 @@ def test_a_column_that_is_dragged_for_its_travel_makes_no_pose_of_the_roll():
     assert editing.poses(ball) == [0, 30]
     played = stage.play([ball, fresh], stage.subframes(0, 30))
     assert stage.degrees_apart(played[:, 0], played[:, 1]) <= 0.2  # two fits of one motion
+
+
+@pytest.mark.parametrize("edit", ["mirror", "slide", "constant"])
+def test_an_aim_that_was_moved_from_its_target_is_made_again_only_when_asked(edit):
+    camera, times = stage.empty(location=(0, -5, 2)), stage.subframes(0, 30)
+    api.aim(camera, (0, 30), to=stage.key(stage.empty("Goal"), "location", {0: (-9, -3, 0), 30: (9, -1, 6)}))
+    aimed = stage.play(camera, times)
+    if edit == "slide":
+        for fcurve in stage.curves(camera):
+            for key in list(fcurve.keyframe_points)[::-1]:
+                key.co_ui.x += 7
+    else:
+        BAKE_EDITS[edit](camera)
+    for _ in range(2):
+        refreshed_as_seen(camera)
+    last = editing.poses(camera)[-1]
+    seen = stage.play(camera, [last - 30, last])
+    editing.slide(camera, last, 3)
+    api.refresh(camera, sources=False)
+    assert stage.degrees_apart(seen, stage.play(camera, [last - 30, last + 3])) < 0.01
+    assert api.made_at(camera, 20).is_out_of_date
+    assert api.refresh(camera, retimed=True).done
+    assert stage.degrees_apart(aimed[times >= 7], stage.play(camera, times[times >= 7])) <= 0.2  # two fits
+
+
+@needs_transform
+def test_a_cycle_that_is_repeated_end_to_end_follows_throughout():
+    obj = stage.animate(stage.empty(mode="QUATERNION"), {0: (0, 0, 0), 20: (80, 30, 100), 40: (0, 0, 0)})
+    api.bake(obj, (0, 20, 40), easing="SINE")
+    dope_sheet.duplicate([obj], 40)
+    refreshed_as_seen(obj)
+    assert all(api.made_at(obj, frame) for frame in (10, 30, 50, 70))
+
+
+@pytest.mark.parametrize("frame", [61, 80])
+def test_half_a_walk_that_is_pasted_flipped_follows(frame):
+    rigs = [stage.rig(["Leg.L", "Leg.R"], name, "XYZ") for name in ("Twin", "Converted")]
+    for left, right in (rig.pose.bones for rig in rigs):
+        stage.animate(left, {1: (40, 10, 0), 31: (0, 40, 30), 61: (-40, 20, 10)})
+        stage.animate(right, {1: (-40, -20, -10), 31: (-10, 30, 60), 61: (40, -10, 0)})
+    api.convert(list(rigs[1].pose.bones), "QUATERNION")
+    bpy.context.scene.frame_set(frame)
+    for rig in rigs:
+        dope_sheet.run([rig], bpy.ops.action.copy)
+        dope_sheet.run([rig], bpy.ops.action.paste, flipped=True)
+    for pair in zip(*(rig.pose.bones for rig in rigs), strict=True):
+        assert len(editing.poses(pair[0])) > 4
+        assert_follows(pair, 1, 140)
+
+
+def test_a_bake_on_twos_keeps_its_steps():
+    obj = stage.animate(stage.empty(mode="QUATERNION"), {0: (0, 0, 0), 20: (80, 30, 100)})
+    api.bake(obj, (0, 20), step=2)
+    dope_sheet.interpolate([obj], "CONSTANT")
+    refreshed_as_seen(obj, retimed=True)
+    times = np.arange(0.5, 20)
+    stepped = stage.play(obj, times)
+    editing.slide(obj, 20, 10)
+    assert api.refresh(obj).done
+    assert stage.degrees_apart(stepped, stage.play(obj, 1.5 * times)) < 0.01
+
+
+def test_one_span_that_is_keyed_on_every_frame_is_let_go_alone():
+    twin, obj = twins()
+    for fcurve in stage.curves(obj):
+        for frame, value in [(frame, fcurve.evaluate(frame)) for frame in range(39, 55)]:
+            fcurve.keyframe_points.insert(frame, value)
+    for each in (twin, obj):
+        editing.slide(each, 11, 3)
+    assert "From frame 38 to 55" in api.refresh(obj).results[0].notes[0]
+    played = stage.play([twin, obj], stage.subframes(1, 38))
+    assert stage.degrees_apart(played[:, 0], played[:, 1]) <= 0.1
 
 
 @pytest.mark.parametrize("frame", [13, 90], ids=["within", "beyond"])

@@ -182,6 +182,18 @@ def test_a_source_is_followed_under_new_names_and_not_taken_for_its_duplicate(tm
     assert not any(obj.keys() for obj in bpy.data.objects)
 
 
+def test_a_copy_follows_the_source_that_was_copied_with_it():
+    camera, goal = stage.empty("Camera", location=(0, -5, 2)), stage.empty("Goal")
+    api.aim(camera, (1, 20), to=goal)
+    for obj in (camera, goal):
+        obj.select_set(True)
+    bpy.ops.object.duplicate()
+    bpy.data.objects["Goal.001"].location.x = 4
+    bpy.context.view_layer.update()
+    report = api.refresh([camera, bpy.data.objects["Camera.001"]])
+    assert [result.status for result in report.results] == ["UNCHANGED", "DONE"]
+
+
 def test_the_memory_stays_out_of_a_gltf(tmp_path):
     aimed()
     bpy.ops.export_scene.gltf(filepath=str(tmp_path / "shot.glb"), export_extras=True)

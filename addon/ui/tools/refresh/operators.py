@@ -126,6 +126,8 @@ class ROTATION_TOOLS_OT_edit_span(Command):
         made = api.made_at(owner := required(context)[0])
         if made is None or made.tool not in EDITED_ON:
             raise RotationToolsError("There is no remembered turn or bake at the playhead. Move it into one.")
+        if made.tool == "rotate" and "pivot" not in made.arguments:
+            raise RotationToolsError("Its pivot has been deleted. Animate the turn again.")
         is_turn, in_editor = made.tool == "rotate", channels.in_editor(context)
         editing.begin(
             context, EDITED_ON[made.tool], Target(owner), sum(made.frames) / 2, in_editor=in_editor and not is_turn

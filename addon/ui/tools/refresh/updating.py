@@ -14,7 +14,7 @@ from typing import Any
 import bpy
 from bpy.types import Action
 
-from ....editing.store import Entries, remembers
+from ....editing.store import Entries, is_outmoded, migrate, remembers
 from ....jobs.job import Job
 from ....scene.clips import nla
 from ....scene.clips.actions import ActionIndex
@@ -148,12 +148,17 @@ def is_on_for(context: Context, target: Target) -> bool:
 
 
 def bring_memories_home() -> None:
-    """After Merge Animation, a memory is in an action that nothing uses, and that would not be saved."""
+    """After Merge Animation, a memory is in an action that nothing uses, and that would not be saved.
+
+    One in format 1 holds on to objects.
+    """
     index = ActionIndex()
     entries = Entries(index)
-    if not entries.are_left_behind:
+    if not entries.are_left_behind and not any(is_outmoded(each) for each in bpy.data.actions if each.users):
         return
     animated = with_bones(obj for obj in index.objects if obj.animation_data)
     clips = [(target, clip) for target in animated for clip in index.clips(target.object) if clip.editable]
     with Job("Refresh", animated) as job:
         bring_home(job, clips)
+        for action in bpy.data.actions:
+            migrate(action, job.writer)
