@@ -6,7 +6,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from ..curves.arrays import Floats, Ints, lengths
+from ..curves.arrays import Floats, Ints
 from ..curves.forms import Form
 from ..curves.keys import FINEST, SAFE_GAP, Curve, Interpolation
 from ..curves.motion import Motion, Track
@@ -34,6 +34,8 @@ _LINE_DENSITY = 4
 """Lines are so short that they need this much denser samples, to end about where they could."""
 _WHOLE_LINE = 0.75
 """Lines are short, so a whole frame can cost much of their length. One ends there if it keeps this share."""
+_UNIT = 1e-14
+"""Quaternions whose squares are this close to 1 are as good as float64 makes them."""
 _PLACING = 0.8
 """The share of an attempt's time that goes to placing keys."""
 
@@ -78,7 +80,10 @@ class Problem:
     def poses(self, track: Ints, times: Floats) -> Floats:
         """The motion, with quaternions at unit length. In float32 they miss it by what would measure as 0.04°."""
         poses = np.asarray(self.motion(track, times), float)
-        return poses / lengths(poses)[:, None] if self.form.is_rotation else poses
+        if not self.form.is_rotation:
+            return poses
+        squares = np.einsum("ij,ij->i", poses, poses)
+        return poses if np.abs(squares - 1).max(initial=0) < _UNIT else poses / np.sqrt(squares)[:, None]
 
 
 class Peers(Protocol):
@@ -167,7 +172,7 @@ class Attempt:
         """Each track's curves, with its worst figures."""
         track, errors, snaps = self.samples.track[keys.row], self._errors, self._gauge(keys).snaps()
         first = np.flatnonzero(np.diff(track, prepend=-1))
-        worst, snap = keys.row[np.lexsort((-errors.worst[keys.row], track))[first]], np.lexsort((-snaps, track))[first]
+        worst, snap = keys.row[_greatest(errors.worst[keys.row], first)], _greatest(snaps, first)
         avoidable = errors.worst[worst]
         error = np.maximum(avoidable, snaps[snap])
         time = np.where(snaps[snap] > avoidable, keys.times[snap], errors.time[worst])
@@ -263,6 +268,13 @@ class Attempt:
                 column[row[is_new]] = getattr(errors, name)[is_new]
         self._measured_to[row] = following
         return keys
+
+
+def _greatest(values: Floats, first: Ints) -> Ints:
+    """For runs that begin at these places, where each has its greatest value."""
+    greatest = np.maximum.reduceat(values, first).repeat(np.diff(first, append=len(values)))
+    places = np.flatnonzero(~(values < greatest))
+    return places[places.searchsorted(first)]
 
 
 def _shaper(problem: Problem, numbers: Ints, effort: Effort) -> Steps[Shaper]:

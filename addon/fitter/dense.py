@@ -208,18 +208,20 @@ class DenseShaper(Shaper):
 
     def _error(self, candidate: "_Candidates", start: Ints, end: Ints) -> Floats:
         shapes, first = candidate.segments(self._durations(start, end)), rows(self.values, start)
-        a, b, c = shapes.first, shapes.second, shapes.change
-        powers = np.stack([c + 3 * (a - b), 3 * (b - 2 * a), 3 * a, first])
-        offsets = candidate.handles * (_TABLE_STEPS + 1)
+        # With a row for each channel, NumPy's inner loops are long.
+        powers, offsets = (
+            bezier.powers(shapes.first.T, shapes.second.T, shapes.change.T),
+            candidate.handles.T * (_TABLE_STEPS + 1),
+        )
 
         def missed(segment: Ints, x: Floats, wanted: Floats) -> Floats:
             parameters, rates = _parameters()
             place = x * _TABLE_STEPS
             step = place.astype(int)
-            entry = rows(offsets, segment) + step[:, None]
-            u = parameters.take(entry) + rates.take(entry) * (place - step)[:, None]
-            cubed, squared, linear, constant = powers.take(segment, axis=1)
-            return self.form.distance(self.form.poses(((cubed * u + squared) * u + linear) * u + constant), wanted)
+            entry = offsets.take(segment, axis=1) + step
+            u = parameters.take(entry) + rates.take(entry) * (place - step)
+            played = bezier.polynomial(u, powers.take(segment, axis=2)) + first.T.take(segment, axis=1)
+            return self.form.distance(self.form.poses(played.T), wanted)
 
         return self._worst(missed, start, end)
 

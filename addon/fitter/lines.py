@@ -25,8 +25,8 @@ class Lines:
     def error(self, line: Ints, x: Floats, wanted: Floats) -> Floats:
         """How far these lines are from the wanted poses, at the fraction `x` of each."""
         form = self.form
-        values = rows(self.first, line) + x[:, None] * rows(self.last - self.first, line)
-        error = form.distance(form.poses(values), wanted)
+        values = self.first.T.take(line, axis=1) + x * (self.last - self.first).T.take(line, axis=1)
+        error = form.distance(form.poses(values.T), wanted)
         if self.in_engines and form.is_rotation:
             error = np.maximum(error, form.distance(self._slerped(line, x), wanted))
         return error

@@ -94,7 +94,7 @@ class Gauge:
         samples, errors = self.samples, np.zeros(len(self.keys.row))
         gaps = np.diff(self.keys.times, prepend=-np.inf)
         crowd = np.cumsum((gaps >= SAFE_GAP) | (np.diff(self._track, prepend=-1) != 0))
-        key = np.flatnonzero(~np.isin(crowd, crowd[samples.knot[self.keys.row]]))
+        key = np.flatnonzero(np.bincount(crowd, samples.knot[self.keys.row])[crowd] == 0)
         row = self.keys.row[key]
         moved = self.form.distance(rows(samples.poses, row + 1), rows(samples.poses, row))
         key = key[moved * SNAP > _QUICK * samples.tolerance[row] * (samples.times[row + 1] - samples.times[row])]
