@@ -96,7 +96,7 @@ class Channels:
 
     def require_within_limits(self) -> None:
         """Raise the `Obstacle` that `track` would for too many keys or turns."""
-        self.track(self.keyed_times[0], self.keyed_times[-1], self.rest)
+        _ = self._keyed_track
 
     @cached_property
     def _keyed_track(self) -> Track:
@@ -132,7 +132,7 @@ class Channels:
     def bare_track(self, start: Floats, poses: Sequence[float] = ()) -> Track:
         """The fitter's view with knots only at the ends, at cuts, and at `keys_to_keep`."""
         times = self.keyed_times
-        own = self.track(times[0], times[-1], start)
+        own = self._keyed_track
         at = own.knots.searchsorted(times)
         keep = keys_to_keep(times, np.asarray(own.key_types)[at], poses)
         if (held := np.asarray(own.style)[at[:-1]] == Interpolation.CONSTANT).any():

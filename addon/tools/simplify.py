@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from math import degrees
 
 import numpy as np
@@ -57,6 +57,7 @@ class _Simplifier:
     def __init__(self, job: Job, options: Options) -> None:
         self._job, self._animation, self._options = job, job.animation, options
         self._pieces: dict[Hashable, Refit] = {}
+        self._bounds = cache(job.animation.bounds)
 
     def describe(self, target: Target) -> InClips:
         """A rotation that cannot be done skips the target. A location or scale is only left, with a note."""
@@ -129,7 +130,7 @@ class _Simplifier:
             source = smoothed(source, self._options.smooth)
         columns = (playing_with(self._animation, target.object, played.clip),) if self._options.shared_frames else None
         manner = Manner(source.form, self._tolerance(target, part), "FEWEST", 1, self._job.precision.linear, columns)
-        bounds = self._animation.bounds(target.object, played.clip)
+        bounds = self._bounds(target.object, played.clip)
         return Refit(source, manner, start, bounds, poses=self._remembered_poses(target, played))
 
     def _require_within_limits(self, source: Channels) -> None:
@@ -227,11 +228,15 @@ class _Outcome:
         return any((curve.interpolation[:-1] > Interpolation.LINEAR).any() for curve in self.old.keyed)
 
     def _curves(self, fitted: Refitted) -> list[Curve | None]:
-        old = self.old
+        old, keeps_noise = self.old, _only_noise(self.old)
         curves: list[Curve | None] = []
         for channel, (was, curve) in enumerate(zip(old.curves, fitted.keyed, strict=True)):
             if was is not None:
-                curves.append(replace(curve, modifiers=was.modifiers) if _only_noise(old) else curve)
+                curves.append(
+                    replace(curve, modifiers=was.modifiers)
+                    if keeps_noise and (was.modifiers or curve.modifiers)
+                    else curve
+                )
             elif not activity.moves(curve) and np.isclose(curve.values[0], old.rest[channel], atol=1e-6):
                 curves.append(None)
             elif channel in self.existing:
@@ -272,7 +277,8 @@ def _thinned_still(channels: Channels, poses: Sequence[float]) -> Refitted:
         keep = keys_to_keep(curve.times, curve.key_type, poses).nonzero()[0]
         if len(keep) == len(curve):
             return None
-        keys = {name: getattr(curve, name).take(keep, axis=0) for name in KEY_FIELDS}
+        at = slice(None, None, len(curve) - 1) if len(keep) == 2 else keep  # the ends, without a copy
+        keys = {name: getattr(curve, name)[at] for name in KEY_FIELDS}
         return Curve(**keys, extrapolates=curve.extrapolates, reshapes=True)
 
     return Refitted([curve and thinned(curve) for curve in channels.curves])
