@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from types import GenericAlias
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from ..errors import Obstacle
@@ -25,6 +26,9 @@ _Seen = TypeVar("_Seen")
 
 class Check(ABC, Generic[_Seen]):
     """One thing that playback has to show: something that must stay as it is, or a motion that must play."""
+
+    # The typing module would cache `Check[...]`, and so keep bpy in use until it crashes at exit, as 4.x does.
+    __class_getitem__: Any = classmethod(GenericAlias)
 
     share = 0.0
     """Of the job, for each playing."""
