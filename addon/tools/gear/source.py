@@ -10,7 +10,7 @@ from ...curves.keys import SAFE_GAP, SNAP
 from ...jobs.keyable import active_channels
 from ...scene.clips import nla
 from ...scene.clips.actions import ActionIndex
-from ...scene.objects.hierarchy import is_constrained, plays_plain_curves
+from ...scene.objects.hierarchy import DELTAS, is_animated, is_constrained, plays_plain_curves
 from ...scene.objects.spaces import States, inverse, orientation
 from ...scene.objects.targets import Target
 from ..travel import Follower
@@ -30,6 +30,7 @@ class Source:
     def __init__(self, index: ActionIndex, target: Target, axis: Floats) -> None:
         self._target, self._axis = target, axis
         self._is_overruled = is_constrained(index, target) and not is_carried(index, target)
+        self._has_deltas = not target.bone and is_animated(index, target, DELTAS)
         self._jumps: list[tuple[float, float]] = []
         self.step = _SHORT_STEP
         """In frames: samples this far apart have no whole turn hidden between them."""
@@ -37,15 +38,15 @@ class Source:
             channels = active_channels(index, target, "rotation")
             if channels.keyed and channels.form.angles:
                 self._read_angles(channels.without_modifiers(), nla.keying_time(target.object.animation_data))
-            if plays_plain_curves(index, target) and _is_slow(channels):
+            if plays_plain_curves(index, target) and not self._has_deltas and _is_slow(channels):
                 self.step = Follower.first_step
 
     def rotations(self, states: States) -> Floats:
-        """Relative to its parent, with whatever constraints or physics make of it."""
+        """Relative to its parent, with whatever deltas, constraints or physics make of it."""
         if not self._is_overruled:
-            return states.rotation
+            return rotmath.multiply(states.relative, states.rotation) if self._has_deltas else states.rotation
         unmirrored = states.world[..., :3] * scale_signs(self._target, states)[:, None, :]
-        return orientation(inverse(states.axes) @ unmirrored)
+        return orientation(inverse(states.placement[..., :3] if self._has_deltas else states.axes) @ unmirrored)
 
     def steps(self, times: Floats, rotations: Floats) -> Floats:
         """The angle by which it turns from each time to the next."""

@@ -203,3 +203,9 @@ def test_a_muted_constraint_makes_no_circle():
     tracking = motor.constraints.new("DAMPED_TRACK")
     tracking.target, tracking.mute = wheel, True
     awkward.assert_done(api.gear(wheel, FRAMES, motor, 2))
+
+
+def test_a_source_that_turns_by_its_delta_rotation():
+    motor = stage.key(stage.empty("Motor"), "delta_rotation_euler", {0: 0, 20: 15}, "LINEAR", index=2)
+    api.gear(wheel := stage.empty("Wheel"), FRAMES, motor, -2)
+    assert_geared(wheel, np.eye(4), -2 * 15 * TIMES / 20)
