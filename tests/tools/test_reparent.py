@@ -183,9 +183,35 @@ def test_what_would_play_differently_is_a_skip_that_leaves_the_parent():
     assert api.reparent(prop, None, force=True).results[0].has_side_effects
 
 
-def test_strips_under_a_moving_parent_are_to_be_baked_first():
+def test_strips_under_a_moving_parent_are_keyed_over():
     prop = moving(stage.empty())
-    stage.push_down(prop)
+    strip = stage.push_down(prop, 3)
+    strip.scale, strip.repeat, strip.blend_in = 0.4, 2, 2
+    keys = stage.snapshot()["actions"][strip.action.name]
+    assert "strips are left as they are" in str(reparents(prop, moving(still())))
+    assert stage.snapshot()["actions"][strip.action.name] == keys
+
+
+@pytest.mark.parametrize("parent", [still, lambda: moving(still())])
+def test_an_unkeyed_pose_stays_in_the_world(parent):
+    prop, parent = moving(stage.empty()), parent()
+    bpy.context.scene.frame_set(5)
+    prop.location.z, prop.rotation_euler.x = 4, 2
+    bpy.context.view_layer.update()
+    shown = np.array(prop.matrix_world)
+    api.reparent(prop, parent)
+    assert np.allclose(prop.matrix_world, shown, atol=1e-4)
+
+
+def test_a_child_of_a_falling_body_is_set_free():
+    body = bpy.context.view_layer.objects.active = awkward.cube()
+    bpy.ops.rigidbody.object_add()
+    reparents(stage.empty(location=(1, 0, 0), parent=body), None, np.arange(1.0, 21))
+
+
+def test_a_tweaked_strip_under_a_moving_parent_is_to_be_baked_first():
+    prop = moving(stage.empty())
+    stage.tweak(prop, stage.push_down(prop))
     (result,) = api.reparent(prop, moving(still())).skipped
     assert (result.code, result.bake_first) == ("MOVING_SPACE", [("Prop", None)])
 
@@ -243,3 +269,27 @@ def test_a_parent_with_a_dead_driver_is_a_skip():
     prop, parent = stage.empty(), still()
     parent.driver_add("location", 0).driver.expression = "1 / (frame - frame)"
     assert api.reparent(prop, parent).skipped[0].code == "DEAD_DRIVER"
+
+
+def test_a_parent_that_stirs_for_a_moment_in_a_long_shot_is_not_taken_for_still():
+    bpy.context.scene.frame_end = 1500
+    parent = stage.key(still(), "location", {1: (0, 0, 0), 2: (1, 0, 0), 3: (0, 0, 0)})
+    stage.push_down(parent, 1233)
+    reparents(stage.empty(parent=parent), None, stage.subframes(1231, 1237))
+
+
+def test_a_tiny_parent_costs_no_more_keys_than_a_large_one():
+    counts = []
+    for size in (1, 0.01):
+        prop = stage.empty(location=(1, 0, 0))
+        prop.scale = 100, 100, 100
+        reparents(prop, moving(still(scale=(size, size, size))))
+        assert not stage.curves(prop, "scale")
+        counts.append(len(stage.keyed_times(prop, "location")))
+    assert counts[1] <= counts[0] + 1
+
+
+def test_muted_curves_are_named_where_new_keys_are_needed():
+    prop = moving(stage.empty())
+    stage.curves(prop, "location")[0].mute = True
+    assert api.reparent(prop, moving(still())).skipped[0].code == "CURVES_MUTED"

@@ -133,9 +133,8 @@ class Batch:
             rebase_captures(planned.rebase, planned.state.world, job.writer)
         requests = {target: request for each in changes.values() for target, request in each.requests.items()}
         yield from job.apply(requests, requests.__getitem__, _FITTING * len(targets) / len(job.targets))
-        job.writer.may_move = dict.fromkeys(
-            job.writer.may_move, 0.0
-        )  # unkeyed changes have been brought along, so they stay
+        # Unkeyed changes have been brought along, so they stay.
+        job.writer.may_move = dict.fromkeys(job.writer.may_move, 0.0)
         for target in job.going_ahead(targets):
             self._write_data(self._planned[target], changes[target].settings)
         self._check.rebased = {target.object: self._planned[target].rebase.data for target in targets}

@@ -78,9 +78,9 @@ def _write(job: Job, transfers: dict[Target, Transfer], check: StaysInTheWorld, 
 
     job.writer.on_undo(Shown(keyed_properties(target.object for target in targets)).put_back)
     yield from job.apply(targets, describe, _FITTING)
-    job.writer.may_move = dict.fromkeys(
-        job.writer.may_move, 0.0
-    )  # unkeyed changes have been brought along, so they stay
+    # Unkeyed changes have been brought along, so they stay.
+    job.writer.may_move = dict.fromkeys(job.writer.may_move, 0.0)
     for target in job.going_ahead(targets):
         transfers[target].new.give_to(target.object, job.writer)
+        job.results[target].location_error *= min(transfers[target].reach, 1)  # as it shows in the world
     update(with_bones({obj for target in targets for obj in check.families[target.object].objects}))

@@ -1,15 +1,15 @@
 """The request for one object: all its clips by a constant matrix, or else its active action over some frames."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
+from bpy.types import AnimData
 
 from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.channels import Channels, distinct
 from ...errors import Obstacle
-from ...jobs.keyable import require_one_mode, require_undriven
+from ...jobs.keyable import require_keyable, require_one_mode
 from ...jobs.requests import InClips, Rewrite
 from ...messages import Message
 from ...rekey.following import refit_following
@@ -29,6 +29,8 @@ _EXACT = 2e-5
 """Radians, or a share of a scale, that are only rounding."""
 _NEGLIGIBLE = 0.05
 """Of the tolerance."""
+_FINEST_SCALE = 1e-4
+"""The share of a vast scale that float32 can still follow."""
 _NO_TURN = np.array([1.0, 0.0, 0.0, 0.0])
 
 
@@ -57,73 +59,82 @@ def in_all_clips(transfer: Transfer) -> InClips | None:
         turns=(turn, _NO_TURN) if rotmath.angle_between(turn, _NO_TURN) > 1e-6 else None,
         scale=np.diag(_tidied(factors[0])),
     )
-    return Keys(rebase, Clips(job.animation, target.object), job.precision, transfer.reach, 1.0).requests([])[target]
+    return Keys(rebase, Clips(job.animation, target.object), transfer.precision, transfer.reach, 1.0).requests([])[
+        target
+    ]
 
 
 def over_frames(transfer: Transfer) -> InClips:
     """The request that fits the active action to the two parents' motion."""
-    job, target = transfer.job, transfer.target
-    require_one_mode(job.index, target)
+    require_one_mode(transfer.job.index, transfer.target)
     transfer.require_unsheared(transfer.spots)
-    clip, rewrites, values = clip_of(target.object.animation_data), [], {}
-    clock = nla.keying_time(target.object.animation_data)
+    rewrites, values, parts = [], {}, []
     for part in PARTS:
-        name, form = target.property_of(part), target.form(part)
-        old = transfer.channels(name, form)
-        times = transfer.spots
-        was = old.poses(clock.to_action(times))
-        moved = transfer.moved(part, times, was)
+        form, was = transfer.target.form(part), transfer.poses(part, transfer.spots)
+        moved = transfer.moved(part, transfer.spots, was)
         manner = _manner(transfer, part, moved)
         if form.distance(moved, was).max() < _NEGLIGIBLE * manner.tolerance:
             continue
-        require_undriven(target, part)
-        _require_unlayered(transfer, name)
-        present = transfer.moved(part, np.array([current_frame()]), form.poses(target.values(name))[None])[0]
-        values[name] = form.nearest(present, target.values(name))
-        if old.keyed or form.distance(moved, moved[0]).max() >= _NEGLIGIBLE * manner.tolerance:
-            change = partial(_moved_in_action, transfer, part, clock)
-            landmarks = clock.to_action(distinct(np.array(transfer.frames), _within(transfer)))
-            refit = refit_following(old, change, manner, _bounds(transfer, old, clock), landmarks)
-            rewrites.append(Rewrite(clip, name, old, [refit]))
+        _require_keyable(transfer, part)
+        parts.append(part)
+        name = transfer.target.property_of(part)
+        values[name], old = _present(transfer, part), transfer.channels(name, form)
+        moves = form.distance(moved, moved[0]).max() >= _NEGLIGIBLE * manner.tolerance
+        if moves or old.keyed or transfer.is_in_strips(part):
+            rewrites.append(_rewrite(transfer, part, old, manner))
     return InClips(
         rewrites,
         values=values,
         expected={},  # the trial judges it in the world
         reach=transfer.reach,
         notes=[Message("Its motion is keyed from frame {:g} to {:g}.", *transfer.frames)],
-        side_effects=list(_side_effects(transfer, list(values))),
+        side_effects=list(_side_effects(transfer, parts)),
     )
 
 
-def _moved_in_action(transfer: Transfer, part: Part, clock: nla.TimeMap, times: Floats, poses: Floats) -> Floats:
-    return transfer.moved(part, clock.to_scene(times), poses)
+def _present(transfer: Transfer, part: Part) -> Floats:
+    """The new values for those that show, keyed or not."""
+    form, values = transfer.target.form(part), transfer.target.values(transfer.target.property_of(part))
+    return form.nearest(transfer.moved(part, np.array([current_frame()]), form.poses(values)[None])[0], values)
 
 
-def _within(transfer: Transfer) -> Floats:
-    times, (first, last) = transfer.keyed_times, transfer.frames
-    return np.asarray(times[(times > first) & (times < last)])
+def _rewrite(transfer: Transfer, part: Part, old: Channels, manner: Manner) -> Rewrite:
+    obj, in_strips = transfer.target.object, transfer.is_in_strips(part)
+    clock = nla.keying_time(obj.animation_data)
+
+    def change(times: Floats, poses: Floats) -> Floats:
+        times = clock.to_scene(times)
+        return transfer.moved(part, times, transfer.poses(part, times) if in_strips else poses)
+
+    (first, last), keyed = transfer.frames, transfer.keyed_times
+    covered = nla.telling_times([obj] if in_strips else [])
+    landmarks = clock.to_action(distinct(np.array(transfer.frames), keyed[(keyed > first) & (keyed < last)], covered))
+    refit = refit_following(old, change, manner, _bounds(old, landmarks, clock), landmarks)
+    return Rewrite(clip_of(obj.animation_data), transfer.target.property_of(part), old, [refit])
 
 
-def _bounds(transfer: Transfer, old: Channels, clock: nla.TimeMap) -> tuple[float, float]:
-    """The frames and the old keys. Motion that goes on past its keys is written out over the scene."""
+def _bounds(old: Channels, landmarks: Floats, clock: nla.TimeMap) -> tuple[float, float]:
+    """Around the landmarks and the old keys. Motion that goes on past its keys is written out over the scene."""
     goes_on = any(curve.live_modifiers or curve.extrapolates for curve in old.keyed)
-    frames = np.array([*transfer.frames, *(scene_range() if goes_on else ())], float)
-    ends = np.concatenate([clock.to_action(frames), old.keyed_times])
+    scene = clock.to_action(np.array(scene_range() if goes_on else (), float))
+    ends = np.concatenate([landmarks, scene, old.keyed_times])
     require_within_limits(ends.min(), ends.max())
     return float(ends.min()), float(ends.max())
 
 
 def _manner(transfer: Transfer, part: Part, moved: Floats) -> Manner:
-    precision = transfer.job.precision
+    precision = transfer.precision if part == "location" else transfer.job.precision
     tolerance = precision.in_channels(part, transfer.reach)
     if part == "scale":  # which shows as a factor
-        tolerance *= float(np.clip(np.abs(moved).min(), 1e-3, 1))
+        least = float(np.abs(moved).min())
+        tolerance = max(tolerance * np.clip(least, 1e-3, 1), _FINEST_SCALE * least)
     return Manner(transfer.target.form(part), tolerance, linear=precision.linear)
 
 
-def _require_unlayered(transfer: Transfer, name: str) -> None:
-    index, obj = transfer.job.index, transfer.target.object
-    if any(use.kind == "STRIP" and use.plays and index.fcurves(use.clip, name) for use in index.uses(obj)):
+def _require_keyable(transfer: Transfer, part: Part) -> None:
+    require_keyable(transfer.job.index, transfer.target, [part])
+    data = transfer.target.object.animation_data
+    if data and transfer.is_in_strips(part) and not _action_covers_strips(data):
         raise Obstacle(
             "NLA strips animate it, and its parents move against each other. Use Bake Playback first.",
             code="MOVING_SPACE",
@@ -131,9 +142,16 @@ def _require_unlayered(transfer: Transfer, name: str) -> None:
         )
 
 
-def _side_effects(transfer: Transfer, changed: list[str]) -> Iterator[str]:
+def _action_covers_strips(data: AnimData) -> bool:
+    is_whole = (data.action_blend_type, data.action_extrapolation, data.action_influence) == ("REPLACE", "HOLD", 1)
+    return is_whole and not nla.hides_tracks(data)
+
+
+def _side_effects(transfer: Transfer, parts: list[Part]) -> Iterator[str]:
     """Other clips, and other frames, have no one time at which they meet the parents."""
-    job, obj = transfer.job, transfer.target.object
+    job, obj, changed = transfer.job, transfer.target.object, list(map(transfer.target.property_of, parts))
+    if any(map(transfer.is_in_strips, parts)):
+        yield "Its NLA strips are left as they are. The active action holds their motion now, and plays over them."
     others = [clip for clip in Clips(job.animation, obj).idle if any(job.index.fcurves(clip, each) for each in changed)]
     if others:
         names = ", ".join(f"'{clip.name}'" for clip in others)

@@ -9,6 +9,7 @@ from typing import Any, Self
 import bpy
 import numpy as np
 from bpy.types import Object
+from mathutils import Matrix
 
 from ...curves.arrays import Floats
 from ...playback.recorder import Recorder
@@ -52,7 +53,7 @@ class Parenting:
         transaction.on_undo(partial(Parenting.of(obj).put, obj, obj.matrix_parent_inverse.copy()), obj)
         self.put(obj)
 
-    def put(self, obj: Any, inverse: Any = None) -> None:
+    def put(self, obj: Any, inverse: Matrix | None = None) -> None:
         """Set them for good. Blender clears the inverse with each, so that comes last."""
         obj.parent = self.parent if self.parent and exists(self.parent) else None
         obj.parent_type, obj.parent_bone, obj.parent_vertices = self.kind, self.bone, self.vertices
@@ -70,12 +71,12 @@ def inverse_of(obj: Object) -> Floats:
 class Spaces:
     """Plays the spaces of some parentings. An empty hangs in each, so Blender's own rules for paths and bones apply."""
 
-    _recorder: Recorder
+    recorder: Recorder
     empties: dict[Parenting, Target]
 
     def matrices(self, parentings: list[Parenting], times: Floats) -> Floats:
         """(parenting, time, 4, 4): from each space to the world."""
-        states = States(self._recorder.sample([self.empties[each] for each in parentings], times, state_of))
+        states = States(self.recorder.sample([self.empties[each] for each in parentings], times, state_of))
         last_row = np.broadcast_to((0.0, 0.0, 0.0, 1.0), (len(parentings), len(times), 1, 4))
         return np.concatenate([states.world, last_row], axis=2)
 

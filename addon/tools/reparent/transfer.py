@@ -4,7 +4,7 @@ An object's basis is T(location + delta) Rdelta R S. The matrix M between the sp
 point. Rdelta^-1 M Rdelta R has to split into a new rotation and a factor for each scale channel, or it is a shear.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,19 +15,21 @@ from ...curves.channels import Channels, distinct
 from ...curves.forms import Form, VectorForm
 from ...errors import Obstacle
 from ...jobs.job import Job
+from ...jobs.precision import Precision
 from ...messages import Message
 from ...playback.mobility import space_can_move
 from ...scene.clips import fcurves, nla
 from ...scene.clips.clip import clip_of
 from ...scene.objects.dependencies import dependencies
 from ...scene.objects.hierarchy import key_times_of
-from ...scene.objects.spaces import orientation, shear, transformed
+from ...scene.objects.spaces import States, orientation, shear, state_of, transformed
 from ...scene.objects.targets import Part, Target, delta_property
 from ...scene.timeline import current_frame, scattered, scene_range
 from .parenting import Parenting, Spaces
 
 _GLANCE, _CLOSE_LOOK = 12, 300
-"""Times to play. A few show that two parents move against each other, but only many that they do not."""
+"""Times to play. A few show that two parents move against each other, but only every frame that they do not."""
+_MOST_FRAMES = 20_000
 _ROUNDING = 2e-5
 """What float32 does to a product of some matrices, as a share of its size."""
 
@@ -59,7 +61,7 @@ class Transfer:
     @cached_property
     def spots(self) -> Floats:
         """Times that show what happens within the frames."""
-        return _spots(*self.frames, self.keyed_times, _CLOSE_LOOK)
+        return _close_look(*self.frames, self.keyed_times)
 
     @cached_property
     def reach(self) -> float:
@@ -68,13 +70,18 @@ class Transfer:
         return float(np.linalg.norm(new[:, :3, :3], axis=1).max())
 
     @cached_property
+    def precision(self) -> Precision:
+        """For the new channels. Under a small parent, such as an imported rig, those may stray further."""
+        return replace(self.job.precision, distance=self.job.precision.distance / min(self.reach, 1))
+
+    @cached_property
     def is_steady(self) -> bool:
         """Whether the old and the new parent stand still to each other, in the scene and at all their keys."""
         empties = [self.spaces.empties[each] for each in (self.old, self.new)]
         if self.old == self.new or not any(space_can_move(self.job.index, each) for each in empties):
             return True
         ends = distinct(np.array([*scene_range(), *self.frames, current_frame()], float), self.keyed_times)
-        looks = (_spots(ends[0], ends[-1], self.keyed_times, count) for count in (_GLANCE, _CLOSE_LOOK))
+        looks = _spots(ends[0], ends[-1], self.keyed_times, _GLANCE), _close_look(ends[0], ends[-1], self.keyed_times)
         return all(self._is_constant(self.matrices(times)) for times in looks)
 
     def channels(self, name: str, form: Form) -> Channels:
@@ -94,7 +101,19 @@ class Transfer:
 
     def rotations(self, times: Floats) -> Floats:
         """The old rotations."""
-        return self._played(self.target.rotation_property, self.target.form("rotation"), times)
+        return self.poses("rotation", times)
+
+    def poses(self, part: Part, times: Floats) -> Floats:
+        """What one part played before the change. Only Blender can tell what strips make of it."""
+        if self.is_in_strips(part):
+            return np.asarray(getattr(States(self.spaces.recorder.sample([self.target], times, state_of)[0]), part))
+        return self._played(self.target.property_of(part), self.target.form(part), times)
+
+    def is_in_strips(self, part: Part) -> bool:
+        """Whether NLA strips animate a part."""
+        index, name = self.job.index, self.target.property_of(part)
+        uses = index.uses(self.target.object)
+        return any(use.kind == "STRIP" and use.plays and index.fcurves(use.clip, name) for use in uses)
 
     def axes(self, matrices: Floats, times: Floats, rotations: Floats) -> Floats:
         """Rdelta^-1 M Rdelta R."""
@@ -146,6 +165,12 @@ def split(axes: Floats) -> tuple[Floats, Floats]:
     """The rotations of (3, 3) matrices, and the scales along their own axes."""
     rotations = orientation(axes)
     return rotations, np.einsum("...ij,...ij->...j", rotmath.matrix_from_quaternion(rotations), axes)
+
+
+def _close_look(first: float, last: float, keyed: Floats) -> Floats:
+    """Many spots, and the whole frames, as a driver or a strip may move a parent for a moment only."""
+    frames = np.arange(np.ceil(first), last, np.ceil((last - first) / _MOST_FRAMES))
+    return distinct(_spots(first, last, keyed, _CLOSE_LOOK), frames)
 
 
 def _spots(first: float, last: float, keyed: Floats, count: int) -> Floats:
