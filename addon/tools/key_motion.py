@@ -12,7 +12,9 @@ from ..curves.motion import STRIDE
 from ..curves.offsets import moved, offset
 from ..errors import Obstacle
 from ..jobs.job import Job
+from ..jobs.keyable import active_channels
 from ..jobs.requests import OverFrames
+from ..messages import Message
 from ..report import Report
 from ..scene.objects.targets import Part, Target
 from ..scene.timeline import scattered
@@ -83,13 +85,24 @@ def key_motion(job: Job, courses: Mapping[Part, Course], frames: Floats, *, in_w
                 "A connected bone has no location of its own. Disconnect it, or leave out the location.",
                 code="CONNECTED",
             )
-        return OverFrames(motions, frames, numbers[target], pace=pace, sampled=sampled)
+        modified = [
+            Message("F-Curve modifiers stay on top of its new {} keys, and change the motion. Mute them.", part)
+            for part in courses
+            if _has_modifiers(job, target, part)
+        ]
+        return OverFrames(motions, frames, numbers[target], pace=pace, sampled=sampled, side_effects=modified)
 
     if not in_world:
         return (yield from job.run(describe))
     with job:
         yield from apply_in_world(job, job.targets, frames, describe)
     return job.report
+
+
+def _has_modifiers(job: Job, target: Target, part: Part) -> bool:
+    """Cycles alone play the new keys as they are."""
+    curves = active_channels(job.index, target, part).keyed
+    return any(modifier.type != "CYCLES" for curve in curves for modifier in curve.live_modifiers)
 
 
 def _for_all_tracks(course: Course, _tracks: Ints, times: Floats) -> Floats:

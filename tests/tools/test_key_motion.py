@@ -137,6 +137,19 @@ def test_other_frames_and_other_channels_play_as_before():
     assert stage.distance_apart(before, after) == 0
 
 
+@pytest.mark.parametrize("is_muted", [False, True])
+def test_a_modifier_that_changes_the_motion_asks_for_attention(is_muted):
+    obj = stage.animate(stage.empty())
+    stage.curves(obj)[0].modifiers.new("NOISE").mute = is_muted
+    report = key_motion(obj, RANGE, tumble)
+    assert report.done
+    assert (
+        report.needs_attention
+        != is_muted
+        == (stage.degrees_apart(stage.play(obj, TIMES), matrices(tumble(TIMES))) <= 0.1)
+    )
+
+
 def test_the_keys_stretch_with_their_poses():
     obj = stage.empty(mode="QUATERNION")
     key_motion(obj, RANGE, tumble)
