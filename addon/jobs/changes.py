@@ -15,7 +15,7 @@ from ..scene.objects.targets import Part, Target
 from .requests import Edit, Expected, InClips, Request
 
 _Answer = TypeVar("_Answer")
-_MERGED = 0.01
+INSTANT = 0.01
 """In frames: the least distance at which Blender keeps two keys apart."""
 
 
@@ -128,7 +128,7 @@ def out_of_tolerance(part: Part, error: float, frame: float) -> str:
 
 def close_keys(curve: Curve) -> Figures:
     """A warning of keys that Blender would merge, if there are any."""
-    close = np.flatnonzero(curve.times[1:] - curve.times[:-1] < _MERGED)
+    close = np.flatnonzero(curve.times[1:] - curve.times[:-1] < INSTANT)
     if not len(close):
         return Figures()
     frame = f"{curve.times[close[0]]:.2f}"

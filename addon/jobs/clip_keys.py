@@ -21,13 +21,11 @@ from ..scene.objects.targets import Target
 from ..scene.timeline import current_frame, scene_range
 from ..steps import Steps
 from .animation import Animation
-from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, overruled, verdict_of
+from .changes import INSTANT, Change, Figures, Verdict, close_keys, out_of_tolerance, overruled, verdict_of
 from .precision import WorldDistance
 from .requests import Edit, InClips, Rewrite
 from .world_distance import fit_within, judge_strays
 
-_INSTANT = 0.01
-"""In frames: the least distance at which Blender keeps two keys apart."""
 
 _Fitted = Mapping[Refit, Refitted | Obstacle]
 
@@ -127,7 +125,7 @@ def _piece(rewrite: Rewrite, job: Refit, fitted: _Fitted, force: bool) -> Refitt
         raise new
     if not job.manner.adds_keys or new.error <= job.manner.tolerance:
         return new
-    if new.overrun > _INSTANT:
+    if new.overrun > INSTANT:
         miss = out_of_tolerance(rewrite.part, new.error, new.worst_time)
         note = overruled(
             Message("In '{}': {}", rewrite.clip.name, miss) if rewrite.clip else miss, code="TOLERANCE", force=force
@@ -137,7 +135,7 @@ def _piece(rewrite: Rewrite, job: Refit, fitted: _Fitted, force: bool) -> Refitt
             "A curve is vertical near frame {:.2f}, which keys cannot follow exactly. "
             "The error exceeds the tolerance there for less than {} frames.",
             new.worst_time,
-            _INSTANT,
+            INSTANT,
         )
     return replace(new, notes=(*new.notes, note))
 

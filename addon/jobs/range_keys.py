@@ -18,13 +18,14 @@ from ..editing.recipes import Recipe
 from ..editing.remembering import of_range
 from ..errors import NothingToDo, Obstacle
 from ..fitter import Fit, fit_in_steps
+from ..messages import Message
 from ..rekey.refit import Manner
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import clip_of
 from ..scene.clips.nla import TimeMap
 from ..scene.objects.targets import PARTS, Part, Target
 from ..steps import Steps, scaled
-from .changes import Change, Figures, Verdict, close_keys, out_of_tolerance, verdict_of
+from .changes import INSTANT, Change, Figures, Verdict, close_keys, out_of_tolerance, verdict_of
 from .locks import require_unlocked
 from .precision import Precision
 from .range_gap import Gap
@@ -180,21 +181,21 @@ def _marked_as_before(key_types: Ints, knots: Floats, old: Channels, posed: Floa
 
 def _change(memories: MemoryLookup, keying: _Keying, fits: Mapping[Part, Fit], on_trial: bool) -> Change:
     target, request = keying.target, keying.request
-    new, errors = {}, {}
+    new, errors, notes = {}, {}, list[str]()
     for part, fitted in fits.items():
-        errors[part] = fitted.error
-        if not (keying.precision.step or on_trial):
-            _require_within_tolerance(keying, part, fitted)
+        is_judged = not (keying.precision.step or on_trial)
+        errors[part], own_notes = _judged(keying, part, fitted) if is_judged else (fitted.error, [])
+        notes += own_notes
         if not request.as_transform or _is_needed(keying, part, fitted.curves):
             new[part] = fitted.curves
     if not new:
         raise NothingToDo("It does not move.")
-    gap, edits, notes = keying.gap.only(new), [], list[str]()
+    gap, edits = keying.gap.only(new), []
     shared = clip_of(target.object.animation_data) if request.for_all_users else None
     for part, curves in new.items():
-        filled, error, own_notes = gap.filled(part, curves)
+        filled, error, gap_notes = gap.filled(part, curves)
         errors[part] = max(errors[part], error)
-        notes += own_notes + close_keys(filled[0]).notes
+        notes += gap_notes + close_keys(filled[0]).notes
         memory = _memory(memories, keying, gap, part, filled)
         edits.append(Edit(shared, target.property_of(part), filled, unnoticed=bool(shared), memory=memory))
     keys_after = len(distinct(*(curve.times for edit in edits for curve in edit.curves if curve is not None)))
@@ -204,10 +205,23 @@ def _change(memories: MemoryLookup, keying: _Keying, fits: Mapping[Part, Fit], o
     return Change(request, figures, edits, expected=expected, frames=request.frames)
 
 
-def _require_within_tolerance(keying: _Keying, part: Part, fitted: Fit) -> None:
-    error = fitted.error * (max(keying.request.reach, 1) if part == "location" else 1)
-    if not error <= keying.precision.tolerance(part):
-        raise Obstacle(out_of_tolerance(part, error, keying.gap.clock.to_scene(fitted.worst_time)), code="TOLERANCE")
+def _judged(keying: _Keying, part: Part, fitted: Fit) -> tuple[float, list[str]]:
+    """The error of a fit, and any notes on it. One that misses the tolerance for over an instant is refused."""
+    reach = max(keying.request.reach, 1) if part == "location" else 1
+    frame = keying.gap.clock.to_scene(fitted.worst_time)
+    # Blender holds every key for 0.0001 frames, in which the fastest spins outrun the tolerance.
+    for error in (fitted.error, fitted.avoidable):
+        if error * reach <= keying.precision.tolerance(part):
+            return error, []
+    if not fitted.overrun <= INSTANT:
+        raise Obstacle(out_of_tolerance(part, fitted.error * reach, frame), code="TOLERANCE")
+    note = Message(
+        "It snaps near frame {:.2f}, which keys cannot follow exactly. "
+        "The error exceeds the tolerance there for less than {} frames.",
+        frame,
+        INSTANT,
+    )
+    return fitted.error, [note]
 
 
 def _memory(memories: MemoryLookup, keying: _Keying, gap: Gap, part: Part, curves: list[Curve]) -> Memory | None:

@@ -6,7 +6,7 @@ from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.channels import Channels
 from ...curves.forms import TURN
-from ...curves.keys import SAFE_GAP, SNAP
+from ...curves.keys import FINEST, SAFE_GAP, SNAP
 from ...jobs.keyable import active_channels
 from ...scene.clips import nla
 from ...scene.clips.actions import ActionIndex
@@ -64,7 +64,7 @@ class Source:
         at_keys, just_before = channels.values(times), channels.values(times[1:] - SAFE_GAP / 2)
         turned = np.abs(just_before - at_keys[:-1])[:, angles].max(axis=1)
         speed = (turned / np.diff(times).clip(1)).max(initial=0) / abs(clock.scale)
-        while speed * self.step > TURN / 3:
+        while speed * self.step > TURN / 3 and self.step > FINEST:
             self.step /= 2
         # Angles that all lie within half a turn may come from a bake, and jump only because they wrap.
         may_wrap = np.abs(at_keys[:, angles]).max() < TURN / 2 + _ROUNDING

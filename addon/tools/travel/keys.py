@@ -128,6 +128,8 @@ class _Requests:
         )
         knots, pace = following(posed, _pace(times, steps), recording.keyed if is_sparse else posed)
         knots, _ = following(knots, pace, _hold_ends(times, steps))
+        if len(bridges := recording.bridges(0)):  # beside its jumps, a solver makes small ones that are easily missed
+            knots, pace = with_times(knots, bridges.ravel()), min(pace, recording.follower.first_step)
         eases = solution.turned is not None and self._meets_a_pose(target, recording)
         note = Message("After frame {:g} it turns back to the pose of its next rotation key.", times[-1])
         return OverFrames(

@@ -209,3 +209,28 @@ def test_a_source_that_turns_by_its_delta_rotation():
     motor = stage.key(stage.empty("Motor"), "delta_rotation_euler", {0: 0, 20: 15}, "LINEAR", index=2)
     api.gear(wheel := stage.empty("Wheel"), FRAMES, motor, -2)
     assert_geared(wheel, np.eye(4), -2 * 15 * TIMES / 20)
+
+
+def test_a_gear_that_spins_several_turns_a_frame_follows_an_uneven_source():
+    motor, wheel = spinning({0: 0, 8: 700, 20: 2000}, "BEZIER"), stage.empty("Wheel", mode="QUATERNION")
+    report = api.gear(wheel, FRAMES, motor, 12)
+    awkward.assert_done(report)
+    assert_geared(wheel, np.eye(4), 12 * turn_of(motor))
+
+
+def test_a_source_that_snaps_between_two_frames():
+    motor, wheel = stage.empty("Motor"), stage.empty("Wheel")
+    tracking = motor.constraints.new("LOCKED_TRACK")
+    tracking.target = stage.key(stage.empty("Goal"), "location", {0: (-1, 1e-4, 0), 20: (1.1, 1e-4, 0)}, "LINEAR")
+    tracking.track_axis, tracking.lock_axis = "TRACK_X", "LOCK_Z"
+    awkward.assert_done(api.gear(wheel, FRAMES, motor, 2))
+    angles = np.arctan2(1e-4, -1 + 2.1 * TIMES / 20)
+    assert_geared(wheel, np.eye(4), 2 * (angles - angles[0]))
+
+
+def test_a_bone_that_an_ik_chain_snaps_straight():
+    rig, wheel = stage.rig(), stage.empty("Wheel")
+    goal = stage.key(stage.empty("Goal"), "location", {1: (0, 1, 1), 10: (0, 3, 3), 20: (0, -1, 1.5)})
+    rig.pose.bones["Hand"].constraints.new("IK").target = goal
+    awkward.assert_done(api.gear(wheel, FRAMES, rig.pose.bones["Arm"], 3, source_axis="X"))
+    assert stage.degrees_apart(*stage.play(wheel, [1, 10])) > 10
