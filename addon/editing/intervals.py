@@ -6,6 +6,7 @@ which nothing explains is let go.
 
 from dataclasses import replace
 from enum import Enum, auto
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 from ..curves.arrays import Bools, Floats, Ints
 from ..curves.keys import Interpolation
 from .columns import LEFT, RIGHT
-from .matching import NEW, alone
+from .matching import NEW, alone, copies
 from .memory import AS_IT_IS, BAKED, CONVERTED, FROM_POSES, Memory, Span
 from .poses import ADDED, FOREIGN, Recognized
 from .styles import Styles, is_uniform
@@ -102,7 +103,12 @@ class Layout:
             else:
                 self._lay(claim)
         placed = {claim.number for claim in claims if not claim.is_extension}
-        self.gone = [span for number, span in self._spans.items() if number not in placed]
+        lost = self._spans.keys() - placed
+        self.gone = [
+            self._spans[at]
+            for at in sorted(lost)
+            if not (self._has_copied_in_betweens and {at, at + 1} <= set(self._origins))
+        ]
         """The remembered spans whose poses have been deleted."""
         goes = self._outdated(claims)
         self._let_go_of_orphans(goes)
@@ -197,7 +203,7 @@ class Layout:
     def _decide(self, claim: _Claim, is_stepped: bool) -> tuple[Span | None, Fate]:
         span, (first, last) = claim.span, (self._columns[claim.start], self._columns[claim.end])
         is_baked = claim.end - claim.start > _MANY and np.median(np.diff(self._keys.new.times[first : last + 1])) <= 1
-        if is_baked or FOREIGN in self._keys.span[first:last]:
+        if is_baked or FOREIGN in self._keys.span[first:last] or self._is_interleaved(claim):
             return None, Fate.LET_GO
         if claim.way < 0:
             span = replace(span, recipe=span.recipe.mirrored(), window=(1 - span.window[1], 1 - span.window[0]))
@@ -220,6 +226,19 @@ class Layout:
         retimed = fate == Fate.MOVED or has_left or (span.recipe.tool == BAKED and (has_moved or fate == Fate.THINNED))
         stretches = fate == Fate.EDITED and self._can_stretch(claim)
         return replace(span, stale=span.stale or stretches, retimed=span.retimed or bool(retimed)), fate
+
+    def _is_interleaved(self, claim: _Claim) -> bool:
+        """Whether a copy has been slid in among its original. Only converted keys have a twin to say what that is."""
+        keys, is_copy = self._keys, self._poses.is_copy[claim.start : claim.end + 1]
+        if claim.span.recipe.tool == CONVERTED or not is_copy.any() or not self._has_copied_in_betweens:
+            return False
+        within = keys.span[self._columns[claim.start] : self._columns[claim.end]] >= 0
+        is_own = np.array_equal(keys.origin[self._own(claim)], self._written(claim))
+        return not (is_own and claim.way and np.count_nonzero(within) == len(self._written(claim)))
+
+    @cached_property
+    def _has_copied_in_betweens(self) -> bool:
+        return bool((copies(self._keys.origin, self._shifts == 0) & (self._keys.span >= 0)).any())
 
     def _is_stepped(self, claim: _Claim) -> bool:
         if claim.span.recipe.tool == CONVERTED or claim.span.recipe.tool not in FROM_POSES:

@@ -1,6 +1,7 @@
 """The motion from one pose to the next, made from its recipe."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,22 +11,24 @@ from .. import limits
 from ..curves.arrays import Floats, as_stored
 from ..curves.blends import smooth, smooth_pace
 from ..curves.channels import Channels, with_times
+from ..curves.forms import TURN as TURN_ANGLE
 from ..curves.forms import Form, QuaternionForm
 from ..curves.keys import SAFE_GAP, Curve, Interpolation, KeyType
 from ..curves.motion import Track
 from ..errors import Obstacle
 from ..messages import Message
-from ..rekey.arcs import Easing, blended, turned
+from ..rekey.arcs import Arc, Easing, blended, turned
 from ..rekey.refit import Manner, Refit, Refitted, respelled
 from ..scene.objects.targets import Part
 from . import stitching
-from .columns import key_at
+from .columns import key_at, places
 from .intervals import Interval
 from .lookup import EditedKeys
 from .memory import BLEND, TURN, Span
 from .poses import ADDED
-from .twin import spun
 
+_SAMPLES, _SAME_ANGLE = 8, 0.1
+"""For each radian of an arc whose turns are counted; and in radians."""
 _STYLE = ("left_type", "right_type", "interpolation", "ease", "dynamics")
 
 
@@ -96,11 +99,11 @@ class Pieces:
     def _arc(self, pose: int, interval: Interval, span: Span) -> tuple[Refit, Span]:
         settings, values = span.recipe.settings, self.edited.poses.values[pose : pose + 2]
         easing = Easing.of(settings, span.first, span.last, span.window)
-        rotations, turns = self._rotation_ends(interval)
+        rotations, angles = self._rotation_ends(interval)
         ends = zip(rotations, self.edited.form.poses(values), strict=True)
         start, end = ({"rotation": rotation, str(self.part): own} for rotation, own in ends)
-        remake = turned if span.recipe.tool == TURN else blended
-        arc = remake(settings, start, end, easing.share, turns * float(np.copysign(1, settings["angle"])))
+        remake = partial(turned if span.recipe.tool == TURN else blended, settings, start, end, easing.share)
+        arc = remake(0.0) if angles is None else _arriving(remake, self.rotation.form, angles)
 
         def motion(times: Floats) -> Floats:
             return arc.pose(self.part, easing.progress(times))
@@ -139,18 +142,31 @@ class Pieces:
                     times[end] = time
         return times
 
-    def _rotation_ends(self, interval: Interval) -> tuple[Floats, float]:
-        """The rotations at an interval's ends, and the whole turns that were typed in, onward being positive."""
+    def _rotation_ends(self, interval: Interval) -> tuple[Floats, Floats | None]:
+        """The rotations at an interval's ends; and their numbers, if those are angles and one is new."""
         times, rotation = self._rotation_times(interval), self.rotation
         if not isinstance(rotation, EditedKeys):
-            return rotation.without_modifiers().poses(times), 0.0
-        poses, turns = rotation.poses, 0.0
-        if np.isin(times, poses.times).all():
-            at = poses.times.searchsorted(times)
-            start, end = (spun(rotation.keys, pose) for pose in at)
-            rise_before = np.diff(poses.values[at], axis=0)[0] - (end - start)
-            turns = float((end - start) @ np.copysign(1, rise_before))
-        return rotation.now.without_modifiers().poses(times), turns
+            return rotation.without_modifiers().poses(times), None
+        poses, at = rotation.poses, places(rotation.poses.times, times)
+        is_typed = rotation.form.angles and (at >= 0).all() and poses.reposed[at].any()
+        return rotation.now.without_modifiers().poses(times), poses.values[at] if is_typed else None
+
+
+def _arriving(remake: Callable[[float], Arc], form: Form, angles: Floats) -> Arc:
+    """The arc with as many turns as the angles of two poses say, so that those keep their numbers."""
+    usual, rise = remake(0.0), float(np.abs(np.diff(angles, axis=0)).max())
+    if rise > TURN_ANGLE * limits.MAX_TURNS:
+        raise Obstacle(Message("It would turn more than {:,} times.", limits.MAX_TURNS), code="LIMIT")
+    guesses = [round((way * rise + side * usual.top_rate) / TURN_ANGLE) for way in (1, -1) for side in (1, -1)]
+    for turns in sorted({0, *(guess + more / 2 for guess in guesses for more in range(-2, 3))}, key=abs):
+        with suppress(Obstacle):  # Nlerp cannot take every way
+            arc = remake(turns * TURN_ANGLE)
+            progress = np.linspace(0, 1, int(_SAMPLES * (1 + arc.top_rate)))
+            way = form.unwrap(arc.pose("rotation", progress), progress, np.zeros(len(progress), int), limits.TOLERANCE)
+            scale, offset = form.respelling(way[0], angles[0])
+            if np.abs(way[-1] * scale + offset - angles[1])[list(form.angles)].max() < _SAME_ANGLE:
+                return arc
+    return usual
 
 
 def require_in_limit(first: float, last: float) -> None:

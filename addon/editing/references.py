@@ -41,16 +41,15 @@ def source_of(reference: Reference, copy: Action | None = None) -> Target | None
     (name, mark), *bone = reference
     names = [_NUMBER.sub("", name) + number for number in _numbers_of_users(copy)] if copy and mark else []
     named = (obj for obj in map(bpy.data.objects.get, [*names, name]) if obj and obj.users_scene)
-    obj = next((obj for obj in named if _mark_of(obj) == mark), None) or _marked(bpy.data.objects, name, mark)
-    if obj is None or not obj.users_scene or (bone and not obj.pose):
-        return None
-    owner = _marked(obj.pose.bones, *bone[0]) if bone else obj
+    obj: Object | None = next((each for each in named if _mark_of(each) == mark), None)
+    obj = obj or _marked(bpy.data.objects, name, mark)
+    owner = obj and (obj.pose and _marked(obj.pose.bones, *bone[0]) if bone else obj)
     return Target(owner) if owner else None
 
 
 def remove_marks(in_use: set[str], transaction: Transaction) -> None:
     """Take all other marks off."""
-    for obj in (obj for obj in bpy.data.objects if _MARK in obj and not obj.library):
+    for obj in (obj for obj in bpy.data.objects if _mark_of(obj) and not obj.library):
         for owner in (obj, *(obj.pose.bones if obj.pose else ())):
             if (mark := _mark_of(owner)) and mark not in in_use:
                 transaction.on_undo(lambda owner=owner, mark=mark: owner.__setitem__(_MARK, mark.encode()), obj)  # type: ignore[misc]
@@ -71,7 +70,7 @@ def _marked(owners: Iterable[_Owner], name: str, mark: str) -> _Owner | None:
     renamed = [each for each in holders if _NUMBER.sub("", each.name) != _NUMBER.sub("", name)]
     # Append gives it another number if its name is taken.
     found = same or renamed or holders * any(each.name == name for each in owners)
-    found = [each for each in found if each.id_data.users_scene]
+    found = [each for each in found if Target(each).object.users_scene]
     return found[0] if len(found) == 1 else None
 
 

@@ -70,7 +70,7 @@ def forget(job: Job, actions: Collection[Action] | None) -> Steps[Report]:
 
 
 def bring_home(job: Job, properties: Iterable[tuple[Target, Clip]]) -> None:
-    """Put memories under their property's own name, that were found elsewhere by their keys; and in the present format."""
+    """Store memories in the present format, and under their property's name if they were found by their keys."""
     entries, moving, outmoded = job.memories.entries, [], set()
     for target, clip in properties:
         if store.is_outmoded(clip.action):
@@ -150,7 +150,7 @@ def _what_is_so(job: Job, target: Target, clips: list[Clip], up_to_date: str) ->
 
 def _selected_alone(edited: EditedKeys, curves: Iterable[FCurve]) -> list[float]:
     """The time of the one in-between that is selected, if just one of several is. Keying it leaves it so."""
-    times = edited.keys.new.times[edited.keys.span >= 0]
+    times = edited.keys.new.times[edited.keys.new.generated]
     chosen = times[has_times(distinct(*map(fcurves.selected_times, curves)), times)]
     return chosen.tolist() if len(chosen) == 1 < len(times) else []
 

@@ -116,6 +116,16 @@ def test_more_turns_can_be_typed_in():
     assert_plays(wheel, [3, 11], [about(-45 * time, (0, 0, 0), "Z") for time in (3, 11)])
 
 
+@pytest.mark.parametrize(("was", "typed"), [(720, 90), (720, 0), (170, -90), (100, -30), (170, -360)])
+def test_a_typed_angle_is_reached_by_its_number(was, typed):
+    wheel = stage.empty()
+    api.rotate(wheel, "ORIGIN", "Z", radians(was), (0, 20))
+    editing.keys_at(wheel, 20)[2][1].co_ui.y = radians(typed)
+    api.refresh(wheel)
+    assert editing.keys_at(wheel, 20)[2][1].co.y == pytest.approx(radians(typed), abs=1e-6)
+    assert_plays(wheel, [3, 11], [about(typed * time / 20, (0, 0, 0), "Z") for time in (3, 11)])
+
+
 def test_a_turn_that_is_stepped_comes_back():
     obj, start = door(degrees=200)
     editing.set_interpolation(obj, 0, "CONSTANT")

@@ -319,6 +319,13 @@ def test_half_a_walk_that_is_pasted_flipped_follows(frame):
         assert_follows(pair, 1, 140)
 
 
+@needs_transform
+def test_a_copy_that_is_slid_in_among_its_original_is_left_alone():
+    top = spin()
+    dope_sheet.duplicate([top], 13)
+    assert refreshed_as_seen(top).skipped[0].code == "KEYS_CHANGED"
+
+
 def test_a_bake_on_twos_keeps_its_steps():
     obj = stage.animate(stage.empty(mode="QUATERNION"), {0: (0, 0, 0), 20: (80, 30, 100)})
     api.bake(obj, (0, 20), step=2)

@@ -6,7 +6,7 @@ undo or redo arrives there. This module only takes notes, and loads `updating` o
 
 from dataclasses import dataclass, field
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.types import Action, Depsgraph, Object, Scene
@@ -59,9 +59,14 @@ def remembers(action: Action) -> bool:
     return action.get("_rotation_tools_spans") is not None
 
 
+def is_on_in(scene: Any) -> bool:
+    """Each scene has a switch."""
+    return bool(scene.rotation_tools.refresh.auto_update)
+
+
 def catch_up(seconds: float = inf) -> bool:
     """Refresh what has been edited, or work at that for about so long. Returns whether more is to be done."""
-    if not any(scene.rotation_tools.refresh.auto_update for scene in bpy.data.scenes):
+    if not any(map(is_on_in, bpy.data.scenes)):
         _notes.pending.clear()
         return False
     updater, _notes.is_refreshing = _updater(), True
@@ -105,7 +110,8 @@ def _note(actions: set[int]) -> None:
 
 def _new_operator() -> str:
     """The name of the operator that has finished last, if that has not been seen yet."""
-    last = next(reversed(bpy.context.window_manager.operators[-1:]), None)
+    context: Context = bpy.context
+    last = next(reversed(context.window_manager.operators[-1:]), None)
     seen, _notes.operator = _notes.operator, last.as_pointer() if last else 0
     return last.bl_idname if last and seen != _notes.operator else ""
 

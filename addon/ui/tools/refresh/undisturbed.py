@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Action, FCurve
+from bpy.types import Action, FCurve, Object
 
 from ....curves.keys import SNAP
 from ....scene.clips import nla
@@ -101,4 +101,5 @@ def _of_other_users(targets: list[Target], actions: set[Action]) -> list[Propert
     clips = {clip_of(target.object.animation_data) for target in targets}
     paths = {target.path(name) for target in targets for name in target.transform_properties}
     others = keyed_properties(users - {target.object for target in targets})
-    return [(user, path) for user, path in others if path not in paths or clip_of(user.animation_data) not in clips]
+    sharing = {user for user in users if isinstance(user, Object) and clip_of(user.animation_data) in clips}
+    return [(user, path) for user, path in others if path not in paths or user not in sharing]

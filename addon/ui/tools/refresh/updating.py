@@ -5,11 +5,9 @@ step to the next but names and numbers, so a new edit or an undo may come betwee
 """
 
 from collections import deque
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import inf
 from time import thread_time
-from typing import Any
 
 import bpy
 from bpy.types import Action
@@ -26,6 +24,7 @@ from ...hints import Context
 from ...operators.selection import selected, why_no_selection
 from ...reports.state import redraw
 from . import notice
+from .auto_update import is_on_in
 from .undisturbed import Undisturbed
 from .watched import Place, Watched, places, watched_at
 
@@ -141,10 +140,9 @@ class Updater:
 
 
 def is_on_for(context: Context, target: Target) -> bool:
-    """Each scene has a switch. An object goes by that of the scene that shows, if it is in that; or else by its own."""
+    """An object goes by the switch of the scene that shows, if it is in that; or else by its own."""
     scenes = target.object.users_scene if len(bpy.data.scenes) > 1 else ()
-    deciding: Sequence[Any] = scenes if scenes and context.scene not in scenes else [context.scene]
-    return all(scene.rotation_tools.refresh.auto_update for scene in deciding)
+    return all(map(is_on_in, scenes if scenes and context.scene not in scenes else [context.scene]))
 
 
 def bring_memories_home() -> None:
