@@ -26,7 +26,6 @@ from .precision import WorldDistance
 from .requests import Edit, InClips, Rewrite
 from .world_distance import fit_within, judge_strays
 
-
 _Fitted = Mapping[Refit, Refitted | Obstacle]
 
 

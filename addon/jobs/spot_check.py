@@ -14,6 +14,7 @@ from ..errors import Obstacle
 from ..messages import Message
 from ..playback.player import Playback, Reader
 from ..scene.clips import nla
+from ..scene.clips.actions import ActionIndex
 from ..scene.objects.hierarchy import is_constrained, is_driven, is_simulated, plays_plain_curves
 from ..scene.objects.spaces import States, live_constraints, orientation, state_of, states_now, unit_columns
 from ..scene.objects.targets import Part, Target, label
@@ -41,29 +42,45 @@ _MAGNIFIED = 20
 def spot_check(job: "Job", changes: _Changes) -> Steps[dict[Target, Verdict]]:
     """New verdicts for the targets that were in doubt."""
     tried = {target: _without_revived(change) for target, change in changes.items()}
-    poses, moved, kept = {}, {}, {}
-    outcomes: dict[Target, Outcome] = {}
-    for target, change in tried.items():
-        is_held = bool(change.request.unconstrained) and is_constrained(job.index, target)
-        if change.frames is None:
-            if is_held:
-                poses[target] = change
-        elif is_held and is_simulated(job.index, target) and not change.request.settings:
-            outcomes[target] = Obstacle(
-                "It is a rigid body, which ignores keys. Turn on Animated in its physics settings, "
-                "or use Bake Playback first.",
-                code="SIMULATED",
-                bake=True,
-            )
-        elif change.expected is None:
-            if change.edits and not plays_plain_curves(job.index, target):
-                kept[target] = change
-        elif is_held or (change.expected and not plays_plain_curves(job.index, target)):
-            moved[target] = change
+    outcomes: dict[Target, Outcome] = {
+        target: _ignores_keys() for target, change in tried.items() if _is_left_to_physics(job.index, target, change)
+    }
     tried = {target: change for target, change in tried.items() if target not in outcomes}
-    checks = [_PoseHolds(job, poses), _MovePlays(job, moved), _ChannelsStay(job, kept), _ConstraintsStay(job, tried)]
-    outcomes |= yield from try_changes(job, tried, checks)
+    doubts = {target: _doubt(job.index, target, change) for target, change in tried.items()}
+    checks: list[Check[_Seen]] = [
+        kind(job, {target: change for target, change in tried.items() if doubts[target] is kind})
+        for kind in (_PoseHolds, _MovePlays, _ChannelsStay)
+    ]
+    outcomes |= yield from try_changes(job, tried, [*checks, _ConstraintsStay(job, tried)])
     return {target: verdict_with(changes[target], outcome) for target, outcome in outcomes.items()}
+
+
+def _doubt(index: ActionIndex, target: Target, change: Change) -> "type[_SpotCheck] | None":
+    """The check that a change needs, if any."""
+    if change.frames is None:
+        return _PoseHolds if _may_be_overruled(index, target, change) else None
+    if change.expected is None:
+        return _ChannelsStay if change.edits and not plays_plain_curves(index, target) else None
+    if _may_be_overruled(index, target, change) or (change.expected and not plays_plain_curves(index, target)):
+        return _MovePlays
+    return None
+
+
+def _may_be_overruled(index: ActionIndex, target: Target, change: Change) -> bool:
+    return bool(change.request.unconstrained) and is_constrained(index, target)
+
+
+def _is_left_to_physics(index: ActionIndex, target: Target, change: Change) -> bool:
+    only_keys = change.frames is not None and not change.request.settings
+    return only_keys and _may_be_overruled(index, target, change) and is_simulated(index, target)
+
+
+def _ignores_keys() -> Obstacle:
+    return Obstacle(
+        "It is a rigid body, which ignores keys. Turn on Animated in its physics settings, or use Bake Playback first.",
+        code="SIMULATED",
+        bake=True,
+    )
 
 
 def require_unconstrained(target: Target, states: States, parts: tuple[Part, ...], precision: Precision) -> None:
@@ -140,12 +157,8 @@ class _MovePlays(_SpotCheck):
         return _played(self.targets, self._times, state_of)
 
     def judge(self, target: Target, expected: _Seen, played: _Seen) -> Figures:
-        change, before, after, times = (
-            self._changes[target],
-            States(expected[target]),
-            States(played[target]),
-            self._times,
-        )
+        change, times = self._changes[target], self._times
+        before, after = States(expected[target]), States(played[target])
         first, last = change.frames or scene_range()
         within = (times >= first) & (times <= last)
         require_unconstrained(target, after[within], change.request.unconstrained, self._precision)

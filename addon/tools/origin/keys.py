@@ -26,6 +26,8 @@ from . import orbit
 from .clips import Clips
 from .rebase import Rebase, Setting, is_identity
 
+_Move = Callable[[Floats], Floats]
+"""New poses for old ones."""
 _EXACT = 3e-6
 """Radians that are only rounding."""
 
@@ -90,6 +92,21 @@ class Keys:
         rebase = self.rebase
         if rebase.anchor is None:
             return self._mapped(target, "location", rebase.location, rebase.offset)
+        paths, manner = self._orbits(target, rebase.anchor), self._manner(target, "location")
+        steady = [
+            clip
+            for clip, path in paths.items()
+            if orbit.keeps_arm(path, rebase.offset, self._bounds(clip), manner.tolerance / 10)
+        ]
+        shifted = self._mapped(target, "location", rebase.location, rebase.offset)
+        if len(steady) == len(paths):
+            return shifted
+        shifted = [each for each in shifted if each.clip in steady and _stands_alone(each.old, paths[each.clip])]
+        done = {each.clip for each in shifted}
+        return shifted + [self._following(target, clip, path) for clip, path in paths.items() if clip not in done]
+
+    def _orbits(self, target: Target, anchor: Floats) -> dict[Clip, Channels]:
+        """The path of the new origin in each clip that moves it."""
         names = orbit.shaping(target)
         if any(driven_channels(target, name) for name in names):
             raise Obstacle(
@@ -100,29 +117,12 @@ class Keys:
             )
         for name in ("location", *names):
             self.clips.will_change(name)
-        paths = {clip: orbit.orbit(target, self.clips, clip, rebase.anchor) for clip in self.clips.all}
-        paths = {clip: path for clip, path in paths.items() if path.keyed and clip not in self.clips.offsets}
-        manner, form = self._manner(target, "location"), target.form("location")
-        steady = [
-            clip
-            for clip, path in paths.items()
-            if orbit.keeps_arm(path, rebase.offset, self._bounds(clip), manner.tolerance / 10)
-        ]
-        shifted = self._mapped(target, "location", rebase.location, rebase.offset)
-        if len(steady) == len(paths):
-            return shifted
-        # Once any clip sets the location, each that turns or scales has to, or it would play with another's.
-        shifted = [
-            each
-            for each in shifted
-            if each.clip in steady and (all(each.old.curves) or not any(paths[each.clip].curves[3:]))
-        ]
-        done = {each.clip for each in shifted}
-        return shifted + [
-            orbit.following(clip, self.clips.channels(target, clip, "location", form), path, manner, self._bounds(clip))
-            for clip, path in paths.items()
-            if clip not in done
-        ]
+        paths = {clip: orbit.orbit(target, self.clips, clip, anchor) for clip in self.clips.all}
+        return {clip: path for clip, path in paths.items() if path.keyed and clip not in self.clips.offsets}
+
+    def _following(self, target: Target, clip: Clip, path: Channels) -> Rewrite:
+        old = self.clips.channels(target, clip, "location", target.form("location"))
+        return orbit.following(clip, old, path, self._manner(target, "location"), self._bounds(clip))
 
     def _mapped(self, target: Target, part: Part, matrix: Floats, offset: Floats | None = None) -> list[Rewrite]:
         """Locations or scales, multiplied and shifted."""
@@ -142,33 +142,34 @@ class Keys:
 
     def _rotations(self, target: Target) -> Iterator[Rewrite]:
         name, form = target.rotation_property, target.form("rotation")
-        sources, active = self.clips.keying(target, name, form), clip_of(target.object.animation_data)
-        now = nla.keying_time(target.object.animation_data).to_action(np.array([current_frame()]))
+        sources = self.clips.keying(target, name, form)
         for clip, old in sources.items():
-            move = self.rebase.turned
-            curves: Sequence[Curve | None] | None = None
-            if clip in self.clips.offsets:
-                if not isinstance(form, QuaternionForm):
-                    continue  # angles that are added stay as they are
-                move = self._turned_offsets
-            if not self.precision.linear:
-                if isinstance(form, QuaternionForm):
-                    curves = exact.linear_image(old, move(np.eye(4)).T, np.zeros(4))
-                else:
-                    curves = _shifted(
-                        old,
-                        move,
-                        self._present(target) - target.values(name),
-                        self._bounds(clip),
-                        alone=len(sources) == 1,
-                    )
-            if curves:
+            is_offset = clip in self.clips.offsets
+            if is_offset and not isinstance(form, QuaternionForm):
+                continue  # angles that are added stay as they are
+            move = self._turned_offsets if is_offset else self.rebase.turned
+            if curves := self._turned_exactly(target, clip, old, move, alone=len(sources) == 1):
                 yield Rewrite(clip, name, old, [Refitted(curves)])
-            elif clip == active:
-                piece = self._refit(target, "rotation", clip, _with_knot(old, now), move)
-                yield Rewrite(clip, name, old, [piece], partial(_unwound, old, now, self._present(target)))
             else:
-                yield Rewrite(clip, name, old, [self._refit(target, "rotation", clip, old, move)])
+                yield self._turned_by_fitting(target, clip, old, move)
+
+    def _turned_exactly(
+        self, target: Target, clip: Clip, old: Channels, move: _Move, *, alone: bool
+    ) -> Sequence[Curve | None] | None:
+        if self.precision.linear:
+            return None
+        if isinstance(old.form, QuaternionForm):
+            return exact.linear_image(old, move(np.eye(4)).T, np.zeros(4))
+        gain = self._present(target) - target.values(target.rotation_property)
+        return _shifted(old, move, gain, self._bounds(clip), alone=alone)
+
+    def _turned_by_fitting(self, target: Target, clip: Clip, old: Channels, move: _Move) -> Rewrite:
+        name, data = target.rotation_property, target.object.animation_data
+        if clip != clip_of(data):
+            return Rewrite(clip, name, old, [self._refit(target, "rotation", clip, old, move)])
+        now = nla.keying_time(data).to_action(np.array([current_frame()]))
+        piece = self._refit(target, "rotation", clip, _with_knot(old, now), move)
+        return Rewrite(clip, name, old, [piece], partial(_unwound, old, now, self._present(target)))
 
     def _present(self, target: Target) -> Floats:
         """The new rotation values. Where there is no rotation left an axis stays, for keys on the angle alone."""
@@ -185,7 +186,7 @@ class Keys:
         right = self.rebase.turns[1]
         return rotmath.multiply(rotmath.multiply(rotmath.conjugate(right), rotations), right)
 
-    def _refit(self, target: Target, part: Part, clip: Clip, old: Channels, move: Callable[[Floats], Floats]) -> Refit:
+    def _refit(self, target: Target, part: Part, clip: Clip, old: Channels, move: _Move) -> Refit:
         start = old.form.nearest(move(old.poses(old.keyed_times[:1]))[0], np.array(old.form.identity))
         moved = replace(old, change=lambda _, poses: move(poses))
         return Refit(moved, self._manner(target, part), start, self._bounds(clip))
@@ -198,6 +199,11 @@ class Keys:
 
     def _bounds(self, clip: Clip) -> tuple[float, float]:
         return self.clips.animation.bounds(self.rebase.target.object, clip)
+
+
+def _stands_alone(location: Channels, path: Channels) -> bool:
+    """Once any clip sets the location, each that turns or scales has to set all of it, or it would play another's."""
+    return all(location.curves) or not any(path.curves[3:])
 
 
 def _image(matrix: Floats, offset: Floats, vectors: Floats) -> Floats:
@@ -220,7 +226,7 @@ def _each_alone(old: Channels, matrix: Floats, offset: Floats) -> list[Curve | N
 
 
 def _shifted(
-    old: Channels, move: Callable[[Floats], Floats], gain: Floats, bounds: tuple[float, float], *, alone: bool
+    old: Channels, move: _Move, gain: Floats, bounds: tuple[float, float], *, alone: bool
 ) -> list[Curve | None] | None:
     """The old angles with a constant added, where that plays right, as for a spin about one axis.
 

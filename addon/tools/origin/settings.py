@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from bpy.types import ArrayModifier, ChildOfConstraint, HookModifier, Object
 
+from ...curves.arrays import Floats
 from ...scene.clips.actions import constraints_of
 from ...scene.objects.object_data import BENDY_OFFSETS
 from ...scene.objects.spaces import transformed
@@ -39,7 +41,7 @@ _MODIFIER_LENGTHS = {
 }
 
 
-def lengths(rebase: Rebase, dependents: list[Any]) -> list[Length]:
+def lengths(rebase: Rebase, dependents: list[Object]) -> list[Length]:
     """The properties that are multiplied by the rebase's factor."""
     if rebase.factor == 1:
         return []
@@ -58,31 +60,33 @@ def lengths(rebase: Rebase, dependents: list[Any]) -> list[Length]:
     return found
 
 
-def settings(rebase: Rebase, dependents: list[Any]) -> Iterator[Setting]:
+def settings(rebase: Rebase, dependents: list[Object]) -> Iterator[Setting]:
     """New values for the matrices and points that hold other things in place."""
-    obj: Any = rebase.target.object
-    data, undone = rebase.data, np.linalg.inv(rebase.data)
     for user in dependents:
-        if user.parent == obj:
-            yield user, "matrix_parent_inverse", _for_child(rebase, user) @ np.array(user.matrix_parent_inverse)
-        for owner, constraint in constraints_of(user):
-            if constraint.type == "CHILD_OF":
-                before = _for_follower(rebase, constraint.target, constraint.subtarget)
-                after = undone if user == obj != owner and constraint.owner_space == "POSE" else np.eye(4)
-                yield constraint, "inverse_matrix", before @ np.array(constraint.inverse_matrix) @ after
-        for hook in (modifier for modifier in user.modifiers if modifier.type == "HOOK"):
-            before = _for_follower(rebase, hook.object, hook.subtarget)
-            yield (
-                hook,
-                "matrix_inverse",
-                before @ np.array(hook.matrix_inverse) @ (undone if user == obj else np.eye(4)),
-            )
-    for modifier in obj.modifiers:
-        if modifier.type == "HOOK":
-            yield modifier, "center", transformed(data[:3], np.array(modifier.center))
-        elif modifier.type == "ARRAY" and modifier.use_constant_offset:
-            yield modifier, "constant_offset_displace", data[:3, :3] @ np.array(modifier.constant_offset_displace)
+        yield from _inverses(rebase, user)
+    for modifier in rebase.target.object.modifiers:
+        if isinstance(modifier, HookModifier):
+            yield modifier, "center", transformed(rebase.data[:3], np.array(modifier.center))
+        elif isinstance(modifier, ArrayModifier) and modifier.use_constant_offset:
+            offset = rebase.data[:3, :3] @ np.array(modifier.constant_offset_displace)
+            yield modifier, "constant_offset_displace", offset
     yield from axis_settings(rebase)
+
+
+def _inverses(rebase: Rebase, user: Object) -> Iterator[Setting]:
+    """Those of a user's parent, Child Of constraints and hooks."""
+    obj = rebase.target.object
+    undone = np.linalg.inv(rebase.data) if user == obj else np.eye(4)
+    if user.parent == obj:
+        yield user, "matrix_parent_inverse", _for_child(rebase, user) @ np.array(user.matrix_parent_inverse)
+    for owner, constraint in constraints_of(user):
+        if isinstance(constraint, ChildOfConstraint):
+            before = _for_follower(rebase, constraint.target, constraint.subtarget)
+            after = undone if owner != user and constraint.owner_space == "POSE" else np.eye(4)
+            yield constraint, "inverse_matrix", before @ np.array(constraint.inverse_matrix) @ after
+    for hook in (modifier for modifier in user.modifiers if isinstance(modifier, HookModifier)):
+        before = _for_follower(rebase, hook.object, hook.subtarget)
+        yield hook, "matrix_inverse", before @ np.array(hook.matrix_inverse) @ undone
 
 
 def _constraint_lengths(rebase: Rebase, owner: Any, constraint: Any) -> Iterator[str]:
@@ -108,14 +112,14 @@ def _bone(obj: Any, name: str) -> Any:
     return obj.data.bones.get(name) if obj.pose else None
 
 
-def _for_follower(rebase: Rebase, leader: Any, bone_name: str) -> Any:
+def _for_follower(rebase: Rebase, leader: Object | None, bone_name: str) -> Floats:
     """What makes up for the change in a leader's world matrix. A bone's changes only in scale."""
     if leader != rebase.target.object:
         return np.eye(4)
     return affine(rebase.factor * np.eye(3)) if _bone(leader, bone_name) else rebase.data
 
 
-def _for_child(rebase: Rebase, child: Any) -> Any:
+def _for_child(rebase: Rebase, child: Any) -> Floats:
     parent, scaled = child.parent, affine(rebase.factor * np.eye(3))
     if child.parent_type == "BONE" and (bone := _bone(parent, child.parent_bone)):
         return rebase.data if bone.use_relative_parent else scaled

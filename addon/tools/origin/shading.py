@@ -46,8 +46,8 @@ def _maps_by_axes(node: Node, rebase: Rebase) -> bool:
 
 
 def _maps_by_box(node: Node, rebase: Rebase) -> bool:
-    """Generated coordinates go by the bounding box, which a move or an even scale takes along."""
-    if not _is_turned(rebase):
+    """Generated coordinates go by a box, which a move or an even scale takes along unless it is set."""
+    if getattr(rebase.target.object.data, "use_auto_texspace", True) and not _is_turned(rebase):
         return False
     if isinstance(node, ShaderNodeTexCoord):
         return _gives(node, "Generated") or _gives(node, "Normal")

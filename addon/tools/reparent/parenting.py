@@ -38,7 +38,13 @@ class Parenting:
         if obj.parent is None:
             return cls()
         bone = obj.parent_bone if obj.parent_type == "BONE" else ""
-        return cls(obj.parent, obj.parent_type, bone, tuple(obj.parent_vertices), getattr(obj, _TO_THE_TAIL, 1.0))
+        return cls(
+            obj.parent,
+            obj.parent_type,
+            bone,
+            tuple(np.array(obj.parent_vertices).tolist()),
+            getattr(obj, _TO_THE_TAIL, 1.0),
+        )
 
     def changed_to(self, parent: Target | None) -> "Parenting":
         """The settings for another parent. The present one keeps its kind, such as a vertex or a lattice."""

@@ -300,6 +300,8 @@ def test_a_procedural_texture_is_named_but_no_obstacle():
     (result,) = api.apply_rotation(obj).done
     assert result.has_side_effects
     assert "'Paint'" in result.notes[0]
+    obj.data.use_auto_texspace = False
+    assert api.move_origin(obj, (0, 0, 0)).needs_attention
 
 
 def test_a_skin_with_object_coordinates_goes_through_with_a_note():
