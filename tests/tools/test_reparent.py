@@ -293,3 +293,14 @@ def test_muted_curves_are_named_where_new_keys_are_needed():
     prop = moving(stage.empty())
     stage.curves(prop, "location")[0].mute = True
     assert api.reparent(prop, moving(still())).skipped[0].code == "CURVES_MUTED"
+
+
+def test_a_shear_can_be_overruled_and_is_then_reported():
+    prop, limb = stage.empty(location=(1, 0, 0)), moving(still(scale=(1, 1.05, 1)))
+    before = stage.play(prop, TIMES, world=True)
+    assert api.reparent(prop, limb).skipped[0].can_force
+    (result,) = api.reparent(prop, limb, force=True).done
+    after = stage.play(prop, TIMES, world=True)
+    assert result.has_side_effects
+    assert stage.distance_apart(after, before) <= 0.001
+    assert 0.1 < stage.degrees_apart(after, before) <= np.degrees(result.error) < 5

@@ -33,11 +33,12 @@ class StaysInTheWorld(NothingMoves):
         self._deformed = {each.target.object for each in transfers if each.old.kind in ("ARMATURE", "LATTICE")}
 
     def judge(self, target: Target, expected: list[Look], played: list[Look]) -> Figures:
-        """The report keeps the errors of the keys, since those are what the tolerances bound."""
+        """The report keeps the errors of the keys, since those are what the tolerances bound, unless it is forced."""
         angle, distance = self._precision.angle, self._precision.distance
         # The scale may be off by the location tolerance, as a factor.
         self.allowed[target.object] = _MARGIN * (distance + (angle + distance) * self.radius(target.object))
-        return replace(super().judge(target, expected, played), location_error=0.0)
+        figures = super().judge(target, expected, played)
+        return figures if figures.has_side_effects else replace(figures, location_error=0.0)
 
     def cause(self, subject: Object, stray: Stray) -> tuple[str, ToBake]:
         """See `LooksTheSame`."""

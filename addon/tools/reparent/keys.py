@@ -9,6 +9,7 @@ from ... import rotmath
 from ...curves.arrays import Floats
 from ...curves.channels import Channels, distinct
 from ...errors import Obstacle
+from ...jobs import reporting
 from ...jobs.keyable import require_keyable, require_one_mode
 from ...jobs.requests import InClips, Rewrite
 from ...messages import Message
@@ -67,7 +68,7 @@ def in_all_clips(transfer: Transfer) -> InClips | None:
 def over_frames(transfer: Transfer) -> InClips:
     """The request that fits the active action to the two parents' motion."""
     require_one_mode(transfer.job.index, transfer.target)
-    transfer.require_unsheared(transfer.spots)
+    reporting.measured(transfer.job.results[transfer.target], transfer.shear_warning())
     rewrites, values, parts = [], {}, []
     for part in PARTS:
         form, was = transfer.target.form(part), transfer.poses(part, transfer.spots)

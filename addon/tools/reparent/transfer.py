@@ -14,6 +14,7 @@ from ...curves.arrays import Floats
 from ...curves.channels import Channels, distinct
 from ...curves.forms import Form, VectorForm
 from ...errors import Obstacle
+from ...jobs.changes import Figures, despite
 from ...jobs.job import Job
 from ...jobs.precision import Precision
 from ...messages import Message
@@ -129,17 +130,19 @@ class Transfer:
             self._spaces_at(self.spots)
         self._spaces_at(np.array(self.frames))
 
-    def require_unsheared(self, times: Floats) -> None:
-        """Refuse a result that no rotation and scale can express."""
+    def shear_warning(self) -> Figures:
+        """Refuse a result that no rotation and scale can express. With `force`, the nearest will do."""
+        times = self.spots
         angles = shear(self.axes(self.matrices(times), times, self.rotations(times)))
-        if angles.max() > max(self.job.precision.angle / 2, _ROUNDING):
-            reason = Message(
-                "Without its parent inverse it would be sheared by {:.3g}° at frame {:.0f}, which keys cannot express. "
-                "Even out or apply the scale of the old and the new parent.",
-                np.degrees(angles.max()),
-                times[angles.argmax()],
-            )
-            raise Obstacle(reason, code="SHEAR")
+        if angles.max() <= max(self.job.precision.angle / 2, _ROUNDING):
+            return Figures()
+        reason = Message(
+            "Without its parent inverse it would be sheared by {:.3g}° at frame {:.0f}, which keys cannot express. "
+            "Even out or apply the scale of the old and the new parent, or choose a bone that does not stretch.",
+            np.degrees(angles.max()),
+            times[angles.argmax()],
+        )
+        return despite(Obstacle(reason, code="SHEAR"), force=bool(self.job.force)) + Figures(error=float(angles.max()))
 
     def _played(self, name: str, form: Form, times: Floats) -> Floats:
         return self.channels(name, form).poses(nla.keying_time(self.target.object.animation_data).to_action(times))
