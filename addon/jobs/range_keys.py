@@ -209,14 +209,12 @@ def _judged(keying: _Keying, part: Part, fitted: Fit) -> tuple[float, list[str]]
     """The error of a fit, and any notes on it. One that misses the tolerance for over an instant is refused."""
     reach = max(keying.request.reach, 1) if part == "location" else 1
     frame = keying.gap.clock.to_scene(fitted.worst_time)
-    # Blender holds every key for 0.0001 frames, in which the fastest spins outrun the tolerance.
-    for error in (fitted.error, fitted.avoidable):
-        if error * reach <= keying.precision.tolerance(part):
-            return error, []
+    if fitted.error * reach <= keying.precision.tolerance(part):
+        return fitted.error, []
     if not fitted.overrun <= INSTANT:
         raise Obstacle(out_of_tolerance(part, fitted.error * reach, frame), code="TOLERANCE")
     note = Message(
-        "It snaps near frame {:.2f}, which keys cannot follow exactly. "
+        "It is too quick near frame {:.2f} for keys to follow exactly. "
         "The error exceeds the tolerance there for less than {} frames.",
         frame,
         INSTANT,
