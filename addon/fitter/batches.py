@@ -47,12 +47,23 @@ def improved(problem: Problem, fits: dict[int, Fit]) -> Steps[list[Fit]]:
     """These first fits, by track number, where those that miss have been tried again."""
     for effort in EFFORTS[1:] if problem.add_keys else ():
         pending = [number for number, old in fits.items() if not old.avoidable <= HEADROOM * problem.tolerance[number]]
+        # Where keys stand as close as an effort lets them, more samples will not help.
+        pending = [number for number in pending if effort is EFFORTS[-1] or not _is_crowded(fits[number], effort.gap)]
         if pending:
             attempt = yield from Attempt.of(problem, np.array(pending), effort)
             results = yield from scaled(attempt.run(), 0, 0)
             for number, result in zip(pending, results, strict=True):
                 fits[number] = min(fits[number], result, key=lambda each: each.rank)
     return list(fits.values())
+
+
+def _is_crowded(fit: Fit, gap: float) -> bool:
+    """Whether the worst miss lies between keys that have no room for another."""
+    if not fit.curves:
+        return False
+    times = fit.curves[0].times
+    after = int(times.searchsorted(fit.worst_time).clip(1, len(times) - 1))
+    return bool(times[after] - times[after - 1] < 2 * gap)
 
 
 def _fit_batch(problem: Problem, batch: Ints) -> Steps[list[Fit]]:

@@ -6,7 +6,7 @@ they do on screen. Each call puts the file back, so playbacks nest, and a job ma
 Play      `player`         Goes to some times. It brings in hidden objects, keeps unkeyed changes, plays rigid bodies in
                            order, and in a long run disables the heavy objects that nobody reads.
           `state_reader`   Reads poses in bulk, and remembers them until a transaction changes the file.
-          `spare_clips`, `modifiers`   Set the scene up meanwhile: with another clip, or without noise.
+          `spare_clips`, `modifiers`, `flat_curves`   Set it up meanwhile: another clip, no noise, less to play.
 Record    `recorder`       Gives a motion whatever times it asks for, and plays as few of them as will do.
           `plain_curves`   Works states out in NumPy where only plain curves and plain parents have a say.
           `recording`      Samples that are refined beforehand, for a motion that builds on the way so far.

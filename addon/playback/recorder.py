@@ -23,7 +23,7 @@ _PROBES = np.array([3, 29]) / 32
 _PLAYED = np.append(NODES, _PROBES)
 _ROUNDING = 2e-6
 """How far float32 alone makes it stray, for numbers up to 1."""
-_READS_A_STEP = 8000
+_READS_A_STEP = 20_000
 _FEWEST, _FEWEST_PLAIN = 48, 400
 """Times in one step. Getting in and out of playback costs as much as some frames do, and a curve as many times."""
 

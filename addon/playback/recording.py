@@ -76,9 +76,9 @@ class Recording(ABC):
     def add(self, rows: Floats) -> None:
         """Take in what was read at the wanted times, and see which are wanted next."""
         is_first = not len(self.times)
-        places = self.times.searchsorted(self.wanted)
-        self.times = np.insert(self.times, places, self.wanted)
-        self.rows = rows if is_first else np.insert(self.rows, places, rows, axis=1)
+        order = np.argsort(times := np.append(self.times, self.wanted), kind="stable")
+        self.times = times[order]
+        self.rows = rows if is_first else np.concatenate([self.rows, rows], axis=1).take(order, axis=1)
         self.values, self._tolerances = self.measure()
         _make_continuous(self.values[..., self.rotation])
         self._samples = self.times.searchsorted(_nodes(self._starts, self._ends))

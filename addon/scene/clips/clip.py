@@ -54,6 +54,11 @@ class Clip:
                 found[fcurve.data_path][fcurve.array_index] = fcurve
         return dict(found)
 
+    def find(self, path: str, channel: int) -> FCurve | None:
+        """One F-Curve. For a few, quicker than `by_path`."""
+        container = self._container()
+        return container.fcurves.find(path, index=channel) if container else None
+
     def paths(self) -> list[str]:
         """The data paths that it has F-Curves for. Quicker than `by_path`."""
         container = self._container()

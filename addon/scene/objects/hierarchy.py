@@ -176,12 +176,14 @@ def may_change(block: Any, paths: list[str]) -> bool:
     drivers = (data.drivers.find(path, index=channel) for path in paths for channel in range(3))
     if any(driver and not driver.mute for driver in drivers):
         return True
-    keyed = [clip.by_path() for holder in (data, *nla.live_strips(data)) if (clip := clip_of(holder))]
-    curves = [fcurve for found in keyed for path in paths for fcurve in found.get(path, {}).values() if not fcurve.mute]
-    return bool(curves) and (nla.is_blending(data) or not all(map(_is_flat, curves)))
+    clips = filter(None, map(clip_of, (data, *nla.live_strips(data))))
+    keyed = (clip.find(path, channel) for clip in clips for path in paths for channel in range(4))
+    curves = [fcurve for fcurve in keyed if fcurve and not fcurve.mute]
+    return bool(curves) and (nla.is_blending(data) or not all(map(is_flat, curves)))
 
 
-def _is_flat(fcurve: FCurve) -> bool:
+def is_flat(fcurve: FCurve) -> bool:
+    """Whether a curve has one value at all times."""
     if fcurve.sampled_points or any(modifier.type != "CYCLES" for modifier in fcurve.modifiers):
         return False
     heights = (point.y for key in fcurve.keyframe_points for point in (key.co, key.handle_left, key.handle_right))

@@ -119,10 +119,27 @@ def transformed(matrices: Floats, points: Floats) -> Floats:
 
 def inverse(matrices: Floats) -> Floats:
     """The inverses of (3, 3) matrices. A parent's scale may pass through zero, which must not stop the others."""
-    try:
-        return np.asarray(np.linalg.inv(matrices))
-    except np.linalg.LinAlgError:
-        return np.linalg.pinv(np.nan_to_num(matrices))
+    cofactors = _cofactors(matrices)
+    volumes = np.einsum("...i,...i->...", cofactors[..., 0, :], matrices[..., 0, :])[..., None, None]
+    return (
+        np.asarray(cofactors.swapaxes(-1, -2) / volumes) if volumes.all() else np.linalg.pinv(np.nan_to_num(matrices))
+    )
+
+
+def determinant(matrices: Floats) -> Floats:
+    """Of (3, 3) matrices. NumPy's own, like its inverse, calls LAPACK for each, which takes several times as long."""
+    (a, b, c), (d, e, f), (g, h, i) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    return np.asarray(a * (e * i - f * h) + b * (f * g - d * i) + c * (d * h - e * g))
+
+
+def _cofactors(matrices: Floats) -> Floats:
+    (a, b, c), (d, e, f), (g, h, i) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    rows = (
+        (e * i - f * h, f * g - d * i, d * h - e * g),
+        (h * c - i * b, i * a - g * c, g * b - h * a),
+        (b * f - c * e, c * d - a * f, a * e - b * d),
+    )
+    return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
 
 def unit_columns(matrices: Floats) -> Floats:
@@ -139,7 +156,7 @@ def orientation(matrices: Floats) -> Floats:
     columns = unit_columns(np.where(np.isfinite(matrices), matrices, 0))
     if (lost := ~columns.any(axis=-2, keepdims=True)).any():  # an axis of zero scale follows from the other two
         columns = np.where(lost, np.cross(np.roll(columns, -1, -1), np.roll(columns, 1, -1), axis=-2), columns)
-    volume = np.linalg.det(columns)[..., None, None]
+    volume = determinant(columns)[..., None, None]
     return rotmath.quaternion_from_matrix(np.where(np.abs(volume) > 1e-6, columns * np.sign(volume), np.eye(3)))
 
 

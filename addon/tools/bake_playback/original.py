@@ -15,6 +15,7 @@ from ...errors import LimitError, Obstacle
 from ...jobs.precision import Precision
 from ...jobs.requests import OverFrames
 from ...messages import Message
+from ...playback.flat_curves import flat_curves_muted
 from ...playback.recorder import Recorder, read_all
 from ...playback.recording import edges_of
 from ...scene.clips.actions import ActionIndex
@@ -68,7 +69,8 @@ class Original:
 
     def record(self) -> Steps[None]:
         """Play the scene."""
-        with Recorder(target.object for target in self.targets) as recorder:
+        objects = {target.object for target in self.targets}
+        with flat_curves_muted(objects), Recorder(objects) as recorder:
             self._measure(
                 States(np.nan_to_num(recorder.sample(self.targets, self.glances, state_of), posinf=0, neginf=0))
             )

@@ -6,13 +6,13 @@ import numpy as np
 from bpy.types import Depsgraph
 
 from ... import rotmath
-from ...curves.arrays import Bools, Floats, Ints
+from ...curves.arrays import Bools, Floats, Ints, lengths
 from ...playback.player import Playback
 from ...playback.recording import Recording
 from ...playback.state_reader import StateReader, evaluated, inherits_plainly
 from ...scene.objects.dependencies import rides_geometry
 from ...scene.objects.drivers import driven_channels
-from ...scene.objects.spaces import States, inverse, orientation, shear, visual_basis
+from ...scene.objects.spaces import States, determinant, inverse, orientation, shear, visual_basis
 from ...scene.objects.targets import Part, Target, delta_property
 from ...scene.writing.transaction import Transaction
 from .subjects import Subject
@@ -154,17 +154,21 @@ def _decomposed(
     axes, own_scale = basis[..., :3], channels[..., COLUMNS["scale"]]
     # A matrix does not tell which axes are mirrored. The channels do, unless a constraint has mirrored it again.
     signs = np.where(own_scale * stretch < 0, -1.0, 1.0)
-    signs *= np.where(np.linalg.det(axes) * signs.prod(axis=-1) < -(_FLAT**3), -1, 1)[..., None]
+    signs *= np.where(determinant(axes) * signs.prod(axis=-1) < -(_FLAT**3), -1, 1)[..., None]
     rotation = rotmath.multiply(rotmath.conjugate(turn), orientation(axes * signs[..., None, :]))
-    sizes = np.linalg.norm(axes, axis=-2)
-    scale = np.divide(sizes * signs, stretch, out=own_scale.copy(), where=np.abs(stretch) > _FLAT)
+    scale = np.divide(_sizes(axes) * signs, stretch, out=own_scale.copy(), where=np.abs(stretch) > _FLAT)
     vanished = _has_vanished(worlds)
     rotation[vanished] = channels[..., COLUMNS["rotation"]][vanished]
     return np.concatenate([basis[..., 3] - shift, rotation, scale], axis=-1)
 
 
 def _has_vanished(worlds: Floats) -> Bools:
-    return np.asarray(np.count_nonzero(np.linalg.norm(worlds[..., :3], axis=-2) > _FLAT, axis=-1) < 2)
+    x, y, z = np.moveaxis(_sizes(worlds[..., :3]) > _FLAT, -1, 0)
+    return np.asarray(~((x & y) | (y & z) | (z & x)))
+
+
+def _sizes(axes: Floats) -> Floats:
+    return lengths(axes.swapaxes(-1, -2))
 
 
 def _deltas(target: Target, played: Floats) -> tuple[Floats, Floats, Floats]:
