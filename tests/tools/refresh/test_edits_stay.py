@@ -303,6 +303,7 @@ def test_a_cycle_that_is_repeated_end_to_end_follows_throughout():
     assert all(api.made_at(obj, frame) for frame in (10, 30, 50, 70))
 
 
+@pytest.mark.skipif(not stage.SLOTTED, reason="4.2 finds no bone keys to copy without a window")
 @pytest.mark.parametrize("frame", [61, 80])
 def test_half_a_walk_that_is_pasted_flipped_follows(frame):
     rigs = [stage.rig(["Leg.L", "Leg.R"], name, "XYZ") for name in ("Twin", "Converted")]

@@ -70,7 +70,7 @@ class Updater:
             pending.clear()
         due: dict[Target, tuple[Action, Place]] = {}
         keyed: dict[Target, float] = {}
-        while self._ahead and (len(due) < self._batch or seconds == inf):
+        while self._ahead and (len(due) + 1 <= self._batch or seconds == inf):
             uid, ahead = next(iter(self._ahead.items()))
             if (action := actions.get(uid)) and not ahead:
                 ahead.extend(places(index, action))
