@@ -16,7 +16,8 @@ from ..scene.clips.clip import Clip, is_muted
 from ..scene.clips.scratch import Scratch
 from ..scene.objects.targets import Target, label
 from .columns import has_times
-from .intervals import Fate, Interval, Layout
+from .fates import Fate
+from .intervals import Interval, Layout
 from .memory import CONVERTED, Former, Memory, Span
 from .poses import ADDED, Poses, Recognized, recognize
 from .store import Entries, Entry, were_converted

@@ -40,9 +40,9 @@ def source_of(reference: Reference, copy: Action | None = None) -> Target | None
     """
     (name, mark), *bone = reference
     names = [_NUMBER.sub("", name) + number for number in _numbers_of_users(copy)] if copy and mark else []
-    named = (obj for obj in map(bpy.data.objects.get, [*names, name]) if obj and obj.users_scene)
-    obj: Object | None = next((each for each in named if _mark_of(each) == mark), None)
-    obj = obj or _marked(bpy.data.objects, name, mark)
+    named = (bpy.data.objects[each] for each in [*names, name] if each in bpy.data.objects)
+    marked = [each for each in named if each.users_scene and _mark_of(each) == mark]
+    obj = marked[0] if marked else _marked(bpy.data.objects, name, mark)
     owner = obj and (obj.pose and _marked(obj.pose.bones, *bone[0]) if bone else obj)
     return Target(owner) if owner else None
 

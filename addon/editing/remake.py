@@ -16,7 +16,8 @@ from ..rekey.refit import Manner, Refit, Refitted, respelled
 from ..scene.objects.targets import Part
 from . import stitching
 from .assembly import UNIT, Assembly, Run
-from .intervals import Fate, Interval
+from .fates import Fate
+from .intervals import Interval
 from .lookup import EditedKeys
 from .memory import CONVERTED, FROM_POSES, KEPT, SMOOTH, Former, Memory, Span
 from .pieces import Pieces

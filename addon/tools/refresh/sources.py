@@ -10,7 +10,8 @@ import numpy as np
 
 from ...curves.channels import with_times
 from ...curves.keys import Interpolation
-from ...editing.intervals import Fate, Interval
+from ...editing.fates import Fate
+from ...editing.intervals import Interval
 from ...editing.lookup import EditedKeys
 from ...editing.pieces import require_in_limit
 from ...editing.recipes import Recipe
