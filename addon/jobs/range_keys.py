@@ -190,7 +190,7 @@ def _change(memories: MemoryLookup, keying: _Keying, fits: Mapping[Part, Fit], o
             new[part] = fitted.curves
     if not new:
         raise NothingToDo("It does not move.")
-    gap, edits = keying.gap.only(new), []
+    gap, edits, misses_briefly = keying.gap.only(new), [], bool(notes)
     shared = clip_of(target.object.animation_data) if request.for_all_users else None
     for part, curves in new.items():
         filled, error, gap_notes = gap.filled(part, curves)
@@ -200,7 +200,7 @@ def _change(memories: MemoryLookup, keying: _Keying, fits: Mapping[Part, Fit], o
         edits.append(Edit(shared, target.property_of(part), filled, unnoticed=bool(shared), memory=memory))
     keys_after = len(distinct(*(curve.times for edit in edits for curve in edit.curves if curve is not None)))
     distance = errors.get("location", 0.0) * max(request.reach, 1)
-    figures = Figures(gap.keys_before, keys_after, errors.get("rotation", 0.0), distance, tuple(notes))
+    figures = Figures(gap.keys_before, keys_after, errors.get("rotation", 0.0), distance, tuple(notes), misses_briefly)
     expected = {part: partial(_expected, request, gap, part) for part in new if not gap.has_modifiers(part)}
     return Change(request, figures, edits, expected=expected, frames=request.frames)
 

@@ -11,6 +11,7 @@ from ..curves.forms import Form
 from ..curves.motion import STRIDE
 from ..curves.offsets import moved, offset
 from ..errors import Obstacle
+from ..jobs.in_world import apply_in_world
 from ..jobs.job import Job
 from ..jobs.keyable import active_channels
 from ..jobs.requests import OverFrames
@@ -19,7 +20,6 @@ from ..report import Report
 from ..scene.objects.targets import Part, Target
 from ..scene.timeline import scattered
 from ..steps import Steps
-from .bake.world import apply_in_world
 
 _PROBES = 500
 """The times at which a function is asked how fast it goes."""

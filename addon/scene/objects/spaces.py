@@ -14,7 +14,7 @@ from ...curves.arrays import Bools, Floats
 from ...curves.forms import rotation_form
 from ...errors import Obstacle
 from ..clips.unkeyed import Shown, keyed_properties
-from .targets import MODE_NUMBERS, PARTS, ROTATION_PROPERTIES, Target, rotation_property, with_bones
+from .targets import MODE_NUMBERS, PARTS, ROTATION_PROPERTIES, Part, Target, rotation_property, with_bones
 from .visibility import brought_in
 
 STATE_SIZE = 43
@@ -110,6 +110,13 @@ class States:
                 "A parent's uneven scale shears it, so it has no true world rotation. Use the local space.",
                 code="SHEAR",
             )
+
+
+def from_world(part: Part, poses: Floats, states: States) -> Floats:
+    """World poses as channels, in the spaces of these states."""
+    if part == "rotation":
+        return rotmath.multiply(rotmath.conjugate(orientation(states.axes)), poses)
+    return states.located(poses) if part == "location" else poses
 
 
 def transformed(matrices: Floats, points: Floats) -> Floats:

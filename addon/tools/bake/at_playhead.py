@@ -8,10 +8,10 @@ from ...jobs.requests import AtPlayhead
 from ...messages import Message
 from ...report import Report
 from ...scene.objects.hierarchy import generations
-from ...scene.objects.spaces import require_posed, states_now, update
+from ...scene.objects.spaces import from_world, require_posed, states_now, update
 from ...scene.objects.targets import PARTS, Part, Target
 from ...steps import finish
-from .blend import Blending, blend_of, from_world
+from .blend import Blending, blend_of
 from .poses import Poses, captured
 
 _SHEAR_TOLERANCE = 2e-3

@@ -67,8 +67,3 @@ def blend_of(ends: Floats, states: States, blending: Blending) -> Blend:
     return Blend(start, end, blending.method, blending.turns, hint, relative)
 
 
-def from_world(part: Part, poses: Floats, states: States) -> Floats:
-    """World poses as channels, in the spaces of these states."""
-    if part == "rotation":
-        return rotmath.multiply(rotmath.conjugate(orientation(states.axes)), poses)
-    return states.located(poses) if part == "location" else poses

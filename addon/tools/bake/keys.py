@@ -6,6 +6,7 @@ from ...curves.arrays import Floats
 from ...editing.memory import BLEND, SMOOTH
 from ...editing.spans import spans_at
 from ...errors import Obstacle
+from ...jobs.in_world import apply_in_world
 from ...jobs.job import Job
 from ...jobs.replacing import cleared
 from ...jobs.requests import InClips
@@ -15,7 +16,6 @@ from ...scene.clips import nla
 from ...scene.objects.targets import Target
 from ...steps import Steps
 from .motion import Options, requests
-from .world import apply_in_world
 
 
 def bake(job: Job, options: Options) -> Steps[Report]:

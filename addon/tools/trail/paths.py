@@ -13,10 +13,9 @@ from ...playback.plain_curves import PlainCurves
 from ...playback.recorder import Recorder
 from ...scene.clips.actions import ActionIndex
 from ...scene.objects.hierarchy import ancestors, is_constrained
-from ...scene.objects.spaces import States, inverse, parenting_constraints, require_posed, state_of
+from ...scene.objects.spaces import States, from_world, inverse, parenting_constraints, require_posed, state_of
 from ...scene.objects.targets import Part, Target
 from ...steps import Steps
-from ..bake.blend import from_world
 
 _STEP_SECONDS = 0.04
 _FEWEST_TIMES = 6

@@ -6,21 +6,20 @@ from functools import cache, partial
 
 import numpy as np
 
-from ...curves.arrays import Floats, Ints
-from ...curves.channels import distinct
-from ...curves.motion import Motion
-from ...editing.recipes import Recipe
-from ...jobs.job import Job
-from ...jobs.requests import OverFrames, following
-from ...playback.mobility import space_can_move
-from ...playback.player import Playback
-from ...playback.recorder import Recorder
-from ...scene.objects.hierarchy import ancestors, generations, key_times_of
-from ...scene.objects.spaces import States, require_posed, state_of
-from ...scene.objects.targets import Part, Target
-from ...scene.timeline import spread
-from ...steps import Steps
-from .blend import from_world
+from ..curves.arrays import Floats, Ints
+from ..curves.channels import distinct
+from ..curves.motion import Motion
+from ..editing.recipes import Recipe
+from ..playback.mobility import space_can_move
+from ..playback.player import Playback
+from ..playback.recorder import Recorder
+from ..scene.objects.hierarchy import ancestors, generations, key_times_of
+from ..scene.objects.spaces import States, from_world, require_posed, state_of
+from ..scene.objects.targets import Part, Target
+from ..scene.timeline import spread
+from ..steps import Steps
+from .job import Job
+from .requests import OverFrames, following
 
 _LEAST_CHECKS, _MOST_CHECKS = 12, 250
 """The times at which a moving space is checked for shear."""
