@@ -25,6 +25,7 @@ NOT_FOR_PEOPLE = {
     # Compared with Blender's names, or with pasted text:
     *("Loc", "Rot", "Scal", "Available", "Delta", "Action", "Layer", "Clip", "Error: ", "Window", "Frame Change"),
     *("Modifier", "Constraint", "Fx", "Curve", "Curves", "Volume", "Grid", "Generated", "Normal"),
+    *("Instance", "Points", "Import", "Foreach"),
     *("True", " rad ", " euler ", " quaternion ", " matrix ", " rotation "),
     *(".Rotation Tools", "Scratch", "Object Transforms"),  # names that are given to data
     *("Add blending", "Subtract blending", "Combine blending"),  # compared with finished messages

@@ -65,5 +65,3 @@ def blend_of(ends: Floats, states: States, blending: Blending) -> Blend:
         if hint is not None:
             hint = rotmath.rotate_vectors(rotmath.conjugate(orientation(states.axes)), hint)
     return Blend(start, end, blending.method, blending.turns, hint, relative)
-
-
