@@ -207,6 +207,8 @@ class EditedKeys:
             )
         elif self.keys.has_new_in_betweens:
             yield "Generated keys that have come from elsewhere are left as they are, and do not follow."
+        for time in self.keys.uncovered[:1]:
+            yield Message("An in-between had landed on the pose at frame {:g}, which is put back.", time)
         if any(each.fate == Fate.SHAPED and each.tool != was.recipe.tool for each, was in own):
             yield "The handles that were shaped by hand stay. That span now stretches with its poses."
         if any(each.fate == Fate.THINNED and each.is_stale for each, _ in own):

@@ -58,6 +58,8 @@ class Recognized:
     """The columns that came of a collision."""
     replaced: Bools
     """Those that may have been pasted over."""
+    uncovered: Floats
+    """The times of the poses that an in-between had overwritten."""
     poses: Poses
     written_poses: Ints
     """The written column of each remembered pose."""
@@ -109,7 +111,8 @@ def recognize(
         return None
     # A pose that another was pasted over has that one's handles, and nobody has shaped them.
     replaced = found.changed | (pasted.any() & np.convolve(found.origin == NEW, [1, 1, 1])[1:-1].astype(bool))
-    return Recognized(now, old, new, found.origin, span, damaged, replaced, poses, written_poses)
+    uncovered = new.times[[column for column in lost if column not in found.merged]]
+    return Recognized(now, old, new, found.origin, span, damaged, replaced, uncovered, poses, written_poses)
 
 
 def _lost_poses(old: Columns, new: Columns, found: Match, pose_of: Ints) -> dict[int, list[int]]:
@@ -121,14 +124,20 @@ def _lost_poses(old: Columns, new: Columns, found: Match, pose_of: Ints) -> dict
     if is_gone.any():
         there = old.at(new.times)
         covers = is_gone[there] & new.generated & (found.origin != NEW) & (pose_of[found.origin] == ADDED)
-        # If all keys around it have moved, it would have too, and is gone for another reason.
-        stayed = there[(found.origin == there) & (there >= 0)]
-        posed = np.concatenate([[0], np.flatnonzero(pose_of != ADDED), [len(old)]])
         for column in np.flatnonzero(covers).tolist():
-            before, _, after = posed[pose_of[there[column]] :][:3]
-            if ((stayed >= before) & (stayed <= after)).any():
+            if _had_stayed(int(there[column]), int(found.origin[column]), found.origin, there, pose_of):
                 lost[column] = [int(there[column])]
     return lost
+
+
+def _had_stayed(pose: int, lander: int, origin: Ints, there: Ints, pose_of: Ints) -> bool:
+    """Whether a written pose was in its place when a column landed there. Not if the keys beyond it have moved too."""
+    stayed = there[(origin == there) & (there >= 0)]
+    before, _, after = np.concatenate([[0], np.flatnonzero(pose_of != ADDED), [len(pose_of)]])[pose_of[pose] :][:3]
+    beyond = np.arange(before, pose) if lander > pose else np.arange(pose + 1, after + 1)
+    return bool(
+        ((stayed >= before) & (stayed <= after)).any() and np.isin(np.intersect1d(beyond, origin), stayed).all()
+    )
 
 
 def _put_back(now: Channels, memory: Memory, time: float, times: Floats, values: Floats) -> Channels:

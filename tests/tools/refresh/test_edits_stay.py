@@ -112,6 +112,7 @@ def test_a_pose_that_an_in_between_is_slid_onto_comes_back():
     last = max(time for time in editing.generated(pair[1]) if time < 24)
     dope_sheet.slide(pair, 38 - last, (1, 24))
     assert 38 not in editing.poses(pair[1])
+    assert "frame 38" in api.refresh(pair[1]).results[0].notes[0]
     assert_follows(pair)
 
 

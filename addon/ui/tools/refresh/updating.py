@@ -88,7 +88,7 @@ class Updater:
         if due:
             self._refresh(context, index, due, keyed)
             fitting = len(due) * seconds / max(thread_time() - start, 1e-3)
-            self._batch = min(max(fitting, 1), 2 * self._batch)
+            self._batch = min(max(fitting, _FIRST_BATCH), 2 * self._batch)
         if not self._ahead and not pending:
             self.was_keying = self.was_undo = False
 
