@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import bpy
 from bpy.types import ID, Collection, NodesModifier, Object
 
-_BOOKKEEPING = {"rna_type", "original", "override_library", "depsgraph", "view_layers", "tool_settings"}
-"""Pointers that have no say in what plays."""
+_BOOKKEEPING = {
+    *("rna_type", "original", "override_library", "preview", "asset_data", "depsgraph", "view_layers"),
+    *("tool_settings", "transform_orientation_slots", "keying_sets", "keying_sets_all"),
+}
+"""Pointers that have no say in what plays. Blender's own keying sets even point into files that have been closed."""
 _BULK = {"vertices", "edges", "loops", "polygons", "attributes", "splines", "keyframe_points", "links", "particles"}
 """Collections that may be long, and point at no object."""
+
+_Ways = tuple[list[str], list[str]]
+_WAYS: dict[str, _Ways] = {}
 
 
 @dataclass(frozen=True)
@@ -63,9 +68,14 @@ def _inputs(modifier: Any) -> list[object]:
     return [getattr(getattr(inputs, name), "value", None) for name in names]
 
 
-@cache
-def _ways(kind: Any) -> tuple[list[str], list[str]]:
-    """The names of a type's pointers, and of its collections of parts."""
+def _ways(kind: Any) -> _Ways:
+    """The names of a type's pointers, and of its collections of parts. Known by name, as some types get freed."""
+    if kind.identifier not in _WAYS:
+        _WAYS[kind.identifier] = _described(kind)
+    return _WAYS[kind.identifier]
+
+
+def _described(kind: Any) -> _Ways:
     own = [each for each in kind.properties if not each.is_runtime and each.identifier not in _BOOKKEEPING | _BULK]
     return (
         [each.identifier for each in own if each.type == "POINTER" and _may_lead(each)],

@@ -7,6 +7,7 @@ import pytest
 import shapes
 import stage
 from rotation_tools import api
+from rotation_tools.scene.objects.references import references_in
 from shapes import apart, box, vertices
 
 POINT = (0.7, -0.4, 1.1)
@@ -302,3 +303,14 @@ def test_bad_arguments():
     for objects, point in ((rig.pose.bones[0], POINT), (rig, (1, 2)), (rig, "NOWHERE"), ([], POINT)):
         with pytest.raises(api.RotationToolsError):
             api.move_origin(objects, point)
+
+
+def test_a_keying_set_that_was_used_on_it_is_no_user():
+    obj = shapes.box()
+    obj.select_set(True)
+    bpy.context.view_layer.objects.active = obj
+    bpy.ops.anim.keying_set_active_set(type="Location")
+    bpy.ops.anim.keyframe_insert(type="Location")
+    bpy.context.scene.keying_sets.new().paths.add(obj, "scale")
+    assert obj not in [each.to for each in references_in(bpy.context.scene)]
+    assert not api.move_origin(obj, (1, 2, 3)).needs_attention
