@@ -309,8 +309,8 @@ def test_a_keying_set_that_was_used_on_it_is_no_user():
     obj = shapes.box()
     obj.select_set(True)
     bpy.context.view_layer.objects.active = obj
-    bpy.ops.anim.keying_set_active_set(type="Location")
-    bpy.ops.anim.keyframe_insert(type="Location")
-    bpy.context.scene.keying_sets.new().paths.add(obj, "scale")
+    built_in = bpy.context.scene.keying_sets_all["Location"]
+    built_in.refresh()
+    assert built_in.paths[0].id == obj
     assert obj not in [each.to for each in references_in(bpy.context.scene)]
     assert not api.move_origin(obj, (1, 2, 3)).needs_attention
