@@ -305,12 +305,9 @@ def test_bad_arguments():
             api.move_origin(objects, point)
 
 
-def test_a_keying_set_that_was_used_on_it_is_no_user():
+def test_keying_sets_are_not_looked_into():
+    """The paths of the built-in ones may point into a file that has been closed."""
     obj = shapes.box()
-    obj.select_set(True)
-    bpy.context.view_layer.objects.active = obj
-    built_in = bpy.context.scene.keying_sets_all["Location"]
-    built_in.refresh()
-    assert built_in.paths[0].id == obj
+    bpy.context.scene.keying_sets.new().paths.add(obj, "scale")
     assert obj not in [each.to for each in references_in(bpy.context.scene)]
     assert not api.move_origin(obj, (1, 2, 3)).needs_attention
