@@ -14,6 +14,8 @@ from pathlib import Path
 
 import pytest
 
+import stage
+
 HERE = Path(__file__).resolve().parent
 BLENDER = shutil.which(os.environ.get("ROTATION_TOOLS_BLENDER", ""))
 
@@ -31,6 +33,8 @@ def played(tmp_path_factory):
     command = [BLENDER, "--factory-startup", "--enable-event-simulate", "--window-geometry", "0", "0", "1366", "768"]
     command += ["--python", folder / "play.py", "--", next(folder.glob("*.zip")), results]
     environment = {**os.environ, "BLENDER_USER_RESOURCES": str(folder / "profile")}
+    if (character := stage.SAMPLES / "wyvern.blend").exists():  # copied, as that Blender may see only this folder
+        environment["ROTATION_TOOLS_CHARACTER"] = str(shutil.copy(character, folder))
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "start_new_session": True}
     with subprocess.Popen(command, cwd=folder, env=environment, **options) as blender:
         try:

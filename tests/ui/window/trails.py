@@ -1,9 +1,13 @@
 """The user looks at the trail, and goes from pose to pose."""
 
+import tempfile
+from pathlib import Path
+
 import bpy
 import numpy as np
 import user
 from cube_scene import cube, key_rotations, keyed_times, ready, settings
+from long_jobs import rendering
 
 
 def watch():
@@ -77,22 +81,17 @@ def the_trail_leaves_playback_alone_and_comes_to_rest():
 def the_trail_waits_for_a_render():
     key_rotations({1: (0, 0, 0), 6: (0, 0, 100)})
     cube().constraints.new("LIMIT_SCALE")
-    scene, rendered = bpy.context.scene, []
-    scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
-    scene.collection.objects.link(scene.camera)
-    scene.render.engine, scene.render.resolution_percentage, scene.frame_end = "BLENDER_WORKBENCH", 2, 6
-    scene.render.filepath, bpy.context.preferences.view.render_display_type = bpy.app.tempdir, "NONE"
-    bpy.app.handlers.render_write.append(lambda *_: rendered.append(scene.frame_float))
-    try:
-        with user.inside():
-            bpy.ops.render.render("INVOKE_DEFAULT", animation=True)
-        yield from user.show("REPAIR")
-        assert bpy.app.is_job_running("RENDER")
-        yield from trail_where(lambda trail: degrees_swept(trail.now) == 100, "the trail")
-        assert rendered == [1, 2, 3, 4, 5, 6]
-    finally:
-        bpy.app.handlers.render_write.pop()
-        scene.frame_end = 250
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            with rendering(Path(folder), 6) as paused:
+                yield from user.until(paused.is_set, "the render to be under way")
+                yield from user.show("REPAIR")
+                assert bpy.app.is_job_running("RENDER")
+            yield from user.until(lambda: not bpy.app.is_job_running("RENDER"), "the render to end")
+            yield from trail_where(lambda trail: degrees_swept(trail.now) == 100, "the trail")
+            assert sorted(int(path.stem) for path in Path(folder).iterdir()) == [1, 2, 3, 4, 5, 6]
+        finally:
+            bpy.context.scene.frame_end = 250
 
 
 def the_buttons_jump_from_pose_to_pose():
