@@ -44,6 +44,11 @@ def match(old: Columns, new: Columns) -> Match:
     labels: dict[bytes, int] = {}
     old_labels = np.array([labels.setdefault(row, len(labels)) for row in _rows(old)])
     new_labels = np.array([labels.get(row, NEW) for row in _rows(new)])
+    # An in-between that is keyed with the values of a pose is still that in-between.
+    there = old.at(new.times)
+    is_rekeyed = new.generated & (there >= 0) & old.generated[there] & (new_labels != old_labels[there])
+    if is_rekeyed.any():
+        new_labels[is_rekeyed & ~np.isin(new_labels, old_labels[old.generated])] = NEW
     origin = _by_values(old, new, old_labels, new_labels)
     is_scarce = np.bincount(new_labels + 1, minlength=len(labels) + 1)[1:] < np.bincount(old_labels)
     merged = _averages(old, new, origin, is_scarce[old_labels])
@@ -119,7 +124,9 @@ def _likeliest(old: Columns, new: Columns, choices: dict[int, list[int]]) -> lis
 
     def step_cost(before: int, was_before: int, column: int, was: int) -> float:
         is_respaced = abs(abs(then[was] - then[was_before]) - (now[column] - now[before])) > 0.01
-        return {1: 0.0, -1: 0.1}.get(was - was_before, 0.7 if was > was_before else 1.0) + 0.3 * is_respaced
+        gap = column - before  # the columns in it were added, or else posed anew
+        usual = {-gap: 0.1, -1: 0.1, gap: 0.0, 1: 0.0}
+        return usual.get(was - was_before, 0.7 if was > was_before else 1.0) + 0.3 * is_respaced
 
     then: list[float] = old.times.tolist()
     now: list[float] = new.times.tolist()
@@ -129,7 +136,8 @@ def _likeliest(old: Columns, new: Columns, choices: dict[int, list[int]]) -> lis
     for column, options in choices.items():
         if len(options) > _CHOICES:
             near = int(np.searchsorted(old.times[options], now[column]))
-            onward = {was + step for was in costs for step in (-1, 1)}.intersection(options)
+            steps = {way * size for way in (1, -1) for size in (1, column - before)}
+            onward = {was + step for was in costs for step in steps}.intersection(options)
             options = sorted({*onward, options[0], options[-1], *options[max(near - 1, 0) : near + 1]})  # noqa: PLW2901
         best = {
             was: min(((cost + step_cost(before, at, column, was), at) for at, cost in costs.items()), default=(0, NEW))

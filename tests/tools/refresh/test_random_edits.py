@@ -143,7 +143,7 @@ def test_a_few_runs(kind):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(1, 9))
+@pytest.mark.parametrize("seed", [*range(1, 8), 26])
 @pytest.mark.parametrize("kind", KINDS)
 def test_more_runs(kind, seed):
     play_out(kind, seed)
