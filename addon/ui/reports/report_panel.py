@@ -50,7 +50,7 @@ def _title(report: Report) -> str:
 
 def _sums_up_more(report: Report) -> bool:
     """Whether the summary tells anything that the entry of a single target does not."""
-    return len(report.results) != 1 or bool(report.findings or report.bones_left_out)
+    return len(report.results) != 1 or bool(report.bones_left_out or (report.findings and report.done))
 
 
 def _draw_header(header: UILayout) -> None:
