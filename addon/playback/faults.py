@@ -11,13 +11,14 @@ from bpy.types import ID, Depsgraph, FCurve, Object
 from ..errors import Obstacle
 from ..messages import Message, joined
 from ..scene.clips.actions import ActionIndex
+from ..scene.objects.dependencies import named_by
 from ..scene.objects.drivers import all_blocks, live_drivers
-from ..scene.objects.hierarchy import key_times_of
+from ..scene.objects.hierarchy import key_times_of, possible_constraints, switches
 from ..scene.objects.inputs import Driver, Inputs, Node, Settings
 from ..scene.objects.spaces import world_matrix
-from ..scene.objects.targets import Target
+from ..scene.objects.targets import Target, subtarget
 from ..scene.timeline import current_frame, current_scene, scene_range, spread
-from .player import Playback
+from .player import Playback, go_to
 from .state_reader import evaluated
 
 _GLANCES = 6
@@ -25,6 +26,12 @@ _GLANCES = 6
 _NAMED = 4
 _LAG = 1e-4
 """A matrix that changes by more than this share on being played again has not settled."""
+_COPIED = {
+    "COPY_LOCATION": ("location",),
+    "COPY_ROTATION": ("rotation",),
+    "COPY_SCALE": ("scale",),
+    "COPY_TRANSFORMS": ("location", "rotation", "scale"),
+}
 
 
 class Faults:
@@ -78,9 +85,9 @@ class Faults:
                 way[node] = self._inputs.of(node)
 
     def _require_settled(self, ring: list[Target]) -> None:
-        """Blender keeps finer track of what depends on what, so a ring counts only if it is seen to lag."""
+        """Blender keeps finer track of what depends on what, so a ring counts only if its past shows in it."""
         if (key := frozenset(ring)) not in self._lagging:
-            self._lagging[key] = bool(ring) and _lags(ring)
+            self._lagging[key] = bool(ring) and (_copies_itself(ring) or _lags(ring))
         if self._lagging[key]:
             reason = Message(
                 "There is a dependency cycle through {}, so what Blender shows depends on the frame before. "
@@ -124,17 +131,37 @@ def _why_dead(fcurve: Any) -> str:
     )
 
 
+def _copies_itself(ring: list[Target]) -> bool:
+    """Whether each target copies the next. They then keep whatever pose they last had, so playing shows no lag."""
+    kinds = [_kinds_copied(*pair) for pair in zip(ring, ring[1:] + ring[:1], strict=True)]
+    return len(ring) > 1 and bool(set.intersection(*kinds))
+
+
+def _kinds_copied(target: Target, source: Target) -> set[str]:
+    """What a target's constraints take from a source, wholly and at all frames."""
+    return {
+        kind
+        for constraint in possible_constraints(target)
+        if constraint.influence == 1 and not switches(constraint)
+        if source in (Target(subtarget(*named)) for named in named_by(constraint))
+        for kind in _COPIED.get(constraint.type, ())
+    }
+
+
 def _lags(ring: list[Target]) -> bool:
-    """Whether playing a frame a second time puts any of these targets elsewhere."""
+    """Whether playing a frame again, at once or after a visit to another, puts any of these targets elsewhere."""
     scene, changes = current_scene(), []
-
-    def look(graph: Depsgraph, _: slice) -> None:
-        first = np.array([world_matrix(evaluated(target, graph)) for target in ring])
-        scene.frame_set(scene.frame_current, subframe=scene.frame_subframe)
-        second = np.array([world_matrix(evaluated(target, graph)) for target in ring])
-        changes.append(bool((np.abs(second - first) > _LAG * np.abs(first).clip(1)).any()))
-
     keyed = key_times_of(ActionIndex(), ring)
     times = np.union1d(spread(*scene_range(), _GLANCES), keyed[:: len(keyed) // _GLANCES + 1])
+
+    def look(graph: Depsgraph, place: slice) -> None:
+        first = np.array([world_matrix(evaluated(target, graph)) for target in ring])
+        now, other = times[place.start], times[-1 - place.start]
+        for way in ([now], [other, now, now]):
+            for time in way:
+                go_to(scene, float(time))
+            again = np.array([world_matrix(evaluated(target, graph)) for target in ring])
+            changes.append(bool((np.abs(again - first) > _LAG * np.abs(first).clip(1)).any()))
+
     Playback(()).play(ring, times, look)
     return any(changes)

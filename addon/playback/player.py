@@ -151,7 +151,7 @@ class Playback:
                     is_light = True
                 revive()
                 for _ in range(animated.passes):
-                    _go_to(scene, float(times[start]))
+                    go_to(scene, float(times[start]))
                 visit(view_layer.depsgraph, slice(start, end))
 
     def _simulate(self, targets: Sequence[Target], last: float) -> None:
@@ -187,7 +187,8 @@ class _Animated:
         return [fcurve for block in filter(exists, self._driven) for fcurve in live_drivers(block)]
 
 
-def _go_to(scene: Scene, time: float) -> None:
+def go_to(scene: Scene, time: float) -> None:
+    """Set the playhead, which may be between frames."""
     scene.frame_set(math.floor(time), subframe=time - math.floor(time))
 
 

@@ -110,6 +110,25 @@ def test_what_has_no_say_is_no_fault():
     assert fault_of(camera) is None
 
 
+def following_each_other(kind):
+    pair = travelling(), stage.key(stage.empty("Other"), "location", {1: (2.5, 0, 0), 20: (5, 0, 9)})
+    for owner, source in (pair, pair[::-1]):
+        owner.constraints.new(kind).target = source
+    return pair
+
+
+@pytest.mark.parametrize("kind", ["COPY_LOCATION", "COPY_ROTATION", "COPY_TRANSFORMS", "LIMIT_DISTANCE"])
+def test_a_cycle_that_settles_at_once_is_named(kind):
+    pair = following_each_other(kind)
+    assert [result.code for result in api.bake_playback(pair, (1, 20)).results] == ["DEPENDENCY_CYCLE"] * 2
+
+
+def test_a_ring_with_a_constraint_of_no_influence_is_no_fault():
+    leader, _ = following_each_other("COPY_LOCATION")
+    leader.constraints[0].influence = 0
+    assert fault_of(leader) is None
+
+
 @pytest.mark.parametrize("kind", ["object", "bone"])
 def test_a_driver_that_reads_its_owner_s_location_is_a_cycle_only_where_blender_lags(kind):
     wheel = stage.empty() if kind == "object" else stage.rig(mode="XYZ").pose.bones[0]

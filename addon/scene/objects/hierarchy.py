@@ -86,8 +86,8 @@ def generations(targets: list[Target]) -> list[list[int]]:
 
 def may_act(constraint: Constraint) -> bool:
     """Whether a constraint is switched on now, or may be at another frame."""
-    switches = [constraint.path_from_id(name) for name in ("enabled", "mute")]
-    return bool(constraint.enabled) or may_change(constraint.id_data, switches)
+    paths = [constraint.path_from_id(name) for name in ("enabled", "mute")]
+    return bool(constraint.enabled) or may_change(constraint.id_data, paths)
 
 
 def is_constrained(index: ActionIndex, target: Target) -> bool:
@@ -144,7 +144,7 @@ def key_times_of(index: ActionIndex, targets: Iterable[Target]) -> Floats:
 def _holder(target: Target) -> Target | None:
     """What a constraint makes the target's parent, wholly and at all frames."""
     sources = _held_by(parenting_constraints(target))
-    if len(sources) != 1 or any(_switches(constraint) for constraint in target.owner.constraints):
+    if len(sources) != 1 or any(switches(constraint) for constraint in target.owner.constraints):
         return None
     return sources[0]
 
@@ -164,7 +164,8 @@ def possible_constraints(target: Target) -> list[Constraint]:
     return list(filter(may_act, target.owner.constraints))
 
 
-def _switches(constraint: Constraint) -> bool:
+def switches(constraint: Constraint) -> bool:
+    """Whether a constraint may act more or less at another frame."""
     return may_change(constraint.id_data, [constraint.path_from_id(name) for name in ("influence", "enabled", "mute")])
 
 
