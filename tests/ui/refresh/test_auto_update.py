@@ -1,5 +1,7 @@
 """Auto Update without a window. No timer runs here, so `edit_ends` stands in for it."""
 
+import gc
+
 import bpy
 import numpy as np
 import pytest
@@ -217,6 +219,22 @@ class TestWatching:
             left.append(len(api.refresh(bones, dry_run=True).done))
         assert {1, 2} & set(left)
         assert not api.refresh(bones, dry_run=True).done
+
+    def test_no_garbage_is_collected_while_a_step_holds_its_work(self):
+        converted_and_twin()
+        slide_both()
+        tell_blender()
+        revision, seen, thresholds = Transaction.revision, set(), gc.get_threshold()
+        gc.callbacks.append(lambda *_: seen.add(Transaction.revision))
+        gc.set_threshold(1)
+        try:
+            auto_update.catch_up()
+        finally:
+            gc.set_threshold(*thresholds)
+            gc.callbacks.pop()
+        assert apart() < 0.1
+        assert seen == {revision, Transaction.revision}
+        assert gc.isenabled()
 
     def test_a_rig_that_was_just_converted_is_not_gone_through_again(self):
         rig = stage.rig([f"Bone {number}" for number in range(25)], mode="XYZ")
