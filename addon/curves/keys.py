@@ -1,7 +1,7 @@
 """One F-Curve as arrays. The constants are Blender's own enum values."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 from typing import Any
@@ -116,13 +116,22 @@ class Curve:
         """The modifiers that are not muted."""
         return self.modifiers and tuple(modifier for modifier in self.modifiers if not modifier.settings.get("mute"))
 
+    def replaced(self, **fields: Any) -> "Curve":
+        """As `dataclasses.replace`, in a fraction of its time: cutting and joining make thousands of curves."""
+        curve = object.__new__(Curve)
+        vars(curve).update(vars(self), **fields)
+        return curve
+
     def without_modifiers(self) -> "Curve":
         """The keys alone."""
-        return replace(self, modifiers=(), played=None)
+        return self.replaced(modifiers=(), played=None)
 
     def take(self, index: slice | list[int] | Bools | Ints) -> "Curve":
         """The keys that a slice, a mask or an index array picks."""
-        return replace(self, played=None, **{name: getattr(self, name)[index] for name in KEY_FIELDS})
+        if isinstance(index, slice):
+            return self.replaced(played=None, **{name: getattr(self, name)[index] for name in KEY_FIELDS})
+        keys = np.arange(len(self))[index]  # a mask would be searched again for each field
+        return self.replaced(played=None, **{name: getattr(self, name).take(keys, 0) for name in KEY_FIELDS})
 
     def with_key(self, key: int, **fields: Any) -> "Curve":
         """The curve with some fields of one key replaced."""
@@ -131,7 +140,7 @@ class Curve:
             old = getattr(self, name)
             arrays[name] = old.astype(float if old.dtype.kind == "f" else old.dtype)
             arrays[name][key] = value
-        return replace(self, played=None, **arrays)
+        return self.replaced(played=None, **arrays)
 
     def mapped(self, scale: float | Floats, offset: float | Floats) -> "Curve":
         """The curve with `scale * value + offset` for keys and handles; either may differ from key to key."""
@@ -140,7 +149,7 @@ class Curve:
             return np.column_stack([points[:, 0], points[:, 1].astype(float) * scale + offset])
 
         values = self.values * scale + offset
-        return replace(self, values=values, left=handles(self.left), right=handles(self.right), played=None)
+        return self.replaced(values=values, left=handles(self.left), right=handles(self.right), played=None)
 
 
 def keyed(times: Floats, values: Floats, interpolation: int = Interpolation.BEZIER) -> Curve:
@@ -165,4 +174,4 @@ def joined(first: Curve, *others: Curve) -> Curve:
     arrays: dict[str, Any] = {
         name: np.concatenate([getattr(curve, name) for curve in (first, *others)]) for name in KEY_FIELDS
     }
-    return replace(first, played=None, reshapes=False, **arrays)
+    return first.replaced(played=None, reshapes=False, **arrays)

@@ -1,7 +1,7 @@
 """Put fitted pieces together into one property's curves, with all that is the artist's as it was."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..errors import Obstacle
 from ..messages import Message
 from ..rekey.refit import Refit, Refitted
 from . import stitching
-from .columns import has_times, places
+from .columns import places
 from .lookup import EditedKeys
 from .poses import ADDED
 from .showing import showing
@@ -82,10 +82,11 @@ class Assembly:
         poses, form, former = self.edited.poses, self.edited.form, self.edited.former
         if former and any(len(curve) < len(former.channels.keyed_times) for curve in former.channels.keyed):
             return  # where only some of the twin's channels have a key, the others rightly move with their neighbors
-        values = np.array([curve.values[places(curve.times, poses.times)] for curve in curves]).T
+        keys = np.array([places(curve.times, poses.times) for curve in curves])
+        values = np.array([curve.values[at] for curve, at in zip(curves, keys, strict=True)]).T
         apart = form.distance(form.poses(values), form.poses(poses.values))
         apart[list(poses.averaged)] = 0  # the twin has its own average
-        is_keyed = np.all([has_times(curve.times, poses.times) for curve in curves], axis=0)
+        is_keyed = (keys >= 0).all(axis=0)
         if (moved := is_keyed & (apart > 3 * max(span.manner.tolerance for span in self.edited.memory.spans))).any():
             raise Obstacle(
                 Message(
@@ -104,7 +105,7 @@ class Assembly:
         on_top = tuple(each for each in own if each not in like.modifiers)
         if (curve.modifiers, curve.extrapolates) == (like.modifiers + on_top, like.extrapolates):
             return curve
-        return replace(curve, modifiers=like.modifiers + on_top, extrapolates=like.extrapolates)
+        return curve.replaced(modifiers=like.modifiers + on_top, extrapolates=like.extrapolates)
 
     def _as_posed(self, curve: Curve, channel: int) -> Curve:
         """Poses keep their type and, unless respelled, their very numbers. A changed in-between shows as a pose."""
@@ -119,7 +120,7 @@ class Assembly:
             values[keys] = np.where(
                 np.abs(values[keys] - numbers) <= UNIT * (1 + np.abs(numbers)), numbers, values[keys]
             )
-        return replace(curve, key_type=types, values=values)
+        return curve.replaced(key_type=types, values=values)
 
     @cached_property
     def _types(self) -> Floats:

@@ -5,7 +5,6 @@ Format 1 had the keys as an array, which exporters would copy, and pointers to t
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from math import prod
 from typing import Any
 from zlib import crc32
@@ -153,7 +152,7 @@ class _Reader:
         fields = dict(zip(_ENUMS, enums.astype(np.uint8), strict=True))
         bare = Curve(times, values, left, right, **fields, dynamics=dynamics, extrapolates=bool(extrapolates))
         frozen = tuple(Modifier(kind, _frozen(settings)) for kind, settings in modifiers)
-        return replace(bare, modifiers=frozen) if frozen else bare
+        return bare.replaced(modifiers=frozen) if frozen else bare
 
     def _recipe(self, tool: str, settings: Stored, sources: Stored) -> Recipe:
         return Recipe(

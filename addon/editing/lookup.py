@@ -108,7 +108,7 @@ class EditedKeys:
         """The property's form."""
         return self.now.form
 
-    @property
+    @cached_property
     def spans(self) -> list[Span]:
         """The spans as they now lie."""
         return [interval.span for interval in self.intervals if interval.span]
@@ -124,7 +124,7 @@ class EditedKeys:
         is_all_let_go = not self.spans and any(each.fate == Fate.LET_GO for each in self.intervals)
         return not is_all_let_go and (self.twin is None or self.twin.fits)
 
-    @property
+    @cached_property
     def needs_keys(self) -> bool:
         """Whether in-betweens have to be made again or to go, or a pose has to be put back or marked as one."""
         poses = self.poses
@@ -132,7 +132,7 @@ class EditedKeys:
         is_untidy = len(self._layout.outdated) or (self.keys.damaged[poses.column] | is_unmarked).any()
         return bool(is_untidy or self.gone) or any(each.is_stale for each in self.intervals)
 
-    @property
+    @cached_property
     def is_edited(self) -> bool:
         """Whether the memory has to catch up with anything."""
         is_touched = any(each.fate != Fate.UNTOUCHED and each.was for each in self.intervals)

@@ -149,8 +149,8 @@ def _put_back(now: Channels, memory: Memory, time: float, times: Floats, values:
             return curve
         pose = written.take(keys[:1])
         by = np.array([time - pose.times[0], np.nanmean(heights) - pose.values[0]])
-        pose = replace(pose, times=pose.times + by[0], values=pose.values + by[1])
-        pose = replace(pose, left=pose.left + by, right=pose.right + by)
+        pose = pose.replaced(times=pose.times + by[0], values=pose.values + by[1])
+        pose = pose.replaced(left=pose.left + by, right=pose.right + by)
         return joined(curve.take(slice(place)), pose, curve.take(slice(place + 1, None)))
 
     return replace(now, curves=tuple(map(of, now.curves, memory.written, values.T)))

@@ -24,7 +24,7 @@ def between(channels: Channels, first: float, last: float) -> Channels:
     def of(curve: Curve | None, rest: float) -> Curve:
         start, end = key_at(curve, first), key_at(curve, last)
         if curve and (curve.modifiers or curve.extrapolates):
-            curve = replace(curve.without_modifiers(), extrapolates=False)
+            curve = curve.without_modifiers().replaced(extrapolates=False)
         if curve and start is not None and end is not None:
             return curve.take(slice(start, int(curve.times.searchsorted(last + 2 * SNAP, "right"))))
         return tail(head(curve or keyed(np.array([first]), np.array([rest]), Interpolation.LINEAR), last), first)
@@ -72,7 +72,7 @@ def stretched(piece: Channels, first: float, last: float, values: Floats) -> Cha
             return np.column_stack([first + share * (last - first), heights + lift[0] + share * (lift[1] - lift[0])])
 
         times, heights = placed(curve.times, curve.values).T
-        return replace(curve, times=times, values=heights, left=placed(*curve.left.T), right=placed(*curve.right.T))
+        return curve.replaced(times=times, values=heights, left=placed(*curve.left.T), right=placed(*curve.right.T))
 
     return replace(piece, curves=tuple(map(of, piece.keyed, lifts.T)))
 

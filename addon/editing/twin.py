@@ -191,7 +191,7 @@ def beyond_keys(curves: list[Curve]) -> Beyond:
 
 def _going_on(curve: Curve, beyond: Beyond) -> Curve:
     on_top = tuple(each for each in curve.modifiers if each.type not in activity.TIME_MODIFIERS)
-    return replace(curve, modifiers=beyond[0] + on_top, extrapolates=beyond[1])
+    return curve.replaced(modifiers=beyond[0] + on_top, extrapolates=beyond[1])
 
 
 def _placed(curve: Curve, times: Floats, values: Floats, factors: Floats) -> Curve:
@@ -203,7 +203,7 @@ def _placed(curve: Curve, times: Floats, values: Floats, factors: Floats) -> Cur
         left, right = np.where(back[:, None], [right, left], [left, right]) * scale
         types = tuple(np.where(back, types[::-1], types))
     handles = {"left": new + left, "right": new + right, "left_type": types[0], "right_type": types[1]}
-    return replace(curve, times=times, values=values, played=None, **handles)
+    return curve.replaced(times=times, values=values, played=None, **handles)
 
 
 def _values_at(channels: Channels, columns: Columns, times: Floats) -> Floats:

@@ -1,7 +1,5 @@
 """Cut a curve at any time, so that the part that is kept plays as before."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..curves import bezier
@@ -57,13 +55,13 @@ def with_firm_ends(curve: Curve, first: float, last: float) -> Curve:
     """The same motion, where any extrapolation rests on keys outside a range, so that the range can be replaced."""
     before, after = end_slopes(curve)
     if not before and not after:
-        return replace(curve, extrapolates=False)
+        return curve.replaced(extrapolates=False)
     margin = np.ceil(max(last - first, 10))
     early = [min(first, curve.times[0]) - margin] if curve.times[0] >= first - 2 * SNAP else []
     late = [max(last, curve.times[-1]) + margin] if curve.times[-1] <= last + 2 * SNAP else []
     values = evaluate(curve.without_modifiers(), np.array(early + late))
     if early:
-        curve = replace(joined(_lone_key(early[0], values[0]), curve), extrapolates=True, modifiers=curve.modifiers)
+        curve = joined(_lone_key(early[0], values[0]), curve).replaced(extrapolates=True, modifiers=curve.modifiers)
     if late:
         curve = joined(curve.with_key(-1, interpolation=Interpolation.LINEAR), _lone_key(late[0], values[-1]))
     if curve.interpolation[-1] != Interpolation.LINEAR:
@@ -77,9 +75,7 @@ def welded(before: Curve, after: Curve) -> Curve:
     """Two curves of which one ends on the key that the other starts on."""
     time, value = before.times[-1], before.values[-1]
     left, right = before.left[-1] - (time, value), after.right[0] - (after.times[0], after.values[0])
-    balanced = 0 < -left[0] < _LOPSIDED * right[0] and right[0] < _LOPSIDED * -left[0]
-    smooth = balanced and np.isclose(left[1] / left[0], right[1] / right[0], rtol=1e-5, atol=1e-9)
-    handle = Handle.ALIGNED if smooth else Handle.FREE
+    handle = Handle.ALIGNED if _can_align(*left.tolist(), *right.tolist()) else Handle.FREE
     if len(before) > 1 and max(before.interpolation[-2], after.interpolation[0]) <= Interpolation.LINEAR:
         handle = Handle.AUTO_CLAMPED
     own_type = before.key_type[-1] if before.key_type[-1] != KeyType.GENERATED else after.key_type[0]
@@ -88,6 +84,14 @@ def welded(before: Curve, after: Curve) -> Curve:
         left_type=handle, right_type=handle, key_type=own_type,
     )  # fmt: skip
     return joined(before.take(slice(-1)), seam)
+
+
+def _can_align(left_run: float, left_rise: float, right_run: float, right_rise: float) -> bool:
+    """Whether two handles lie on one line, and neither is far shorter."""
+    if not (0 < -left_run < _LOPSIDED * right_run and right_run < _LOPSIDED * -left_run):
+        return False
+    slope = right_rise / right_run
+    return abs(left_rise / left_run - slope) <= 1e-9 + 1e-5 * abs(slope)
 
 
 def _lone_key(time: float, value: float) -> Curve:

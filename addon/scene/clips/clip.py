@@ -62,7 +62,7 @@ class Clip:
     def paths(self) -> list[str]:
         """The data paths that it has F-Curves for. Quicker than `by_path`."""
         container = self._container()
-        return list(dict.fromkeys(fcurve.data_path for fcurve in container.fcurves)) if container else []
+        return list({fcurve.data_path: None for fcurve in container.fcurves}) if container else []
 
     def add(self, path: str, channel: int, group: str | None) -> FCurve:
         """A new, empty F-Curve."""

@@ -1,7 +1,6 @@
 """F-Curves to arrays and back, in bulk."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from math import isfinite
 from typing import Any, Protocol, TypeVar
 
@@ -82,9 +81,9 @@ def read(fcurve: FCurve) -> Curve | None:
         # Between negative frames Blender plays samples a frame early; this reads them as they are meant.
         curve = keyed(points[:, 0], points[:, 1], Interpolation.LINEAR)
     if fcurve.modifiers:
-        curve = replace(curve, modifiers=_modifiers(fcurve))
+        curve = curve.replaced(modifiers=_modifiers(fcurve))
         if curve.live_modifiers and not cycles.only_cycles(curve):
-            curve = replace(curve, played=fcurve.evaluate)
+            curve = curve.replaced(played=fcurve.evaluate)
     return curve
 
 
@@ -142,7 +141,7 @@ def restoring(fcurve: FCurve, *, with_selection: bool = True) -> Callable[[], No
         return lambda: None  # samples are never written over
     curve, selected = read(fcurve), selected_times(fcurve) if with_selection else None
     if not fcurve.keyframe_points:
-        curve = replace(keyed(np.empty(0), np.empty(0)), modifiers=_modifiers(fcurve))
+        curve = keyed(np.empty(0), np.empty(0)).replaced(modifiers=_modifiers(fcurve))
 
     def restore() -> None:
         _store(fcurve, curve, selected)
@@ -218,7 +217,8 @@ def _store(fcurve: FCurve, curve: Curve | None, selected: Floats | None) -> None
     if count == 1 or not is_automatic:  # Blender leaves the handles of a lone key alone
         _set_handles(keys, curve.left, curve.right)
     if selected is not None:
-        flags = np.isin(points[::2], selected) if len(selected) else np.zeros(count, bool)
+        chosen = set(selected.tolist())
+        flags = np.array([time in chosen for time in points[::2].tolist()]) if chosen else np.zeros(count, bool)
         for name in ("select_control_point", "select_left_handle", "select_right_handle"):
             put(name, flags)
 
