@@ -28,7 +28,7 @@ _SAME_FRAME = 0.01
 
 
 @contextmanager
-def _without_garbage_collection() -> Iterator[None]:
+def without_garbage_collection() -> Iterator[None]:
     """Writing leaves no cycles to collect, yet its many undo steps would have Python search all objects for some."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -39,7 +39,7 @@ def _without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_without_garbage_collection()
+@without_garbage_collection()
 def write(index: ActionIndex, changes: _Changes, writer: Writer) -> None:
     """Make the changes, as part of the writer's transaction."""
     sharing, edits = list(_sharing(index, changes)), list[tuple[Clip, Target, Edit]]()

@@ -14,7 +14,7 @@ from bpy.types import Action
 
 from ....editing.store import Entries, is_outmoded, migrate, remembers
 from ....jobs.job import Job
-from ....jobs.writing import _without_garbage_collection
+from ....jobs.writing import without_garbage_collection
 from ....scene.clips import nla
 from ....scene.clips.actions import ActionIndex
 from ....scene.objects.targets import Target, with_bones
@@ -62,7 +62,7 @@ class Updater:
                 if names is None or any(target.result().target in names for target in each.targets()):
                     self.settled.update(filter(None, [each.fingerprint(entries)]))
 
-    @_without_garbage_collection()  # what outlives a collection brings on a full one, which takes longer than a step
+    @without_garbage_collection()  # what outlives a collection brings on a full one, which takes longer than a step
     def step(self, context: Context, pending: set[int], seconds: float) -> None:
         """Work for about so long. An action that is noted while it is being gone through is gone through again."""
         start, index = thread_time(), ActionIndex()
