@@ -142,12 +142,14 @@ class Playback:
         starts = np.flatnonzero(np.diff(times, prepend=-np.inf)).tolist()
         with _put_back(scene, animated, _skippable(objects, animated.keyed)) as revive, ExitStack() as lightened:
             self._simulate(targets, times[-1])
+            if (times != current_frame()).any():
+                lightened.enter_context(disabled(_bystanders(scene, objects, _has_loose_cache)))
             began, is_light = perf_counter(), False
             for done, (start, end) in enumerate(pairwise([*starts, len(times)])):
                 if not is_light and done >= _TIMED_FRAMES:
                     self._frame_time = (perf_counter() - began) / done
                 if not is_light and self._frame_time * (len(starts) - done) > _PATIENCE:
-                    lightened.enter_context(disabled(_bystanders(scene, objects)))
+                    lightened.enter_context(disabled(_bystanders(scene, objects, _is_slow)))
                     is_light = True
                 revive()
                 for _ in range(animated.passes):
@@ -206,11 +208,23 @@ def _skippable(objects: set[Object], keyed: list[Property]) -> set[Object]:
     }
 
 
-def _bystanders(scene: Scene, objects: set[Object]) -> list[Object]:
-    """The other objects that are slow to play. None if a script, which might read them, runs at each frame."""
-    slow = [obj for obj in scene.objects if obj.pose or obj.modifiers or getattr(obj.data, "shape_keys", None)]
-    slow = [obj for obj in slow if obj not in objects and obj.mode == "OBJECT" and not obj.rigid_body]
-    return [] if not slow or runs_scripts() else slow
+def _bystanders(scene: Scene, objects: set[Object], is_wanted: Callable[[Object], bool]) -> list[Object]:
+    """Some of the other objects. None if a script, which might read them, runs at each frame."""
+    found = filter(is_wanted, scene.objects)
+    others = [obj for obj in found if obj not in objects and obj.mode == "OBJECT" and not obj.rigid_body]
+    return [] if not others or runs_scripts() else others
+
+
+def _is_slow(obj: Object) -> bool:
+    return bool(obj.pose or obj.modifiers or getattr(obj.data, "shape_keys", None))
+
+
+def _has_loose_cache(obj: Any) -> bool:
+    """Whether an object has a simulation that may not be baked. Frames played out of order spoil its cache."""
+    simulations = [each for each in obj.modifiers if each.type in ("CLOTH", "SOFT_BODY")]
+    simulations += [each for each in obj.particle_systems if each.settings.type != "HAIR" or each.use_hair_dynamics]
+    has_zones = any(each.type == "NODES" and len(each.bakes) for each in obj.modifiers)
+    return has_zones or not all(each.point_cache.is_baked for each in simulations)
 
 
 @contextmanager

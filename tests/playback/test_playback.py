@@ -215,6 +215,27 @@ def test_bystanders_keep_their_selection_and_visibility_and_still_carry(monkeypa
     assert all(obj.select_get() and obj.visible_get() for obj in (blinker, rig))
 
 
+@pytest.mark.parametrize("kind", ["CLOTH", "SOFT_BODY", "PARTICLE_SYSTEM"])
+def test_a_bystander_s_simulation_plays_as_before(kind, monkeypatch):
+    def heights(frames):
+        for frame in frames:
+            bpy.context.scene.frame_set(frame)
+            shown = sheet.evaluated_get(bpy.context.evaluated_depsgraph_get())
+            systems = shown.particle_systems
+            yield (systems[0].particles[0].location if systems else shown.data.vertices[0].co).z
+
+    monkeypatch.setattr(playback_module, "_PATIENCE", np.inf)
+    rider = stage.animate(stage.empty(parent=stage.animate(travelling())))
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=2, y_subdivisions=2)
+    sheet = bpy.context.object
+    sheet.modifiers.new("Fall", kind)
+    before = list(heights(range(1, 16)))
+    assert api.rotate(rider, (3, 0, 0), "Z", QUARTER, whole_animation=True, dry_run=True).done
+    assert np.ptp(before) > 0.01
+    assert list(heights(range(15, 0, -1))) == pytest.approx(before[::-1])
+    assert sheet.select_get()
+
+
 def test_a_whole_pose_reads_as_its_bones_do():
     bones = list(stage.rig("abcdefgh").pose.bones)
     for bone, mode in zip(bones, stage.MODES, strict=True):
