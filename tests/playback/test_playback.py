@@ -144,7 +144,8 @@ def test_a_thrown_body_reached_through_a_constraint():
 def test_a_turn_about_a_thrown_body_follows_its_fall():
     body, moon = thrown(), stage.empty(location=(3, 0, 10))
     assert api.rotate(moon, body, "Z", QUARTER, frames=(1, 30)).done
-    heights = stage.play([body, moon], range(1, 31), world=True)[:, :, 2, 3]
+    # Each frame twice: on the one that switches Animated, Blender may first pose the body by the old setting.
+    heights = stage.play([body, moon], np.repeat(range(1, 31), 2), world=True)[1::2, :, 2, 3]
     assert heights[-1, 0] < 5
     assert heights[:, 1] == pytest.approx(heights[:, 0], abs=0.002)
 
