@@ -147,10 +147,7 @@ def test_a_turn_about_a_thrown_body_follows_its_fall():
     # Each frame twice: on the one that switches Animated, Blender may first pose the body by the old setting.
     heights = stage.play([body, moon], np.repeat(range(1, 31), 2), world=True)[1::2, :, 2, 3]
     assert heights[-1, 0] < 5
-    # On frame 5, where it is let go, Blender shows the body as held or as falling, from one run to the next.
-    gaps = np.abs(heights[:, 1] - heights[:, 0])
-    assert gaps[4] <= 0.012
-    assert np.delete(gaps, 4).max() <= 0.002
+    assert heights[:, 1] == pytest.approx(heights[:, 0], abs=0.002)
 
 
 def test_a_body_stays_where_it_has_fallen_to():
