@@ -28,6 +28,25 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """Start Blender with one thread, which it takes from the cores that it sees then.
+
+    Its playback is the judge of most tests, and with threads that is not the same twice: 5.0 lets a driver race the
+    keys of the same property, and all versions race in a dependency cycle. Commands and windows keep their threads.
+    """
+    if not hasattr(os, "sched_setaffinity"):
+        return (yield)
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {sorted(cores)[os.getpid() % len(cores)]})
+    try:
+        return (yield)
+    finally:
+        if bpy := sys.modules.get("bpy"):
+            bpy.context.view_layer.update()
+        os.sched_setaffinity(0, cores)
+
+
 _WITHOUT_A_FILE = {"cli", "rotmath", "text", "window", "test_types.py"}
 
 

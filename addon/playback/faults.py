@@ -11,12 +11,11 @@ from bpy.types import ID, Depsgraph, FCurve, Object
 from ..errors import Obstacle
 from ..messages import Message, joined
 from ..scene.clips.actions import ActionIndex
-from ..scene.objects.dependencies import named_by
 from ..scene.objects.drivers import all_blocks, live_drivers
 from ..scene.objects.hierarchy import key_times_of, possible_constraints, switches
 from ..scene.objects.inputs import Driver, Inputs, Node, Settings
 from ..scene.objects.spaces import world_matrix
-from ..scene.objects.targets import Target, subtarget
+from ..scene.objects.targets import Target
 from ..scene.timeline import current_frame, current_scene, scene_range, spread
 from .player import Playback, go_to
 from .state_reader import evaluated
@@ -26,12 +25,6 @@ _GLANCES = 6
 _NAMED = 4
 _LAG = 1e-4
 """A matrix that changes by more than this share on being played again has not settled."""
-_COPIED = {
-    "COPY_LOCATION": ("location",),
-    "COPY_ROTATION": ("rotation",),
-    "COPY_SCALE": ("scale",),
-    "COPY_TRANSFORMS": ("location", "rotation", "scale"),
-}
 
 
 class Faults:
@@ -79,15 +72,22 @@ class Faults:
             elif isinstance(node, ID):
                 _require_found(node)
             elif node in way:
-                self._require_settled(_targets_in(list(way)[list(way).index(node) :]))
+                self._require_settled(list(way)[list(way).index(node) :])
             elif node not in seen and node not in self._sound:
                 seen.add(node)
                 way[node] = self._inputs.of(node)
 
-    def _require_settled(self, ring: list[Target]) -> None:
-        """Blender keeps finer track of what depends on what, so a ring counts only if its past shows in it."""
+    def _require_settled(self, nodes: list[Node]) -> None:
+        """Refuse a ring that is a cycle to Blender too.
+
+        One of parents and constraints always is, though Blender's threads may hide that in any one run. Of drivers,
+        IK and geometry Blender keeps finer track than we do, so such a ring counts only if its past shows in it.
+        """
+        ring = _targets_in(nodes)
         if (key := frozenset(ring)) not in self._lagging:
-            self._lagging[key] = bool(ring) and (_copies_itself(ring) or _lags(ring))
+            is_plain = len(ring) > 1 and all(map(self._inputs.is_placed_alone, nodes))
+            is_certain = is_plain and all(map(_constraints_always_act, ring))
+            self._lagging[key] = is_certain or (bool(ring) and _lags(ring))
         if self._lagging[key]:
             reason = Message(
                 "There is a dependency cycle through {}, so what Blender shows depends on the frame before. "
@@ -131,21 +131,9 @@ def _why_dead(fcurve: Any) -> str:
     )
 
 
-def _copies_itself(ring: list[Target]) -> bool:
-    """Whether each target copies the next. They then keep whatever pose they last had, so playing shows no lag."""
-    kinds = [_kinds_copied(*pair) for pair in zip(ring, ring[1:] + ring[:1], strict=True)]
-    return len(ring) > 1 and bool(set.intersection(*kinds))
-
-
-def _kinds_copied(target: Target, source: Target) -> set[str]:
-    """What a target's constraints take from a source, wholly and at all frames."""
-    return {
-        kind
-        for constraint in possible_constraints(target)
-        if constraint.influence == 1 and not switches(constraint)
-        if source in (Target(subtarget(*named)) for named in named_by(constraint))
-        for kind in _COPIED.get(constraint.type, ())
-    }
+def _constraints_always_act(target: Target) -> bool:
+    """A hand and a prop that take turns to follow each other may close a ring without harm."""
+    return all(each.influence > 0 and not switches(each) for each in possible_constraints(target))
 
 
 def _lags(ring: list[Target]) -> bool:

@@ -117,7 +117,7 @@ def following_each_other(kind):
     return pair
 
 
-@pytest.mark.parametrize("kind", ["COPY_LOCATION", "COPY_ROTATION", "COPY_TRANSFORMS", "LIMIT_DISTANCE"])
+@pytest.mark.parametrize("kind", ["COPY_LOCATION", "COPY_ROTATION", "LIMIT_DISTANCE", "DAMPED_TRACK", "FLOOR"])
 def test_a_cycle_that_settles_at_once_is_named(kind):
     pair = following_each_other(kind)
     assert [result.code for result in api.bake_playback(pair, (1, 20)).results] == ["DEPENDENCY_CYCLE"] * 2

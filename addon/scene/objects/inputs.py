@@ -81,6 +81,11 @@ class Inputs:
                 found += (each for each in self.of(node) if each not in seen)
         return {node.target for node in seen if isinstance(node, Settings)}
 
+    def is_placed_alone(self, node: Node) -> bool:
+        """Whether a node is a target, or its settings, that no solver places along with others."""
+        target = node.target if isinstance(node, Settings) else node
+        return isinstance(target, Target) and not (self._solved_with(target) or _is_simulated(target))
+
     def _of_place(self, target: Target) -> Iterator[Node]:
         obj = target.object
         yield Settings(target)
@@ -91,7 +96,7 @@ class Inputs:
             yield Target(subtarget(obj.parent, obj.parent_bone if obj.parent_type == "BONE" else ""))
             if rides_geometry(target):
                 yield _Shape(obj.parent)
-        if not target.bone and obj.rigid_body and obj.rigid_body.type == "ACTIVE":
+        if _is_simulated(target):
             yield from (Settings(Target(other)) for other in current_scene().objects if other.rigid_body)
 
     def _of_settings(self, target: Target) -> Iterator[Node]:
@@ -128,6 +133,11 @@ class Inputs:
                     for link in (chain := ik_chain(tip, solver)):
                         self._chains[obj][link] += [Target(tip), *chain]
         return self._chains[obj].get(target, [])
+
+
+def _is_simulated(target: Target) -> bool:
+    body = target.object.rigid_body
+    return not target.bone and body is not None and body.type == "ACTIVE"
 
 
 def _followed_by(constraint: Any) -> Iterator[tuple[Object, str]]:
