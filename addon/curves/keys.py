@@ -118,9 +118,7 @@ class Curve:
 
     def replaced(self, **fields: Any) -> "Curve":
         """As `dataclasses.replace`, in a fraction of its time: cutting and joining make thousands of curves."""
-        curve = object.__new__(Curve)
-        vars(curve).update(vars(self), **fields)
-        return curve
+        return _with_fields(vars(self) | fields)
 
     def without_modifiers(self) -> "Curve":
         """The keys alone."""
@@ -128,10 +126,15 @@ class Curve:
 
     def take(self, index: slice | list[int] | Bools | Ints) -> "Curve":
         """The keys that a slice, a mask or an index array picks."""
+        fields: dict[str, Any] = {**vars(self), "played": None}
         if isinstance(index, slice):
-            return self.replaced(played=None, **{name: getattr(self, name)[index] for name in KEY_FIELDS})
-        keys = np.arange(len(self))[index]  # a mask would be searched again for each field
-        return self.replaced(played=None, **{name: getattr(self, name).take(keys, 0) for name in KEY_FIELDS})
+            for name in KEY_FIELDS:
+                fields[name] = fields[name][index]
+        else:
+            keys = np.arange(len(self.times))[index]  # a mask would be searched again for each field
+            for name in KEY_FIELDS:
+                fields[name] = fields[name].take(keys, 0)
+        return _with_fields(fields)
 
     def with_key(self, key: int, **fields: Any) -> "Curve":
         """The curve with some fields of one key replaced."""
@@ -150,6 +153,12 @@ class Curve:
 
         values = self.values * scale + offset
         return self.replaced(values=values, left=handles(self.left), right=handles(self.right), played=None)
+
+
+def _with_fields(fields: dict[str, Any]) -> Curve:
+    curve = object.__new__(Curve)
+    object.__setattr__(curve, "__dict__", fields)
+    return curve
 
 
 def keyed(times: Floats, values: Floats, interpolation: int = Interpolation.BEZIER) -> Curve:

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..curves import activity, cycles
-from ..curves.arrays import Floats
+from ..curves.arrays import Floats, Ints
 from ..curves.channels import Channels
 from ..curves.forms import Form
 from ..curves.keys import Curve, KeyType
@@ -15,7 +14,7 @@ from ..errors import Obstacle
 from ..messages import Message
 from ..rekey.refit import Refit, Refitted
 from . import stitching
-from .columns import places
+from .columns import once_for_same_times, places
 from .lookup import EditedKeys
 from .poses import ADDED
 from .showing import showing
@@ -52,9 +51,16 @@ class Assembly:
         pieces = [Channels(self.form, tuple(each.curves), np.array(self.form.identity)) for each in fitted]
         twin = pieces.pop(0) if self.has_twin else None
         curves = twin.keyed if twin and not pieces else self._stitched(twin, pieces)
-        curves = [self._going_on(self._as_posed(curve, at), at, twin) for at, curve in enumerate(curves)]
+        keys_of_poses = once_for_same_times(lambda curve: places(curve.times, self.edited.poses.times))
+        keys = np.array([keys_of_poses(curve) for curve in curves])
+        values = self._posed_values(np.array([curve.values[at] for curve, at in zip(curves, keys, strict=True)]))
         if not (self.is_converting or twin):
-            self._require_poses(curves)
+            self._require_poses(keys, values.T)
+        types = self._types().T
+        curves = [
+            self._going_on(_with_poses(curve, keys[at], values[at], types[min(at, len(types) - 1)]), at, twin)
+            for at, curve in enumerate(curves)
+        ]
         if self.former:
             spans = [(run.first, run.last) for run in self.runs if run.is_converted]
             whole = Channels(self.form, tuple(curves), np.array(self.form.identity))
@@ -77,13 +83,13 @@ class Assembly:
         ]
         return stitching.stitched(beyond(self.runs[:1]), runs, beyond(self.runs[-1:]), self.edited.poses.times[[0, -1]])
 
-    def _require_poses(self, curves: list[Curve]) -> None:
+    def _require_poses(self, keys: Ints, values: Floats) -> None:
         """The last check of a plan against what plays. Should an edit have been misread, the keys stay."""
         poses, form, former = self.edited.poses, self.edited.form, self.edited.former
         if former and any(len(curve) < len(former.channels.keyed_times) for curve in former.channels.keyed):
             return  # where only some of the twin's channels have a key, the others rightly move with their neighbors
-        keys = np.array([places(curve.times, poses.times) for curve in curves])
-        values = np.array([curve.values[at] for curve, at in zip(curves, keys, strict=True)]).T
+        if (values == poses.values).all():
+            return
         apart = form.distance(form.poses(values), form.poses(poses.values))
         apart[list(poses.averaged)] = 0  # the twin has its own average
         is_keyed = (keys >= 0).all(axis=0)
@@ -107,26 +113,20 @@ class Assembly:
             return curve
         return curve.replaced(modifiers=like.modifiers + on_top, extrapolates=like.extrapolates)
 
-    def _as_posed(self, curve: Curve, channel: int) -> Curve:
-        """Poses keep their type and, unless respelled, their very numbers. A changed in-between shows as a pose."""
-        poses = self.edited.poses
-        at = places(curve.times, poses.times)
-        if not (found := at >= 0).any():
-            return curve
-        keys, types, values = at[found], curve.key_type.copy(), curve.values.astype(float)
-        types[keys] = self._types[found, min(channel, self._types.shape[1] - 1)]
-        if not self.is_converting:
-            numbers = poses.values[found, channel]
-            values[keys] = np.where(
-                np.abs(values[keys] - numbers) <= UNIT * (1 + np.abs(numbers)), numbers, values[keys]
-            )
-        return curve.replaced(key_type=types, values=values)
+    def _posed_values(self, values: Floats) -> Floats:
+        """Unless they are respelled, poses keep their very numbers. Both are (channel, pose)."""
+        if self.is_converting:
+            return values
+        numbers = self.edited.poses.values.T
+        return np.where(np.abs(values - numbers) <= UNIT * (1 + np.abs(numbers)), numbers, values)
 
-    @cached_property
     def _types(self) -> Floats:
-        """For each pose, the type of its key in each channel; or in all, if they are other channels now."""
+        """For each pose, the type of its key in each channel; or in all, if they are other channels now.
+
+        A changed in-between shows as a pose.
+        """
         poses, new = self.edited.poses, self.edited.keys.new
-        own = np.nan_to_num(new.key_types[poses.column], nan=KeyType.GENERATED)
+        own = np.fmin(new.key_types[poses.column], KeyType.GENERATED)  # which a channel without a key counts as
         # A special type goes before a plain one.
         marked = np.where(own == KeyType.GENERATED, -1, own).max(axis=1, keepdims=True)
         unmarked = np.where(poses.origin == ADDED, KeyType.KEYFRAME, KeyType.GENERATED)[:, None]
@@ -134,3 +134,12 @@ class Assembly:
         # Where only other channels were keyed, this one's key is ours, and goes when theirs do.
         is_ours = (own == KeyType.GENERATED) & (marked >= 0) & new.keyed.any(axis=0)
         return shared if self.is_converting else np.where(is_ours, KeyType.GENERATED, shared)
+
+
+def _with_poses(curve: Curve, keys: Ints, values: Floats, types: Floats) -> Curve:
+    """With a value and a type for the key of each pose. A pose that has no key has -1."""
+    if keys.min() < 0:
+        keys, values, types = keys[keys >= 0], values[keys >= 0], types[keys >= 0]
+    curve = curve.replaced(key_type=curve.key_type.copy(), values=curve.values.astype(float))
+    curve.values[keys], curve.key_type[keys] = values, types
+    return curve

@@ -1,7 +1,6 @@
 """Tell between which of the present poses each remembered span now lies."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -103,7 +102,7 @@ def _merged(span: Span, swallowed: list[Span | None]) -> Span:
     if span.recipe.tool not in FROM_POSES:
         is_one_run = all(other and other.recipe.tool == span.recipe.tool and other.window[0] for other in swallowed)
         last = swallowed[-1] if swallowed and is_one_run else None
-        return replace(span, window=(span.window[0], last.window[1])) if last else replace(span, recipe=AS_IT_IS)
+        return span._replace(window=(span.window[0], last.window[1])) if last else span._replace(recipe=AS_IT_IS)
     for other in swallowed:
         own = span.recipe.settings
         if other is None or "axis" not in own or other.recipe.tool != span.recipe.tool:
@@ -111,5 +110,5 @@ def _merged(span: Span, swallowed: list[Span | None]) -> Span:
         theirs, (start, end) = other.recipe.settings, span.window
         added = theirs["angle"] * np.ptp(other.window) * np.dot(own["axis"], theirs["axis"])
         total, end = own["angle"] * (end - start) + added, other.window[1] if other.window[0] == end else end
-        span = replace(span, recipe=span.recipe.amended(angle=total / (end - start)), window=(start, end))
+        span = span._replace(recipe=span.recipe.amended(angle=total / (end - start)), window=(start, end))
     return span

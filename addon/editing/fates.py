@@ -55,19 +55,19 @@ class Fates:
         if is_baked or FOREIGN in self._keys.span[first:last] or self._is_interleaved(claim):
             return None, Fate.LET_GO
         if claim.way < 0:
-            span = replace(span, recipe=span.recipe.mirrored(), window=(1 - span.window[1], 1 - span.window[0]))
+            span = span._replace(recipe=span.recipe.mirrored(), window=(1 - span.window[1], 1 - span.window[0]))
         own = self._own(claim)
         fate = self._movement(claim, own)
         if self._is_shaped(first, last, own):
-            span = span if span.recipe.tool == BAKED else replace(span, recipe=AS_IT_IS, window=(0.0, 1.0))
+            span = span if span.recipe.tool == BAKED else span._replace(recipe=AS_IT_IS, window=(0.0, 1.0))
             stretches = fate == Fate.EDITED and self._can_stretch(claim)
-            return replace(span, stale=stretches, retimed=span.recipe.tool == BAKED), Fate.SHAPED
+            return span._replace(stale=stretches, retimed=span.recipe.tool == BAKED), Fate.SHAPED
         if self._styles.interpolated[first:last].any() or self._styles.retyped[first : last + 1].any():
             fate, span = Fate.MOVED if fate == Fate.SLID else fate, self._restyled(span, first, last)
         if span.recipe.tool != CONVERTED and self._is_posed_anew(claim):
-            return replace(span, recipe=AS_IT_IS, window=(0.0, 1.0), stale=False), Fate.MOVED
+            return span._replace(recipe=AS_IT_IS, window=(0.0, 1.0), stale=False), Fate.MOVED
         if self.is_stepped(claim):
-            return replace(span, stale=fate == Fate.EDITED and self._can_stretch(claim), retimed=False), fate
+            return span._replace(stale=fate == Fate.EDITED and self._can_stretch(claim), retimed=False), fate
         if span.recipe.tool in FROM_POSES:
             return self._from_poses(span, fate, first, last, claim.way), fate
         return self._from_keys(claim, span, fate), fate
@@ -79,7 +79,7 @@ class Fates:
         has_left = claim.way < 0 or (fate == Fate.EDITED and len(own) > 0 and self._shifts[own].all())
         retimed = fate == Fate.MOVED or has_left or (span.recipe.tool == BAKED and (has_moved or fate == Fate.THINNED))
         stretches = fate == Fate.EDITED and self._can_stretch(claim)
-        return replace(span, stale=span.stale or stretches, retimed=span.retimed or bool(retimed))
+        return span._replace(stale=span.stale or stretches, retimed=span.retimed or bool(retimed))
 
     def _is_interleaved(self, claim: Claim) -> bool:
         """Whether a copy has been slid in among its original. Only converted keys have a twin to say what that is."""
@@ -109,7 +109,7 @@ class Fates:
 
     def _from_poses(self, span: Span, fate: Fate, first: int, last: int, way: int) -> Span:
         if fate != Fate.MOVED or span.recipe.tool == CONVERTED:
-            return replace(span, stale=span.stale or fate != Fate.SLID)
+            return span._replace(stale=span.stale or fate != Fate.SLID)
         # A turn or a bake takes an easing from its first pose, or holds; and after a hold it comes back.
         kinds = np.append(self._keys.new.interpolation[first], self._keys.old.interpolation[self._keys.origin[first]])
         is_eased = ((kinds == Interpolation.CONSTANT) | (kinds > Interpolation.BEZIER)).any()
@@ -117,7 +117,7 @@ class Fates:
         is_exact = np.allclose(self._styles.factor[[first, last]], factor, rtol=1e-3)
         is_exact &= not self._styles.retyped[first : last + 1].any() and not self._styles.interpolated[first:last].any()
         stale = span.stale or bool(is_eased and self._styles.interpolated[first])
-        return replace(span, stale=stale, retimed=span.retimed or not is_exact)
+        return span._replace(stale=stale, retimed=span.retimed or not is_exact)
 
     def _restyled(self, span: Span, first: int, last: int) -> Span:
         """Keys that were all made straight, or curved again, are fitted so from now on. A twin has its own way."""
@@ -125,7 +125,7 @@ class Fates:
         if span.recipe.tool == CONVERTED or last == first + 1 or not self._styles.interpolated[first:last].any():
             return span
         is_straight = is_uniform(kinds) and np.nanmax(kinds) == Interpolation.LINEAR
-        return replace(span, manner=replace(span.manner, linear=bool(is_straight))) if is_uniform(kinds) else span
+        return span._replace(manner=replace(span.manner, linear=bool(is_straight))) if is_uniform(kinds) else span
 
     def _own(self, claim: Claim) -> Ints:
         """The span's own in-betweens that lie between its poses."""

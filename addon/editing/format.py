@@ -112,6 +112,7 @@ def _require(condition: object) -> None:
 class _Reader:
     def __init__(self, entry: Stored, form: Form, find: Callable[[Reference], Target | None]) -> None:
         self._entry, self._form, self._find, self._read = entry, form, find, 0
+        self._checked: dict[bytes, dict[str, Any]] = {}
         if isinstance(keys := entry["keys"], bytes):
             _require(entry["check"] == _check(entry["about"], keys))
             self._numbers = np.frombuffer(keys, "<f4").astype(float)
@@ -146,13 +147,19 @@ class _Reader:
         if header is None:
             return None
         count, is_dynamic, extrapolates, modifiers = header
-        (times, values), (left, right), enums = self._take(2, count), self._take(2, count, 2), self._take(5, count)
-        _require(count > 0 and (times[1:] >= times[:-1]).all() and ((enums >= 0) & (enums <= _HIGHEST)).all())
+        (times, values), (left, right) = self._take(2, count), self._take(2, count, 2)
+        fields = self._enums(times, self._take(len(_ENUMS), count))
         dynamics = self._take(count, 3) if is_dynamic else default_dynamics(count)
-        fields = dict(zip(_ENUMS, enums.astype(np.uint8), strict=True))
         bare = Curve(times, values, left, right, **fields, dynamics=dynamics, extrapolates=bool(extrapolates))
         frozen = tuple(Modifier(kind, _frozen(settings)) for kind, settings in modifiers)
         return bare.replaced(modifiers=frozen) if frozen else bare
+
+    def _enums(self, times: Floats, enums: Floats) -> dict[str, Any]:
+        """The fields of a curve that has these times. Channels are mostly alike in both, and are then checked once."""
+        if (alike := times.tobytes() + enums.tobytes()) not in self._checked:
+            _require(len(times) and (times[1:] >= times[:-1]).all() and ((enums >= 0) & (enums <= _HIGHEST)).all())
+            self._checked[alike] = dict(zip(_ENUMS, enums.astype(np.uint8), strict=True))
+        return self._checked[alike]
 
     def _recipe(self, tool: str, settings: Stored, sources: Stored) -> Recipe:
         return Recipe(

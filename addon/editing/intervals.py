@@ -1,6 +1,5 @@
 """Lay the remembered spans over the present poses, and tell which in-betweens no longer hold."""
 
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -41,7 +40,7 @@ class Interval(NamedTuple):
 
     def made_stale(self) -> "Interval":
         """The interval, to be made again."""
-        return self._replace(span=self.span and replace(self.span, stale=True))
+        return self._replace(span=self.span and self.span._replace(stale=True))
 
 
 class Layout:
@@ -99,7 +98,7 @@ class Layout:
         for pose, (first, last), window in zip(
             range(claim.start, claim.end), pairwise(times), pairwise(shares), strict=True
         ):
-            own = span and replace(span, first=first, last=last, window=_within(span.window, window))
+            own = span and span._replace(first=first, last=last, window=_within(span.window, window))
             self.intervals[pose] = Interval(
                 first, last, own, fate, None if claim.is_extension else claim.span, is_stepped
             )

@@ -15,7 +15,7 @@ from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import Clip, is_muted
 from ..scene.clips.scratch import Scratch
 from ..scene.objects.targets import Target, label
-from .columns import has_times
+from .columns import has_times, once_for_same_times
 from .fates import Fate
 from .intervals import Interval, Layout
 from .memory import CONVERTED, Former, Memory, Span
@@ -161,7 +161,8 @@ class EditedKeys:
         """The keys, less the in-betweens that no longer hold."""
         if not len(outdated := self._layout.outdated):
             return self.now
-        curves = (curve and curve.take(~has_times(outdated, curve.times)) for curve in self.now.curves)
+        kept = once_for_same_times(lambda curve: ~has_times(outdated, curve.times))
+        curves = (curve and curve.take(kept(curve)) for curve in self.now.curves)
         return replace(self.now, curves=tuple(curve or None for curve in curves))
 
     @cached_property
@@ -220,7 +221,7 @@ class EditedKeys:
         if span is None or not span.follows_scene or not (span.retimed or interval.fate == Fate.SLID):
             return interval
         if span.retimed or self.has_other_surroundings(span):
-            return interval._replace(span=replace(span, retimed=True, surroundings=None))
+            return interval._replace(span=span._replace(retimed=True, surroundings=None))
         return interval
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,7 @@ KEPT, BAKED = "kept", "bake_playback"
 AS_IT_IS = Recipe(KEPT, {})
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(NamedTuple):
     """The time from one pose to the next, and how its in-betweens were made."""
 
     first: float

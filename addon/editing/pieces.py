@@ -50,7 +50,7 @@ class Pieces:
         if span.recipe.tool in (TURN, BLEND) and (span.stale or not span.retimed) and not interval.is_stepped:
             style = edited.new_interpolation(pose)
             if not (style[0] == Interpolation.CONSTANT if style else stitching.is_held(written, was.first, was.last)):
-                return self._arc(pose, interval, replace(_eased(span, *style) if style else span, retimed=False))
+                return self._arc(pose, interval, (_eased(span, *style) if style else span)._replace(retimed=False))
             keys = stitching.direct(edited.now, span.first, span.last, ends, Interpolation.CONSTANT, 0)
         elif span.stale:
             old = stitching.between(self._as_shaped(written, pose), was.first, was.last)
@@ -111,7 +111,7 @@ class Pieces:
         piece = self._refit(
             motion, easing.knots, easing.knots[[0, -1]], easing.pace(arc.top_rate), span.manner, values[0]
         )
-        return piece, replace(span, recipe=replace(span.recipe, settings=arc.settings))
+        return piece, span._replace(recipe=replace(span.recipe, settings=arc.settings))
 
     def _refit(
         self,
@@ -182,4 +182,4 @@ def _eased(span: Span, interpolation: int, ease: int) -> Span:
     """An arc takes an easing from its first pose. Linear and Bézier are what its keys have anyway."""
     if interpolation <= Interpolation.BEZIER:
         return span
-    return replace(span, recipe=span.recipe.amended(easing=interpolation, ease=ease))
+    return span._replace(recipe=span.recipe.amended(easing=interpolation, ease=ease))

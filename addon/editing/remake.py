@@ -102,7 +102,7 @@ class Remaker:
         span, now = interval.span, self._edited.now
         if not self._edited.former and (span is None or (not span.stale and any(map(activity.goes_on, now.keyed)))):
             return interval._replace(span=Span(interval.first, interval.last, Recipe(CONVERTED, {}), manner))
-        return interval._replace(span=span and replace(span, manner=manner))
+        return interval._replace(span=span and span._replace(manner=manner))
 
     def _beside_twin(self) -> list[Interval]:
         """An edit moves the twin's automatic handles near and far, so converted spans beside it may be stale too."""
@@ -174,7 +174,7 @@ class Remaker:
                 piece = self._pieces.of_keys(self._as_they_are(numbers))
             elif name == SMOOTH:
                 piece = self._pieces.smooth(numbers[0], numbers[-1] + 1, spans[0].manner)
-                spans = [replace(span, retimed=False) for span in spans]
+                spans = [span._replace(retimed=False) for span in spans]
             else:
                 piece, spans[0] = self._pieces.of_span(numbers[0], intervals[0], spans[0])
             yield Run(first, last, piece, name == CONVERTED), spans
@@ -210,7 +210,7 @@ class Remaker:
         if not spans:
             return None
         has_twin = any(span.recipe.tool == CONVERTED for span in spans)
-        fresh = [replace(span, stale=False) if span.stale else span for span in spans]
+        fresh = [span._replace(stale=False) if span.stale else span for span in spans]
         return Memory(self._poses.times, fresh, former if has_twin else None, self._pinned(spans))
 
     def _pinned(self, spans: list[Span]) -> Floats:

@@ -69,7 +69,7 @@ def of_range(
     for span in old.spans:
         # A turn that starts within an endless one takes over. Made again, that would loop over it.
         is_over = is_turn and span.recipe.settings.get("loop") and span.first < last
-        spans += _left_over(replace(span, recipe=AS_IT_IS) if is_over else span, first, last, rejoins)
+        spans += _left_over(span._replace(recipe=AS_IT_IS) if is_over else span, first, last, rejoins)
     poses = with_times(poses, old.poses.times[(old.poses.times < first) | (old.poses.times > last)])
     has_twin = any(span.recipe.tool == CONVERTED for span in spans)
     pinned = old.memory.pinned[has_times(poses, old.memory.pinned)]
@@ -88,8 +88,8 @@ def of_rewrite(old: Channels, curves: Sequence[Curve], manner: Manner) -> Memory
 
 def carried_on(old: EditedKeys) -> Memory | None:
     """After another tool has given the poses other values, arcs can still be made from them. The rest is kept."""
-    spans = [span if span.recipe.tool in (TURN, BLEND) else replace(span, recipe=AS_IT_IS) for span in old.spans]
-    return Memory(old.poses.times, [replace(span, stale=False) for span in spans]) if spans else None
+    spans = [span if span.recipe.tool in (TURN, BLEND) else span._replace(recipe=AS_IT_IS) for span in old.spans]
+    return Memory(old.poses.times, [span._replace(stale=False) for span in spans]) if spans else None
 
 
 def as_written(memory: Memory, curves: Sequence[Curve | None]) -> Memory | None:
@@ -122,11 +122,11 @@ def _left_over(span: Span, first: float, last: float, rejoins: float) -> Iterato
     if rest.first >= rejoins - 2 * SNAP:
         yield rest
     elif span.recipe.tool not in (TURN, BLEND):
-        yield replace(rest, recipe=AS_IT_IS)
+        yield rest._replace(recipe=AS_IT_IS)
     elif rest.first == span.first:
-        yield replace(rest, stale=True)
+        yield rest._replace(stale=True)
     else:  # it starts from a pose that was not on its way, so the shortest screw is all that is left of it
-        yield replace(rest, recipe=span.recipe.amended(angle=0.0, turns=0), window=(0.0, 1.0), stale=True)
+        yield rest._replace(recipe=span.recipe.amended(angle=0.0, turns=0), window=(0.0, 1.0), stale=True)
 
 
 def _part_of(span: Span, first: float, last: float) -> Span:
@@ -134,4 +134,4 @@ def _part_of(span: Span, first: float, last: float) -> Span:
         return span
     start, end = np.interp([first, last], [span.first, span.last], span.window).tolist()
     recipe = span.recipe if span.recipe.tool in (TURN, BLEND) else AS_IT_IS
-    return replace(span, first=first, last=last, recipe=recipe, window=(start, end))
+    return span._replace(first=first, last=last, recipe=recipe, window=(start, end))

@@ -12,7 +12,7 @@ from ..curves.keys import SNAP, Curve, Handle, Interpolation, keyed
 from ..rekey import exact
 from ..rekey.cutting import head, tail, welded
 from ..rekey.splice import Splice
-from .columns import key_at
+from .columns import key_at, once_for_same_times
 
 _FREE = {"left_type": Handle.FREE, "right_type": Handle.FREE}
 _SAME = 1e-5
@@ -22,14 +22,19 @@ def between(channels: Channels, first: float, last: float) -> Channels:
     """The bare keys from one time to another, with every channel keyed at both."""
 
     def of(curve: Curve | None, rest: float) -> Curve:
-        start, end = key_at(curve, first), key_at(curve, last)
         if curve and (curve.modifiers or curve.extrapolates):
             curve = curve.without_modifiers().replaced(extrapolates=False)
-        if curve and start is not None and end is not None:
-            return curve.take(slice(start, int(curve.times.searchsorted(last + 2 * SNAP, "right"))))
+        if curve and (keys := keys_between(curve)):
+            return curve.take(keys)
         return tail(head(curve or keyed(np.array([first]), np.array([rest]), Interpolation.LINEAR), last), first)
 
-    return replace(channels, curves=tuple(map(of, channels.curves, channels.rest)))
+    @once_for_same_times
+    def keys_between(curve: Curve) -> slice | None:
+        if (start := key_at(curve, first)) is None or key_at(curve, last) is None:
+            return None
+        return slice(start, int(curve.times.searchsorted(last + 2 * SNAP, "right")))
+
+    return Channels(channels.form, tuple(map(of, channels.curves, channels.rest.tolist())), channels.rest)
 
 
 def is_held(channels: Channels, first: float, last: float) -> bool:
@@ -86,17 +91,32 @@ def stitched(before: Channels, pieces: Sequence[Channels], after: Channels, ends
     start, end = min(curve.times[0] for curve in before.keyed), max(curve.times[-1] for curve in after.keyed)
     lead = [between(before, start, first)] if start < first - 2 * SNAP else []
     trail = [between(after, last, end)] if end > last + 2 * SNAP else []
-    whole, *others = [*lead, *pieces, *trail] or [between(before, first, last)]
-    for piece in others:
-        whole = replace(whole, curves=tuple(_going_on_with(whole, piece)))
-    return whole.keyed
+    parts = [*lead, *pieces, *trail] or [between(before, first, last)]
+    meeting = parts[:1]
+    for piece in parts[1:]:
+        if _meet(meeting[-1], piece):
+            meeting.append(piece)
+        else:
+            meeting = [replace(parts[0], curves=tuple(_going_on_with(_welded(meeting), piece)))]
+    return _welded(meeting).keyed
+
+
+def _meet(before: Channels, after: Channels) -> bool:
+    pairs = zip(before.keyed, after.keyed, strict=True)
+    return all(abs(old.values[-1] - new.values[0]) < _SAME for old, new in pairs)
+
+
+def _welded(pieces: list[Channels]) -> Channels:
+    if len(pieces) == 1:
+        return pieces[0]
+    by_channel = zip(*(piece.keyed for piece in pieces), strict=True)
+    return Channels(pieces[0].form, tuple(welded(*curves) for curves in by_channel), pieces[0].rest)
 
 
 def _going_on_with(whole: Channels, piece: Channels) -> list[Curve]:
-    pairs = list(zip(whole.keyed, piece.keyed, strict=True))
+    """For a piece that starts on other numbers than the whole ends on."""
+    pairs = zip(whole.keyed, piece.keyed, strict=True)
     ending, starting = np.array([(old.values[-1], new.values[0]) for old, new in pairs]).T
-    if np.abs(ending - starting).max() < _SAME:
-        return [welded(old, new) for old, new in pairs]
     mappings = list(zip(piece.keyed, *whole.form.respelling(starting, ending), strict=True))
     can_map = all(exact.can_map(*each) for each in mappings)
     curves = [curve.mapped(scale, offset) for curve, scale, offset in mappings] if can_map else piece.keyed

@@ -10,6 +10,9 @@ from .columns import LEFT, RIGHT, Columns, is_manual
 from .matching import NEW
 from .poses import POSE, Recognized
 
+_STILL = 1e-4
+"""A handle that has moved by less has only been rounded."""
+
 
 @dataclass(frozen=True, eq=False)
 class Styles:
@@ -27,6 +30,9 @@ class Styles:
 
 def styles_of(keys: Recognized) -> Styles:
     """Compare each column with its origin."""
+    if _are_as_written(keys):
+        count = len(keys.new)
+        return Styles(np.zeros(count, bool), np.zeros(count, bool), np.zeros((count, 2), bool), np.ones(count))
     interpolated, way = _interpolated(keys), np.where(_runs_backward(keys), -1, 1)
     retyped, shaped, factor = _handles(keys, way)
     if shaped.any():  # a pose that was slid past its neighbor runs backward too, and is not mirrored
@@ -49,6 +55,16 @@ def styles_of(keys: Recognized) -> Styles:
 def is_uniform(numbers: Floats) -> bool:
     """Whether all keys have the same."""
     return bool(np.nanmin(numbers) == np.nanmax(numbers))
+
+
+def _are_as_written(keys: Recognized) -> bool:
+    """Whether no pose is mirrored, and each key has the styles and the handles of its origin, as after most edits."""
+    old, new, origin, poses = keys.old, keys.new, keys.origin, keys.poses.origin
+    if origin.min() == NEW or (poses[1:] <= poses[:-1]).any() or (old.keyed[origin] != new.keyed).any():
+        return False
+    if (np.abs(new.looks - old.looks[origin]) > 0).any():
+        return False
+    return not (np.abs(new.handles - old.handles[origin])[is_manual(new.handle_types)] > _STILL).any()
 
 
 def _interpolated(keys: Recognized) -> Bools:
@@ -96,7 +112,7 @@ def _handles(keys: Recognized, way: Floats) -> tuple[Bools, Bools, Floats]:
 def _differs(keys: Recognized, was: Floats, now: Floats) -> Bools:
     """By more than the rounding of float32, which Blender magnifies when it aligns one handle to the other."""
     size = np.stack(np.broadcast_arrays(keys.new.times[:, None], keys.new.values), axis=-1)[:, :, None]
-    return np.asarray((np.abs(now - was) > 1e-3 * np.abs(was) + 1e-4 + 1e-6 * np.abs(size)).any(axis=-1))
+    return np.asarray((np.abs(now - was) > 1e-3 * np.abs(was) + _STILL + 1e-6 * np.abs(size)).any(axis=-1))
 
 
 def _scaled_by(keys: Recognized, was: Floats, manual: Bools) -> Floats:

@@ -4,7 +4,6 @@ Times count from the span's start, so a shot that is slid as a whole keeps its d
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from zlib import crc32
 
@@ -38,7 +37,7 @@ class Surroundings:
             return span
         travel = self._travel(target, clip, span) if span.recipe.tool in _ALONG_TRAVEL else None
         made_from = self._all(target, clip, span) if span.surroundings is None else span.surroundings
-        return replace(span, surroundings=made_from, travel=travel)
+        return span._replace(surroundings=made_from, travel=travel)
 
     def is_out_of_date(self, target: Target, clip: Clip, span: Span) -> bool:
         """Whether a span follows the scene, and it or anything that it follows is not as it was made."""

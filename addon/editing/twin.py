@@ -1,7 +1,8 @@
 """The twin of converted keys is the keys as they were. It gets every edit that the converted poses have had."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..curves.channels import Channels
 from ..curves.forms import whole_turns
 from ..curves.keys import Curve, Interpolation, Modifier
 from ..scene.clips.scratch import Scratch
-from .columns import LEFT, RIGHT, Columns, has_times, places
+from .columns import LEFT, RIGHT, Columns, has_times, once_for_same_times, places
 from .memory import CONVERTED, Memory
 from .poses import ADDED, Recognized
 from .styles import Styles
@@ -23,6 +24,20 @@ _MERGED = 0.01
 """In frames: Blender makes one of two keys that are nearer."""
 _UNSEEN = 0.002
 """The share of the tolerance by which a handle may move before its segment counts as changed."""
+
+
+class _Moves(NamedTuple):
+    """Where the keys of one of the twin's curves go. Each array has an entry for each new key."""
+
+    keys: Ints
+    """The key that it comes of."""
+    times: Floats
+    factors: Floats | None
+    """See `Styles`. None if no handle is scaled."""
+    averaged: dict[int, Ints]
+    """For a new key on which several have landed, all of those."""
+    are_in_order: bool
+    """Whether the keys are just the old ones, one for one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +57,13 @@ class Twin:
 
     def edited(self, styles: Styles, needed: Ints, beyond: Beyond | None, scratch: Scratch, smoothing: str) -> Channels:
         """Move, copy, delete and restyle its keys as the poses were. Then key the `needed` poses that are new to it."""
-        curves = []
+        curves, poses, moves_of = [], self.keys.poses, once_for_same_times(partial(self._moves, styles))
+        restyled = poses.column[(styles.interpolated | styles.retyped)[poses.column]].tolist()
         for curve in self.channels.curves:
-            moved = curve and self._moved(curve, styles)
-            moved = moved and self._restyled(_going_on(moved, beyond) if beyond else moved, styles)
+            moved = curve and _moved(curve, moves_of(curve))
+            moved = moved and self._restyled(_going_on(moved, beyond) if beyond else moved, styles, restyled)
             curves.append(moved and scratch.keyed(moved, {}, smoothing))
-        twin, poses = replace(self.channels, curves=tuple(curves)), self.keys.poses
+        twin = replace(self.channels, curves=tuple(curves))
         is_known = self._agreeing[poses.origin] & ~poses.reposed & has_times(twin.keyed_times, poses.times)
         if not len(new := needed[~is_known[needed]]):
             return twin
@@ -57,7 +73,7 @@ class Twin:
             keys = {} if curve else dict.fromkeys(poses.times[needed].tolist(), float(rest))
             keys |= zip(poses.times[new].tolist(), values.tolist(), strict=True)
             keyed = scratch.keyed(curve, keys, smoothing)
-            curves.append(keyed and self._restyled(keyed, styles))
+            curves.append(keyed and self._restyled(keyed, styles, restyled))
         return replace(twin, curves=tuple(curves))
 
     def plays_on(self, edited: Channels) -> Bools:
@@ -76,25 +92,27 @@ class Twin:
         is_next = (np.diff(was) == 1) & (np.diff(now) == 1) & same[:-1] & same[1:]
         return np.asarray(is_next & ~restyled & ~(is_curved & (moved[:-1, RIGHT] | moved[1:, LEFT])))
 
-    def _moved(self, curve: Curve, styles: Styles) -> Curve | None:
+    def _moves(self, styles: Styles, curve: Curve) -> _Moves:
         """A key for each pose that had one, at that pose's time."""
         poses, key_of = self.keys.poses, np.append(places(curve.times, self.memory.poses), -1)
-        posed = np.flatnonzero(key_of[poses.origin] >= 0)
+        posed = (key_of[poses.origin] >= 0).nonzero()[0]
         keys, times, factors = key_of[poses.origin[posed]], poses.times[posed], styles.factor[poses.column[posed]]
-        values = curve.values[keys]
-        for pose, members in poses.averaged.items():
-            if pose in posed:
-                values[posed == pose] = curve.values[np.setdiff1d(key_of[members], [-1])].mean()
         if np.count_nonzero(key_of >= 0) < len(curve):
             others = np.flatnonzero(~has_times(self.memory.poses, curve.times))
-            keys, values = np.append(keys, others), np.append(values, curve.values[others])
+            keys, posed = np.append(keys, others), np.append(posed, [-1] * len(others))
             times, factors = np.append(times, self._carried(curve.times[others])), np.append(factors, [1] * len(others))
-        if len(keys) == len(curve) and (keys[1:] > keys[:-1]).all() and (times[1:] - times[:-1] > _MERGED).all():
-            return _placed(curve, times, values, factors)
-        order = times.argsort(kind="stable")
-        has_moved = times[order] != curve.times[keys[order]]
-        order = order[(np.diff(times[order], append=np.inf) > _MERGED) | ~(has_moved | np.roll(has_moved, -1))]
-        return _placed(curve.take(keys[order]), times[order], values[order], factors[order]) if len(order) else None
+        are_in_order = len(keys) == len(curve) and ((keys[1:] > keys[:-1]) & (times[1:] - times[:-1] > _MERGED)).all()
+        if not are_in_order:
+            order = times.argsort(kind="stable")
+            has_moved = times[order] != curve.times[keys[order]]
+            order = order[(np.diff(times[order], append=np.inf) > _MERGED) | ~(has_moved | np.roll(has_moved, -1))]
+            keys, times, factors, posed = keys[order], times[order], factors[order], posed[order]
+        averaged = {
+            int(place): np.setdiff1d(key_of[members], [-1])
+            for pose, members in poses.averaged.items()
+            for place in np.flatnonzero(posed == pose)
+        }
+        return _Moves(keys, times, factors if (factors != 1).any() else None, averaged, bool(are_in_order))
 
     def _carried(self, times: Floats) -> Floats:
         """Keys that are no poses, such as those under a later bake, go with the poses around them."""
@@ -104,10 +122,10 @@ class Twin:
         old = self.memory.poses[poses.origin[known]]
         return np.asarray(times + np.interp(times, old, poses.times[known] - old))
 
-    def _restyled(self, curve: Curve, styles: Styles) -> Curve:
-        """With the interpolation and the types of handle that the poses were given."""
-        new, columns = self.keys.new, self.keys.poses.column
-        for column in columns[styles.interpolated[columns] | styles.retyped[columns]].tolist():
+    def _restyled(self, curve: Curve, styles: Styles, columns: list[int]) -> Curve:
+        """With the interpolation and the types of handle that the poses in some columns were given."""
+        new = self.keys.new
+        for column in columns:
             if (key := int(places(curve.times, new.times[[column]])[0])) < 0:
                 continue
             channel = self.keys.restyled_channel(column)
@@ -194,11 +212,19 @@ def _going_on(curve: Curve, beyond: Beyond) -> Curve:
     return curve.replaced(modifiers=beyond[0] + on_top, extrapolates=beyond[1])
 
 
-def _placed(curve: Curve, times: Floats, values: Floats, factors: Floats) -> Curve:
+def _moved(curve: Curve, moves: _Moves) -> Curve | None:
+    if not len(values := curve.values[moves.keys]):
+        return None
+    for key, members in moves.averaged.items():
+        values[key] = curve.values[members].mean()
+    return _placed(curve if moves.are_in_order else curve.take(moves.keys), moves.times, values, moves.factors)
+
+
+def _placed(curve: Curve, times: Floats, values: Floats, factors: Floats | None) -> Curve:
     """The keys elsewhere, with their handles scaled in time. A negative factor mirrors them."""
     old, new = np.array([curve.times, curve.values]).T, np.array([times, values]).T
     left, right, types = curve.left - old, curve.right - old, (curve.left_type, curve.right_type)
-    if (factors != 1).any():
+    if factors is not None:
         scale, back = np.column_stack([factors, np.ones(len(factors))]), factors < 0
         left, right = np.where(back[:, None], [right, left], [left, right]) * scale
         types = tuple(np.where(back, types[::-1], types))

@@ -1,12 +1,15 @@
 """Cut a curve at any time, so that the part that is kept plays as before."""
 
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 
 from ..curves import bezier
 from ..curves.channels import Channels
 from ..curves.evaluate import control_points, end_slopes, evaluate
 from ..curves.forms import VectorForm
-from ..curves.keys import SNAP, Curve, Handle, Interpolation, KeyType, joined, keyed
+from ..curves.keys import KEY_FIELDS, SNAP, Curve, Handle, Interpolation, KeyType, joined, keyed
 from ..curves.motion import each
 from ..fitter import fit
 
@@ -14,6 +17,8 @@ _EASING_TOLERANCE = 2e-5
 """Half an easing is no easing, so it is fitted, as closely as float32 keys allow."""
 _LOPSIDED = 20
 """Blender aligns one handle to the other, which magnifies the rounding of one that is this many times shorter."""
+_WIDENED = dict.fromkeys(("times", "values", "left", "right"), float)
+"""What a seam sets must not be rounded to the float32 that Blender's keys are read as."""
 _FREE = {"left_type": Handle.FREE, "right_type": Handle.FREE}
 
 
@@ -71,19 +76,32 @@ def with_firm_ends(curve: Curve, first: float, last: float) -> Curve:
     return curve.with_key(-1, interpolation=Interpolation.BEZIER, right=right, **_FREE)
 
 
-def welded(before: Curve, after: Curve) -> Curve:
-    """Two curves of which one ends on the key that the other starts on."""
-    time, value = before.times[-1], before.values[-1]
-    left, right = before.left[-1] - (time, value), after.right[0] - (after.times[0], after.values[0])
-    handle = Handle.ALIGNED if _can_align(*left.tolist(), *right.tolist()) else Handle.FREE
-    if len(before) > 1 and max(before.interpolation[-2], after.interpolation[0]) <= Interpolation.LINEAR:
+def welded(*pieces: Curve) -> Curve:
+    """Curves of which each ends on the key that the next starts on. Those in the middle have at least two keys."""
+    *leading, last = map(vars, pieces)
+    fields: dict[str, Any] = {
+        name: np.concatenate([piece[name][:-1] for piece in leading] + [last[name]], dtype=_WIDENED.get(name))
+        for name in KEY_FIELDS
+    }
+    whole, seam = pieces[0].replaced(played=None, reshapes=False, **fields), 0
+    for before, after in pairwise(pieces):
+        seam += len(before) - 1
+        _weld(whole, seam, before, after)
+    return whole
+
+
+def _weld(whole: Curve, seam: int, before: Curve, after: Curve) -> None:
+    """Give a key, in place, the position and the left handle of the one that `before` ends on."""
+    time, value, (left_time, left_value) = before.times.item(-1), before.values.item(-1), before.left[-1].tolist()
+    run, rise = after.right.item(0, 0) - after.times.item(0), after.right.item(0, 1) - after.values.item(0)
+    handle = Handle.ALIGNED if _can_align(left_time - time, left_value - value, run, rise) else Handle.FREE
+    if len(before) > 1 and max(before.interpolation.item(-2), after.interpolation.item(0)) <= Interpolation.LINEAR:
         handle = Handle.AUTO_CLAMPED
-    own_type = before.key_type[-1] if before.key_type[-1] != KeyType.GENERATED else after.key_type[0]
-    seam = after.with_key(
-        0, times=time, values=value, left=before.left[-1], right=np.add(right, (time, value)),
-        left_type=handle, right_type=handle, key_type=own_type,
-    )  # fmt: skip
-    return joined(before.take(slice(-1)), seam)
+    whole.times[seam], whole.values[seam] = time, value
+    whole.left[seam], whole.right[seam] = (left_time, left_value), (time + run, value + rise)
+    whole.left_type[seam] = whole.right_type[seam] = handle
+    if (own_type := before.key_type.item(-1)) != KeyType.GENERATED:
+        whole.key_type[seam] = own_type
 
 
 def _can_align(left_run: float, left_rise: float, right_run: float, right_rise: float) -> bool:

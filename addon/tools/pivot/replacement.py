@@ -50,7 +50,7 @@ class Replacement:
             if own.first != end or own.recipe.tool != TURN:
                 break
             was = rotation.now.without_modifiers().poses(np.array([own.first]))[0]
-            followers.append((replace(own, first=own.first + shift, last=own.last + shift), tuple(later), was))
+            followers.append((own._replace(first=own.first + shift, last=own.last + shift), tuple(later), was))
             parts, end = parts | {part: edited for part, (edited, _) in later.items()}, own.last
         last = (
             max(end if followers else -np.inf, span.last)

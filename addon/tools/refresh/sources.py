@@ -190,7 +190,7 @@ def _note_surroundings(job: Job, targets: list[Target], frames: tuple[float, flo
             continue
         first, last = sorted(map(nla.keying_time(data).to_action, frames))
         spans = [
-            replace(span, surroundings=None, retimed=False)
+            span._replace(surroundings=None, retimed=False)
             if first < (span.first + span.last) / 2 < last and surroundings.is_out_of_date(target, clip, span)
             else span
             for span in edited.memory.spans
