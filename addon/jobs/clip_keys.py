@@ -38,15 +38,15 @@ def fit_clips(
     force: bool,
 ) -> Steps[dict[Target, Verdict]]:
     """Each target's verdict."""
-    pieces = (piece for request in requests.values() for rewrite in request.rewrites for piece in rewrite.pieces)
     if world:
         fitted, strays = yield from fit_within(world, animation, requests)
     else:
-        fitted = yield from refit(dict.fromkeys(piece for piece in pieces if isinstance(piece, Refit)))
+        fitted = yield from refit(dict.fromkeys(piece for request in requests.values() for piece in request.to_fit))
     seen = np.append(scene_range(), nla.telling_times(target.object for target in requests))
-    verdicts: dict[Target, Verdict] = {}
+    frames, verdicts = (seen.min(), seen.max()), dict[Target, Verdict]()
     for target, request in requests.items():
-        verdicts[target] = verdict_of(_change, memories, target, request, fitted, (seen.min(), seen.max()), force)
+        own = {**fitted, **request.fitted} if request.fitted else fitted
+        verdicts[target] = verdict_of(_change, memories, target, request, own, frames, force)
         yield 1.0
     if world:
         verdicts |= judge_strays(world, verdicts, strays)

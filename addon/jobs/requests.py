@@ -13,6 +13,7 @@ from ..curves.keys import Curve, Interpolation
 from ..curves.motion import Motion
 from ..editing.memory import Memory
 from ..editing.recipes import Recipe
+from ..errors import Obstacle
 from ..rekey.refit import Refit, Refitted
 from ..scene.clips.clip import Clip
 from ..scene.objects.targets import Part, part_of
@@ -172,6 +173,14 @@ class InClips(Request):
     """Keyed times that stay as they are, for the report."""
     if_unchanged: str = ""
     """The report's reason if no rewrite comes about. Without one, the target counts as done all the same."""
+    fitted: Mapping[Refit, Refitted | Obstacle] = field(default_factory=dict)
+    """The pieces that were fitted beforehand."""
+
+    @property
+    def to_fit(self) -> list[Refit]:
+        """The others."""
+        pieces = (piece for rewrite in self.rewrites for piece in rewrite.pieces)
+        return [piece for piece in pieces if isinstance(piece, Refit) and piece not in self.fitted]
 
 
 def poses_only(function: Callable[[Floats], Floats]) -> Motion:

@@ -1,15 +1,13 @@
 """Refresh: make the in-betweens again, from the poses as they now stand."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Mapping
 from functools import partial
 
-from bpy.types import Action, FCurve
+from bpy.types import Action
 
-from ...curves.channels import distinct
 from ...curves.keys import SAFE_GAP, Curve, KeyType
 from ...editing import store
-from ...editing.columns import has_times, key_at
-from ...editing.lookup import EditedKeys
+from ...editing.columns import key_at
 from ...errors import NothingToDo
 from ...jobs.job import Job
 from ...jobs.refreshing import refreshed, require_unlocked_curves
@@ -17,20 +15,25 @@ from ...jobs.requests import Request
 from ...messages import Message
 from ...rekey.cutting import with_key_at
 from ...report import Report
-from ...scene.clips import fcurves, nla
+from ...scene.clips import nla
 from ...scene.clips.clip import Clip, clip_of
 from ...scene.objects.targets import ROTATION_PROPERTIES, Target
 from ...scene.writing.writer import Writer
 from ...steps import Steps
+from .plans import Plan
 from .sources import Following, follow_sources, following
+from .unchanged import UNREMEMBERED, what_is_so
 
-_UNREMEMBERED = "Nothing is remembered of it."
 
+def refresh(
+    job: Job, actions: Collection[Action] | None, *, sources: bool, retimed: bool, plans: Mapping[Target, Plan] = {}
+) -> Steps[Report]:
+    """First all that needs only the poses; then the motions that follow something else in the scene.
 
-def refresh(job: Job, actions: Collection[Action] | None, *, sources: bool, retimed: bool) -> Steps[Report]:
-    """First all that needs only the poses; then the motions that follow something else in the scene."""
+    `plans` are for one action, and for targets whose keys in it are still those that they were made from.
+    """
     with job:
-        yield from _refresh(job, actions, sources=sources, retimed=retimed)
+        yield from _refresh(job, actions, plans, sources=sources, retimed=retimed)
     return job.report
 
 
@@ -39,7 +42,7 @@ def make_pose(job: Job, frame: float) -> Steps[Report]:
     with job:
         yield from job.apply(job.targets, partial(_posed, job, frame), 0.1)
         clips = filter(None, (clip_of(target.object.animation_data) for target in job.going_ahead()))
-        yield from _refresh(job, {clip.action for clip in clips}, sources=False, retimed=False)
+        yield from _refresh(job, {clip.action for clip in clips}, {}, sources=False, retimed=False)
     return job.report
 
 
@@ -50,7 +53,7 @@ def forget(job: Job, actions: Collection[Action] | None) -> Steps[Report]:
         clips, names = _clips(job, target, actions), {*target.transform_properties, *ROTATION_PROPERTIES}
         paths, entries = list(map(target.path, names)), job.memories.entries
         if not any(entries.may_have(clip, paths) for clip in clips):
-            raise NothingToDo(_UNREMEMBERED)
+            raise NothingToDo(UNREMEMBERED)
         found = (job.memories.fitting(target, clip, name) for clip in clips for name in target.transform_properties)
         elsewhere = [each.entry for each in found if each] if entries.are_left_behind else []
 
@@ -88,12 +91,16 @@ def bring_home(job: Job, properties: Iterable[tuple[Target, Clip]]) -> None:
         job.reread()
 
 
-def _refresh(job: Job, actions: Collection[Action] | None, *, sources: bool, retimed: bool) -> Steps[None]:
+def _refresh(
+    job: Job, actions: Collection[Action] | None, plans: Mapping[Target, Plan], *, sources: bool, retimed: bool
+) -> Steps[None]:
     clips = {target: _clips(job, target, actions) for target in job.going_ahead()}
     followers: dict[Target, list[Following]] = {}
     leaders: dict[tuple[Clip | None, str], Target] = {}
 
     def describe(target: Target) -> Request:
+        if target in plans and len(clips[target]) == 1:
+            return plans[target].request(*clips[target])
         # Objects that share an action go on sharing it, so the first of them speaks for all.
         leader = leaders.setdefault((clip_of(target.object.animation_data), target.path("")), target)
         runs = following(job, target, clips[target]) if leader == target else []
@@ -104,7 +111,7 @@ def _refresh(job: Job, actions: Collection[Action] | None, *, sources: bool, ret
         except NothingToDo as nothing:
             if target in followers:
                 return Request()
-            raise NothingToDo(*_what_is_so(job, target, clips[target], nothing.args[0])) from None
+            raise NothingToDo(*what_is_so(job.memories, target, clips[target], nothing.args[0])) from None
 
     bring_home(job, ((target, clip) for target, own in clips.items() for clip in own))
     yield from job.apply(job.targets, describe)
@@ -116,43 +123,6 @@ def _clips(job: Job, target: Target, actions: Collection[Action] | None) -> list
     if actions is None or not {clip.action for clip in clips} >= set(actions):
         clips = job.animation.possible_clips(target.object)
     return [clip for clip in clips if clip.editable and (actions is None or clip.action in actions)]
-
-
-def _what_is_so(job: Job, target: Target, clips: list[Clip], up_to_date: str) -> Iterator[str]:
-    """The reason and the notes for a target that is left as it is. It is up to date only as far as is known."""
-    spans, unknown, keyed = [], [], set[float]()
-    for clip in clips:
-        for name in target.transform_properties:
-            curves = job.index.fcurves(clip, target.path(name)).values()
-            if edited := job.memories.fitting(target, clip, name):
-                spans += [(clip, span) for span in edited.spans]
-                keyed.update(_selected_alone(edited, curves))
-                unknown += [clip.name] * edited.keys.has_new_in_betweens
-            elif any(len(fcurves.posed_times(each)) < len(each.keyframe_points) for each in curves):
-                unknown.append(clip.name)
-    if any(job.memories.surroundings.has_changed(target, clip, span) for clip, span in spans):
-        yield "What it follows has changed. Use Refresh with Follow Scene, while that action is the active one."
-    elif any(span.retimed for _, span in spans):
-        yield "Its keys were moved as a whole, and play as they were left."
-    elif unknown and spans:
-        yield "Nothing that is remembered of it has changed."
-    else:
-        yield up_to_date if spans else _UNREMEMBERED
-    for time in sorted(keyed)[:1]:
-        yield Message(
-            "If the selected in-between at frame {:g} was keyed as a pose, no key shows it. Use Make Pose.", time
-        )
-    for name in dict.fromkeys(unknown):
-        yield Message(
-            "Nothing is remembered of how its Generated keys in '{}' were made, so they are left as they are.", name
-        )
-
-
-def _selected_alone(edited: EditedKeys, curves: Iterable[FCurve]) -> list[float]:
-    """The time of the one in-between that is selected, if just one of several is. Keying it leaves it so."""
-    times = edited.keys.new.times[edited.keys.new.generated]
-    chosen = times[has_times(distinct(*map(fcurves.selected_times, curves)), times)]
-    return chosen.tolist() if len(chosen) == 1 < len(times) else []
 
 
 def _posed(job: Job, frame: float, target: Target) -> Request:

@@ -10,6 +10,7 @@ from mathutils import Quaternion
 import editing
 import stage
 from rotation_tools import api
+from rotation_tools.scene.clips.clip import clip_of
 from rotation_tools.scene.writing.transaction import Transaction
 from rotation_tools.ui.reports import state
 from rotation_tools.ui.tools.refresh import auto_update, notice
@@ -271,6 +272,49 @@ class TestWatching:
         auto_update.catch_up()
         played = stage.play([twin, *bones], stage.subframes(1, 55, (0.5,)))
         assert max(stage.degrees_apart(played[:, 0], played[:, each]) for each in (1, 2, 3)) < 0.1
+
+    @pytest.mark.parametrize("steps", range(1, 14, 3))
+    @pytest.mark.parametrize("meanwhile", ["slide", "lock", "delete curves", "delete", "undo"])
+    def test_nothing_is_written_from_a_plan_that_the_file_has_outrun(self, meanwhile, steps):
+        converted_and_twin()
+        slide_both()
+        tell_blender()
+        bpy.ops.ed.undo_push()
+        assert all(auto_update.catch_up(1e-9) for _ in range(steps))
+        curves = stage.curves(prop())
+        if meanwhile == "slide":
+            slide_both(28, -7)  # of which Blender is not told
+        elif meanwhile == "lock":
+            curves[0].lock = True
+        elif meanwhile == "delete curves":
+            for fcurve in curves:
+                clip_of(prop().animation_data).remove(fcurve)
+        elif meanwhile == "delete":
+            bpy.data.batch_remove([prop().animation_data.action, prop()])
+        else:
+            slide_both(28, -7)
+            tell_blender()
+            bpy.ops.ed.undo_push()
+            bpy.ops.ed.undo()
+        before = stage.snapshot()["actions"]
+        auto_update.catch_up()
+        if meanwhile in ("slide", "undo"):
+            assert apart() < 0.1
+        else:
+            assert stage.snapshot()["actions"] == before
+
+    def test_planning_leaves_the_file_and_an_unkeyed_pose_alone(self):
+        obj, _ = converted_and_twin()
+        slide_both()
+        tell_blender()
+        obj.rotation_quaternion = (0, 1, 0, 0)
+        before, revision = stage.snapshot(), Transaction.revision
+        while Transaction.revision == revision:
+            assert stage.snapshot() == before
+            auto_update.catch_up(1e-9)
+            bpy.context.view_layer.update()
+        assert obj.rotation_quaternion[:] == (0, 1, 0, 0)
+        assert apart() < 0.1
 
     def test_saving_another_scene_heeds_the_switch_of_the_objects_own(self, tmp_path):
         converted_and_twin()

@@ -20,7 +20,7 @@ from . import notice
 if TYPE_CHECKING:
     from .updating import Updater
 
-STEP = 0.06
+STEP = 0.016
 """Seconds of work from one redraw to the next."""
 _PATIENCE = 0.02
 """Seconds from one look at an edit that is under way to the next."""
@@ -67,7 +67,8 @@ def is_on_in(scene: Any) -> bool:
 def catch_up(seconds: float = inf) -> bool:
     """Refresh what has been edited, or work at that for about so long. Returns whether more is to be done."""
     if not any(map(is_on_in, bpy.data.scenes)):
-        _notes.pending.clear()
+        if _notes.updater:
+            _notes.updater.drop_work()
         return False
     updater, _notes.is_refreshing = _updater(), True
     try:
@@ -75,7 +76,7 @@ def catch_up(seconds: float = inf) -> bool:
             updater.take_stock({result.target for result in latest.report.done})
         _notes.jobs.add(latest.stamp)
         while _notes.pending or updater.is_midway:
-            updater.step(bpy.context, _notes.pending, seconds)
+            updater.step(seconds)
             if seconds < inf:
                 break
     finally:
@@ -91,7 +92,7 @@ def look_again() -> None:
 def _updater() -> "Updater":
     from .updating import Updater
 
-    _notes.updater = _notes.updater or Updater()
+    _notes.updater = _notes.updater or Updater(_notes.pending)
     return _notes.updater
 
 

@@ -1,17 +1,17 @@
 """Which objects and bones have had their remembered keys edited, told without reading what is remembered."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from bpy.types import Action, FCurve, Object, PoseBone
 
-from ....curves.keys import SNAP, KeyType
+from ....curves.keys import SNAP, Interpolation, KeyType
 from ....editing.store import Entries
 from ....errors import Obstacle
 from ....scene.clips import fcurves
 from ....scene.clips.actions import ActionIndex
-from ....scene.clips.clip import Clip, clips_in
+from ....scene.clips.clip import Clip, clips_in, is_muted
 from ....scene.objects.targets import ROTATION_PROPERTIES, Target
 
 _NAMES = ("location", *ROTATION_PROPERTIES, "scale", "delta_rotation_euler", "delta_rotation_quaternion")
@@ -49,6 +49,12 @@ class Watched:
             memories = []
         keys = (_keys_of(fcurve) for channels in curves.values() for fcurve in channels.values())
         return hash((self.clip.action.session_uid, *curves, *memories, *keys))
+
+    def settings(self, target: Target) -> Hashable:
+        """What else a refresh of its keys goes by. A change of these alone calls for none."""
+        curves = [fcurve for channels in self.curves.values() for fcurve in channels.values()]
+        flags = ((is_muted(each), each.lock, each.group and each.group.lock, each.auto_smoothing) for each in curves)
+        return target.object.session_uid, target.mode, *flags
 
     def targets(self) -> Iterator[Target]:
         """Those that play it. Refreshing one serves all."""
@@ -92,4 +98,7 @@ def _keys_of(fcurve: FCurve) -> tuple[object, ...]:
     points, enums = np.empty((len(_POINTS), 2 * count), np.float32), np.empty((len(_ENUMS), count), np.uint8)
     for name, row in zip(_POINTS + _ENUMS, (*points, *enums), strict=True):
         read(name, row)
-    return points.tobytes(), enums.tobytes(), fcurve.extrapolation, len(fcurve.modifiers)
+    is_plain = not fcurve.modifiers and max(enums[0].tolist(), default=0) <= Interpolation.BEZIER
+    curve = None if is_plain else fcurves.read(fcurve)
+    rarer = (curve.dynamics.tobytes(), str(curve.modifiers)) if curve else ()
+    return points.tobytes(), enums.tobytes(), fcurve.extrapolation, *rarer

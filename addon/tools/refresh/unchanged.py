@@ -1,0 +1,52 @@
+"""What Refresh says of a target that it leaves as it is."""
+
+from collections.abc import Iterable, Iterator
+
+from bpy.types import FCurve
+
+from ...curves.channels import distinct
+from ...editing.columns import has_times
+from ...editing.lookup import EditedKeys, MemoryLookup
+from ...messages import Message
+from ...scene.clips import fcurves
+from ...scene.clips.clip import Clip
+from ...scene.objects.targets import Target
+
+UNREMEMBERED = "Nothing is remembered of it."
+
+
+def what_is_so(memories: MemoryLookup, target: Target, clips: list[Clip], up_to_date: str) -> Iterator[str]:
+    """The reason and the notes for a target that is left as it is. It is up to date only as far as is known."""
+    spans, unknown, keyed = [], [], set[float]()
+    for clip in clips:
+        for name in target.transform_properties:
+            curves = memories.index.fcurves(clip, target.path(name)).values()
+            if edited := memories.fitting(target, clip, name):
+                spans += [(clip, span) for span in edited.spans]
+                keyed.update(_selected_alone(edited, curves))
+                unknown += [clip.name] * edited.keys.has_new_in_betweens
+            elif any(len(fcurves.posed_times(each)) < len(each.keyframe_points) for each in curves):
+                unknown.append(clip.name)
+    if any(memories.surroundings.has_changed(target, clip, span) for clip, span in spans):
+        yield "What it follows has changed. Use Refresh with Follow Scene, while that action is the active one."
+    elif any(span.retimed for _, span in spans):
+        yield "Its keys were moved as a whole, and play as they were left."
+    elif unknown and spans:
+        yield "Nothing that is remembered of it has changed."
+    else:
+        yield up_to_date if spans else UNREMEMBERED
+    for time in sorted(keyed)[:1]:
+        yield Message(
+            "If the selected in-between at frame {:g} was keyed as a pose, no key shows it. Use Make Pose.", time
+        )
+    for name in dict.fromkeys(unknown):
+        yield Message(
+            "Nothing is remembered of how its Generated keys in '{}' were made, so they are left as they are.", name
+        )
+
+
+def _selected_alone(edited: EditedKeys, curves: Iterable[FCurve]) -> list[float]:
+    """The time of the one in-between that is selected, if just one of several is. Keying it leaves it so."""
+    times = edited.keys.new.times[edited.keys.new.generated]
+    chosen = times[has_times(distinct(*map(fcurves.selected_times, curves)), times)]
+    return chosen.tolist() if len(chosen) == 1 < len(times) else []
