@@ -10,7 +10,7 @@ from ..curves import activity, cycles
 from ..curves.arrays import Bools, Floats, Ints, as_stored
 from ..curves.channels import Channels
 from ..curves.forms import whole_turns
-from ..curves.keys import Curve, Interpolation, Modifier
+from ..curves.keys import MIN_HANDLE, Curve, Interpolation, Modifier
 from ..scene.clips.scratch import Scratch
 from .columns import LEFT, RIGHT, Columns, has_times, once_for_same_times, places
 from .memory import CONVERTED, Memory
@@ -24,6 +24,10 @@ _MERGED = 0.01
 """In frames: Blender makes one of two keys that are nearer."""
 _UNSEEN = 0.002
 """The share of the tolerance by which a handle may move before its segment counts as changed."""
+_STEEPEST = 2
+"""How many times steeper than its chord a segment gets between level handles."""
+_ROUNDING = 2e-7
+"""Of a time in float32, as a share of it."""
 
 
 class _Moves(NamedTuple):
@@ -83,14 +87,11 @@ class Twin:
         is_keyed = np.array([curve is not None for curve in edited.curves])
         same = (poses.origin != ADDED) & (was >= 0) & (now >= 0)
         same &= (old.values[was] == new.values[now])[:, is_keyed].all(axis=1)
-        handles = new.handles[now]
-        slopes = np.abs(handles[..., 1] / np.where(handles[..., 0] == 0, 1, handles[..., 0]))
-        shift = np.abs(handles - old.handles[was])
-        moved = (shift[..., 1] + slopes * shift[..., 0] > _UNSEEN * self._tolerance).any(axis=1)
+        reshaped = _reshaping(poses.times, new.values[now], old.handles[was], new.handles[now])
         is_curved = (new.interpolation[now] == Interpolation.BEZIER).any(axis=1)[:-1]
         restyled = (np.abs(new.style[now[:-1]] - old.style[was[:-1]]) > 0).any(axis=(1, 2))
         is_next = (np.diff(was) == 1) & (np.diff(now) == 1) & same[:-1] & same[1:]
-        return np.asarray(is_next & ~restyled & ~(is_curved & (moved[:-1, RIGHT] | moved[1:, LEFT])))
+        return np.asarray(is_next & ~restyled & ~(is_curved & (reshaped > _UNSEEN * self._tolerance).any(axis=1)))
 
     def _moves(self, styles: Styles, curve: Curve) -> _Moves:
         """A key for each pose that had one, at that pose's time."""
@@ -210,6 +211,16 @@ def beyond_keys(curves: list[Curve]) -> Beyond:
 def _going_on(curve: Curve, beyond: Beyond) -> Curve:
     on_top = tuple(each for each in curve.modifiers if each.type not in activity.TIME_MODIFIERS)
     return curve.replaced(modifiers=beyond[0] + on_top, extrapolates=beyond[1])
+
+
+def _reshaping(times: Floats, values: Floats, was: Floats, handles: Floats) -> Floats:
+    """For each segment and channel, more than its curve can have moved by because its two handles have."""
+    own, shift = (np.abs([each[:-1, :, RIGHT], each[1:, :, LEFT]]) for each in (handles, handles - was))
+    # Even a level handle changes the timing as it gets longer, which shows where the segment is steepest.
+    chord = np.abs(values[1:] - values[:-1]) / (times[1:] - times[:-1])[:, None]
+    steepest = np.maximum(_STEEPEST * chord, (own[..., 1] / np.maximum(own[..., 0], MIN_HANDLE)).max(axis=0))
+    delay = np.maximum(shift[..., 0] - _ROUNDING * np.abs(times).max(), 0)
+    return np.asarray((shift[..., 1] + steepest * delay).max(axis=0))
 
 
 def _moved(curve: Curve, moves: _Moves) -> Curve | None:

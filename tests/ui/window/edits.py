@@ -3,15 +3,19 @@
 import os
 import time
 from importlib import import_module
+from itertools import pairwise
 from math import degrees, radians
 
 import bpy
 import numpy as np
 import user
+from itertools import pairwise
 from mathutils import Euler, Quaternion, Vector
 
 POSES = {1: (0, 0, 0), 11: (65, 25, -35), 24: (-40, 50, 100), 38: (110, -30, 70), 55: (15, 5, 160)}
 TIMES = np.arange(1, 55, 0.5)
+CHARACTER = os.environ.get("ROTATION_TOOLS_CHARACTER")
+"""A file with an animated rig. Without one, the scenarios on a character have nothing to do."""
 
 
 def cube():
@@ -289,11 +293,8 @@ def in_betweens_follow_during_slow_playback():
             bpy.ops.screen.animation_cancel()
 
 
-def a_character_is_reversed_sped_up_and_undone():
-    """ROTATION_TOOLS_CHARACTER names a file with an animated rig. Without one, there is nothing to do."""
-    if not (path := os.environ.get("ROTATION_TOOLS_CHARACTER")):
-        return
-    with bpy.data.libraries.load(path) as (found, wanted):
+def convert_a_character_beside_a_twin():
+    with bpy.data.libraries.load(CHARACTER) as (found, wanted):
         wanted.objects, wanted.actions = found.objects, found.actions
     rig = max((obj for obj in wanted.objects if obj and obj.pose), key=lambda obj: len(obj.pose.bones))
     action = max(wanted.actions, key=lambda action: sum(len(curve.keyframe_points) for curve in action.fcurves))
@@ -312,6 +313,30 @@ def a_character_is_reversed_sped_up_and_undone():
     user.area().spaces.active.dopesheet.show_only_selected = False
     yield from user.move((user.region().x + 300, user.region().y + 100))
     bpy.context.scene.frame_set(0)
+
+
+def a_characters_columns_are_dragged_and_undone():
+    if not CHARACTER:
+        return
+    yield from convert_a_character_beside_a_twin()
+    yield from user.press("HOME")
+    yield from user.press("A", alt=True)
+    before = poses()
+    (_, first), (_, second) = sorted(((b - a, a) for a, b in pairwise(before[1:])), reverse=True)[:2]
+    for frame in (first, second):
+        state = keys()
+        yield from drag(in_the_summary(frame), in_the_summary(frame + 1))
+        yield from user.press("LEFTMOUSE")
+        yield from character_follows(f"column {frame:g} dragged")
+    assert {first + 1, second + 1} <= set(poses()) - set(before)
+    yield from user.undo()
+    yield from user.until(lambda: keys() == state, "undo")
+
+
+def a_character_is_reversed_sped_up_and_undone():
+    if not CHARACTER:
+        return
+    yield from convert_a_character_beside_a_twin()
     yield from user.press("A")
     states = [keys()]
     with user.inside():
@@ -353,6 +378,7 @@ def character_follows(what):
 SCENARIOS = (
     keying_an_in_between_makes_it_a_pose,
     in_betweens_follow_during_slow_playback,
+    a_characters_columns_are_dragged_and_undone,
     a_character_is_reversed_sped_up_and_undone,
     in_betweens_follow_a_drag_in_the_dope_sheet,
     in_betweens_follow_nudges_and_the_redo_panel,
