@@ -9,7 +9,6 @@ from math import degrees, radians
 import bpy
 import numpy as np
 import user
-from itertools import pairwise
 from mathutils import Euler, Quaternion, Vector
 
 POSES = {1: (0, 0, 0), 11: (65, 25, -35), 24: (-40, 50, 100), 38: (110, -30, 70), 55: (15, 5, 160)}
@@ -321,14 +320,14 @@ def a_characters_columns_are_dragged_and_undone():
     yield from convert_a_character_beside_a_twin()
     yield from user.press("HOME")
     yield from user.press("A", alt=True)
-    before = poses()
-    (_, first), (_, second) = sorted(((b - a, a) for a, b in pairwise(before[1:])), reverse=True)[:2]
-    for frame in (first, second):
-        state = keys()
-        yield from drag(in_the_summary(frame), in_the_summary(frame + 1))
-        yield from user.press("LEFTMOUSE")
+    for _ in range(2):
+        state, frame = keys(), max(pairwise(poses()[1:]), key=lambda pair: pair[1] - pair[0])[0]
+        gaps = yield from timed(drag(in_the_summary(frame), in_the_summary(frame + 1)))
+        print(f"Blender's own drag: redraws {np.median(gaps):.3f} s apart, and at most {max(gaps):.3f} s")
+        yield from let_go()
         yield from character_follows(f"column {frame:g} dragged")
-    assert {first + 1, second + 1} <= set(poses()) - set(before)
+        assert frame + 1 in poses()
+        assert frame not in poses()
     yield from user.undo()
     yield from user.until(lambda: keys() == state, "undo")
 
@@ -351,13 +350,19 @@ def a_character_is_reversed_sped_up_and_undone():
         yield from user.until(lambda state=state: keys() == state, "undo")
 
 
-def character_follows(what):
-    auto_update = user.addon("tools.refresh.auto_update")
-    yield from user.settle()
-    last, steps = time.thread_time(), []
-    while bpy.app.timers.is_registered(auto_update._when_the_edit_ends):
+def timed(steps):
+    """The CPU seconds from each turn of Blender's event loop to the next."""
+    last, gaps = time.thread_time(), []
+    for _ in steps:
         yield
-        steps.append(-last + (last := time.thread_time()))
+        gaps.append(-last + (last := time.thread_time()))
+    return gaps
+
+
+def character_follows(what):
+    timer = user.addon("tools.refresh.auto_update")._when_the_edit_ends
+    yield from user.settle()
+    gaps = yield from timed(user.until(lambda: not bpy.app.timers.is_registered(timer), "Auto Update"))
     worst = 0.0
     for bone in cube().pose.bones:
         pair = [curves(obj, f"{bone.path_from_id()}.rotation") for obj in (cube(), twin())]
@@ -371,7 +376,8 @@ def character_follows(what):
                 ours, meant = ([curve.evaluate(frame) for curve in own] for own in pair)
                 a, b = np.array(Euler(ours, "ZXY").to_quaternion()), np.array(Quaternion(meant).normalized())
                 worst = max(worst, degrees(2 * min(np.linalg.norm(a - b), np.linalg.norm(a + b))))
-    print(f"{what}: {worst:.3f}° off, after {len(steps)} redraws at most {max(steps, default=0):.3f} s apart")
+    usual, longest = np.median(gaps or [0]), max(gaps, default=0)
+    print(f"{what}: {worst:.3f}° off, after {len(gaps)} redraws {usual:.3f} s apart, and at most {longest:.3f} s")
     assert 0 < worst < 0.11, (what, worst)
 
 

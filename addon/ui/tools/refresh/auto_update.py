@@ -6,6 +6,7 @@ undo or redo arrives there. This module only takes notes, and loads `updating` o
 
 from dataclasses import dataclass, field
 from math import inf
+from time import thread_time
 from typing import TYPE_CHECKING, Any
 
 import bpy
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 
 STEP = 0.016
 """Seconds of work from one redraw to the next."""
+_LONGEST_STEP = 0.05
+"""Each step brings on a redraw. Where that is slow, a step lasts as long as it does, but no longer than this."""
 _PATIENCE = 0.02
 """Seconds from one look at an edit that is under way to the next."""
 _WHILE_PLAYING = 0.1
@@ -40,6 +43,8 @@ class _Notes:
     """The stamps of the panel's jobs that have been seen, or that another change has followed."""
     operator: int = 0
     """The address of the last of Blender's operators that has been seen."""
+    paused_at: float = inf
+    """The thread's time when a step has ended that another is to follow."""
     is_on: bool = False
     is_refreshing: bool = False
     updater: "Updater | None" = None
@@ -122,7 +127,10 @@ def _when_the_edit_ends() -> float | None:
 
     if is_editing(bpy.context):
         return _PATIENCE
-    return 0.0 if catch_up(STEP) else None
+    redraw_time = thread_time() - _notes.paused_at
+    is_due = catch_up(min(max(redraw_time, STEP), _LONGEST_STEP))
+    _notes.paused_at = thread_time() if is_due else inf
+    return 0.0 if is_due else None
 
 
 def _after_an_update(_scene: Scene, depsgraph: Depsgraph) -> None:

@@ -36,8 +36,8 @@ from .auto_update import is_on_in
 from .undisturbed import Undisturbed
 from .watched import Place, Watched, places, watched_at
 
-_BATCH = 3
-"""A batch is what takes this many steps to plan. Writing it takes about half as long, and cannot be divided."""
+_BATCH_STEPS, _BATCH_SECONDS = 3, 0.06
+"""The most that a batch takes to plan. Writing it takes about half as long, and cannot be divided."""
 
 
 class _Due(NamedTuple):
@@ -141,11 +141,14 @@ class Updater:
 
     def _planned(self, ahead: deque[tuple[int, Place]]) -> Steps[list[_Due]]:
         batch: list[_Due] = []
-        while ahead and (self._seconds == inf or self._cost(batch) < _BATCH * self._seconds):
+        while ahead and not self._is_full(batch):
             batch += filter(None, [self._due(self._file, *ahead.popleft())])
             if ahead:
                 yield 0.0
         return batch
+
+    def _is_full(self, batch: list[_Due]) -> bool:
+        return self._seconds < inf and self._cost(batch) >= min(_BATCH_STEPS * self._seconds, _BATCH_SECONDS)
 
     def _cost(self, batch: list[_Due]) -> float:
         """Seconds, and more than writing it takes. Without a plan, all the work is still to do."""
