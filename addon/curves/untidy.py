@@ -16,10 +16,10 @@ _HANDLES_OF_THIRDS = np.array([[-5, 18, -9, 2], [2, -9, 18, -5]]) / 6
 
 def tidied(curve: Curve, play: Callable[[float], float]) -> Curve:
     """A curve whose keys are in order, and apart wherever it jumps. `play` is Blender's evaluation of it."""
-    closest = (curve.times[1:] - curve.times[:-1]).min(initial=np.inf)
-    if closest > SNAP:
+    gaps = curve.times[1:] - curve.times[:-1]
+    if not np.count_nonzero(gaps <= SNAP):
         return curve
-    if closest < 0:
+    if gaps.min() < 0:
         # Under modifiers Blender is asked for every value anyway, and the keys only tell when to look.
         curve = _picked(curve, np.argsort(curve.times, kind="stable")) if curve.played else _traced(curve, play)
     curve = _with_jumps_spread(curve)

@@ -266,7 +266,8 @@ class _Table:
     def solve(self, wanted: Floats, head_start: Floats) -> tuple[Ints, Floats]:
         """For (segment, channel, wanted): the pair that explains the most, and its solution."""
         size, directions, pairs = self.basis.shape
-        parts = (wanted.reshape(-1, size) @ self.basis.reshape(size, -1)).reshape(*wanted.shape[:2], directions, pairs)
+        # A product for each segment: for a single large one, BLAS wakes threads that then spin on the other cores.
+        parts = (wanted @ self.basis.reshape(size, -1)).reshape(*wanted.shape[:2], directions, pairs)
         explained = np.einsum("scdp,scdp->scp", parts, parts)
         explained[..., 0] += head_start[:, None]
         pair = explained.argmax(axis=-1)

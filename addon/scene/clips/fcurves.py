@@ -19,15 +19,14 @@ from ...errors import Obstacle
 from .clip import is_muted
 
 _Number = TypeVar("_Number", bound=np.generic)
-_ENUMS = (
-    ("interpolation", "interpolation", Interpolation.BEZIER),
-    ("ease", "easing", Ease.AUTO),
-    ("key_type", "type", KeyType.KEYFRAME),
-    ("left_type", "handle_left_type", Handle.AUTO_CLAMPED),
-    ("right_type", "handle_right_type", Handle.AUTO_CLAMPED),
-)
-"""Our name, Blender's, and what new keys have already."""
-_HAND_SET = frozenset((Handle.FREE, Handle.ALIGNED))
+_ENUMS = ("handle_left_type", "handle_right_type", "interpolation", "easing", "type")
+"""In the order of their fields in a `Curve`."""
+_AS_ADDED = (Handle.AUTO_CLAMPED, Handle.AUTO_CLAMPED, Interpolation.BEZIER, Ease.AUTO, KeyType.KEYFRAME)
+"""What new keys have of those already."""
+_AUTOMATIC, _HAND_SET = bytes([Handle.AUTO_CLAMPED]), bytes([Handle.FREE, Handle.ALIGNED])
+_STRAIGHT = bytes([Interpolation.CONSTANT, Interpolation.LINEAR])
+_UNEASED = _STRAIGHT + bytes([Interpolation.BEZIER])
+_SELECTION = ("select_control_point", "select_left_handle", "select_right_handle")
 _DYNAMICS = ("back", "amplitude", "period")
 _DISPLAY_SETTINGS = ("rna_type", "name", "active", "show_expanded")
 
@@ -47,6 +46,11 @@ def _filled(points: Points, name: str, dtype: type[_Number], width: int = 1) -> 
 
 def _floats(points: Points, name: str, width: int = 1) -> Floats:
     return _filled(points, name, np.float32, width)
+
+
+def _are_all(enums: bytes | bytearray, among: bytes) -> bool:
+    """A rig has thousands of curves with a few keys each, where a call to NumPy costs far more than this."""
+    return not enums.strip(among)
 
 
 def _times(points: Points) -> Floats:
@@ -70,12 +74,55 @@ def selected_times(fcurve: FCurve) -> Floats:
     return _times(keys)[_filled(keys, "select_control_point", np.bool_)]
 
 
+class _Copy:
+    """Keys as Blender holds them. Making a `Curve` of them costs as much again, and an undo seldom needs one."""
+
+    __slots__ = ("dynamics", "enums", "extrapolates", "handles", "points")
+
+    def __init__(self, keys: Keys, extrapolates: bool) -> None:
+        count, get = len(keys), keys.foreach_get
+        self.extrapolates, self.points = extrapolates, np.empty(2 * count, np.float32)
+        get("co", self.points)
+        self.enums = left_type, right_type, interpolation, *_ = [bytearray(count) for _ in _ENUMS]
+        for name, numbers in zip(_ENUMS, self.enums, strict=True):
+            get(name, numbers)
+        self.handles = self.dynamics = None
+        # Handles are slow to copy. Automatic ones on straight or stepped keys neither play nor need keeping.
+        if not (_are_all(interpolation, _STRAIGHT) and _are_all(left_type + right_type, _AUTOMATIC)):
+            self.handles = left, right = np.empty(2 * count, np.float32), np.empty(2 * count, np.float32)
+            get("handle_left", left)
+            get("handle_right", right)
+        if not _are_all(interpolation, _UNEASED):
+            self.dynamics = np.column_stack([_floats(keys, name) for name in _DYNAMICS])
+
+    def curve(self) -> Curve:
+        points = left = right = self.points.reshape(-1, 2)
+        if self.handles:
+            left, right = self.handles[0].reshape(-1, 2), self.handles[1].reshape(-1, 2)
+        times, values = points[:, 0].astype(float), points[:, 1].astype(float)
+        left_type, right_type, interpolation, ease, key_type = map(np.asarray, self.enums)
+        dynamics = default_dynamics(len(points)) if self.dynamics is None else self.dynamics
+        return Curve(
+            times,
+            values,
+            left,
+            right,
+            left_type,
+            right_type,
+            interpolation,
+            ease,
+            key_type,
+            dynamics,
+            self.extrapolates,
+        )
+
+
 def read(fcurve: FCurve) -> Curve | None:
     """An F-Curve's keys or samples, or None if it is empty. One with only modifiers gets a key at frame zero."""
-    if fcurve.is_empty:
+    if keys := fcurve.keyframe_points:
+        curve = _Copy(keys, fcurve.extrapolation == "LINEAR").curve()
+    elif fcurve.is_empty:
         return None
-    if fcurve.keyframe_points:
-        curve = _read_keys(fcurve.keyframe_points, fcurve.extrapolation == "LINEAR")
     else:
         points = _floats(fcurve.sampled_points, "co", 2).astype(float) if fcurve.sampled_points else np.zeros((1, 2))
         # Between negative frames Blender plays samples a frame early; this reads them as they are meant.
@@ -85,25 +132,6 @@ def read(fcurve: FCurve) -> Curve | None:
         if curve.live_modifiers and not cycles.only_cycles(curve):
             curve = curve.replaced(played=fcurve.evaluate)
     return curve
-
-
-def _read_keys(keys: Keys, extrapolates: bool) -> Curve:
-    points = _floats(keys, "co", 2)
-    enums: dict[str, Any] = {field: _filled(keys, name, np.uint8) for field, name, _ in _ENUMS}
-    left = right = points
-    highest = enums["interpolation"].max()
-    # Handles are slow to copy. Automatic ones on straight or stepped keys neither play nor need keeping.
-    if highest > Interpolation.LINEAR or (enums["left_type"] & enums["right_type"] != Handle.AUTO_CLAMPED).any():
-        left, right = _floats(keys, "handle_left", 2), _floats(keys, "handle_right", 2)
-    dynamics = default_dynamics(len(points))
-    if highest > Interpolation.BEZIER:
-        dynamics = np.column_stack([_floats(keys, name) for name in _DYNAMICS])
-    times, values = points.T.astype(float, order="C")
-    return Curve(times, values, left, right, dynamics=dynamics, extrapolates=extrapolates, **enums)
-
-
-def _has_read_handles(curve: Curve) -> bool:
-    return curve.left is not curve.right
 
 
 def read_channels(fcurves: Mapping[int, FCurve], form: Form, rest: Floats, *, muted_too: bool = False) -> Channels:
@@ -118,7 +146,7 @@ def read_channels(fcurves: Mapping[int, FCurve], form: Form, rest: Floats, *, mu
 def _playable(fcurve: FCurve) -> Curve | None:
     if (curve := read(fcurve)) is None:
         return None
-    if not all(np.isfinite(numbers).all() for numbers in (curve.times, curve.values, curve.left, curve.right)):
+    if False in np.isfinite(np.concatenate((curve.times, curve.values, curve.left, curve.right), None)).tobytes():
         raise Obstacle(
             "One of its keys is not a finite number. Correct or delete that key in the Graph Editor.", code="NOT_FINITE"
         )
@@ -128,7 +156,7 @@ def _playable(fcurve: FCurve) -> Curve | None:
 def write(fcurve: FCurve, curve: Curve | None, selected: Floats | None = None) -> None:
     """Replace an F-Curve's keys, extrapolation and modifiers. Without `selected` times, all keys are selected."""
     _store(fcurve, curve, selected)
-    if curve is None or _HAND_SET.issuperset(curve.left_type.tobytes() + curve.right_type.tobytes()):
+    if curve is None or _are_all(curve.left_type.tobytes() + curve.right_type.tobytes(), _HAND_SET):
         return
     fcurve.keyframe_points.handles_recalc()  # unlike update(), this never merges close keys
     if not curve.reshapes and handles.may_move(curve):
@@ -137,15 +165,15 @@ def write(fcurve: FCurve, curve: Curve | None, selected: Floats | None = None) -
 
 def restoring(fcurve: FCurve, *, with_selection: bool = True) -> Callable[[], None]:
     """A function that puts an F-Curve back as it is now, with its very handles."""
-    if fcurve.sampled_points:
+    if not (keys := fcurve.keyframe_points) and fcurve.sampled_points:
         return lambda: None  # samples are never written over
-    curve, selected = read(fcurve), selected_times(fcurve) if with_selection else None
-    if not fcurve.keyframe_points:
-        curve = keyed(np.empty(0), np.empty(0)).replaced(modifiers=_modifiers(fcurve))
+    copy, modifiers = _Copy(keys, fcurve.extrapolation == "LINEAR"), _modifiers(fcurve)
+    selected = _filled(keys, "select_control_point", np.bool_) if with_selection else None
 
     def restore() -> None:
-        _store(fcurve, curve, selected)
-        if curve and _has_read_handles(curve):
+        curve = copy.curve().replaced(modifiers=modifiers)
+        _store(fcurve, curve, None if selected is None else curve.times[selected])
+        if copy.handles:
             _set_handles(fcurve.keyframe_points, curve.left, curve.right)
         else:
             fcurve.keyframe_points.handles_recalc()
@@ -206,21 +234,23 @@ def _store(fcurve: FCurve, curve: Curve | None, selected: Floats | None) -> None
     put, points = keys.foreach_set, np.empty(2 * count, np.float32)
     points[::2], points[1::2] = curve.times, curve.values
     put("co", points)
+    enums = (curve.left_type, curve.right_type, curve.interpolation, curve.ease, curve.key_type)
     is_automatic = True
-    for field, name, as_added in _ENUMS:
-        numbers = np.ascontiguousarray(getattr(curve, field), np.uint8)
-        if numbers.tobytes().count(as_added) < count:
+    for name, as_added, array in zip(_ENUMS, _AS_ADDED, enums, strict=True):
+        if (numbers := array.astype(np.uint8, copy=False).tobytes()).count(as_added) < count:
             put(name, numbers)
-            is_automatic &= field not in ("left_type", "right_type")
-    for name, column in zip(_DYNAMICS, np.ascontiguousarray(curve.dynamics.T, np.float32), strict=True):
-        put(name, column)
+            is_automatic &= not name.startswith("handle")
+    dynamics = np.ascontiguousarray(curve.dynamics.T, np.float32)
+    for column, name in enumerate(_DYNAMICS):
+        put(name, dynamics[column])
     if count == 1 or not is_automatic:  # Blender leaves the handles of a lone key alone
         _set_handles(keys, curve.left, curve.right)
     if selected is not None:
         chosen = set(selected.tolist())
         flags = np.array([time in chosen for time in points[::2].tolist()]) if chosen else np.zeros(count, bool)
-        for name in ("select_control_point", "select_left_handle", "select_right_handle"):
-            put(name, flags)
+        if False in flags.tobytes():  # new keys are selected
+            for name in _SELECTION:
+                put(name, flags)
 
 
 def _handles(keys: Keys) -> Floats:
@@ -238,7 +268,7 @@ def _hold_handles(keys: Keys, curve: Curve) -> None:
     playing = handles.playing(curve)
     while (moved := playing & handles.differing(placed := _handles(keys), wanted)).any():
         to_fix = (moved & (types != Handle.FREE)).any(axis=0)
-        if not to_fix.any() or _HAND_SET.issuperset(types[playing].tobytes()):
+        if not to_fix.any() or _are_all(types[playing].tobytes(), _HAND_SET):
             # Blender also straightens Aligned handles, and turns those that point backward.
             _set_handles(keys, *np.where(playing[..., None], wanted, placed))
             return
@@ -251,7 +281,8 @@ def _hold_handles(keys: Keys, curve: Curve) -> None:
 
 
 def _modifiers(fcurve: FCurve) -> tuple[Modifier, ...]:
-    return tuple(Modifier(each.type, _settings(each)) for each in fcurve.modifiers)
+    modifiers = fcurve.modifiers
+    return tuple(Modifier(each.type, _settings(each)) for each in modifiers) if modifiers else ()
 
 
 def _settings(modifier: Any) -> dict[str, Any]:
