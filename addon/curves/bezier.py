@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 
 THIRD = 1 / 3
 """With handles of this length, a segment's parameter is its time."""
-_QUICK_STEPS = 5
+_QUICK_STEPS, _LATER_STEPS = 3, 5
+"""Newton steps for all times, which settle nine in ten, and then for the rest."""
 _SETTLED = 1e-6
 """After a Newton step this short, what is left is about its square."""
 
@@ -68,19 +69,28 @@ def parameter(x: Floats, leaving: Floats, arriving: Floats) -> Floats:
 def inverse(x: Floats, timing: Floats) -> Floats:
     """`parameter`, from the `powers` of time. A few plain Newton steps serve all but extreme handles."""
     u = 2 * x - polynomial(x, timing)
+    if not len(rest := _newton(u, x, timing, _QUICK_STEPS)):
+        return u
+    x, later = np.broadcast_to(x, u.shape).flat[rest], u.take(rest)
+    timing = timing.reshape(3, -1).take(rest, axis=1)
+    if len(lost := _newton(later, x, timing, _LATER_STEPS)):
+        linear, squared, _ = timing[:, lost]
+        later[lost] = _solve_safely(x[lost], linear / 3, (squared + 2 * linear) / 3)
+    u.put(rest, later)
+    return u
+
+
+def _newton(u: Floats, x: Floats, timing: Floats, steps: int) -> Ints:
+    """Bring `u` to the times `x`, in place. Returns the flat places of those that have not settled in the segment."""
     with np.errstate(all="ignore"):
-        for number in range(_QUICK_STEPS):
+        for number in range(steps):
             step, slope = with_derivative(u, timing)
             step -= x
             step /= slope
             u -= step
             if number == 0 and np.abs(step).max(initial=0) < _SETTLED:
-                return u  # as it is for handles near a third
-        is_lost = ~(np.abs(step) < _SETTLED) | (np.abs(u - 0.5) > 0.5 + _SETTLED)
-    if is_lost.any():
-        linear, squared = timing[0][is_lost], timing[1][is_lost]
-        u[is_lost] = _solve_safely(np.broadcast_to(x, u.shape)[is_lost], linear / 3, (squared + 2 * linear) / 3)
-    return u
+                break  # as it is for handles near a third
+        return np.flatnonzero(~(np.abs(step) < _SETTLED) | (np.abs(u - 0.5) > 0.5 + _SETTLED))
 
 
 def _solve_safely(x: Floats, first: Floats, second: Floats) -> Floats:

@@ -24,7 +24,7 @@ from ..scene.writing.transaction import Transaction
 from .state_reader import Remembered, StateReader, evaluated
 
 _TIMED_FRAMES = 3
-_PATIENCE = 0.05
+_PATIENCE = 0.02
 """Seconds. If playing the remaining frames would take longer, it pays to disable bystanders."""
 _FEW = 3
 """So few targets are all read whenever a frame is played for one of them, as reading costs less than playing."""

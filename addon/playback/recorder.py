@@ -24,8 +24,8 @@ _PLAYED = np.append(NODES, _PROBES)
 _ROUNDING = 2e-6
 """How far float32 alone makes it stray, for numbers up to 1."""
 _READS_A_STEP = 20_000
-_FEWEST, _FEWEST_PLAIN = 48, 400
-"""Times in one step. Getting in and out of playback costs as much as some frames do, and a curve as many times."""
+_FEWEST = 48
+"""Times in one step. Getting in and out of playback costs as much as some frames do."""
 
 
 class Recorder(Playback):
@@ -49,8 +49,9 @@ class Recorder(Playback):
 
     def worlds(self, targets: Sequence[Target], times: Floats) -> Steps[Floats]:
         """See `worlds_at`."""
-        is_plain = self._is_plain(targets, np.repeat(np.arange(len(targets)), len(times)))
-        return worlds_at(self, targets, times, _FEWEST_PLAIN if is_plain else _FEWEST)
+        if self._is_plain(targets, np.repeat(np.arange(len(targets)), len(times))):
+            return self._plain.worlds(targets, times)
+        return worlds_at(self, targets, times)
 
     def record(
         self, recordings: Sequence[Recording], read: ReadPairs | None = None
@@ -78,27 +79,25 @@ class Recorder(Playback):
         return self._plain.suit(targets, numbers)
 
 
-def worlds_at(playback: Playback, targets: Sequence[Target], times: Floats, fewest: int = _FEWEST) -> Steps[Floats]:
-    """World matrices: (target, time, 3, 4). A step takes at least `fewest` times."""
+def worlds_at(playback: Playback, targets: Sequence[Target], times: Floats) -> Steps[Floats]:
+    """World matrices: (target, time, 3, 4)."""
 
     def read(_: Sequence[Target], numbers: Ints, times: Floats) -> Floats:
         return States(playback.sample_pairs(targets, numbers, times, state_of)).world.reshape(-1, 12)
 
-    return (yield from read_all(read, targets, times, fewest)).reshape(len(targets), len(times), 3, 4)
+    return (yield from read_all(read, targets, times)).reshape(len(targets), len(times), 3, 4)
 
 
-def read_all(read: ReadPairs, targets: Sequence[Target], times: Floats, fewest: int = _FEWEST) -> Steps[Floats]:
+def read_all(read: ReadPairs, targets: Sequence[Target], times: Floats) -> Steps[Floats]:
     """What `read` gives for every target at every time: (target, time, number)."""
     numbers = np.repeat(np.arange(len(targets)), len(times))
-    rows = yield from _read_in_steps(read, targets, numbers, np.tile(times, len(targets)), fewest)
+    rows = yield from _read_in_steps(read, targets, numbers, np.tile(times, len(targets)))
     return rows.reshape(len(targets), len(times), -1)
 
 
-def _read_in_steps(
-    read: ReadPairs, targets: Sequence[Target], numbers: Ints, times: Floats, fewest: int = _FEWEST
-) -> Steps[Floats]:
-    order, size = np.argsort(times, kind="stable"), max(fewest, _READS_A_STEP // (len(targets) + 10))
-    starts = np.flatnonzero(np.diff(times[order], prepend=-np.inf))[size : -fewest // 2 : size]
+def _read_in_steps(read: ReadPairs, targets: Sequence[Target], numbers: Ints, times: Floats) -> Steps[Floats]:
+    order, size = np.argsort(times, kind="stable"), max(_FEWEST, _READS_A_STEP // (len(targets) + 10))
+    starts = np.flatnonzero(np.diff(times[order], prepend=-np.inf))[size : -_FEWEST // 2 : size]
     rows = np.empty(0)
     for done, pairs in enumerate(np.split(order, starts), 1):
         found = read(targets, numbers[pairs], times[pairs])

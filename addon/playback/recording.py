@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..curves.arrays import Bools, Floats, Ints, as_stored
+from ..curves.arrays import Bools, Floats, Ints, as_stored, lengths
 from ..curves.channels import with_times
 from ..curves.keys import FINEST, SAFE_GAP
 from ..scene.objects.targets import Target
@@ -49,14 +49,14 @@ class Recording(ABC):
     steps_anywhere: ClassVar[bool] = False
     """Whether a jump between edges is a step too. Otherwise it is one of the `bridges`."""
 
-    rows: Floats
-    """(target, time, number): what has been read."""
     values: Floats
-    """(track, time, column): what `measure` has made of that."""
+    """(track, time, column): what `measure` has made of the `rows`."""
 
     def __init__(self, targets: Sequence[Target], edges: Floats, most_samples: int) -> None:
         self.targets, self.edges, self._most_samples = list(targets), edges, most_samples
         self.times: Floats = np.empty(0)
+        self._batches: list[tuple[Floats, Floats]] = []
+        """The times and the rows of each `add`. Merging them each time would copy much that is only needed at last."""
         self._starts, self._ends = edges[:-1], edges[1:]
         self._is_open = np.ones(len(self._starts), bool)
         self.wanted = np.unique(_nodes(self._starts, self._ends))
@@ -76,9 +76,8 @@ class Recording(ABC):
     def add(self, rows: Floats) -> None:
         """Take in what was read at the wanted times, and see which are wanted next."""
         is_first = not len(self.times)
-        order = np.argsort(times := np.append(self.times, self.wanted), kind="stable")
-        self.times = times[order]
-        self.rows = rows if is_first else np.concatenate([self.rows, rows], axis=1).take(order, axis=1)
+        self._batches.append((self.wanted, rows))
+        self.times = np.sort(np.append(self.times, self.wanted))
         self.values, self._tolerances = self.measure()
         _make_continuous(self.values[..., self.rotation])
         self._samples = self.times.searchsorted(_nodes(self._starts, self._ends))
@@ -86,6 +85,15 @@ class Recording(ABC):
         goes_on = self._split_rough(self._is_open, is_first) or self._split_rough(np.ones_like(self._is_open))
         if not (goes_on or self._split_wide()):
             self._finish()
+
+    def rows(self, columns: slice = slice(None), targets: slice = slice(None)) -> Floats:
+        """(target, time, number): a copy of what has been read."""
+        parts = [(times, rows[targets, :, columns]) for times, rows in self._batches]
+        count, _, width = parts[0][1].shape
+        merged = np.empty((count, len(self.times), width))
+        for times, rows in parts:
+            merged[:, self.times.searchsorted(times)] = rows
+        return merged
 
     def at(self, track: Ints, times: Floats, columns: slice) -> Floats:
         """Some columns of a complete recording, as a `Motion`."""
@@ -96,8 +104,10 @@ class Recording(ABC):
             done = np.where(self._stepped[track, piece], shares >= 1, shares)[sudden]
             blend[sudden] = 0
             blend[sudden, 0], blend[sudden, -1] = 1 - done, done
-        found: Floats = np.einsum("ij,ijk->ik", blend, self.values[..., columns][track[:, None], self._samples[piece]])
-        return found / np.linalg.norm(found, axis=1, keepdims=True) if columns == self.rotation else found
+        samples = track[:, None] * len(self.times) + self._samples.take(piece, axis=0)
+        nodes = self.values.reshape(-1, self.values.shape[2]).take(samples, axis=0)
+        found: Floats = (blend[:, None] @ nodes[..., columns])[:, 0]
+        return found / lengths(found)[:, None] if columns == self.rotation else found
 
     def is_calm(self, tracks: list[int], times: Floats) -> Bools:
         """Whether times are clear of the instants in which any of some tracks jumps."""
@@ -113,21 +123,21 @@ class Recording(ABC):
 
     def corners(self, track: int, tolerances: Floats) -> Floats:
         """The edges at which a track changes course so sharply that smooth keys would crowd around them."""
-        nodes, lengths = self.values[track, self._samples], (self._ends - self._starts)[:, None]
-        leaving, arriving = _SLOPE @ nodes / lengths, -_SLOPE[::-1] @ nodes / lengths
+        nodes, durations = self.values[track].take(self._samples.T, axis=0), (self._ends - self._starts)[:, None]
+        leaving, arriving = np.tensordot([_SLOPE, -_SLOPE[::-1]], nodes, 1) / durations
         is_sharp = (np.abs(leaving[1:] - arriving[:-1]) * _CORNER > tolerances).any(axis=1)
         return np.intersect1d(self._starts[1:][is_sharp], self.edges)
 
     def top_speed(self, track: int) -> float:
         """How fast a track turns at most, in radians a frame. A jump does not count."""
-        turns = 2 * np.linalg.norm(np.diff(self.values[track, self._samples, self.rotation], axis=1), axis=2)
-        lengths = self._ends - self._starts
-        return float((turns.sum(axis=1) / lengths)[lengths > 4 * SAFE_GAP].max(initial=0))
+        turns = 2 * lengths(np.diff(self.values[track, :, self.rotation].take(self._samples.T, axis=0), axis=0))
+        durations = self._ends - self._starts
+        return float((turns.sum(axis=0) / durations)[durations > 4 * SAFE_GAP].max(initial=0))
 
     def _split_rough(self, among: Bools, is_first: bool = False) -> bool:
         pieces = np.flatnonzero(among)
         is_rough, at_end = self._roughness(pieces)
-        split = (is_rough & ~self._is_bridged(pieces)).any(axis=0)
+        split = (is_rough & ~self._is_bridged(pieces, is_rough)).any(axis=0)
         starts, ends = self._starts[pieces], self._ends[pieces]
         # A stepped key makes its jump at the very end of a piece, which halving would take long to find.
         is_step = (at_end | ~is_rough).all(axis=0) & is_first
@@ -150,13 +160,13 @@ class Recording(ABC):
         self._is_open = np.insert(is_cut, pieces, True)
         self.wanted = np.setdiff1d(_nodes(self._starts[self._is_open], self._ends[self._is_open]), self.times)
         if not len(self.wanted):
-            self.add(self.rows[:, :0])
+            self.add(self._batches[0][1][:, :0])
         return True
 
     def _finish(self) -> None:
         pieces = np.arange(len(self._starts))
         is_rough, at_end = self._roughness(pieces)
-        self.wanted, self._sudden = np.empty(0), is_rough & self._is_bridged(pieces)
+        self.wanted, self._sudden = np.empty(0), self._is_bridged(pieces, is_rough)
         self._stepped = self._sudden & at_end & np.isin(self._ends, self.edges)
         if self.steps_anywhere:
             changes = np.abs(np.diff(self.values[:, self._samples], axis=2)).max(axis=3)
@@ -165,25 +175,32 @@ class Recording(ABC):
     def _roughness(self, pieces: Ints) -> tuple[Bools, Bools]:
         """(track, piece): whether a quartic may miss the motion; and whether only the last sample is to blame."""
         samples = self._samples[pieces]
-        third = np.diff(self.values[:, samples], 3, axis=2) / self._allowed_in(samples)
-        early, late = np.moveaxis(np.abs(third).max(axis=3), 2, 0)
-        fourth = np.abs(third[:, :, 1] - third[:, :, 0]).max(axis=2)
+        a, b, c, d, e = (self.values.take(node, axis=1) for node in samples.T)
+        allowed = self._allowed_in(samples)
+        early, late = (d - a + 3 * (b - c)) / allowed, (e - b + 3 * (c - d)) / allowed  # the third differences
+        early, late, fourth = _largest(early), _largest(late), _largest(late - early)
         return (np.maximum(early, late) > _THIRD) | (fourth > _FOURTH), early < late / 100
 
     def _allowed_in(self, samples: Ints) -> Floats:
-        """The loosest tolerances within each piece, to broadcast over (track, piece, sample, column)."""
+        """The loosest tolerances within each piece, to broadcast over (track, piece, column)."""
         varies = self._tolerances.shape[1] > 1
-        return self._tolerances[:, samples].max(axis=2, keepdims=True) if varies else self._tolerances[:, None]
+        return self._tolerances[:, samples].max(axis=2) if varies else self._tolerances
 
-    def _is_bridged(self, pieces: Ints) -> Bools:
-        """(track, piece): whether it is too short for keys within and a line will do, or too short to be halved."""
+    def _is_bridged(self, pieces: Ints, is_rough: Bools) -> Bools:
+        """(track, piece): whether it is rough, and either too short to halve, or for keys within and a line will do."""
         starts, ends = self._starts[pieces], self._ends[pieces]
-        samples = self._samples[pieces[short := ends - starts < 1.9 * SAFE_GAP]]
+        short = (ends - starts < 1.9 * SAFE_GAP) & is_rough.any(axis=0)
+        samples = self._samples[pieces[short]]
         nodes = self.values[:, samples]
         lines = nodes[:, :, :1] + (nodes[:, :, -1:] - nodes[:, :, :1]) * NODES[:, None]
-        bridged = np.zeros((len(nodes), len(pieces)), bool)
-        bridged[:, short] = (np.abs(nodes - lines) <= self._allowed_in(samples) / 2).all(axis=(2, 3))
-        return bridged | _is_instant(starts, ends)
+        bridged = np.zeros_like(is_rough)
+        bridged[:, short] = (np.abs(nodes - lines) <= self._allowed_in(samples)[:, :, None] / 2).all(axis=(2, 3))
+        return is_rough & (bridged | _is_instant(starts, ends))
+
+
+def _largest(differences: Floats) -> Floats:
+    """The largest size among the columns. NumPy is far quicker at that along a first axis than along a short last."""
+    return np.asarray(np.abs(np.moveaxis(differences, -1, 0), order="C").max(axis=0))
 
 
 def _make_continuous(quaternions: Floats) -> None:

@@ -74,7 +74,9 @@ class StateReader:
     def states(self) -> Floats:
         """The numbers of `States` for all pairs, once they are read."""
         for place, poses in enumerate(self._poses):
-            if (at := self._pose_of == place).any():
+            if (at := self._pose_of == place).all():  # the usual case, which needs no second copy
+                return finished(poses.raw_states(self._copy_of, self._bone_of[self._numbers]))
+            if at.any():
                 self._raw[at] = poses.raw_states(self._copy_of[at], self._bone_of[self._numbers[at]])
         return finished(self._raw)
 
@@ -98,9 +100,12 @@ class _Poses:
     def __init__(self, obj: Any) -> None:
         self._object, bones = obj, obj.pose.bones
         self.places = {bone.name: place for place, bone in enumerate(bones)}
-        self._parents = np.array([self.places[bone.parent.name] if bone.parent else -1 for bone in bones])
-        self._free = np.array([not Target(bone).is_connected for bone in bones])
-        rests = np.array([*(bone.bone.matrix_local for bone in bones), np.eye(4)])  # the last is the parent of roots
+        parents = [bone.parent for bone in bones]
+        self._parents = np.array([self.places[parent.name] if parent else -1 for parent in parents])
+        resting = [bone.bone for bone in bones]
+        self._free = (self._parents < 0) | [not bone.use_connect for bone in resting]
+        # The last is the parent of roots.
+        rests = np.array([*([row[:] for row in bone.matrix_local] for bone in resting), np.eye(4)])
         self._offsets = np.linalg.inv(rests[self._parents]) @ rests[:-1]
         self._copies: dict[str, list[Any]] = {name: [] for name in ("world", "rotation_mode", *_SIZES)}
 
@@ -121,21 +126,31 @@ class _Poses:
     def raw_states(self, copies: Ints, places: Ints) -> Floats:
         """`raw_state` for each pair of a copy's number and a bone's place."""
 
-        def get(name: str) -> Any:
-            return np.reshape(self._copies[name], (len(self._copies[name]), len(self.places), -1))
+        count = len(self.places)
 
-        rigs, posed = np.array(self._copies["world"])[copies, :3], get("matrix").reshape(-1, len(self.places), 4, 4)
-        parents = self._parents[places]
-        above = np.where(parents[:, None, None] < 0, np.eye(4), posed[copies, parents].swapaxes(1, 2))
-        placement, world = rigs @ above @ self._offsets[places], rigs @ posed[copies, places].swapaxes(1, 2)
-        modes, rotation = get("rotation_mode")[copies, places], get("rotation_quaternion")[copies, places]
+        def get(name: str) -> Any:
+            return np.reshape(self._copies[name], (len(self._copies[name]) * count, -1)).take(pairs, axis=0)
+
+        pairs, worlds = copies * count + places, self._worlds()
+        above, world = (
+            worlds.take(copies * (count + 1) + each % (count + 1), axis=0) for each in (self._parents[places], places)
+        )
+        placement = np.ascontiguousarray(above.swapaxes(1, 2)) @ self._offsets.take(places, axis=0)
+        modes, rotation = get("rotation_mode"), get("rotation_quaternion")
         if (euler := modes[:, 0] > _QUATERNION).any():
-            rotation[euler, :3] = get("rotation_euler")[copies[euler], places[euler]]
+            rotation[euler, :3] = get("rotation_euler")[euler]
         if (axis_angle := modes[:, 0] < _QUATERNION).any():
-            rotation[axis_angle] = get("rotation_axis_angle")[copies[axis_angle], places[axis_angle]]
-        location, scale = get("location")[copies, places] * self._free[places, None], get("scale")[copies, places]
-        matrices = (each.reshape(len(places), -1) for each in (placement[..., :3], placement, world))
-        return np.concatenate([*matrices, location, rotation, scale, modes], axis=1)
+            rotation[axis_angle] = get("rotation_axis_angle")[axis_angle]
+        location = get("location") * self._free[places, None]
+        matrices = (each.reshape(len(places), -1) for each in (placement[..., :3], placement, world.swapaxes(1, 2)))
+        return np.concatenate([*matrices, location, rotation, get("scale"), modes], axis=1)
+
+    def _worlds(self) -> Floats:
+        """For each copy in turn, the world matrices of all bones and then of the armature, as (4, 3) columns."""
+        rigs = np.array(self._copies["world"])[:, :3].swapaxes(1, 2)
+        worlds = np.empty((len(rigs), 4 * len(self.places) + 4, 3))
+        worlds[:, :-4], worlds[:, -4:] = np.array(self._copies["matrix"], float).reshape(len(rigs), -1, 4) @ rigs, rigs
+        return worlds.reshape(-1, 4, 3)
 
 
 class Remembered:

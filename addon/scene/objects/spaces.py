@@ -68,6 +68,11 @@ class States:
         return self.numbers[..., 40:43]
 
     @property
+    def channels(self) -> Floats:
+        """Location, rotation and scale in one row."""
+        return self.numbers[..., 33:43]
+
+    @property
     def frame(self) -> Floats:
         """(3, 4): the world axes and origin that the channels give, without the target's own scale."""
         origin = transformed(self.placement, self.location)

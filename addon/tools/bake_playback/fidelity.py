@@ -48,6 +48,7 @@ class Differences:
     @classmethod
     def between(cls, before: Floats, after: Floats, precision: Precision) -> "Differences":
         """From world matrices."""
+        before, after = np.asfortranarray(before), np.asfortranarray(after)  # so that NumPy's inner loops are long
         sizes = [lengths(each[..., :3].swapaxes(-1, -2)) for each in (before, after)]
         shows = np.count_nonzero(np.minimum(*sizes) > _FLAT, axis=-1) >= 2
         angles = _angles(before, after) * shows
@@ -81,7 +82,7 @@ class Differences:
 
 
 def _angles(before: Floats, after: Floats) -> Floats:
-    turn = unit_columns(before).swapaxes(-1, -2) @ unit_columns(after)
+    turn = np.einsum("...ki,...kj->...ij", unit_columns(before), unit_columns(after))
     if (np.einsum("...ii", turn) > 2.9).all():  # the usual case, and several times quicker
         return np.arcsin(lengths(turn[..., [2, 0, 1], [1, 2, 0]] - turn[..., [1, 2, 0], [2, 0, 1]]) / 2)
     return rotmath.angle_between(orientation(before), orientation(after))
@@ -118,8 +119,8 @@ class PlaysAsRecorded(Check[Floats]):
             objects = {target.object for target in baked}
             recorded = yield from scaled(Recorder(objects).worlds(baked, original.recording.times), 0, 0.8)
             between = yield from scaled(worlds_at(Playback(objects), baked, original.off_grid), 0.8, 0.2)
-            is_judged = original.judged[rows][..., None, None]
-            played[rows] = np.where(is_judged, np.concatenate([recorded, between], axis=1), played[rows])
+            for row, *parts in zip(rows, recorded, between, strict=True):
+                np.copyto(played[row], np.concatenate(parts), where=original.judged[row, :, None, None])
         self._found = {
             target: Differences.between(original.intended[row], played[row], original.precision)
             for target, row in zip(baked, rows, strict=True)

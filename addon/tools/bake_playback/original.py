@@ -134,7 +134,7 @@ class Original:
         self.off_grid = as_stored(edges[:-1] + _OFF_GRID * np.diff(edges))[_some(len(edges) - 1, _OFF_GRID_TIMES)]
         between = yield from read_all(read, self.targets, self.off_grid)
         self.times = np.append(recording.times, self.off_grid)
-        both = np.concatenate([recording.rows[..., WORLDS], between[..., WORLDS]], axis=1)
+        both = np.concatenate([recording.rows(WORLDS), between[..., WORLDS]], axis=1)
         self.worlds, self.intended = world_matrices(both)
         chains = ([self.rows[each] for each in (link, *ancestors(link)) if each in self.rows] for link in self.rows)
         self.judged = np.array([recording.is_calm(chain, self.times) for chain in chains])
@@ -184,7 +184,7 @@ class Original:
 
     def _differs_from_channels(self, row: int) -> Bools:
         """For each column of a pose, whether a constraint or a simulation has a say in it."""
-        poses, channels, turn = self.recording.values[row], self.recording.channels[row].copy(), COLUMNS["rotation"]
+        poses, channels, turn = self.recording.values[row], self.recording.channels(row), COLUMNS["rotation"]
         channels[:, turn] *= np.where((poses[:, turn] * channels[:, turn]).sum(axis=1, keepdims=True) < 0, -1, 1)
         judged = np.isin(self.recording.times, self._whole) if self._simulated[row] else slice(None)
         unaffected = _UNAFFECTED * self._tolerances[row] + self._noise[row]

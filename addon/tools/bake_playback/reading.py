@@ -1,6 +1,7 @@
 """Play the scene, and read where targets are: in the world, and as the channels that would put them there."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from bpy.types import Depsgraph
@@ -42,17 +43,16 @@ class PoseRecording(Recording):
 
     def measure(self) -> tuple[Floats, Floats]:
         """See `Recording`."""
-        return self.rows[..., :10], self._allowed
+        return self.rows(slice(0, 10)), self._allowed
 
-    @property
-    def channels(self) -> Floats:
-        """The channels as they are, before constraints and simulations."""
-        return self.rows[..., 10:20]
+    def channels(self, row: int) -> Floats:
+        """One target's channels as they are, before constraints and simulations."""
+        return np.asarray(self.rows(slice(10, 20), slice(row, row + 1))[0])
 
-    @property
+    @cached_property
     def shear(self) -> Floats:
-        """In radians: what is left over that no channels can show."""
-        return self.rows[..., 20]
+        """Once it is complete, in radians: what is left over that no channels can show."""
+        return self.rows(slice(20, 21))[..., 0]
 
 
 def world_matrices(columns: Floats) -> tuple[Floats, Floats]:
@@ -81,27 +81,30 @@ class PoseReader:
         distinct, at = np.unique(times, return_inverse=True)
         states, visual = self._play(distinct)
         is_readable = self._is_overruled & np.isfinite(states.numbers).all(axis=(1, 2))
-        bases, worlds = self._bases(distinct, states, visual, is_readable), [states.world]
-        sheared = shear(bases) * ~_has_vanished(states.world)
+        world = _by_entry(states.world)
+        bases, worlds = self._bases(distinct, states.placement, world, visual, is_readable), [world]
+        sheared = shear(bases) * ~_has_vanished(world)
         if self._unshearing:
-            bases, intended = self._unshearing(bases, states.world)
+            bases, intended = self._unshearing(bases, world)
             worlds.append(intended)
-        channels = np.concatenate([states.location, states.rotation, states.scale], axis=-1)
+        channels = states.channels
+        readable = slice(None) if is_readable.all() else is_readable  # a slice copies nothing
         poses = channels.copy()
-        poses[is_readable] = _decomposed(bases[is_readable], states.world[is_readable], channels[is_readable])
+        poses[readable] = _decomposed(bases[readable], world[readable], channels[readable])
         for row, own in zip(self._special, visual, strict=True):
             if is_readable[row] and not (target := self._targets[row]).bone:
-                poses[row] = _decomposed(bases[row], states.world[row], channels[row], _deltas(target, own[:, 12:]))
+                poses[row] = _decomposed(bases[row], world[row], channels[row], _deltas(target, own[:, 12:]))
         matrices = (each.reshape(*sheared.shape, 12) for each in worlds)
-        return np.asarray(np.concatenate([poses, channels, sheared[..., None], *matrices], axis=-1)[numbers, at])
+        found = np.concatenate([poses, channels, sheared[..., None], *matrices], axis=-1)
+        return np.asarray(found[numbers, at])
 
-    def _bases(self, times: Floats, states: States, visual: Floats, is_readable: Bools) -> Floats:
+    def _bases(self, times: Floats, placements: Floats, worlds: Floats, visual: Floats, is_readable: Bools) -> Floats:
         """The `matrix_basis` that would put each subject where it plays. Zero for those that are not readable."""
-        bases = np.zeros(states.world.shape)
-        bases[is_readable] = _within(states.placement[is_readable], states.world[is_readable])
+        bases, readable = np.zeros_like(worlds), slice(None) if is_readable.all() else is_readable
+        bases[readable] = _within(_by_entry(placements[readable]), worlds[readable])
         for row, own in zip(self._special, visual, strict=True):
             if is_readable[row] and rides_geometry(self._targets[row]):
-                bases[row] = self._riding(self._targets[row], times, states.world[row])
+                bases[row] = self._riding(self._targets[row], times, worlds[row])
             elif is_readable[row]:
                 bases[row] = own[:, :12].reshape(-1, 3, 4)
         return bases
@@ -139,11 +142,16 @@ def _carrier(played: Target) -> Floats:
     return np.array(played.object.matrix_world @ played.owner.matrix_basis.inverted_safe())[:3]
 
 
+def _by_entry(matrices: Floats) -> Floats:
+    """The same matrices, with each entry of them all together in memory, so that NumPy's inner loops are long."""
+    return np.asfortranarray(matrices)
+
+
 def _within(spaces: Floats, worlds: Floats) -> Floats:
     """(3, 4) matrices as seen from others."""
-    offsets = worlds.copy()
+    offsets = worlds.copy("K")
     offsets[..., 3] -= spaces[..., 3]
-    return inverse(spaces[..., :3]) @ offsets
+    return np.asarray(np.einsum("...ij,...jk->...ik", inverse(spaces[..., :3]), offsets))
 
 
 def _decomposed(

@@ -16,11 +16,11 @@ def even_out(times: Floats, tracks: list[tuple[Floats, Floats]]) -> None:
     x = times[neighbors] - times[:, None]
     weights = np.linalg.pinv((x / np.abs(x).max(axis=1, keepdims=True))[..., None] ** np.arange(4))[:, 0]
     for poses, most in tracks:
-        change = np.einsum("ij,ijk->ik", weights, poses[neighbors]) - poses
-        rests = np.abs(np.diff(poses, axis=0)).max(axis=1) < most.min() / 100
-        is_free = ~(np.append(rests, True) | np.append(True, rests))
+        rests = np.abs(np.diff(poses.T), order="C").max(axis=0) < most.min() / 100
+        free = np.flatnonzero(~(np.append(rests, True) | np.append(True, rests)))
+        change = (weights[free, None] @ poses.take(neighbors[free], axis=0))[:, 0] - poses[free]
         # A larger change is no jitter but a corner, and fades out so as to leave no step.
-        poses[:] += change * (is_free * (2 - np.abs(change / most).max(axis=1)).clip(0, 1))[:, None]
+        poses[free] += change * (2 - np.abs(change / most).max(axis=1)).clip(0, 1)[:, None]
 
 
 def akima(knots: Floats, values: Floats, times: Floats) -> Floats:

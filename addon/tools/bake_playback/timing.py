@@ -68,10 +68,11 @@ class KeyedTimes:
     def _curves(self, target: Target) -> Iterator[tuple[Any, FCurve]]:
         """All that is keyed on a target: its constraints and custom properties too, and the timing of a path."""
         path = target.object.data if target.object.type == "CURVE" else None
+        prefix = target.path("")[:-1]
         for data in filter(None, (target.object.animation_data, getattr(path, "animation_data", None))):
             for holder in (data, *nla.live_strips(data)):
                 for name, found in self._index.paths(clip).items() if (clip := clip_of(holder)) else ():
-                    if name.startswith(target.path("")[:-1]) if target.bone else not name.startswith("pose."):
+                    if name.startswith(prefix) if target.bone else not name.startswith("pose."):
                         yield from ((holder, fcurve) for fcurve in found.values() if not is_muted(fcurve))
 
 
@@ -89,7 +90,8 @@ def holds(times: Floats, edges: Floats, values: Floats) -> Floats:
     """
     at = times.searchsorted(edges)
     span = np.repeat(np.arange(len(edges) - 1), np.diff(at))
-    still = np.maximum.reduceat(np.abs(values[:-1] - values[at[span]]).max(axis=1), at[:-1]) <= 1
+    drift = np.abs((values[:-1] - values.take(at[span], axis=0)).T, order="C").max(axis=0)
+    still = np.maximum.reduceat(drift, at[:-1]) <= 1
     moves_on = np.abs(np.diff(values[at], axis=0)).max(axis=1) > 1
     steps = moves_on & (edges[1:] - times[at[1:] - 1] < SAFE_GAP)
     still &= steps | ~moves_on

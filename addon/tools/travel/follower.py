@@ -125,5 +125,5 @@ class Followed(Recording):
         return np.asarray(moving & (durations > durations[moving].max(initial=0) / 1.5))
 
     def _solve(self, which: slice | Ints) -> Solution:
-        states = States(self.rows[:, which])
+        states = States(self.rows()[:, which])
         return self.follower.solve(self.times[which], states[0], states[1:])
