@@ -55,8 +55,10 @@ class Recording(ABC):
     def __init__(self, targets: Sequence[Target], edges: Floats, most_samples: int) -> None:
         self.targets, self.edges, self._most_samples = list(targets), edges, most_samples
         self.times: Floats = np.empty(0)
-        self._batches: list[tuple[Floats, Floats]] = []
-        """The times and the rows of each `add`. Merging them each time would copy much that is only needed at last."""
+        self._batches: list[Floats] = []
+        """The rows of each `add`. Merging them every time would copy much that is only needed in the end."""
+        self._order: Ints = np.empty(0, int)
+        """For each of the `times`, its place in the batches."""
         self._starts, self._ends = edges[:-1], edges[1:]
         self._is_open = np.ones(len(self._starts), bool)
         self.wanted = np.unique(_nodes(self._starts, self._ends))
@@ -76,8 +78,10 @@ class Recording(ABC):
     def add(self, rows: Floats) -> None:
         """Take in what was read at the wanted times, and see which are wanted next."""
         is_first = not len(self.times)
-        self._batches.append((self.wanted, rows))
-        self.times = np.sort(np.append(self.times, self.wanted))
+        order = np.argsort(times := np.append(self.times, self.wanted), kind="stable")
+        self._order = np.append(self._order, np.arange(len(self.times), len(times)))[order]
+        self.times = times[order]
+        self._batches.append(rows)
         self.values, self._tolerances = self.measure()
         _make_continuous(self.values[..., self.rotation])
         self._samples = self.times.searchsorted(_nodes(self._starts, self._ends))
@@ -88,12 +92,7 @@ class Recording(ABC):
 
     def rows(self, columns: slice = slice(None), targets: slice = slice(None)) -> Floats:
         """(target, time, number): a copy of what has been read."""
-        parts = [(times, rows[targets, :, columns]) for times, rows in self._batches]
-        count, _, width = parts[0][1].shape
-        merged = np.empty((count, len(self.times), width))
-        for times, rows in parts:
-            merged[:, self.times.searchsorted(times)] = rows
-        return merged
+        return np.concatenate([rows[targets, :, columns] for rows in self._batches], axis=1).take(self._order, axis=1)
 
     def at(self, track: Ints, times: Floats, columns: slice) -> Floats:
         """Some columns of a complete recording, as a `Motion`."""
@@ -160,7 +159,7 @@ class Recording(ABC):
         self._is_open = np.insert(is_cut, pieces, True)
         self.wanted = np.setdiff1d(_nodes(self._starts[self._is_open], self._ends[self._is_open]), self.times)
         if not len(self.wanted):
-            self.add(self._batches[0][1][:, :0])
+            self.add(self._batches[0][:, :0])
         return True
 
     def _finish(self) -> None:

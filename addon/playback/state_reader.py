@@ -43,20 +43,24 @@ class StateReader:
 
     def __init__(self, targets: Sequence[Target], numbers: Ints) -> None:
         """`numbers` has the target of each pair, in order of time."""
-        self._targets, self._numbers = targets, numbers
-        self._raw = np.empty((len(numbers), RAW_SIZE))
-        bones = defaultdict(list)
+        self._targets, bones = targets, defaultdict(list)
         for number in np.unique(numbers).tolist():
             if inherits_plainly(targets[number]):
                 bones[targets[number].object].append(number)
         rigs = [obj for obj, own in bones.items() if len(own) >= _BULK and not _inheritance_changes(obj)]
         self._poses = [_Poses(obj) for obj in rigs]
-        pose_of, self._bone_of = np.full((2, len(targets)), -1)
+        self._rig_of, self._bone_of = np.full((2, len(targets)), -1)
         for place, (obj, poses) in enumerate(zip(rigs, self._poses, strict=True)):
-            pose_of[bones[obj]] = place
+            self._rig_of[bones[obj]] = place
             self._bone_of[bones[obj]] = [poses.places[targets[number].owner.name] for number in bones[obj]]
-        self._pose_of = pose_of[numbers]
-        self._copy_of = np.zeros(len(numbers), int)
+        self.start_over(numbers)
+
+    def start_over(self, numbers: Ints) -> None:
+        """Forget what was read, and expect these pairs. For the same targets, it spares another look at their rigs."""
+        self._numbers, self._raw = numbers, np.empty((len(numbers), RAW_SIZE))
+        self._pose_of, self._copy_of = self._rig_of[numbers], np.zeros(len(numbers), int)
+        for poses in self._poses:
+            poses.clear()
 
     def read(self, graph: Depsgraph, pairs: slice) -> None:
         """Read these pairs, whose frame is playing."""
@@ -107,7 +111,11 @@ class _Poses:
         # The last is the parent of roots.
         rests = np.array([*([row[:] for row in bone.matrix_local] for bone in resting), np.eye(4)])
         self._offsets = np.linalg.inv(rests[self._parents]) @ rests[:-1]
-        self._copies: dict[str, list[Any]] = {name: [] for name in ("world", "rotation_mode", *_SIZES)}
+        self._copies: dict[str, list[Any]] = defaultdict(list)
+
+    def clear(self) -> None:
+        """Drop all copies."""
+        self._copies.clear()
 
     def copy(self, graph: Depsgraph) -> int:
         """Copy the pose that plays, and return its number."""

@@ -69,6 +69,7 @@ class PoseReader:
 
     def __init__(self, playback: Playback, subjects: Sequence[Subject], *, force: bool) -> None:
         self._playback, self._targets = playback, [subject.target for subject in subjects]
+        self._reader = StateReader(self._targets, np.arange(len(subjects)))
         self._is_overruled = np.array([subject.is_overruled for subject in subjects])
         self._unshearing = Unshearing(self._targets, self._is_overruled.tolist()) if force else None
         if self._unshearing:
@@ -111,8 +112,8 @@ class PoseReader:
 
     def _play(self, times: Floats) -> tuple[States, Floats]:
         """All subjects' states; and for the special ones, the visual basis and the deltas."""
-        count = len(self._targets)
-        reader = StateReader(self._targets, np.tile(np.arange(count), len(times)))
+        count, reader = len(self._targets), self._reader
+        reader.start_over(np.tile(np.arange(count), len(times)))
         visual = np.empty((len(self._special), len(times), 12 + len(_NO_DELTAS)))
 
         def visit(graph: Depsgraph, place: slice) -> None:
