@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from . import bezier
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, rows
 from .cycles import evaluate_cycles, only_cycles
 from .easing import eased
 from .keys import SNAP, Curve, Interpolation, joined
 
+_LINEAR = bytes([Interpolation.LINEAR])
 _AT_ONCE = 8000
 """Times that are played in one go, which keeps the arrays in the processor's cache."""
 
@@ -26,7 +27,7 @@ def evaluate(curve: Curve, times: Floats) -> Floats:
 
 def is_straight(curve: Curve) -> bool:
     """Whether straight lines join all keys."""
-    return bool((curve.interpolation[:-1] == Interpolation.LINEAR).all())
+    return not curve.interpolation[:-1].astype(np.uint8, copy=False).tobytes().strip(_LINEAR)
 
 
 def _keys_alone(curve: Curve, times: Floats) -> Floats:
@@ -65,12 +66,12 @@ def control_points(curve: Curve, key: Ints) -> tuple[Floats, Floats, Floats, Flo
     Returns the fractions of the duration that the leaving and the arriving handle span,
     and their values less that of the segment's first key.
     """
-    start, end = curve.times[key], curve.times[key + 1]
+    following = key + 1
+    start, end, value = curve.times[key], curve.times[following], curve.values[key]
+    right, left = rows(curve.right, key), rows(curve.left, following)
     duration = np.maximum(end - start, 1e-12)
-    leaving, arriving = (curve.right[key, 0] - start) / duration, (end - curve.left[key + 1, 0]) / duration
-    value = curve.values[key]
-    first, second, change = curve.right[key, 1] - value, curve.left[key + 1, 1] - value, curve.values[key + 1] - value
-    return bezier.shortened(leaving, arriving, first, second, change)
+    leaving, arriving = (right[:, 0] - start) / duration, (end - left[:, 0]) / duration
+    return bezier.shortened(leaving, arriving, right[:, 1] - value, left[:, 1] - value, curve.values[following] - value)
 
 
 class CurveTable:

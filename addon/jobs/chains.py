@@ -55,7 +55,7 @@ class Chains:
         families = {top: list(self._family(top)) for top in dict.fromkeys(tops.values())}
 
         moved = list(dict.fromkeys(member for family in families.values() for member in family))
-        self.points = {target: np.unique(box, axis=0) for target, box in zip(moved, local_bounds(moved), strict=True)}
+        self.points = {target: _each_once(box) for target, box in zip(moved, local_bounds(moved), strict=True)}
         """All that the new keys move, with its points in its own space."""
         self._offsets = cache(offset_from_parent)
         self.targets: dict[Link, Target] = {}
@@ -109,6 +109,10 @@ class Chains:
         with suppress(Obstacle):
             return fcurves.read_channels(animation.index.fcurves(clip, target.path(name)), form, rest)
         return Channels(form, (None,) * len(rest), np.array(form.identity))
+
+
+def _each_once(points: Floats) -> Floats:
+    return np.array(sorted(set(map(tuple, points.tolist()))))
 
 
 def _does_nothing(channels: Channels) -> bool:

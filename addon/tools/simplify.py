@@ -12,7 +12,7 @@ from .. import limits
 from ..curves import activity
 from ..curves.arrays import Ints
 from ..curves.channels import Channels, distinct, keys_to_keep
-from ..curves.keys import KEY_FIELDS, Curve, Interpolation
+from ..curves.keys import Curve, Interpolation
 from ..errors import NothingToDo, Obstacle
 from ..jobs.animation import Rotation
 from ..jobs.chains import playing_with
@@ -273,13 +273,15 @@ class _Outcome:
 def _thinned_still(channels: Channels, poses: Sequence[float]) -> Refitted:
     """Most of a rig's channels never move, and need no fit. None stands for a curve that has no keys to spare."""
 
+    kept: dict[tuple[bytes, bytes], Ints] = {}  # channels are mostly keyed alike
+
     def thinned(curve: Curve) -> Curve | None:
-        keep = keys_to_keep(curve.times, curve.key_type, poses).nonzero()[0]
-        if len(keep) == len(curve):
+        if (keep := kept.get(keying := (curve.times.tobytes(), curve.key_type.tobytes()))) is None:
+            keep = kept[keying] = keys_to_keep(curve.times, curve.key_type, poses).nonzero()[0]
+        if len(keep) == (count := len(curve)):
             return None
-        at = slice(None, None, len(curve) - 1) if len(keep) == 2 else keep  # the ends, without a copy
-        keys = {name: getattr(curve, name)[at] for name in KEY_FIELDS}
-        return Curve(**keys, extrapolates=curve.extrapolates, reshapes=True)
+        at = slice(None, None, count - 1) if len(keep) == 2 else keep  # the ends, without a copy
+        return curve.take(at).replaced(reshapes=True)
 
     return Refitted([curve and thinned(curve) for curve in channels.curves])
 

@@ -28,6 +28,7 @@ _STRAIGHT = bytes([Interpolation.CONSTANT, Interpolation.LINEAR])
 _UNEASED = _STRAIGHT + bytes([Interpolation.BEZIER])
 _SELECTION = ("select_control_point", "select_left_handle", "select_right_handle")
 _DYNAMICS = ("back", "amplitude", "period")
+_NO_KEYS = keyed(np.empty(0), np.empty(0)).replaced(reshapes=False)
 _DISPLAY_SETTINGS = ("rna_type", "name", "active", "show_expanded")
 
 
@@ -74,6 +75,10 @@ def selected_times(fcurve: FCurve) -> Floats:
     return _times(keys)[_filled(keys, "select_control_point", np.bool_)]
 
 
+def _is_finite(numbers: Floats) -> bool:
+    return False not in np.isfinite(numbers).tobytes()  # which is quicker than NumPy's `all`
+
+
 class _Copy:
     """Keys as Blender holds them. Making a `Curve` of them costs as much again, and an undo seldom needs one."""
 
@@ -99,21 +104,19 @@ class _Copy:
         points = left = right = self.points.reshape(-1, 2)
         if self.handles:
             left, right = self.handles[0].reshape(-1, 2), self.handles[1].reshape(-1, 2)
-        times, values = points[:, 0].astype(float), points[:, 1].astype(float)
-        left_type, right_type, interpolation, ease, key_type = map(np.asarray, self.enums)
-        dynamics = default_dynamics(len(points)) if self.dynamics is None else self.dynamics
-        return Curve(
-            times,
-            values,
-            left,
-            right,
-            left_type,
-            right_type,
-            interpolation,
-            ease,
-            key_type,
-            dynamics,
-            self.extrapolates,
+        left_type, right_type, interpolation, ease, key_type = [np.frombuffer(each, np.uint8) for each in self.enums]
+        return _NO_KEYS.replaced(
+            times=points[:, 0].astype(float),
+            values=points[:, 1].astype(float),
+            left=left,
+            right=right,
+            left_type=left_type,
+            right_type=right_type,
+            interpolation=interpolation,
+            ease=ease,
+            key_type=key_type,
+            dynamics=default_dynamics(len(points)) if self.dynamics is None else self.dynamics,
+            extrapolates=self.extrapolates,
         )
 
 
@@ -146,7 +149,7 @@ def read_channels(fcurves: Mapping[int, FCurve], form: Form, rest: Floats, *, mu
 def _playable(fcurve: FCurve) -> Curve | None:
     if (curve := read(fcurve)) is None:
         return None
-    if False in np.isfinite(np.concatenate((curve.times, curve.values, curve.left, curve.right), None)).tobytes():
+    if not all(map(_is_finite, (curve.times, curve.values, curve.left, curve.right))):
         raise Obstacle(
             "One of its keys is not a finite number. Correct or delete that key in the Graph Editor.", code="NOT_FINITE"
         )
