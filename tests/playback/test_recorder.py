@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import stage
+from rotation_tools.playback import plain_curves
 from rotation_tools.playback.player import Playback
-from rotation_tools.playback.recorder import Recorder
+from rotation_tools.playback.recorder import Recorder, worlds_at
 from rotation_tools.scene.objects.spaces import state_of
 from rotation_tools.scene.objects.targets import Target
+from rotation_tools.steps import finish
 
 TIMES = np.linspace(-3, 60, 131)
 
@@ -45,3 +47,16 @@ def test_states_agree_with_playback(complication, connected):
     played, worked_out = (kind([rig, prop]).sample(targets, TIMES, state_of) for kind in (Playback, Recorder))
     assert np.abs(worked_out - played).max() < 2e-4
     assert np.array_equal(worked_out, played) == (complication != "none")
+
+
+@pytest.mark.parametrize("complication", ["none", "constraint"])
+def test_worlds_agree_with_playback_across_steps(complication, monkeypatch):
+    monkeypatch.setattr(plain_curves, "_AT_ONCE", 50)
+    top, rig, prop = family(connected=False)
+    COMPLICATIONS[complication](top, rig)
+    still = stage.empty("Still", location=(1, 2, 3))
+    sliding = stage.key(stage.empty("Sliding", parent=still), "location", {1: (0, 0, 0), 30: (1, 0, 0)})
+    objects = [prop, still, sliding, top]
+    targets = [*map(Target, objects), *map(Target, rig.pose.bones)]
+    played = finish(worlds_at(Playback(objects), targets, TIMES))
+    assert np.abs(finish(Recorder(objects).worlds(targets, TIMES)) - played).max() < 2e-4
