@@ -178,6 +178,10 @@ def default_dynamics(count: int) -> Floats:
     return np.broadcast_to(np.array(DEFAULT_DYNAMICS, np.float32), (count, 3))
 
 
+NO_KEYS = keyed(np.empty(0), np.empty(0)).replaced(reshapes=False)
+"""To make curves from with `replaced`, which is quicker than the constructor."""
+
+
 def joined(first: Curve, *others: Curve) -> Curve:
     """The keys of curves that follow each other in time, with the first one's extrapolation and modifiers."""
     arrays: dict[str, Any] = {

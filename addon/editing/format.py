@@ -15,7 +15,7 @@ from .. import limits
 from ..curves.arrays import Floats
 from ..curves.channels import Channels
 from ..curves.forms import MODES, Form, rotation_form
-from ..curves.keys import Curve, Ease, Handle, Interpolation, KeyType, Modifier, default_dynamics
+from ..curves.keys import NO_KEYS, Curve, Ease, Handle, Interpolation, KeyType, Modifier, default_dynamics
 from ..errors import Obstacle
 from ..rekey.refit import Manner
 from ..scene.objects.targets import Target
@@ -147,12 +147,17 @@ class _Reader:
         if header is None:
             return None
         count, is_dynamic, extrapolates, modifiers = header
-        (times, values), (left, right) = self._take(2, count), self._take(2, count, 2)
-        fields = self._enums(times, self._take(len(_ENUMS), count))
-        dynamics = self._take(count, 3) if is_dynamic else default_dynamics(count)
-        bare = Curve(times, values, left, right, **fields, dynamics=dynamics, extrapolates=bool(extrapolates))
-        frozen = tuple(Modifier(kind, _frozen(settings)) for kind, settings in modifiers)
-        return bare.replaced(modifiers=frozen) if frozen else bare
+        points, handles = self._take(2, count), self._take(2, count, 2)
+        return NO_KEYS.replaced(
+            times=points[0],
+            values=points[1],
+            left=handles[0],
+            right=handles[1],
+            **self._enums(points[0], self._take(len(_ENUMS), count)),
+            dynamics=self._take(count, 3) if is_dynamic else default_dynamics(count),
+            extrapolates=bool(extrapolates),
+            modifiers=tuple([Modifier(kind, _frozen(settings)) for kind, settings in modifiers]),
+        )
 
     def _enums(self, times: Floats, enums: Floats) -> dict[str, Any]:
         """The fields of a curve that has these times. Channels are mostly alike in both, and are then checked once."""

@@ -87,8 +87,8 @@ class Layout:
         touched[self._poses.column] |= self._poses.reposed
         steps = touched[:-1] | touched[1:] | (np.diff(keys.origin) != 1) | styles.interpolated[:-1]
         steps |= styles.shaped[:-1, RIGHT] | styles.shaped[1:, LEFT]
-        untouched: list[bool] = (np.diff(np.append(0, np.cumsum(steps))[self._poses.column]) == 0).tolist()
-        return untouched
+        so_far = steps.nonzero()[0].searchsorted(self._poses.column).tolist()
+        return [before == after for before, after in pairwise(so_far)]
 
     def _lay(self, claim: Claim) -> None:
         """Poses that were added within a span share it."""

@@ -178,7 +178,7 @@ class EditedKeys:
             return None
         if not self.is_edited:
             return self.memory.former
-        needed = np.union1d(converted, np.add(converted, 1)).astype(int) if converted else np.zeros(1, int)
+        needed = np.array(sorted({*converted, *(number + 1 for number in converted)}) or [0])
         beyond = beyond_keys(self.now.keyed) if self.goes_on_otherwise else None
         channels = self.twin.edited(self.styles, needed, beyond, self._scratch, self._smoothing)
         return Former(self.memory.former.mode, channels)

@@ -38,7 +38,7 @@ class Match:
 
 def match(old: Columns, new: Columns) -> Match:
     """Compare the present columns with the written ones."""
-    is_in_order = np.array_equal(old.values, new.values, equal_nan=True)
+    is_in_order = old.values.tobytes() == new.values.tobytes()
     if is_in_order and (np.abs(old.handles - new.handles)[is_manual(new.handle_types)] < _SAME_HANDLE).all():
         return Match(np.arange(len(new)), np.zeros(len(new), bool), {})
     labels: dict[bytes, int] = {}
@@ -60,6 +60,8 @@ def match(old: Columns, new: Columns) -> Match:
 
 def copies(origin: Ints, stayed: Bools) -> Bools:
     """Of the columns with one origin, all but the one that has stayed in place, or else the first."""
+    if (origin[1:] > origin[:-1]).all():
+        return np.zeros(len(origin), bool)
     order = np.argsort(~stayed, kind="stable")
     is_copy = origin != NEW
     is_copy[order[np.unique(origin[order], return_index=True)[1]]] = False

@@ -197,7 +197,7 @@ def _mark_hand_edits(
     else:
         by_hand &= found.changed
     by_hand[list(found.merged)] = False
-    for number in np.unique(span[by_hand]).tolist():
+    for number in set(span[by_hand].tolist()):
         own, reposed = span == number, np.isin(was_pose[found.changed], (number, number + 1)).any()
         in_bulk = np.count_nonzero(own & by_hand) > _FEW or (reposed and found.changed[own].all())
         span[own & by_hand] = FOREIGN if in_bulk else POSE

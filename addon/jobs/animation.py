@@ -47,6 +47,7 @@ class Animation:
         self.index = ActionIndex()
         self._targets, self._include = targets, include
         self._unassigned_channels: dict[Hashable, Channels] = {}
+        self._bounds: dict[tuple[Object, Clip], tuple[float, float]] = {}
 
     @cached_property
     def owners(self) -> ClipOwners:
@@ -96,6 +97,11 @@ class Animation:
 
     def bounds(self, obj: Object, clip: Clip) -> tuple[float, float]:
         """The frames of a clip that can be seen: its own, the scene's, and those that strips and constraints pick."""
+        if (obj, clip) not in self._bounds:  # Blender goes through all curves for an action's range
+            self._bounds[obj, clip] = self._seen_frames(obj, clip)
+        return self._bounds[obj, clip]
+
+    def _seen_frames(self, obj: Object, clip: Clip) -> tuple[float, float]:
         ends, seen = list(clip.action.frame_range[:]), [nla.scene_time().to_action(end) for end in scene_range()]
         for use in self.uses(obj, clip):
             if use.kind == "ACTIVE" and self.layers(obj) and not self._has_modifiers(clip):

@@ -13,7 +13,7 @@ from ...curves import cycles, handles
 from ...curves.arrays import Floats
 from ...curves.channels import Channels, distinct
 from ...curves.forms import Form
-from ...curves.keys import SNAP, Curve, Ease, Handle, Interpolation, KeyType, Modifier, default_dynamics, keyed
+from ...curves.keys import NO_KEYS, SNAP, Curve, Ease, Handle, Interpolation, KeyType, Modifier, default_dynamics, keyed
 from ...curves.untidy import tidied
 from ...errors import Obstacle
 from .clip import is_muted
@@ -28,7 +28,6 @@ _STRAIGHT = bytes([Interpolation.CONSTANT, Interpolation.LINEAR])
 _UNEASED = _STRAIGHT + bytes([Interpolation.BEZIER])
 _SELECTION = ("select_control_point", "select_left_handle", "select_right_handle")
 _DYNAMICS = ("back", "amplitude", "period")
-_NO_KEYS = keyed(np.empty(0), np.empty(0)).replaced(reshapes=False)
 _DISPLAY_SETTINGS = ("rna_type", "name", "active", "show_expanded")
 
 
@@ -105,7 +104,7 @@ class _Copy:
         if self.handles:
             left, right = self.handles[0].reshape(-1, 2), self.handles[1].reshape(-1, 2)
         left_type, right_type, interpolation, ease, key_type = [np.frombuffer(each, np.uint8) for each in self.enums]
-        return _NO_KEYS.replaced(
+        return NO_KEYS.replaced(
             times=points[:, 0].astype(float),
             values=points[:, 1].astype(float),
             left=left,
