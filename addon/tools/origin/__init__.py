@@ -21,9 +21,9 @@ from ...scene.objects.targets import PARTS, Target, with_bones
 from ...scene.timeline import current_frame
 from ...steps import Steps
 from ..pivot.place import Place
+from ..rebase.clips import Clips
+from ..rebase.operation import Rebase, applied_rotation, moved_origin
 from .batch import Batch, Task
-from .clips import Clips
-from .rebase import Rebase, applied_rotation, moved_origin
 
 _PER_SIZE = 0.1
 """What the location tolerance is multiplied by, for each unit of a character's size: 0.0001 of it by default."""

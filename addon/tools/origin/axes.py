@@ -11,7 +11,7 @@ from ...errors import Obstacle
 from ...messages import Message
 from ...scene.clips.actions import constraints_of
 from ...scene.objects.object_data import ROUNDING
-from .rebase import Rebase, Setting, affine, is_identity
+from ..rebase.operation import Rebase, Setting, affine, is_identity
 
 
 def axis_settings(rebase: Rebase) -> Iterator[Setting]:

@@ -22,12 +22,12 @@ from ...scene.objects.object_data import StandIns, require_transformable
 from ...scene.objects.spaces import States, states_now, update
 from ...scene.objects.targets import Target, with_bones
 from ...steps import Steps
+from ..rebase.check import NothingMoves
+from ..rebase.clips import Clips
+from ..rebase.keys import Keys
+from ..rebase.operation import Rebase, Setting
 from .captured import rebase_captures
-from .check import NothingMoves
-from .clips import Clips
 from .drivers import driver_settings
-from .keys import Keys
-from .rebase import Rebase, Setting
 from .settings import Length, lengths, settings
 from .shading import shifted_patterns
 from .unseen import unseen_uses

@@ -10,7 +10,7 @@ from ...errors import Obstacle
 from ...scene.objects import captures
 from ...scene.objects.targets import with_bones
 from ...scene.writing.transaction import Transaction
-from .rebase import Rebase
+from ..rebase.operation import Rebase
 
 
 def rebase_captures(rebase: Rebase, world: Floats, transaction: Transaction) -> None:

@@ -9,7 +9,7 @@ from bpy.types import ID, Driver, DriverVariable, Object
 from ...errors import Obstacle
 from ...messages import Message
 from ...scene.objects.drivers import live_drivers
-from .rebase import Rebase, Setting
+from ..rebase.operation import Rebase, Setting
 
 _BONE_LENGTH = re.compile(r'pose\.bones\[".*"\]\.(?:location|head|tail|length|bbone_curve\w+)(?:\[\d\]|\.[xyz])?')
 _LONGEST_EXPRESSION = 255

@@ -15,7 +15,7 @@ from ...jobs.requests import Rewrite
 from ...rekey.refit import Manner, Refit, Refitted
 from ...scene.clips.clip import Clip
 from ...scene.objects.targets import Target, delta_property
-from .clips import Clips
+from ..rebase.clips import Clips
 
 _MOST_REPEATS = 8
 _PROBES = np.arange(1, 200) * (np.sqrt(5) - 1) / 2 % 1

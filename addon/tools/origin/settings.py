@@ -10,8 +10,8 @@ from ...curves.arrays import Floats
 from ...scene.clips.actions import constraints_of
 from ...scene.objects.object_data import BENDY_OFFSETS
 from ...scene.objects.spaces import transformed
+from ..rebase.operation import Rebase, Setting, affine
 from .axes import axis_settings, is_shifted_limit
-from .rebase import Rebase, Setting, affine
 
 Length = tuple[Any, str]
 """An owner, and a property that is measured in the data's units."""

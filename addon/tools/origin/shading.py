@@ -13,8 +13,8 @@ from bpy.types import (
 )
 
 from ...messages import Message
+from ..rebase.operation import Rebase, is_identity
 from .nodes import feeding_nodes
-from .rebase import Rebase, is_identity
 
 
 def placed_by_axes(rebase: Rebase) -> list[str]:

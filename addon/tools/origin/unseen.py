@@ -25,8 +25,8 @@ from ...scene.objects.geometry import SEEN_TYPES
 from ...scene.objects.hierarchy import may_be_simulated
 from ...scene.objects.references import Reference
 from ...scene.objects.targets import Target
+from ..rebase.operation import Rebase
 from .nodes import feeding_nodes, trees_in
-from .rebase import Rebase
 from .shading import placed_by_axes
 
 # fmt: off

@@ -13,7 +13,7 @@ from ...scene.objects.dependencies import dependencies
 from ...scene.objects.spaces import update
 from ...scene.objects.targets import Target, with_bones
 from ...steps import Steps
-from ..origin.rebase import is_identity
+from ..rebase.operation import is_identity
 from .check import StaysInTheWorld
 from .keys import in_all_clips, over_frames
 from .parenting import Parenting, inverse_of, spaces_of

@@ -13,8 +13,8 @@ from ...jobs.job import Job
 from ...scene.clips import nla
 from ...scene.objects.targets import Target
 from ...scene.timeline import scattered
-from ..origin.check import NothingMoves
-from ..origin.clips import Clips
+from ..rebase.check import NothingMoves
+from ..rebase.clips import Clips
 from .transfer import Transfer
 
 _LOOKS = 48

@@ -20,10 +20,10 @@ from ...scene.clips.clip import clip_of
 from ...scene.objects.hierarchy import DELTAS, is_animated
 from ...scene.objects.targets import PARTS, Part
 from ...scene.timeline import current_frame, scene_range
-from ..origin.clips import Clips
-from ..origin.keys import Keys
-from ..origin.rebase import Rebase, is_identity
 from ..pivot.loop import require_within_limits
+from ..rebase.clips import Clips
+from ..rebase.keys import Keys
+from ..rebase.operation import Rebase, is_identity
 from .transfer import Transfer, split
 
 _EXACT = 2e-5

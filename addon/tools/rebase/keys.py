@@ -22,9 +22,9 @@ from ...scene.clips.clip import Clip, clip_of
 from ...scene.objects.drivers import driven_channels
 from ...scene.objects.targets import Part, Target
 from ...scene.timeline import current_frame
-from . import orbit
+from ..origin import orbit
 from .clips import Clips
-from .rebase import Rebase, Setting, is_identity
+from .operation import Rebase, Setting, is_identity
 
 _Move = Callable[[Floats], Floats]
 """New poses for old ones."""
