@@ -43,8 +43,10 @@ class Rotation:
 class Animation:
     """The clips of some objects, unused ones that clearly belong to them included."""
 
-    def __init__(self, targets: list[Target], include: Collection[Action] = ()) -> None:
-        self.index = ActionIndex()
+    def __init__(
+        self, targets: list[Target], include: Collection[Action] = (), index: ActionIndex | None = None
+    ) -> None:
+        self.index = index or ActionIndex()
         self._targets, self._include = targets, include
         self._unassigned_channels: dict[Hashable, Channels] = {}
         self._bounds: dict[tuple[Object, Clip], tuple[float, float]] = {}

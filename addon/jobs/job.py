@@ -67,7 +67,9 @@ class Job:
         force: bool | None = None,
         dry_run: bool = False,
         progress: Progress = None,
+        index: ActionIndex | None = None,
     ) -> None:
+        """An `index` that was made since the file last changed saves going through a large action again."""
         require_idle()
         self.targets, self.precision = list(targets), precision
         self._include = include
@@ -75,9 +77,9 @@ class Job:
         """Whether to go ahead where the result will differ. None for a tool that offers no such choice."""
         self.report = Report(tool, [target.result() for target in targets], dry_run=dry_run)
         self.results = dict(zip(targets, self.report.results, strict=True))
-        self.animation = Animation(self.targets, self._include)
+        self.animation = Animation(self.targets, self._include, index)
         """The clips as they are now, so it is replaced after every stage."""
-        self.writer, self._scratch = Writer(), Scratch()
+        self.writer, self._scratch = Writer(index), Scratch()
         self.memories = MemoryLookup(self.index, self._scratch)
         self.faults = Faults()
         """Why playback may not be the real thing. Ask it about all that a motion is worked out from."""

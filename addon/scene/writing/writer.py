@@ -27,9 +27,9 @@ _DENSE = 500
 class Writer(Transaction):
     """A transaction that can also write keys."""
 
-    def __init__(self) -> None:
+    def __init__(self, index: ActionIndex | None = None) -> None:
         super().__init__()
-        self._index = ActionIndex()
+        self._index = index or ActionIndex()
         self._own_clips: set[Clip] = set()
         self._touched: dict[ID, None] = {}
         self._new_clips: set[Clip] = set()

@@ -109,9 +109,8 @@ class Updater:
         try:
             is_over = not any(thread_time() >= self._deadline for _ in self._work)
         finally:
-            if self._seen:
-                self._seen.scratch.close()
-            self._seen, self._work = None, None if is_over else self._work
+            self._forget_file()
+            self._work = None if is_over else self._work
         if is_over and not self.pending:
             self.was_keying = self.was_undo = False
 
@@ -124,6 +123,11 @@ class Updater:
     def _file(self) -> _File:
         self._seen = self._seen or _File()
         return self._seen
+
+    def _forget_file(self) -> None:
+        if seen := self._seen:
+            self._seen = None
+            seen.scratch.close()
 
     def _go_through(self) -> Steps[None]:
         actions = list(self.pending)
@@ -188,12 +192,14 @@ class Updater:
                 else:
                     self.pending.add(due.action)
         for action, dues in by_action.items():
+            file = self._file
             try:
                 _refresh(file.animation.index, action, dues)
             finally:  # whatever has come of it, it is not tried again before the next edit
                 entries = Entries(file.animation.index)
                 found = filter(None, (file.watched(due.action, due.place) for due in dues.values()))
                 self.settled.update(filter(None, (each.fingerprint(entries) for each in found)))
+                self._forget_file()
 
 
 def _refresh(index: ActionIndex, action: Action, dues: Mapping[Target, _Due]) -> None:
@@ -203,7 +209,8 @@ def _refresh(index: ActionIndex, action: Action, dues: Mapping[Target, _Due]) ->
         job = Job("Make Pose", [target for target, due in dues.items() if due.keyed_at == frame])
         reports.append(finish(make_pose(job, frame)))
     plans = {target: due.plan for target, due in dues.items() if due.plan}
-    reports.append(finish(refresh(Job("Refresh", list(dues)), [action], sources=False, retimed=False, plans=plans)))
+    job = Job("Refresh", list(dues), index=None if reports else index)
+    reports.append(finish(refresh(job, [action], sources=False, retimed=False, plans=plans)))
     if any(report.done for report in reports):
         undisturbed.put_back()
         redraw(context)
