@@ -162,15 +162,15 @@ class Animation:
         rest, uses = target.values(name), self.uses(target.object, clip)
         if uses and all(use.kind == "CONSTRAINT" for use in uses):
             return default
-        layers = self.layers(target.object)
         # The NLA resets quaternions as a whole, and every channel that any layer keys.
-        if name.endswith("quaternion") and any(use.clip == clip for use in layers):
+        if name.endswith("quaternion") and any(use.clip == clip for use in self.layers(target.object)):
             return default
         # To a clip that is not playing, what another has left in a channel at this frame means nothing either.
         for use in self.index.uses(target.object):
             if use.plays and use.kind != "CONSTRAINT" and use.clip != clip:
-                keyed = [channel for channel in self.index.fcurves(use.clip, target.path(name)) if channel < len(rest)]
-                rest[keyed] = default[keyed]
+                for channel in self.index.fcurves(use.clip, target.path(name)):
+                    if channel < len(rest):
+                        rest[channel] = default[channel]
         return rest
 
 

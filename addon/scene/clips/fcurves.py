@@ -1,6 +1,7 @@
 """F-Curves to arrays and back, in bulk."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from math import isfinite
 from typing import Any, Protocol, TypeVar
 
@@ -10,7 +11,7 @@ from bpy.types import FCurveKeyframePoints as Keys
 from numpy.typing import NDArray
 
 from ...curves import cycles, handles
-from ...curves.arrays import Floats
+from ...curves.arrays import Bools, Floats
 from ...curves.channels import Channels, distinct
 from ...curves.forms import Form
 from ...curves.keys import SNAP, Curve, Ease, Handle, Interpolation, KeyType, Modifier, default_dynamics, keyed
@@ -88,7 +89,7 @@ class _Copy:
         count, get = len(keys), keys.foreach_get
         self.extrapolates, self.points = extrapolates, np.empty(2 * count, np.float32)
         get("co", self.points)
-        self.enums = left_type, right_type, interpolation, *_ = [bytearray(count) for _ in _ENUMS]
+        self.enums = left_type, right_type, interpolation, _, _ = tuple(map(bytearray, [count] * len(_ENUMS)))
         for name, numbers in zip(_ENUMS, self.enums, strict=True):
             get(name, numbers)
         self.handles = self.dynamics = None
@@ -170,18 +171,17 @@ def restoring(fcurve: FCurve, *, with_selection: bool = True) -> Callable[[], No
     """A function that puts an F-Curve back as it is now, with its very handles."""
     if not (keys := fcurve.keyframe_points) and fcurve.sampled_points:
         return lambda: None  # samples are never written over
-    copy, modifiers = _Copy(keys, fcurve.extrapolation == "LINEAR"), _modifiers(fcurve)
     selected = _filled(keys, "select_control_point", np.bool_) if with_selection else None
+    return partial(_restore, fcurve, _Copy(keys, fcurve.extrapolation == "LINEAR"), _modifiers(fcurve), selected)
 
-    def restore() -> None:
-        curve = copy.curve().replaced(modifiers=modifiers)
-        _store(fcurve, curve, None if selected is None else curve.times[selected])
-        if copy.handles:
-            _set_handles(fcurve.keyframe_points, curve.left, curve.right)
-        else:
-            fcurve.keyframe_points.handles_recalc()
 
-    return restore
+def _restore(fcurve: FCurve, copy: _Copy, modifiers: tuple[Modifier, ...], selected: Bools | None) -> None:
+    curve = copy.curve().replaced(modifiers=modifiers)
+    _store(fcurve, curve, None if selected is None else curve.times[selected])
+    if copy.handles:
+        _set_handles(fcurve.keyframe_points, curve.left, curve.right)
+    else:
+        fcurve.keyframe_points.handles_recalc()
 
 
 def fix_old_handles(fcurve: FCurve) -> None:
