@@ -229,6 +229,7 @@ class TestWatching:
         gc.set_threshold(1)
         try:
             auto_update.catch_up()
+            gc.collect(0)  # whether Python starts one by itself this soon depends on its free lists
         finally:
             gc.set_threshold(*thresholds)
             gc.callbacks.pop()
