@@ -15,6 +15,7 @@ from rotation_tools import api, rotmath
 from .release import RELEASE, at_release
 
 SUBFRAMES = (0, 0.17, 0.41, 0.66, 0.88)
+REPEATS = 3
 
 
 def figures(path: Path | None) -> list[tuple[str, str, str, str]]:
@@ -57,6 +58,11 @@ def _bake_action(bones: list[Any], first: int, last: int) -> None:
 
 
 def _measured(path: Path, bake: Callable[[list[Any], int, int], None]) -> tuple[float, float, float, float]:
+    """The quickest of a few tries."""
+    return min((_tried(path, bake) for _ in range(REPEATS)), key=lambda figures: figures[-1])
+
+
+def _tried(path: Path, bake: Callable[[list[Any], int, int], None]) -> tuple[float, float, float, float]:
     bpy.ops.wm.open_mainfile(filepath=str(path))
     scene: Any = bpy.context.scene
     rig = next(obj for obj in scene.objects if obj.pose)
