@@ -229,8 +229,9 @@ class TestWatching:
         gc.callbacks.append(lambda *_: seen.add(Transaction.revision))
         gc.set_threshold(1)
         try:
+            gc.collect(0)  # whether Python starts one by itself just before and after depends on its free lists
             auto_update.catch_up()
-            gc.collect(0)  # whether Python starts one by itself this soon depends on its free lists
+            gc.collect(0)
         finally:
             gc.set_threshold(*thresholds)
             gc.callbacks.pop()
@@ -303,6 +304,20 @@ class TestWatching:
             assert apart() < 0.1
         else:
             assert stage.snapshot()["actions"] == before
+
+    def test_a_change_of_a_cycle_s_mode_is_an_edit(self):
+        pair = [stage.animate(stage.empty(name)) for name in ("Prop", "Twin")]
+        for fcurve in (fcurve for obj in pair for fcurve in stage.curves(obj)):
+            fcurve.modifiers.new("CYCLES")
+        api.convert(pair[0], "QUATERNION")
+        edit_ends()
+        for fcurve in (fcurve for obj in pair for fcurve in stage.curves(obj)):
+            fcurve.modifiers[0].mode_after = "MIRROR"
+        assert api.refresh(pair[0], dry_run=True).done
+        edit_ends()
+        assert not api.refresh(pair[0], dry_run=True).done
+        played = stage.play(pair, stage.subframes(1, 120, (0.5,)))
+        assert stage.degrees_apart(played[:, 0], played[:, 1]) < 0.1
 
     def test_planning_leaves_the_file_and_an_unkeyed_pose_alone(self):
         obj, _ = converted_and_twin()
