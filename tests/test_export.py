@@ -1,7 +1,10 @@
 """Linear keys, exported to glTF and played by the specification's rules."""
 
+import json
+import subprocess
+import sys
+
 import bpy
-import addon_utils
 import numpy as np
 import pytest
 
@@ -11,15 +14,23 @@ from gltf_player import rotation_samplers
 from rotation_tools import api
 
 Y_UP = np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]])
+EXPORT = """
+import json, os, sys
+import bpy
+bpy.ops.wm.open_mainfile(filepath="shot.blend")
+bpy.ops.export_scene.gltf(filepath=os.path.abspath("shot.glb"), **json.loads(sys.argv[1]))
+os._exit(0)
+"""
 
 
 @pytest.fixture
 def export(tmp_path):
-    addon_utils.enable("io_scene_gltf2", default_set=True)
+    """From the saved file, in a process of its own: in one that has run long, 4.2 has crashed around an export."""
 
     def exported(**settings):
         settings = {"export_force_sampling": False, "export_anim_slide_to_zero": False, **settings}
-        bpy.ops.export_scene.gltf(filepath=str(tmp_path / "shot.glb"), **settings)
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"), copy=True)
+        subprocess.run([sys.executable, "-c", EXPORT, json.dumps(settings)], cwd=tmp_path, check=True)
         return rotation_samplers(tmp_path / "shot.glb")
 
     return exported
