@@ -17,7 +17,7 @@ Y_UP = np.array([[1, 0, 0], [0, 0, 1], [0, -1, 0]])
 EXPORT = """
 import json, os, sys
 import bpy
-bpy.ops.wm.open_mainfile(filepath="shot.blend")
+bpy.ops.wm.open_mainfile(filepath=os.path.abspath("shot.blend"))
 bpy.ops.export_scene.gltf(filepath=os.path.abspath("shot.glb"), **json.loads(sys.argv[1]))
 os._exit(0)
 """
