@@ -1,6 +1,6 @@
 """Reading all the rotation animation of a target, clip by clip."""
 
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +10,8 @@ from bpy.types import Action, Object
 from ..curves.arrays import Floats
 from ..curves.channels import Channels, SwitchedChannels
 from ..curves.forms import VectorForm, rotation_form
+from ..errors import Obstacle
+from ..messages import Message
 from ..scene.clips import fcurves, nla
 from ..scene.clips.actions import ActionIndex, Use, namesakes
 from ..scene.clips.clip import Clip, is_muted
@@ -74,6 +76,19 @@ class Animation:
     def unassigned(self, obj: Object) -> Unassigned:
         """The clips that an object does not use, but that are or may be its own."""
         return self.owners.unassigned[obj]
+
+    def require_undisputed(self, unclear: Iterable[Clip]) -> None:
+        """Refuse to leave behind unassigned clips that may well be a target's own."""
+        if disputed := tuple(clip.name for clip in unclear if not self.owners.claims[clip].weak):
+            raise Obstacle(
+                Message(
+                    "The unassigned action '{}' may belong to another object instead. "
+                    "Include it if it belongs here, or stash it on its owner.",
+                    disputed[0],
+                ),
+                code="UNCLEAR_OWNER",
+                left_clips=disputed,
+            )
 
     def possible_clips(self, obj: Object) -> list[Clip]:
         """Every clip that is or may be an object's."""

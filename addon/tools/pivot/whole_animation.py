@@ -152,15 +152,6 @@ class WholeAnimation:
         paths = [target.path(target.property_of(part)) for part in parts]
         clips = spare.unclear if self.unassigned else spare.own + spare.unclear
         left = [clip for clip in clips if any(index.fcurves(clip, path) for path in paths)]
-        disputed = [clip.name for clip in left if self.unassigned and not self.animation.owners.claims[clip].weak]
-        if disputed:
-            raise Obstacle(
-                Message(
-                    "The unassigned action '{}' may belong to another object instead. "
-                    "Include it if it belongs here, or stash it on its owner.",
-                    disputed[0],
-                ),
-                code="UNCLEAR_OWNER",
-                left_clips=tuple(disputed),
-            )
+        if self.unassigned:
+            self.animation.require_undisputed(left)
         return tuple(clip.name for clip in left)

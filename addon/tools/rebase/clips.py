@@ -6,9 +6,7 @@ from bpy.types import Object
 from ...curves.arrays import Floats
 from ...curves.channels import Channels
 from ...curves.forms import Form
-from ...errors import Obstacle
 from ...jobs.animation import Animation
-from ...messages import Message
 from ...scene.clips import fcurves, nla
 from ...scene.clips.clip import Clip, is_muted
 from ...scene.objects.drivers import driven_channels
@@ -71,18 +69,9 @@ class Clips:
 
     def left(self) -> tuple[str, ...]:
         """The clips of unclear owner that would need a change. One that a twin may as well own is an obstacle."""
-        index, claims = self.animation.index, self.animation.owners.claims
+        index = self.animation.index
         left = [
             clip for clip in self.animation.unassigned(self._object).unclear if self._asked & index.paths(clip).keys()
         ]
-        if disputed := tuple(clip.name for clip in left if not claims[clip].weak):
-            raise Obstacle(
-                Message(
-                    "The unassigned action '{}' may belong to another object instead. "
-                    "Include it if it belongs here, or stash it on its owner.",
-                    disputed[0],
-                ),
-                code="UNCLEAR_OWNER",
-                left_clips=disputed,
-            )
+        self.animation.require_undisputed(left)
         return tuple(clip.name for clip in left)
