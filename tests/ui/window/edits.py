@@ -113,13 +113,27 @@ def let_go():
     yield from user.press("LEFTMOUSE")
 
 
+def auto_update_ends():
+    """It starts a moment after an edit and works in steps, so until then the keys are not the last word."""
+    timer = user.addon("tools.refresh.auto_update")._when_the_edit_ends
+    yield from user.until(lambda: not bpy.app.timers.is_registered(timer), "Auto Update")
+
+
+def comes_to_rest_at(expected, what):
+    yield from user.until(lambda: keys() == expected, what)
+    yield from auto_update_ends()
+    assert keys() == expected, what
+
+
 def undo_and_redo_in_one_step(before):
+    yield from auto_update_ends()
+    assert is_up_to_date()
     after = keys()
     for _ in range(2):
         yield from user.undo()
-        yield from user.until(lambda: keys() == before, "undo")
+        yield from comes_to_rest_at(before, "undo")
         yield from user.press("Z", ctrl=True, shift=True)
-        yield from user.until(lambda: keys() == after, "redo")
+        yield from comes_to_rest_at(after, "redo")
 
 
 def in_betweens_follow_a_drag_in_the_dope_sheet():
@@ -329,7 +343,7 @@ def a_characters_columns_are_dragged_and_undone():
         assert frame + 1 in poses()
         assert frame not in poses()
     yield from user.undo()
-    yield from user.until(lambda: keys() == state, "undo")
+    yield from comes_to_rest_at(state, "undo")
 
 
 def a_character_is_reversed_sped_up_and_undone():
@@ -347,7 +361,7 @@ def a_character_is_reversed_sped_up_and_undone():
     yield from character_follows("sped up")
     for state in reversed(states):
         yield from user.undo()
-        yield from user.until(lambda state=state: keys() == state, "undo")
+        yield from comes_to_rest_at(state, "undo")
 
 
 def timed(steps):
@@ -360,9 +374,8 @@ def timed(steps):
 
 
 def character_follows(what):
-    timer = user.addon("tools.refresh.auto_update")._when_the_edit_ends
     yield from user.settle()
-    gaps = yield from timed(user.until(lambda: not bpy.app.timers.is_registered(timer), "Auto Update"))
+    gaps = yield from timed(auto_update_ends())
     worst = 0.0
     for bone in cube().pose.bones:
         pair = [curves(obj, f"{bone.path_from_id()}.rotation") for obj in (cube(), twin())]
