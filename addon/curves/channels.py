@@ -10,6 +10,7 @@ from .. import limits
 from ..errors import Obstacle
 from ..messages import Message
 from . import activity
+from .alike import keyed_differently
 from .arrays import Bools, Floats, Ints, lengths, runs
 from .evaluate import CurveTable, evaluate, is_straight
 from .forms import TURN, Form
@@ -149,8 +150,7 @@ class Channels:
     def key_types(self, times: Floats) -> Ints:
         """The type of the key at each time: GENERATED where there is none, and a special type before a plain one."""
         types = np.full(len(times), KeyType.GENERATED, np.uint8)
-        # Channels are mostly keyed alike.
-        for curve in {(own.times.tobytes(), own.key_type.tobytes()): own for own in self.keyed}.values():
+        for curve in keyed_differently(self.keyed):
             key = np.minimum(np.searchsorted(curve.times, times - 2 * SNAP), len(curve) - 1)
             replaceable = (types == KeyType.GENERATED) | (types == KeyType.KEYFRAME)
             wins = (np.abs(curve.times[key] - times) <= 2 * SNAP) & replaceable

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..curves import activity, cycles
+from ..curves.alike import once_if_keyed_alike
 from ..curves.arrays import Floats, Ints
 from ..curves.channels import Channels
 from ..curves.forms import Form
@@ -14,7 +15,7 @@ from ..errors import Obstacle
 from ..messages import Message
 from ..rekey.refit import Refit, Refitted
 from . import stitching
-from .columns import once_for_same_times, places
+from .columns import places
 from .lookup import EditedKeys
 from .poses import ADDED
 from .showing import showing
@@ -51,7 +52,7 @@ class Assembly:
         pieces = [Channels(self.form, tuple(each.curves), np.array(self.form.identity)) for each in fitted]
         twin = pieces.pop(0) if self.has_twin else None
         curves = twin.keyed if twin and not pieces else self._stitched(twin, pieces)
-        keys_of_poses = once_for_same_times(lambda curve: places(curve.times, self.edited.poses.times))
+        keys_of_poses = once_if_keyed_alike(lambda curve: places(curve.times, self.edited.poses.times))
         keys = np.array([keys_of_poses(curve) for curve in curves])
         values = self._posed_values(np.array([curve.values[at] for curve, at in zip(curves, keys, strict=True)]))
         if not (self.is_converting or twin):

@@ -1,8 +1,7 @@
 """A property's keys as the Dope Sheet shows them: in columns, one for each keyed time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from ..curves.keys import SNAP, Curve, Handle, KeyType
 
 LEFT, RIGHT = 0, 1
 _FIELDS = 13
-_Result = TypeVar("_Result")
 
 
 class Columns:
@@ -69,18 +67,6 @@ def _table(curves: Sequence[Curve | None], times: Floats) -> Floats:
 def _rows(curve: Curve) -> tuple[Floats | Ints, ...]:
     style = curve.interpolation, curve.ease, curve.dynamics.T
     return curve.values, curve.left.T, curve.right.T, curve.left_type, curve.right_type, *style, curve.key_type
-
-
-def once_for_same_times(work: Callable[[Curve], _Result]) -> Callable[[Curve], _Result]:
-    """For work that depends only on when a curve has keys. A property's channels are mostly keyed alike."""
-    known: dict[bytes, _Result] = {}
-
-    def once(curve: Curve) -> _Result:
-        if (times := curve.times.tobytes()) not in known:
-            known[times] = work(curve)
-        return known[times]
-
-    return once
 
 
 def is_manual(handle_types: Floats) -> Bools:

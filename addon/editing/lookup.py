@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ..curves.alike import once_if_keyed_alike
 from ..curves.channels import Channels
 from ..curves.forms import Form
 from ..errors import Obstacle
@@ -15,7 +16,7 @@ from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import Clip, is_muted
 from ..scene.clips.scratch import Scratch
 from ..scene.objects.targets import Target, label
-from .columns import has_times, once_for_same_times
+from .columns import has_times
 from .fates import Fate
 from .intervals import Interval, Layout
 from .memory import CONVERTED, Former, Memory, Span
@@ -161,7 +162,7 @@ class EditedKeys:
         """The keys, less the in-betweens that no longer hold."""
         if not len(outdated := self._layout.outdated):
             return self.now
-        kept = once_for_same_times(lambda curve: ~has_times(outdated, curve.times))
+        kept = once_if_keyed_alike(lambda curve: ~has_times(outdated, curve.times))
         curves = (curve and curve.take(kept(curve)) for curve in self.now.curves)
         return replace(self.now, curves=tuple(curve or None for curve in curves))
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from .. import limits
+from ..curves.alike import once_if_keyed_alike
 from ..curves.arrays import Floats
 from ..curves.channels import Channels
 from ..curves.keys import SNAP, Curve, Handle, Interpolation, keyed
 from ..rekey import exact
 from ..rekey.cutting import head, tail, welded
 from ..rekey.splice import Splice
-from .columns import key_at, once_for_same_times
+from .columns import key_at
 
 _FREE = {"left_type": Handle.FREE, "right_type": Handle.FREE}
 _SAME = 1e-5
@@ -28,7 +29,7 @@ def between(channels: Channels, first: float, last: float) -> Channels:
             return curve.take(keys)
         return tail(head(curve or keyed(np.array([first]), np.array([rest]), Interpolation.LINEAR), last), first)
 
-    @once_for_same_times
+    @once_if_keyed_alike
     def keys_between(curve: Curve) -> slice | None:
         if (start := key_at(curve, first)) is None or key_at(curve, last) is None:
             return None

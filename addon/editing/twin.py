@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..curves import activity, cycles
+from ..curves.alike import once_if_keyed_alike
 from ..curves.arrays import Bools, Floats, Ints, as_stored
 from ..curves.channels import Channels
 from ..curves.forms import whole_turns
 from ..curves.keys import MIN_HANDLE, Curve, Interpolation, Modifier
 from ..scene.clips.scratch import Scratch
-from .columns import LEFT, RIGHT, Columns, has_times, once_for_same_times, places
+from .columns import LEFT, RIGHT, Columns, has_times, places
 from .memory import CONVERTED, Memory
 from .poses import ADDED, Recognized
 from .styles import Styles
@@ -61,7 +62,7 @@ class Twin:
 
     def edited(self, styles: Styles, needed: Ints, beyond: Beyond | None, scratch: Scratch, smoothing: str) -> Channels:
         """Move, copy, delete and restyle its keys as the poses were. Then key the `needed` poses that are new to it."""
-        curves, poses, moves_of = [], self.keys.poses, once_for_same_times(partial(self._moves, styles))
+        curves, poses, moves_of = [], self.keys.poses, once_if_keyed_alike(partial(self._moves, styles))
         restyled = poses.column[(styles.interpolated | styles.retyped)[poses.column]].tolist()
         for curve in self.channels.curves:
             moved = curve and _moved(curve, moves_of(curve))

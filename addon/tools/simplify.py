@@ -10,6 +10,7 @@ from bpy.types import Action
 
 from .. import limits
 from ..curves import activity
+from ..curves.alike import once_if_keyed_alike
 from ..curves.arrays import Ints
 from ..curves.channels import Channels, distinct, keys_to_keep
 from ..curves.keys import Curve, Interpolation
@@ -272,13 +273,10 @@ class _Outcome:
 
 def _thinned_still(channels: Channels, poses: Sequence[float]) -> Refitted:
     """Most of a rig's channels never move, and need no fit. None stands for a curve that has no keys to spare."""
-
-    kept: dict[tuple[bytes, bytes], Ints] = {}  # channels are mostly keyed alike
+    kept = once_if_keyed_alike(lambda curve: keys_to_keep(curve.times, curve.key_type, poses).nonzero()[0])
 
     def thinned(curve: Curve) -> Curve | None:
-        if (keep := kept.get(keying := (curve.times.tobytes(), curve.key_type.tobytes()))) is None:
-            keep = kept[keying] = keys_to_keep(curve.times, curve.key_type, poses).nonzero()[0]
-        if len(keep) == (count := len(curve)):
+        if len(keep := kept(curve)) == (count := len(curve)):
             return None
         at = slice(None, None, count - 1) if len(keep) == 2 else keep  # the ends, without a copy
         return curve.take(at).replaced(reshapes=True)

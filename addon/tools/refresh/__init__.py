@@ -22,7 +22,7 @@ from ...scene.writing.writer import Writer
 from ...steps import Steps
 from .plans import Plan
 from .sources import Following, follow_sources, following
-from .unchanged import UNREMEMBERED, what_is_so
+from .unchanged import UNREMEMBERED, unchanged
 
 
 def refresh(
@@ -108,10 +108,10 @@ def _refresh(
             followers[target] = due
         try:
             return refreshed(job.animation, job.memories, target, clips[target], retimed)
-        except NothingToDo as nothing:
+        except NothingToDo:
             if target in followers:
                 return Request()
-            raise NothingToDo(*what_is_so(job.memories, target, clips[target], nothing.args[0])) from None
+            raise unchanged(job.memories, target, clips[target]) from None
 
     bring_home(job, ((target, clip) for target, own in clips.items() for clip in own))
     yield from job.apply(job.targets, describe)

@@ -19,7 +19,7 @@ from ...rekey.refit import Refit, Refitted, refit
 from ...scene.clips.clip import Clip
 from ...scene.objects.targets import Target
 from ...steps import Steps
-from .unchanged import what_is_so
+from .unchanged import unchanged
 
 
 @dataclass(eq=False)
@@ -55,7 +55,7 @@ def plan_for(animation: Animation, memories: MemoryLookup, target: Target, clip:
         return None
     verdict = verdict_of(refreshed, animation, memories, target, [clip])
     if isinstance(verdict, NothingToDo):
-        verdict = NothingToDo(*what_is_so(memories, target, [clip], verdict.args[0]))
+        verdict = unchanged(memories, target, [clip])
     return Plan(verdict, thread_time() - start)
 
 

@@ -7,6 +7,8 @@ from bpy.types import FCurve
 from ...curves.channels import distinct
 from ...editing.columns import has_times
 from ...editing.lookup import EditedKeys, MemoryLookup
+from ...errors import NothingToDo
+from ...jobs.refreshing import UP_TO_DATE
 from ...messages import Message
 from ...scene.clips import fcurves
 from ...scene.clips.clip import Clip
@@ -15,8 +17,12 @@ from ...scene.objects.targets import Target
 UNREMEMBERED = "Nothing is remembered of it."
 
 
-def what_is_so(memories: MemoryLookup, target: Target, clips: list[Clip], up_to_date: str) -> Iterator[str]:
-    """The reason and the notes for a target that is left as it is. It is up to date only as far as is known."""
+def unchanged(memories: MemoryLookup, target: Target, clips: list[Clip]) -> NothingToDo:
+    """The verdict on a target that is left as it is. It is up to date only as far as is known."""
+    return NothingToDo(*_reason_and_notes(memories, target, clips))
+
+
+def _reason_and_notes(memories: MemoryLookup, target: Target, clips: list[Clip]) -> Iterator[str]:
     spans, unknown, keyed = [], [], set[float]()
     for clip in clips:
         for name in target.transform_properties:
@@ -34,7 +40,7 @@ def what_is_so(memories: MemoryLookup, target: Target, clips: list[Clip], up_to_
     elif unknown and spans:
         yield "Nothing that is remembered of it has changed."
     else:
-        yield up_to_date if spans else UNREMEMBERED
+        yield UP_TO_DATE if spans else UNREMEMBERED
     for time in sorted(keyed)[:1]:
         yield Message(
             "If the selected in-between at frame {:g} was keyed as a pose, no key shows it. Use Make Pose.", time
