@@ -13,7 +13,7 @@ from ..messages import Message, joined
 from ..scene.clips.actions import ActionIndex
 from ..scene.objects.drivers import all_blocks, live_drivers
 from ..scene.objects.hierarchy import key_times_of, possible_constraints, switches
-from ..scene.objects.inputs import Driver, Inputs, Node, Settings
+from ..scene.objects.inputs import Driver, Inputs, Node, Settings, Simulation
 from ..scene.objects.spaces import world_matrix
 from ..scene.objects.targets import Target
 from ..scene.timeline import current_frame, current_scene, scene_range, spread
@@ -83,6 +83,8 @@ class Faults:
         One of parents and constraints always is, though Blender's threads may hide that in any one run. Of drivers,
         IK and geometry Blender keeps finer track than we do, so such a ring counts only if its past shows in it.
         """
+        if Simulation() in nodes:
+            return  # each body rightly has a say in all others
         ring = _targets_in(nodes)
         if (key := frozenset(ring)) not in self._lagging:
             is_plain = len(ring) > 1 and all(map(self._inputs.is_placed_alone, nodes))

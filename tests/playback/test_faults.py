@@ -150,3 +150,88 @@ def test_frames_outside_the_shot_switch_no_driver_off(expression):
     assert not api.bake_playback(camera).needs_attention
     assert stage.degrees_apart(before, stage.play(camera, times, world=True)) <= 0.1
     assert stage.play([goal, bystander], [49], world=True)[0, :, 2, 3] == pytest.approx(7)
+
+
+def added(operator, **options):
+    operator(**options)
+    return bpy.context.object
+
+
+def riding_a_grid():
+    rider = stage.empty(parent=added(bpy.ops.mesh.primitive_grid_add))
+    rider.parent_type = "VERTEX"
+    return rider, rider.parent
+
+
+def body(kind="ACTIVE"):
+    obj = added(bpy.ops.mesh.primitive_cube_add)
+    bpy.ops.rigidbody.object_add(type=kind)
+    return obj
+
+
+def blown():
+    return body(), (added(bpy.ops.object.effector_add, type="WIND").field, "strength", -1)
+
+
+def falling():
+    return body(), (bpy.context.scene, "gravity", 2)
+
+
+def pushed():
+    bat = body("PASSIVE")
+    bat.rigid_body.kinematic, bat.parent = True, stage.empty()
+    return body(), (bat.parent, "location", 2)
+
+
+def shrinkwrapped():
+    rider, grid = riding_a_grid()
+    plane = grid.modifiers.new("Wrap", "SHRINKWRAP").target = added(bpy.ops.mesh.primitive_plane_add)
+    return rider, (plane, "location", 2)
+
+
+def in_a_lattice():
+    rider, grid = riding_a_grid()
+    lattice = grid.modifiers.new("Cage", "LATTICE").object = added(bpy.ops.object.add, type="LATTICE")
+    lattice.shape_key_add()
+    return rider, (lattice.shape_key_add(), "value", -1)
+
+
+def node_tree_on(obj):
+    tree = obj.modifiers.new("Nodes", "NODES").node_group = bpy.data.node_groups.new("Tree", "GeometryNodeTree")
+    return tree
+
+
+def moved_by_nodes():
+    rider, grid = riding_a_grid()
+    inner = node_tree_on(grid).nodes.new("GeometryNodeGroup")
+    inner.node_tree = bpy.data.node_groups.new("Inner", "GeometryNodeTree")
+    return rider, (inner.node_tree.nodes.new("GeometryNodeSetPosition").inputs["Offset"], "default_value", 2)
+
+
+def read_by_nodes():
+    rider, grid = riding_a_grid()
+    other = node_tree_on(grid).nodes.new("GeometryNodeObjectInfo").inputs["Object"].default_value = stage.empty()
+    return rider, (other, "location", 2)
+
+
+def on_a_b_bone():
+    rig, rider = stage.rig(["Spine"]), stage.empty()
+    rig.data.bones[0].bbone_segments, follow = 8, rider.constraints.new("COPY_LOCATION")
+    follow.target, follow.subtarget, follow.head_tail, follow.use_bbone_shape = rig, "Spine", 0.5, True
+    return rider, (rig.pose.bones[0], "bbone_curveinx", -1)
+
+
+@pytest.mark.parametrize(
+    "build", [blown, falling, pushed, shrinkwrapped, in_a_lattice, moved_by_nodes, read_by_nodes, on_a_b_bone]
+)
+def test_a_dead_driver_is_found_through_physics_and_geometry(build):
+    obj, (owner, path, index) = build()
+    assert fault_of(obj) is None
+    drive(owner, NEEDS_SCRIPTS, path, index)
+    assert fault_of(obj) == "DEAD_DRIVER"
+
+
+def test_bodies_and_the_fields_that_they_carry_are_no_cycle():
+    pair = body(), body()
+    added(bpy.ops.object.effector_add, type="FORCE").parent = pair[0]
+    assert list(map(fault_of, pair)) == [None, None]

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import bpy
-from bpy.types import ID, Constraint, Object, PoseBone
+from bpy.types import ID, Constraint, FCurve, Object, PoseBone
 
 from ..timeline import current_scene
 from .drivers import Reading, live_drivers
@@ -154,6 +154,14 @@ def _driver_sources(fcurve: Any, seen: set[ID | None]) -> Iterator[Target]:
                 seen.add(block)
                 for other in live_drivers(block):
                     yield from _driver_sources(other, seen)
+
+
+def drivers_by_owner(obj: Object) -> dict[Target, list[FCurve]]:
+    """An object's drivers that are not muted, by the bone that they are on, or else the object."""
+    found = defaultdict(list)
+    for fcurve in live_drivers(obj):
+        found[owner_of(obj, fcurve.data_path)].append(fcurve)
+    return dict(found)
 
 
 def owner_of(obj: Object, path: str) -> Target:

@@ -14,9 +14,11 @@ from bpy.types import ID, FCurve, Object
 
 from ..clips.nla import live_strips
 from ..timeline import current_scene
-from .dependencies import ik_chain, named_by, owner_of, rides_geometry
+from .dependencies import drivers_by_owner, ik_chain, named_by, owner_of, rides_geometry
 from .drivers import live_drivers
 from .hierarchy import CHANNELS, may_act, may_change, possible_constraints
+from .nodes import trees_in
+from .references import objects_named_in
 from .spaces import INHERITANCE
 from .targets import Target, subtarget, with_bones
 
@@ -48,7 +50,19 @@ class _Shape:
     object: Object
 
 
-Node = Target | Driver | Settings | _Shape | ID
+@dataclass(frozen=True)
+class _Bend:
+    """The curve of a B-Bone."""
+
+    target: Target
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The scene's rigid bodies, which are worked out together and from frame to frame."""
+
+
+Node = Target | Driver | Settings | _Shape | _Bend | Simulation | ID
 """A target stands for its world matrix. A data-block has no inputs."""
 
 
@@ -68,6 +82,10 @@ class Inputs:
                 return self._of_settings(node.target)
             case _Shape():
                 return _of_shape(node.object)
+            case _Bend():
+                return self._of_bend(node.target)
+            case Simulation():
+                return _of_simulation()
             case Driver():
                 return _of_driver(node.fcurve.driver)
         return iter(())
@@ -97,7 +115,7 @@ class Inputs:
             if rides_geometry(target):
                 yield _Shape(obj.parent)
         if _is_simulated(target):
-            yield from (Settings(Target(other)) for other in current_scene().objects if other.rigid_body)
+            yield Simulation()
 
     def _of_settings(self, target: Target) -> Iterator[Node]:
         obj: Any = target.object
@@ -116,12 +134,21 @@ class Inputs:
                 yield Target(subtarget(source, part))
                 if constraint.type in _ON_GEOMETRY or (part and not source.pose):
                     yield _Shape(source)
+                elif constraint.type == "ARMATURE" or getattr(constraint, "use_bbone_shape", False):
+                    yield _Bend(Target(subtarget(source, part)))
+
+    def _of_bend(self, target: Target) -> Iterator[Node]:
+        if not (bone := target.bone) or bone.bone.bbone_segments == 1:
+            return
+        paths = target.path("bbone_"), f"{bone.bone.path_from_id()}.bbone_"
+        drivers = (*self._drivers_on(target), *live_drivers(target.object.data))
+        yield from (Driver(each) for each in drivers if each.data_path.startswith(paths))
+        child = next((each for each in bone.children if each.bone.use_connect), None)
+        yield from map(Target, filter(None, [bone.bbone_custom_handle_start, bone.bbone_custom_handle_end or child]))
 
     def _drivers_on(self, target: Target) -> list[FCurve]:
         if (obj := target.object) not in self._drivers:
-            self._drivers[obj] = defaultdict(list)
-            for fcurve in live_drivers(obj):
-                self._drivers[obj][owner_of(obj, fcurve.data_path)].append(fcurve)
+            self._drivers[obj] = drivers_by_owner(obj)
         return self._drivers[obj].get(target, [])
 
     def _solved_with(self, target: Target) -> list[Target]:
@@ -176,10 +203,32 @@ def _blocks(obj: Any) -> Iterator[ID]:
 
 def _of_shape(obj: Object) -> Iterator[Node]:
     yield from filter(None, [obj.data])
-    own = (each for each in live_drivers(obj) if each.data_path.startswith("modifiers["))
-    yield from map(Driver, [*own, *live_drivers(obj.data), *live_drivers(getattr(obj.data, "shape_keys", None))])
-    others = (getattr(modifier, "object", None) for modifier in obj.modifiers if modifier.show_viewport)
-    yield from with_bones(other for other in others if isinstance(other, Object))
+    yield from _drivers_under(obj, "modifiers[")
+    yield from map(Driver, [*live_drivers(obj.data), *live_drivers(getattr(obj.data, "shape_keys", None))])
+    for modifier in (each for each in obj.modifiers if each.show_viewport):
+        trees = trees_in(getattr(modifier, "node_group", None))
+        yield from trees
+        yield from (Driver(each) for tree in trees for each in live_drivers(tree))
+        others = [other for holder in (modifier, *trees) for other in objects_named_in(holder) if other != obj]
+        yield from with_bones(others)
+        yield from map(_Shape, others)
+
+
+def _of_simulation() -> Iterator[Node]:
+    """The bodies, their joints, the force fields and the scene's own settings."""
+    scene = current_scene()
+    yield from _drivers_under(scene, "gravity", "use_gravity", "rigidbody_world")
+    for obj in scene.objects:
+        body, is_field = obj.rigid_body, obj.field is not None and obj.field.type != "NONE"
+        if body or is_field or obj.rigid_body_constraint:
+            yield Target(obj)
+            yield from _drivers_under(obj, "field.")
+        if body and body.mesh_source != "BASE":
+            yield _Shape(obj)
+
+
+def _drivers_under(block: ID, *paths: str) -> Iterator[Driver]:
+    return (Driver(each) for each in live_drivers(block) if each.data_path.startswith(paths))
 
 
 def _of_driver(driver: Any) -> Iterator[Node]:

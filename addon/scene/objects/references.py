@@ -39,6 +39,12 @@ def references_in(block: ID) -> list[Reference]:
     return list(_walk(block, block, set()))
 
 
+def objects_named_in(holder: Any) -> Iterator[Object]:
+    """The objects that a data-block or a part of one points at, with all those in a collection."""
+    for reference in _walk(holder.id_data, holder, set()):
+        yield from reference.to.all_objects if isinstance(reference.to, Collection) else [reference.to]
+
+
 def _walk(user: ID, holder: Any, seen: set[Any]) -> Iterator[Reference]:
     seen.add(holder)
     pointers, collections = _ways(holder.bl_rna)

@@ -13,8 +13,8 @@ from bpy.types import (
 )
 
 from ...messages import Message
+from ...scene.objects.nodes import feeding_nodes
 from ..rebase.operation import Rebase, is_identity
-from .nodes import feeding_nodes
 
 
 def placed_by_axes(rebase: Rebase) -> list[str]:

@@ -23,10 +23,10 @@ from ...scene.objects.dependencies import dependencies
 from ...scene.objects.dependents import Users
 from ...scene.objects.geometry import SEEN_TYPES
 from ...scene.objects.hierarchy import may_be_simulated
+from ...scene.objects.nodes import feeding_nodes, trees_in
 from ...scene.objects.references import Reference
 from ...scene.objects.targets import Target
 from ..rebase.operation import Rebase
-from .nodes import feeding_nodes, trees_in
 from .shading import placed_by_axes
 
 # fmt: off
