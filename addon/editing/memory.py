@@ -40,7 +40,12 @@ class Span(NamedTuple):
     @property
     def follows_scene(self) -> bool:
         """Whether it is out of date once something else has changed."""
-        return self.recipe.tool not in (*FROM_POSES, KEPT, BAKED)
+        return self.is_made_by_tool and self.recipe.tool != BAKED
+
+    @property
+    def is_made_by_tool(self) -> bool:
+        """Whether it takes its tool, and the scene, to make it again."""
+        return self.recipe.tool not in (*FROM_POSES, KEPT)
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from .assembly import UNIT, Assembly, Run
 from .fates import Fate
 from .intervals import Interval
 from .lookup import EditedKeys
-from .memory import CONVERTED, FROM_POSES, KEPT, SMOOTH, Former, Memory, Span
+from .memory import CONVERTED, FROM_POSES, SMOOTH, Former, Memory, Span
 from .pieces import Pieces
 from .poses import ADDED
 from .recipes import Recipe
@@ -215,7 +215,7 @@ class Remaker:
 
     def _pinned(self, spans: list[Span]) -> Floats:
         """The poses that a tool has to bend its motion through. A key that came with one for the location is none."""
-        if not (following := [span for span in spans if span.recipe.tool not in (*FROM_POSES, KEPT)]):
+        if not (following := [span for span in spans if span.is_made_by_tool]):
             return np.empty(0)
         poses, old, travel_edited = self._poses, self._edited.memory, self._edited.travel_edited
         by_hand = poses.reposed & ~(poses.on_motion & travel_edited)

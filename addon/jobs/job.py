@@ -32,6 +32,7 @@ from .range_keys import fit_ranges
 from .refreshing import refreshed
 from .requests import AtPlayhead, InClips, OverFrames, Request
 from .spot_check import spot_check
+from .superseding import superseding
 from .trial import Check, Trial, Write
 from .world_distance import held_to_distance
 
@@ -234,6 +235,7 @@ class Job:
             verdicts |= yield from scaled(spot_check(self, changes_in(verdicts)), _GATHERING + _FITTING, 0)
         if settle:
             verdicts |= settle(changes_in(verdicts))
+        verdicts |= {target: superseding(self.memories, target, each) for target, each in changes_in(verdicts).items()}
         for target, verdict in verdicts.items():
             self.record(target, verdict)
         changes = changes_in(verdicts)

@@ -45,6 +45,8 @@ class Request:
     """The motion is the same wherever the parent is, so a fault in what places the parent does not matter."""
     reach: float = 1.0
     """World units for each unit of location. More than one makes the location tolerance tighter."""
+    outdates: Sequence[Clip] = ()
+    """The clips in which no tool could make the same motion again, as the target's origin or axes are others now."""
     settings: Sequence[tuple[Any, str, Any]] = ()
     """Other properties to set, as (owner, property, value)."""
     also: Callable[[Writer], None] | None = None
