@@ -121,6 +121,7 @@ class Baking:
         settings = {
             "muted": [astuple(source) for source in muted.sources],
             "reads": [source.reads(self._job.index, target) for source in muted.sources],
+            "followed": original.followed[target],
             "own_keys": original.own_keys[target],
             "precision": (precision.angle, precision.distance, precision.linear),
             "force": original.force,

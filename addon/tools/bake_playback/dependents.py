@@ -34,7 +34,7 @@ class DependentsStay(LooksTheSame):
         objects = {target.object for target in original.targets}
         followed = {obj for obj in objects if _may_react(users.dependents(obj), original.subjects, links)}
         targets = [target for target in original.targets if target.object in followed]
-        super().__init__(job, targets, [View(original.glances)], users=users)
+        super().__init__(job, targets, [View(original.telling_times(targets))], users=users)
         for obj, family in self.families.items():
             lever = max(_reach(obj, member) for member in family.objects)
             self.allowed[obj] = _MAGNIFIED * max(precision.distance, precision.angle) + 2 * lever * precision.angle

@@ -1,6 +1,6 @@
 """All that is read from the scene while the sources still play, and the requests that come of it."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
 from math import degrees
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ... import limits
-from ...curves.arrays import Bools, Ints, as_stored
+from ...curves.arrays import Bools, Floats, Ints, as_stored
 from ...curves.keys import SAFE_GAP
 from ...curves.motion import STRIDE, Motion
 from ...errors import LimitError, Obstacle
@@ -27,11 +27,14 @@ from ...steps import Steps, scaled
 from . import layers, own_keys, timing
 from .reading import COLUMNS, WORLDS, PoseReader, PoseRecording, world_matrices
 from .smoothing import akima, even_out
+from .sources import followed_objects
 from .subjects import Subject
 from .tolerances import Shares
 
 _GLANCES = 12
 """Times at which the size of a rig is measured, and its followers are watched."""
+_MOST_PEAKS, _NEAR_PEAK = 100, 0.7
+"""More times at which they are watched; and the share of its greatest change that each channel is to be seen at."""
 _OFF_GRID_TIMES = 60
 """Times off the recording's grid, at which the result is judged too."""
 _OFF_GRID = 0.37
@@ -60,10 +63,11 @@ class Original:
         self.own_keys: dict[Target, dict[str, Any]] = {}
         self.obstacles: dict[Target, Obstacle] = {}
         self._whole = edges_of(frames, np.empty(0))
-        self.glances = self._whole[_some(len(self._whole), _GLANCES)]
+        self._glances = self._whole[_some(len(self._whole), _GLANCES)]
 
         links, keyed = Dependencies(), timing.KeyedTimes(ActionIndex(), frames)
         upstream = [[target, *links.of(target)] for target in self.targets]
+        self.followed = {own: followed_objects(others) for own, *others in upstream}
         self._simulated, self._solved = _depend_on(may_be_simulated, upstream), _depend_on(_is_solver, upstream)
         self._poses = [keyed.poses(each[:1] if self._simulated[row] else each) for row, each in enumerate(upstream)]
 
@@ -72,7 +76,7 @@ class Original:
         objects = {target.object for target in self.targets}
         with flat_curves_muted(objects), Recorder(objects) as recorder:
             self._measure(
-                States(np.nan_to_num(recorder.sample(self.targets, self.glances, state_of), posinf=0, neginf=0))
+                States(np.nan_to_num(recorder.sample(self.targets, self._glances, state_of), posinf=0, neginf=0))
             )
             # Between frames a simulation is only straight lines, whose corners are not worth a sample or a key.
             tolerances = np.where(self._simulated[:, None], np.inf, self._resolution)
@@ -107,6 +111,19 @@ class Original:
             reach=float(self._reach[row]),
             notes=list(self._notes(row)),
         )
+
+    def telling_times(self, targets: Iterable[Target]) -> Floats:
+        """Times across the range; and enough more to see each channel that the bake changes, if only for a blink."""
+        times = self.recording.times
+        shows = np.concatenate(
+            [np.empty((0, len(times)), bool), *(self._near_peaks(self.rows[each]) for each in targets)]
+        )
+        chosen = list(times.searchsorted(self._glances).clip(max=len(times) - 1))
+        for _ in range(_MOST_PEAKS):
+            if not (unseen := shows[~shows[:, chosen].any(axis=1)]).any():
+                break
+            chosen.append(unseen.sum(axis=0).argmax())
+        return np.unique(times[chosen])
 
     def excuse(self, edited: Collection[Target]) -> None:
         """Do not judge these targets, nor what they carry: they are meant to differ from what was played."""
@@ -184,11 +201,23 @@ class Original:
 
     def _differs_from_channels(self, row: int) -> Bools:
         """For each column of a pose, whether a constraint or a simulation has a say in it."""
+        return np.asarray(self._off_channels(row).any(axis=0))
+
+    def _near_peaks(self, row: int) -> Bools:
+        """For each column and each way in which the bake changes it, the times at which it does so nearly the most."""
+        both_ways = np.concatenate([off := self._off_channels(row).T, -off])
+        peaks = both_ways.max(axis=1, keepdims=True)
+        return np.asarray((both_ways >= _NEAR_PEAK * peaks)[peaks[:, 0] > 0])
+
+    def _off_channels(self, row: int) -> Floats:
+        """For each time and column, how far the pose is from what the channels say. Zero where that is too little."""
         poses, channels, turn = self.recording.values[row], self.recording.channels(row), COLUMNS["rotation"]
         channels[:, turn] *= np.where((poses[:, turn] * channels[:, turn]).sum(axis=1, keepdims=True) < 0, -1, 1)
-        judged = np.isin(self.recording.times, self._whole) if self._simulated[row] else slice(None)
-        unaffected = _UNAFFECTED * self._tolerances[row] + self._noise[row]
-        return np.asarray(np.abs(poses - channels)[judged].max(axis=0) > unaffected)
+        off = poses - channels
+        counts = np.abs(off) > _UNAFFECTED * self._tolerances[row] + self._noise[row]
+        if self._simulated[row]:
+            counts &= np.isin(self.recording.times, self._whole)[:, None]
+        return np.where(counts, off, 0)
 
     def _notes(self, row: int) -> Iterator[str]:
         if jumps := [first for first, last in self.recording.bridges(row) if last - first < SAFE_GAP / 4]:

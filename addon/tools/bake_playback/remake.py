@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
+import bpy
+
 from ...editing.recipes import Recipe
 from ...errors import Obstacle
 from ...jobs.job import Job
@@ -14,12 +16,13 @@ from ...jobs.remaking import Remake
 from ...messages import Message
 from ...scene.clips.actions import ActionIndex
 from ...scene.clips.clip import clip_of
+from ...scene.objects.dependencies import Dependencies
 from ...scene.objects.targets import PARTS, Target
 from ...scene.writing.writer import Writer, trying_out
 from ...steps import Steps
 from . import own_keys
 from .bake import Baking, record
-from .sources import Source, sources_of
+from .sources import Source, followed_objects, sources_of
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class _Stored:
     muted: tuple[Source, ...]
     reads: Sequence[int] | None
     """See `Source.reads`. Older files do not say."""
+    followed: tuple[int, list[str]]
+    """See `followed_objects`."""
     own_keys: Mapping[str, Any]
     precision: Precision
     force: bool
@@ -39,12 +44,14 @@ class _Stored:
         try:
             angle, distance, linear = settings["precision"]
             muted = tuple(Source(*each) for each in settings["muted"])
+            count, names = settings.get("followed", (0, ()))
+            followed = int(count), list(map(str, names))
             own_keys.require_whole(settings["own_keys"])
             precision = Precision(float(angle), float(distance), linear=bool(linear))
         except (KeyError, TypeError, ValueError):
             reason = "What is remembered of its bake is damaged. Use Stop Following Poses to keep its keys."
             raise Obstacle(reason, code="UNREADABLE") from None
-        return cls(muted, settings.get("reads"), settings["own_keys"], precision, bool(settings.get("force")))
+        return cls(muted, settings.get("reads"), followed, settings["own_keys"], precision, bool(settings.get("force")))
 
 
 def _key(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, float]) -> Steps[None]:
@@ -94,13 +101,31 @@ def _bake_alike(
 ) -> Steps[None]:
     keyed = {target: [part for part in PARTS if part in stored.own_keys] for target, stored in group.items()}
     with trying_out(partial(_unbake, group)):
-        original = yield from record(job, list(group), frames, precision, force=force, keyed=keyed)
+        links = Dependencies()
+        for target, stored in group.items():
+            if obstacle := _lost_upstream(stored, links.of(target)):
+                job.record(target, obstacle)
+        original = yield from record(job, job.going_ahead(group), frames, precision, force=force, keyed=keyed)
     job.reread()
     if original:
         for target, subject in original.subjects.items():
             original.subjects[target] = replace(subject, sources=group[target].muted)
         original.excuse({target for target in original.targets if _has_hand_edits(job, target)})
         yield from Baking(job, original, again=True).run()
+
+
+def _lost_upstream(stored: _Stored, upstream: list[Target]) -> Obstacle | None:
+    """An object that has only been renamed leaves their number as it was."""
+    (count, names), (count_now, _) = stored.followed, followed_objects(upstream)
+    gone = (name for name in names if name not in bpy.data.objects or not bpy.data.objects[name].users_scene)
+    if count_now >= count or not (name := next(gone, None)):
+        return None
+    reason = Message(
+        "It was baked with '{}' in the scene, which has been deleted. "
+        "Restore that, or use Stop Following Poses to keep its keys.",
+        name,
+    )
+    return Obstacle(reason, code="SOURCE_DELETED")
 
 
 def _unbake(group: Mapping[Target, _Stored], writer: Writer) -> None:

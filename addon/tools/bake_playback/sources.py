@@ -1,6 +1,6 @@
 """What has a say in a target's motion beside its own keys, and how each such source is muted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -18,6 +18,7 @@ from ...scene.writing.writer import Writer
 CHANNELS = ("location", *ROTATION_PROPERTIES, "scale")
 _ASIDE = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale", "rotation_mode")
 _BODY_SWITCH = "rigid_body.kinematic"
+_NAMED = 20
 
 Kind = Literal["CONSTRAINT", "BODY", "DRIVER", "MODIFIER", "SWITCH", "TRACK"]
 
@@ -76,7 +77,7 @@ class Source:
         writer.set(self.holder(index, target), self.flag, muted)
 
     def reads(self, index: ActionIndex, target: Target) -> int:
-        """How many of the objects, bones and properties that it names are there."""
+        """How many of the objects, bones, properties and strips that it names are there."""
         holder = self.holder(index, target)
         if self.kind == "CONSTRAINT":
             named = constraint_targets(holder)
@@ -85,7 +86,7 @@ class Source:
             return sum(
                 _is_there(variable, source) for variable in holder.driver.variables for source in variable.targets
             )
-        return 0
+        return sum(strip.type != "CLIP" or bool(strip.action) for strip in holder.strips) if self.kind == "TRACK" else 0
 
     def needs_input(self, index: ActionIndex, target: Target) -> bool:
         """Whether it is of a kind that usually reads something."""
@@ -124,6 +125,12 @@ def sources_of(index: ActionIndex, target: Target) -> list[Source]:
             live = (place for place, modifier in enumerate(fcurve.modifiers) if not modifier.mute)
             found += [Source("MODIFIER", name, channel, place) for place in live]
     return found
+
+
+def followed_objects(upstream: Iterable[Target]) -> tuple[int, list[str]]:
+    """How many objects some targets belong to, and the names of the first few."""
+    objects = [obj for obj in dict.fromkeys(each.object for each in upstream) if obj.users_scene]
+    return len(objects), [obj.name for obj in objects[:_NAMED]]
 
 
 def solved_together(index: ActionIndex, obj: Object) -> list[set[Target]]:

@@ -458,3 +458,16 @@ def test_a_spline_chain_is_baked_unless_it_pulls_connected_bones_apart(connected
         assert "Connected" in api.bake_playback(rig.pose.bones[1]).skipped[0].reason
     else:
         assert len(baked(rig.pose.bones[2], watched=list(rig.pose.bones)).done) == 2
+
+
+@pytest.mark.parametrize("frame", [104, 171])
+def test_a_side_effect_that_lasts_only_for_a_blink_is_seen(frame):
+    rest = (0, 0, 0)
+    goal = stage.key(stage.empty("Goal"), "location", {1: rest, frame - 2: rest, frame: (1, 0, 0), frame + 2: rest})
+    lid = stage.rig(["Lid"]).pose.bones[0]
+    lid.constraints.new("COPY_LOCATION").target = goal
+    driver = stage.empty("Lash").driver_add("location", 2).driver
+    driver.type, variable = "SUM", driver.variables.new()
+    variable.type, source = "TRANSFORMS", variable.targets[0]
+    source.id, source.bone_target, source.transform_space = lid.id_data, "Lid", "TRANSFORM_SPACE"
+    assert [result.code for result in api.bake_playback(lid, (1, 250)).skipped] == ["MOVES_OTHERS"]

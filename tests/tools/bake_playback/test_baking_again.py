@@ -145,3 +145,49 @@ def test_a_bake_is_not_made_again_once_what_its_source_followed_is_deleted(sourc
     before = stage.play(obj, range(1, 21))
     assert [result.code for result in api.refresh(obj, sources=True).skipped] == ["SOURCE_DELETED"]
     assert stage.degrees_apart(before, stage.play(obj, range(1, 21))) == 0
+
+
+def tracking_through_a_helper(link):
+    helper, obj = stage.empty("Helper"), stage.empty(location=(0, -3, 1))
+    if link == "parent":
+        helper.parent = goal()
+    else:
+        helper.constraints.new("COPY_LOCATION").target = goal()
+    obj.constraints.new("TRACK_TO").target = helper
+    assert api.bake_playback(obj, (1, 30)).done
+    return obj
+
+
+def assert_stays_baked(obj):
+    before = stage.play(obj, TIMES)
+    assert [result.code for result in api.refresh(obj).skipped] == ["SOURCE_DELETED"]
+    assert stage.degrees_apart(before, stage.play(obj, TIMES)) == 0
+
+
+@pytest.mark.parametrize("link", ["parent", "constraint"])
+def test_a_bake_stays_once_an_object_further_upstream_is_deleted(link):
+    obj = tracking_through_a_helper(link)
+    bpy.data.objects.remove(bpy.data.objects["Goal"])
+    assert_stays_baked(obj)
+
+
+def test_a_bake_stays_once_one_of_its_strips_is_deleted():
+    (obj,), _ = layered()
+    assert api.bake_playback(obj, (1, 30)).done
+    strips = obj.animation_data.nla_tracks[0].strips
+    strips.remove(strips[0])
+    assert_stays_baked(obj)
+
+
+@pytest.mark.parametrize("change", ["renamed", "unparented"])
+def test_a_bake_still_follows_where_nothing_upstream_is_deleted(change):
+    obj = tracking_through_a_helper("parent")
+    move_goal()
+    if change == "renamed":
+        bpy.data.objects["Goal"].name = "Star"
+    else:
+        bpy.data.objects["Helper"].parent = None
+    assert api.refresh(obj).done
+    witness = stage.empty(location=(0, -3, 1))
+    witness.constraints.new("TRACK_TO").target = bpy.data.objects["Helper"]
+    assert stage.degrees_apart(stage.play(obj, TIMES), stage.play(witness, TIMES, world=True)) <= 0.1
