@@ -5,7 +5,7 @@ Blender tells no add-on what an edit was, so it is read from the keys. Read the 
 Remember
     recipes, memory                 What is known of a span, and of a property
     remembering                     What a tool's write leaves to remember
-    surroundings                    Whether what a span follows has changed
+    digests, surroundings           Whether what a span follows has changed
     references, format, store       How all that is kept in an action
 Recognize
     columns, matching               Which written column each present one is

@@ -3,25 +3,24 @@
 Times count from the span's start, so a shot that is slid as a whole keeps its digests.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from zlib import crc32
 
 import bpy
 import numpy as np
 from bpy.types import FCurve, Object
 
 from ..curves.arrays import Floats
-from ..scene.clips import fcurves
 from ..scene.clips.actions import ActionIndex
-from ..scene.clips.clip import Clip, is_muted
-from ..scene.objects.dependencies import Dependencies, owner_of
-from ..scene.objects.drivers import driven_channels
+from ..scene.clips.clip import Clip, clip_of
+from ..scene.objects.dependencies import Dependencies, drivers_by_owner, owner_of
 from ..scene.objects.targets import ROTATION_PROPERTIES, Target
+from . import digests
 from .memory import Span
 
 _ALONG_TRAVEL = ("roll", "aim")
 """These key the rotation from where the target's own location keys take it."""
+_DELTAS = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale")
 
 
 class Surroundings:
@@ -30,6 +29,7 @@ class Surroundings:
     def __init__(self, index: ActionIndex) -> None:
         self._index = index
         self._curves: dict[Object, dict[Target, list[FCurve]]] = {}
+        self._drivers: dict[Object, dict[Target, list[FCurve]]] = {}
 
     def noted(self, target: Target, clip: Clip, span: Span) -> Span:
         """A span with its travel as it now is; and with all that it follows, if it has just been made."""
@@ -57,19 +57,45 @@ class Surroundings:
         return Dependencies()
 
     def _travel(self, target: Target, clip: Clip, span: Span) -> int:
-        return _digest(_keys(self._index.fcurves(clip, target.path("location")).values(), span.first))
+        return digests.digest(digests.of_keys(self._index.fcurves(clip, target.path("location")).values(), span.first))
 
     def _all(self, target: Target, clip: Clip, span: Span) -> int:
         sources = list(filter(None, span.recipe.sources.values()))
         numbers: list[Floats] = [np.array([len(sources)], float)]
         for other in dict.fromkeys([*sources, *self._links.of(target, *sources)]):
             if other != target:
-                numbers += [*_keys(self._curves_of(other), span.first), *self._unkeyed(other), *_path(other)]
+                numbers += self._of_source(other, span.first)
         if span.recipe.tool in _ALONG_TRAVEL:
             made = tuple(map(target.path, ROTATION_PROPERTIES))
             own = (each for each in self._curves_of(target) if each.data_path not in made)
-            numbers += [*_keys(own, span.first), *self._unkeyed(target, ("location",))]
-        return _digest(numbers)
+            numbers += [*digests.of_keys(own, span.first), *self._unkeyed(target, ["location"])]
+        return digests.digest(numbers)
+
+    def _of_source(self, source: Target, start: float) -> Iterator[Floats]:
+        """All that is the source's own, and has a say in where it plays."""
+        curves, drivers = self._curves_of(source), self._drivers_of(source)
+        yield from digests.of_keys(curves, start)
+        yield from digests.of_drivers(drivers)
+        yield from self._unkeyed(source, source.transform_properties)
+        for constraint in source.owner.constraints:
+            prefix = f"{constraint.path_from_id()}."
+            animated = {each.data_path.removeprefix(prefix) for each in (*curves, *drivers)}
+            yield digests.of_settings(constraint, animated | {"mute"} if "enabled" in animated else animated)
+        if source.bone:
+            yield np.array(source.bone.bone.matrix_local).round(3)  # as Edit Mode rounds it anew, edited or not
+        else:
+            yield from self._of_object(source, start)
+
+    def _of_object(self, source: Target, start: float) -> Iterator[Floats]:
+        obj = source.object
+        yield np.array(obj.matrix_parent_inverse)
+        yield from self._unkeyed(source, _DELTAS)
+        yield from digests.of_strips(obj, start)
+        if type(obj.data) is bpy.types.Curve:
+            yield from digests.of_path(obj.data)
+            yield from digests.of_keys(
+                self._index.fcurves(clip_of(obj.data.animation_data), "eval_time").values(), start
+            )
 
     def _curves_of(self, target: Target) -> list[FCurve]:
         if (obj := target.object) not in self._curves:
@@ -79,30 +105,14 @@ class Surroundings:
                     by_owner.setdefault(owner_of(obj, path), []).extend(curves.values())
         return self._curves[obj].get(target, [])
 
-    def _unkeyed(self, target: Target, names: Iterable[str] = ()) -> Iterable[Floats]:
+    def _drivers_of(self, target: Target) -> list[FCurve]:
+        if (obj := target.object) not in self._drivers:
+            self._drivers[obj] = drivers_by_owner(obj)
+        return self._drivers[obj].get(target, [])
+
+    def _unkeyed(self, target: Target, names: Iterable[str]) -> Iterator[Floats]:
         """The values of the channels that are the same at every frame."""
-        keyed = {(each.data_path, each.array_index) for each in self._curves_of(target)}
-        for name in names or target.transform_properties:
-            values, driven = target.values(name), driven_channels(target, name)
-            yield values[[at for at in range(len(values)) if (target.path(name), at) not in keyed and at not in driven]]
-
-
-def _keys(curves: Iterable[FCurve], start: float) -> Iterable[Floats]:
-    for fcurve in curves:
-        if not is_muted(fcurve) and (curve := fcurves.read(fcurve)):
-            point = np.column_stack([curve.times, curve.values])
-            yield from (np.round(curve.times - start, 2), curve.values, curve.interpolation.astype(float))
-            yield from (np.round(handles - point, 2) for handles in (curve.left, curve.right))
-            yield np.array([curve.extrapolates, len(curve.live_modifiers)], float)
-
-
-def _path(target: Target) -> Iterable[Floats]:
-    """The points of a curve that may be followed."""
-    data = target.object.data
-    for spline in data.splines if target.bone is None and type(data) is bpy.types.Curve else ():
-        yield np.array([x for point in spline.points for x in point.co[:]])
-        yield np.array([(*each.co[:], *each.handle_left[:], *each.handle_right[:]) for each in spline.bezier_points])
-
-
-def _digest(arrays: Iterable[Floats]) -> int:
-    return crc32(b"".join((np.asarray(each, np.float32) + 0).tobytes() for each in arrays))
+        keyed = {(each.data_path, each.array_index) for each in (*self._curves_of(target), *self._drivers_of(target))}
+        for name in names:
+            values = target.values(name)
+            yield values[[at for at in range(len(values)) if (target.path(name), at) not in keyed]]

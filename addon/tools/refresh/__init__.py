@@ -22,7 +22,7 @@ from ...scene.writing.writer import Writer
 from ...steps import Steps
 from .plans import Plan
 from .sources import Following, follow_sources, following
-from .unchanged import UNREMEMBERED, unchanged
+from .unchanged import UNREMEMBERED, unchanged, with_what_is_left
 
 
 def refresh(
@@ -107,11 +107,14 @@ def _refresh(
         if due := [run for run in runs if run.is_due(sources=sources, retimed=retimed)]:
             followers[target] = due
         try:
-            return refreshed(job.animation, job.memories, target, clips[target], retimed)
+            request = refreshed(job.animation, job.memories, target, clips[target], retimed)
         except NothingToDo:
             if target in followers:
                 return Request()
             raise unchanged(job.memories, target, clips[target]) from None
+        active = clip_of(target.object.animation_data)
+        left = [clip for clip in clips[target] if clip != active or leader not in followers]
+        return with_what_is_left(request, job.memories, target, left)
 
     bring_home(job, ((target, clip) for target, own in clips.items() for clip in own))
     yield from job.apply(job.targets, describe)

@@ -1,6 +1,7 @@
-"""What Refresh says of a target that it leaves as it is."""
+"""What Refresh says of a target that it leaves as it is, in whole or in part."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from bpy.types import FCurve
 
@@ -9,17 +10,29 @@ from ...editing.columns import has_times
 from ...editing.lookup import EditedKeys, MemoryLookup
 from ...errors import NothingToDo
 from ...jobs.refreshing import UP_TO_DATE
+from ...jobs.requests import InClips
 from ...messages import Message
 from ...scene.clips import fcurves
 from ...scene.clips.clip import Clip
 from ...scene.objects.targets import Target
 
 UNREMEMBERED = "Nothing is remembered of it."
+_OUTRUN = "What it follows has changed. Use Refresh with Follow Scene, while that action is the active one."
 
 
 def unchanged(memories: MemoryLookup, target: Target, clips: list[Clip]) -> NothingToDo:
     """The verdict on a target that is left as it is. It is up to date only as far as is known."""
     return NothingToDo(*_reason_and_notes(memories, target, clips))
+
+
+def with_what_is_left(request: InClips, memories: MemoryLookup, target: Target, clips: list[Clip]) -> InClips:
+    """A request that says so if it leaves spans in these clips out of date."""
+    return replace(request, notes=[*request.notes, _OUTRUN]) if _is_outrun(memories, target, clips) else request
+
+
+def _is_outrun(memories: MemoryLookup, target: Target, clips: list[Clip]) -> bool:
+    found = (memories.fitting(target, clip, name) for clip in clips for name in target.transform_properties)
+    return any(edited.has_other_surroundings(span) for edited in filter(None, found) for span in edited.spans)
 
 
 def _reason_and_notes(memories: MemoryLookup, target: Target, clips: list[Clip]) -> Iterator[str]:
@@ -28,14 +41,14 @@ def _reason_and_notes(memories: MemoryLookup, target: Target, clips: list[Clip])
         for name in target.transform_properties:
             curves = memories.index.fcurves(clip, target.path(name)).values()
             if edited := memories.fitting(target, clip, name):
-                spans += [(clip, span) for span in edited.spans]
+                spans += edited.spans
                 keyed.update(_selected_alone(edited, curves))
                 unknown += [clip.name] * edited.keys.has_new_in_betweens
             elif any(len(fcurves.posed_times(each)) < len(each.keyframe_points) for each in curves):
                 unknown.append(clip.name)
-    if any(memories.surroundings.has_changed(target, clip, span) for clip, span in spans):
-        yield "What it follows has changed. Use Refresh with Follow Scene, while that action is the active one."
-    elif any(span.retimed for _, span in spans):
+    if _is_outrun(memories, target, clips):
+        yield _OUTRUN
+    elif any(span.retimed for span in spans):
         yield "Its keys were moved as a whole, and play as they were left."
     elif unknown and spans:
         yield "Nothing that is remembered of it has changed."
