@@ -12,6 +12,7 @@ Recognize
     poses                           Which columns are poses, which are ours, and which are nobody's that we know
     styles                          What was done to handles and interpolation
     claims, fates, intervals        Where each span now lies, and whether it stands, is made again or is let go
+    holds                           Which new stretches between equal poses are to stand still
     twin                            The same edit, made to the keys from before Convert
     lookup, spans                   All that for one property; and at one frame
 Make again

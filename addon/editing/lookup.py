@@ -18,6 +18,7 @@ from ..scene.clips.scratch import Scratch
 from ..scene.objects.targets import Target, label
 from .columns import has_times
 from .fates import Fate
+from .holds import drifting_holds
 from .intervals import Interval, Layout
 from .memory import CONVERTED, Former, Memory, Span
 from .poses import ADDED, Poses, Recognized, recognize
@@ -131,7 +132,7 @@ class EditedKeys:
         poses = self.poses
         is_unmarked = self.keys.new.generated[poses.column] & (poses.origin == ADDED)
         is_untidy = len(self._layout.outdated) or (self.keys.damaged[poses.column] | is_unmarked).any()
-        return bool(is_untidy or self.gone) or any(each.is_stale for each in self.intervals)
+        return bool(is_untidy or self.gone or self.drifting_holds) or any(each.is_stale for each in self.intervals)
 
     @cached_property
     def is_edited(self) -> bool:
@@ -151,6 +152,11 @@ class EditedKeys:
         if not self.goes_on_otherwise:
             return intervals
         return [each.made_stale() if each.tool == CONVERTED else each for each in intervals]
+
+    @cached_property
+    def drifting_holds(self) -> set[int]:
+        """The intervals that are meant to stand still, and do not."""
+        return drifting_holds(self.memory, self.keys, self.styles, self.intervals)
 
     @cached_property
     def goes_on_otherwise(self) -> bool:

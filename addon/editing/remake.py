@@ -192,7 +192,7 @@ class Remaker:
         for number in (number for number in numbers if self._intervals[number].span is None):
             interval, (start, end) = edited.intervals[number], origin[number : number + 2]
             is_bare = interval.span or (end != ADDED and (start == end or edited.memory.poses[end] in bare))
-            if is_bare and interval.fate != Fate.LET_GO:
+            if (is_bare or number in edited.drifting_holds) and interval.fate != Fate.LET_GO:
                 keys = stitching.eased(keys, interval.first, interval.last)
         return stitching.between(keys, self._intervals[numbers[0]].first, self._intervals[numbers[-1]].last)
 

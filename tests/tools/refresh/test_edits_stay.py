@@ -296,6 +296,48 @@ def test_an_aim_that_was_moved_from_its_target_is_made_again_only_when_asked(edi
 
 
 @needs_transform
+def with_a_span(tool):
+    obj = stage.animate(stage.empty(mode="QUATERNION", location=(2, 0, 0)), {0: (0, 0, 0), 30: (80, 40, 110)})
+    if tool == "turn":
+        api.rotate(obj, (1, 0, 0), "Z", 2, (0, 30))
+    elif tool == "slerp":
+        api.bake(obj, (0, 30))
+    else:
+        api.aim(obj, (0, 30), to=stage.key(stage.empty("Goal"), "location", {0: (9, 0, 0), 30: (0, 9, 4)}, "LINEAR"))
+    return obj
+
+
+def key_again(obj, frame, at):
+    bpy.context.scene.frame_set(frame)
+    for path in {curve.data_path for curve in editing.fcurves(obj)}:
+        obj.keyframe_insert(path, frame=at)
+
+
+@pytest.mark.parametrize(("end", "by"), [(30, 25), (0, -25)])
+@pytest.mark.parametrize("how", ["keyed", pytest.param("duplicated", marks=needs_transform)])
+@pytest.mark.parametrize("tool", ["turn", "slerp", "aim"])
+def test_an_end_pose_that_is_repeated_is_a_hold(tool, how, end, by):
+    obj, hold = with_a_span(tool), np.linspace(end, end + by, 23)
+    before = stage.play(obj, stage.subframes(0, 30))
+    if how == "keyed":
+        key_again(obj, end, end + by)
+    else:
+        dope_sheet.duplicate([obj], by, (end, end))
+    api.refresh(obj, sources=False)
+    assert np.ptp(stage.play(obj, hold), axis=0).max() < 1e-5
+    assert np.abs(before - stage.play(obj, stage.subframes(0, 30))).max() < 1e-5
+    assert not api.refresh(obj, sources=False).done
+
+
+def test_an_overshoot_that_is_shaped_between_equal_poses_stays():
+    obj = with_a_span("slerp")
+    key_again(obj, 30, 55)
+    key = editing.fcurves(obj)[1].keyframe_points[-1]
+    key.handle_left_type = key.handle_right_type = "FREE"
+    key.handle_left.y += 0.2
+    refreshed_as_seen(obj)
+
+
 def test_a_cycle_that_is_repeated_end_to_end_follows_throughout():
     obj = stage.animate(stage.empty(mode="QUATERNION"), {0: (0, 0, 0), 20: (80, 30, 100), 40: (0, 0, 0)})
     api.bake(obj, (0, 20, 40), easing="SINE")
