@@ -7,6 +7,7 @@ from bpy.types import Object
 from ...curves.arrays import Floats, lengths
 from ...errors import RotationToolsError
 from ...playback.bounds import local_bounds
+from ...scene.objects.skin import children_of, skinned_points
 from ...scene.objects.spaces import transformed, world_matrix
 from ...scene.objects.targets import Target
 
@@ -20,12 +21,17 @@ _ON_THE_EDGE = 1e-3
 
 
 def solid_points(targets: list[Target]) -> Floats:
-    """In the world: the vertices of the targets and of their children; for want of any, the corners of their boxes."""
-    objects = dict.fromkeys(target.object for target in targets if target.bone is None)
-    objects |= dict.fromkeys(child for obj in objects for child in obj.children_recursive if child.visible_get())
-    points = np.concatenate([np.empty((0, 3)), *map(_vertices, objects)])
-    if len(points):
+    """In the world: the vertices that the targets move; for want of any, the corners of their boxes."""
+    below = (Target(child) for target in targets if target.bone for child in target.bone.children_recursive)
+    moved = list(dict.fromkeys([*targets, *below]))
+    objects = dict.fromkeys(target.object for target in moved if target.bone is None)
+    objects |= dict.fromkeys(child for target in moved for child in children_of(target) if child.visible_get())
+    skinned = skinned_points([target for target in moved if target.bone])
+    posed = (transformed(world_matrix(bone)[:3], points) for bone, points in skinned.items())
+    if len(points := np.concatenate([np.empty((0, 3)), *map(_vertices, objects), *posed])):
         return points
+    if skinned:
+        raise RotationToolsError("The selected bones move no mesh of their own. Use Pick Edge, and type an angle.")
     boxes = zip(targets, local_bounds(targets), strict=True)
     return np.concatenate([transformed(world_matrix(target)[:3], box) for target, box in boxes])
 

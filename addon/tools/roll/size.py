@@ -5,6 +5,7 @@ import numpy as np
 from ...curves.arrays import Floats
 from ...playback.bounds import local_bounds
 from ...playback.player import states_at
+from ...scene.objects.skin import children_of, skinned_points
 from ...scene.objects.spaces import inverse, transformed
 from ...scene.objects.targets import Target
 
@@ -16,16 +17,17 @@ _ALIKE, _UNLIKE = 0.9, 0.85
 def own_box(target: Target, frame: float) -> Floats:
     """(2, 3): the lowest and highest corner in the target's own space.
 
-    An empty or a bone is as large as the objects that it carries. A bare bone reaches from the hub to the rim.
+    An empty or a bone is as large as what it carries or deforms. A bare bone reaches from the hub to the rim.
     """
     corners = np.zeros((1, 3)) if target.bone else local_bounds([target], frame)[0]
-    if not corners.any() and (children := _carried(target)):
+    if not corners.any() and (children := list(map(Target, children_of(target)[:_MOST_CHILDREN]))):
         worlds = states_at([target, *children], frame).world
         boxes = zip(worlds[1:], local_bounds(children, frame), strict=True)
         if points := [transformed(world, box) for world, box in boxes if box.any()]:
             corners = (np.concatenate(points) - worlds[0, :, 3]) @ inverse(worlds[0, :, :3]).T
     if target.bone and not corners.any():
-        corners = np.outer((-1, 1), (0, target.bone.bone.length, 0))
+        skinned = skinned_points([target])[target]
+        corners = skinned if len(skinned) else np.outer((-1, 1), (0, target.bone.bone.length, 0))
     return np.array([corners.min(axis=0), corners.max(axis=0)])
 
 
@@ -44,12 +46,3 @@ def axle_of(box: Floats, world: Floats) -> int | None:
         if short > _ALIKE * long and not _UNLIKE * short <= sides[axis] <= long / _UNLIKE:
             return axis
     return None
-
-
-def _carried(target: Target) -> list[Target]:
-    children = [
-        child
-        for child in target.object.children
-        if target.bone is None or (child.parent_type == "BONE" and child.parent_bone == target.bone.name)
-    ]
-    return [Target(obj) for child in children for obj in (child, *child.children_recursive)][:_MOST_CHILDREN]

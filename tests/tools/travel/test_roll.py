@@ -328,3 +328,14 @@ def test_too_many_turns_are_refused_without_playing_a_long_range():
 def test_an_angle_too_large_for_float32_is_refused():
     obj = stage.key(stage.empty(), "location", {0: (0, 0, 0), 2000: (6000, 0, 0)})
     assert [result.code for result in api.roll(obj, (0, 2000), 0.1, "Y").skipped] == ["LIMIT"]
+
+
+def test_a_bone_is_as_large_as_the_wheel_that_is_skinned_to_it():
+    rig = straight(stage.rig(["Axle"]), 3)
+    bone = rig.pose.bones[0]
+    bpy.ops.mesh.primitive_cylinder_add(radius=2, depth=0.3, rotation=(pi / 2, 0, 0))
+    wheel = bpy.context.object
+    wheel.matrix_world = bone.bone.matrix_local @ Matrix.Rotation(pi / 2, 4, "X")
+    wheel.parent, wheel.modifiers.new("Skin", "ARMATURE").object = rig, rig
+    wheel.vertex_groups.new(name="Axle").add(range(64), 1, "REPLACE")
+    assert_rolls(bone, 2, given=False)
