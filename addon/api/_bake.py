@@ -44,6 +44,7 @@ def bake(
         easing: LINEAR, BEZIER, or one of Blender's easings from SINE to ELASTIC.
         ease: EASE_IN_OUT, EASE_IN, EASE_OUT, or AUTO for Blender's choice.
         poses: FRAMES for the poses that play at the two frames, or CAPTURED for those that `capture` has stored.
+            CAPTURED_BACKWARD goes from B to A.
         axis: A world direction that chooses the way where the poses are equal or exactly opposite.
         space: LOCAL or WORLD.
         location: Bake the location too.

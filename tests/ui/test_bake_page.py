@@ -85,6 +85,19 @@ def test_bake_is_the_next_click_after_capturing(frames, middle):
     assert "captured poses were not used" in state.latest.report.notes[0]
 
 
+def test_a_and_b_take_turns_through_a_shot():
+    obj, poses = chosen(stage.empty()), {1: 0, 20: 100, 40: 30, 50: 70}
+    for slot, (frame, angle) in zip("ABAB", poses.items(), strict=True):
+        bpy.context.scene.frame_set(frame)
+        stage.set_rotation(obj, (0, 0, angle))
+        ops.capture(slot=slot)
+        if frame > 1:
+            ops.bake(**bake_values(bpy.context))
+    for frame, angle in {**poses, 25: 82.5}.items():
+        bpy.context.scene.frame_set(frame)
+        assert degrees(obj.rotation_euler.z) == pytest.approx(angle, abs=0.1)
+
+
 def test_bake_keeps_the_selected_poses_in_the_middle():
     obj = chosen(stage.animate(stage.empty(), {0: (0, 0, 0), 10: (0, 0, 80), 20: (0, 0, 20)}))
     ops.bake(range_type="SELECTED")

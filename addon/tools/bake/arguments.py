@@ -12,6 +12,8 @@ from .motion import Options
 
 METHODS = ("SLERP", "NLERP", "SCREW", "SMOOTH")
 
+_CAPTURES = {"FRAMES": (), "CAPTURED": ("A", "B"), "CAPTURED_BACKWARD": ("B", "A")}
+
 
 def slot(value: object) -> str:
     """A or B."""
@@ -44,13 +46,13 @@ def blending(
 
 def options(timings: list[Timing], way: Blending, poses: object, precision: Precision, replaces: object) -> Options:
     """All options of a bake."""
-    from_captures = validate.choice("source of poses", poses, ("FRAMES", "CAPTURED")) == "CAPTURED"
+    captures = _CAPTURES[validate.choice("source of poses", poses, tuple(_CAPTURES))]
     for timing in timings:
         validate.turns(way.turns, timing)
     validate.turns(way.turns * len(timings), None)
-    if way.method == "SMOOTH" and (from_captures or way.turns or not timings[0].steady):
+    if way.method == "SMOOTH" and (captures or way.turns or not timings[0].steady):
         raise RotationToolsError("Smooth follows the keys and their timing, so it has no captures, turns or easing.")
-    if from_captures and len(timings) > 1:
+    if captures and len(timings) > 1:
         raise RotationToolsError(
             "There are two captured poses, so they need just two frames. Give the first and the last."
         )
@@ -58,4 +60,4 @@ def options(timings: list[Timing], way: Blending, poses: object, precision: Prec
         raise LimitError(
             Message("That step makes more than the limit of {:,} keys. Choose a longer one.", limits.MAX_KEYS)
         )
-    return Options(timings, way, from_captures, None if replaces is None else validate.frame(replaces))
+    return Options(timings, way, captures, None if replaces is None else validate.frame(replaces))

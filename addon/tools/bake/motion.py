@@ -31,7 +31,8 @@ class Options:
     timings: list[Timing]
     """One for each arc. Each starts where the one before ends."""
     blending: Blending
-    from_captures: bool = False
+    captures: tuple[str, ...] = ()
+    """The slots of the poses, in order; none for the poses that play."""
     replaces: float | None = None
     """A frame within a remembered bake, whose poses are brought to the new frames."""
 
@@ -78,8 +79,8 @@ class _Arcs:
         with keys_alone(targets), Playback(target.object for target in targets) as playback:
             states = States(playback.sample(targets, posed_at, state_of))
         self._missing: Mapping[Target, Obstacle] = {}
-        if options.from_captures:
-            self._poses, self._missing = captured(targets, ("A", "B"))
+        if options.captures:
+            self._poses, self._missing = captured(targets, options.captures)
         else:
             self._poses = pose_numbers(states)
         ends = np.stack([self._poses[:, :-1], self._poses[:, 1:]], axis=2).reshape(-1, 2, self._poses.shape[-1])
@@ -93,7 +94,7 @@ class _Arcs:
         if target in self._missing:
             raise self._missing[target]
         number, options = self._numbers[target], self._options
-        if options.from_captures:
+        if options.captures:
             options = replace(options, blending=options.blending.for_captures(self._poses[number]))
         arcs = range(number * len(options.timings), (number + 1) * len(options.timings))
         for arc in arcs:

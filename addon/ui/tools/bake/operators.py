@@ -56,7 +56,7 @@ class ROTATION_TOOLS_OT_bake(BakeOptions, WayOptions, JobOperator):
     def finish(self, context: Context, report: Report) -> None:
         if self.is_given("replaces") and report.done and not self.dry_run:
             editing.end(context)
-        if (self.poses != "CAPTURED" or self.method == "SMOOTH") and not why_not_captured(context, "AB", surely=True):
+        if (self.poses == "FRAMES" or self.method == "SMOOTH") and not why_not_captured(context, "AB", surely=True):
             report.notes.append("The captured poses were not used. Set Poses to Captured to bake from A to B.")
 
     def draw_fields(self, layout: UILayout, context: Context) -> None:

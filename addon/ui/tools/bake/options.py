@@ -24,6 +24,7 @@ _RANGES: list[Item] = [
 _POSES: list[Item] = [
     ("FRAMES", "At Range Ends", "Go between the poses that play at the first and the last frame", 0),
     ("CAPTURED", "Captured", "Go from captured pose A to captured pose B", 1),
+    ("CAPTURED_BACKWARD", "Captured, B to A", "Go from captured pose B to captured pose A", 2),
 ]
 _AXES: list[Item] = [
     ("AUTO", "Automatic", "Let the tool choose, the same way each time", 7),
@@ -130,7 +131,7 @@ def draw_way(layout: UILayout, holder: Any) -> None:
     if holder.method != "SCREW":
         column.prop(holder, "location")
     column.prop(holder, "scale")
-    if holder.method != "SMOOTH" and getattr(holder, "poses", "CAPTURED") == "CAPTURED":
+    if holder.method != "SMOOTH" and getattr(holder, "poses", "CAPTURED") != "FRAMES":
         column.prop(holder, "differing")
 
 

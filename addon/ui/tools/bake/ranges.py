@@ -25,7 +25,7 @@ def frames_of(options: BakeOptions, owners: list[Owner]) -> tuple[float, ...]:
     baked: dict[Part, bool] = {"rotation": True, "location": moves, "scale": options.scale}
     find = around_playhead if options.range_type == "PLAYHEAD" else of_selected_keys
     frames = find(owners, [part for part, is_baked in baked.items() if is_baked])
-    is_one_motion = options.method == "SMOOTH" or options.poses == "CAPTURED"
+    is_one_motion = options.method == "SMOOTH" or options.poses != "FRAMES"
     return (frames[0], frames[-1]) if is_one_motion else frames
 
 

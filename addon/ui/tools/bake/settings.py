@@ -55,7 +55,7 @@ def why_not_captured(context: Context, slots: str, *, surely: bool = False) -> s
 
 
 def aim_at_captures(context: Context, slot: str) -> None:
-    """Once both poses are captured, set the panel so that Bake goes from A to B.
+    """Once both poses are captured, set the panel so that Bake goes from the earlier to the later.
 
     Poses from two frames are baked between those. Otherwise a typed range stays, or one begins at the playhead.
     """
@@ -63,10 +63,10 @@ def aim_at_captures(context: Context, slot: str) -> None:
     settings.captured_at["AB".index(slot)] = now
     if why_not_captured(context, "AB"):
         return
-    settings.poses, settings.method = "CAPTURED", _blend_method(settings)
-    first, last = settings.captured_at
-    if first < last:
-        settings.range_type, settings.frames = "TYPED", (first, last)
+    a, b = settings.captured_at
+    settings.poses, settings.method = "CAPTURED" if a <= b else "CAPTURED_BACKWARD", _blend_method(settings)
+    if a != b:
+        settings.range_type, settings.frames = "TYPED", sorted((a, b))
     elif settings.range_type != "TYPED":
         settings.range_type, settings.frames = "TYPED", (now, now + abs(settings.frames[1] - settings.frames[0]))
 
