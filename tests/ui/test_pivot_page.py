@@ -5,7 +5,7 @@ from math import degrees, radians
 import bpy
 import numpy as np
 import pytest
-from mathutils import Euler, Vector
+from mathutils import Euler, Matrix, Vector
 
 import stage
 from interface import about_z, chosen, close_to, ops, posing, prop, settings, z_at
@@ -205,6 +205,60 @@ def test_a_lid_stays_on_its_hinge_whenever_that_was_picked(how):
     assert stage.degrees_apart(lids[-1], chests[-1]) == close_to(90, 0.1)
 
 
+@pytest.mark.parametrize("how", ["nothing selected", "chest selected", "chest renamed", "edited later"])
+def test_a_lid_stays_on_its_hinge_whatever_was_selected_at_the_pick(how):
+    chest = stage.key(stage.empty("Chest"), "location", {1: (0, 0, 0), 40: (6, 2, 0)})
+    lid, panel = prop("Lid", location=(0, 0, 2), parent=chest), settings().pivot
+    panel.timing = "ANIMATE"
+    bpy.context.scene.frame_set(33)
+    if "selected" in how:
+        chosen(chest).select_set(how == "chest selected")
+        lid.select_set(False)
+    use_edge(bpy.context, *(lid.matrix_world @ Vector((x, 1, -1)) for x in (-1, 1)))
+    chest.select_set(False)
+    chosen(lid)
+    chest.name = "Box" if how == "chest renamed" else "Chest"
+    assert rotate_by_the_panel().done
+    if how == "edited later":
+        bpy.context.scene.frame_set(12)
+        ops.edit_span()
+        panel.frames = 15, 35
+        assert rotate_by_the_panel().done
+    chests, lids = stage.play([chest, lid], stage.subframes(1, 40), world=True).swapaxes(0, 1)
+    assert lids @ (1, 1, -1, 1) == close_to(chests @ (1, 1, 1, 1), 5e-3)
+    assert stage.degrees_apart(lids[-1], chests[-1]) == close_to(90, 0.1)
+
+
+def test_edit_refuses_doors_on_different_hinges():
+    doors = [stage.empty(name, location=(x, 0, 0)) for name, x in (("Left", -2), ("Right", 2))]
+    for door in doors:
+        api.rotate(door, 1.5 * door.location, "Z", 1, frames=(1, 25))
+    chosen(doors[0])
+    doors[1].select_set(True)
+    with pytest.raises(RuntimeError, match="'Left' and 'Right' were animated differently"):
+        ops.edit_span()
+    assert not settings().refresh.edited_page
+
+
+@pytest.mark.parametrize(("pivot", "space"), [("ORIGIN", "LOCAL"), ("ORIGIN", "GLOBAL"), ((1, 2, 0), "GLOBAL")])
+def test_edit_changes_a_turn_of_several_targets_as_it_was_made(pivot, space):
+    def pair(angle):
+        own = [stage.empty(location=(0, 0, 0)), stage.empty(location=(4, 0, 0))]
+        stage.set_rotation(own[1], (70, 20, 0))
+        assert len(api.rotate(own, pivot, "Z", angle, frames=(1, 25), space=space).done) == 2
+        return own
+
+    edited, wanted = pair(1), pair(2)
+    chosen(edited[0])
+    edited[1].select_set(True)
+    ops.edit_span()
+    settings().pivot.angle = 2
+    assert len(rotate_by_the_panel().done) == 2
+    played = [stage.play(each, stage.subframes(1, 25)) for each in (edited, wanted)]
+    assert stage.degrees_apart(*played) <= 0.2
+    assert stage.distance_apart(*played) <= 2e-3
+
+
 def test_a_typed_point_and_the_cursor_stay_in_the_world():
     parent, panel = stage.empty("Parent"), settings().pivot
     prop(location=(2, 0, 0), parent=parent)
@@ -247,6 +301,29 @@ def test_a_prism_tips_until_its_next_face_lies_flat(sides, way, floor):
         assert vertices_of(prism)[:, 2].min() == close_to(floor, 5e-3)
         assert not previewed(), "a second turn on this edge would end under the floor"
     assert way * prism.location.x > 1
+
+
+@pytest.mark.parametrize("how", ["skinned", "carried", "bare"])
+def test_a_bone_tips_by_the_mesh_that_it_moves(how):
+    bpy.ops.mesh.primitive_cube_add(location=(0, 0, 1))
+    crate, rig = bpy.context.object, stage.rig(["Root", "Body"])
+    if how == "skinned":
+        crate.modifiers.new("Skin", "ARMATURE").object = rig
+        crate.vertex_groups.new(name="Body").add(range(8), 1, "REPLACE")
+    elif how == "carried":
+        crate.parent, crate.parent_type, crate.parent_bone = rig, "BONE", "Body"
+        bpy.context.view_layer.update()
+        crate.matrix_world = Matrix.Translation((0, 0, 1))
+    posing(rig, "DESELECT")
+    select_only(Target(rig.pose.bones["Root"]), bpy.context.view_layer)
+    edge = Vector((1, -1, 0)), Vector((1, 1, 0))
+    if how == "bare":
+        with pytest.raises(api.RotationToolsError, match="move no mesh"):
+            tipping_over(bpy.context, *edge)
+        return
+    ops.rotate(**tipping_over(bpy.context, *edge))
+    corners = vertices_of(crate.evaluated_get(bpy.context.evaluated_depsgraph_get()))
+    assert corners.min(axis=0) == close_to((1, -1, 0), 5e-3)
 
 
 def test_nothing_tips_over_an_upright_edge():

@@ -18,7 +18,7 @@ from ...scene.clips import nla
 from ...scene.clips.actions import ActionIndex
 from ...scene.clips.clip import clip_of
 from ...scene.clips.scratch import Scratch
-from ...scene.objects.spaces import transformed
+from ...scene.objects.spaces import States, transformed
 from ...scene.objects.targets import Part, Target
 from ..pivot.remake import hinge_of
 
@@ -45,10 +45,27 @@ def made_at(target: Target, frame: float, *, with_pivot: bool = True) -> Made | 
     memories = MemoryLookup(ActionIndex(), Scratch())
     if not (found := spans_at(memories, target, frame)):
         return None
-    made = _made(memories.index, target, found, with_pivot)
+    made = _made(target, found)
+    if with_pivot and _has_hinge(made, found):
+        hinge = _hinge(memories.index, target, found, states_at([target], made.frames[0])[0], made.frames[0])
+        made = replace(made, arguments=made.arguments | hinge)
     is_within = min(made.frames) + SAFE_GAP < frame < max(made.frames) - SAFE_GAP
     is_out_of_date = any(_is_out_of_date(memories, target, span) for _, span in found.values())
     return replace(made, is_out_of_date=is_out_of_date, can_make_pose=is_within)
+
+
+def made_at_each(targets: list[Target], frame: float) -> dict[Target, Made]:
+    """For those of many targets that remember a span there. It does not tell what is out of date."""
+    memories = MemoryLookup(ActionIndex(), Scratch())
+    found = {target: spans for target in targets if (spans := spans_at(memories, target, frame))}
+    made = {target: _made(target, spans) for target, spans in found.items()}
+    turns = [target for target in made if _has_hinge(made[target], found[target])]
+    for start in {made[target].frames[0] for target in turns}:
+        states = states_at(own := [target for target in turns if made[target].frames[0] == start], start)
+        for number, target in enumerate(own):
+            hinge = _hinge(memories.index, target, found[target], states[number], start)
+            made[target] = replace(made[target], arguments=made[target].arguments | hinge)
+    return made
 
 
 def _is_out_of_date(memories: MemoryLookup, target: Target, span: Span) -> bool:
@@ -58,7 +75,7 @@ def _is_out_of_date(memories: MemoryLookup, target: Target, span: Span) -> bool:
     return clip is not None and memories.surroundings.is_out_of_date(target, clip, span)
 
 
-def _made(index: ActionIndex, target: Target, found: Found, with_pivot: bool) -> Made:
+def _made(target: Target, found: Found) -> Made:
     clock, spans = nla.keying_time(target.object.animation_data), {part: span for part, (_, span) in found.items()}
     edited, span = found.get("rotation") or next(iter(found.values()))
     frames = float(clock.to_scene(span.first)), float(clock.to_scene(span.last))
@@ -69,8 +86,7 @@ def _made(index: ActionIndex, target: Target, found: Found, with_pivot: bool) ->
         return Made(tool, frames, _shared(spans, span, frames) | _of_bake(spans, span))
     if tool != "rotate":
         return Made(tool, frames, {})
-    hinge = _hinge(index, target, spans, frames[0]) if with_pivot and None not in span.recipe.sources.values() else {}
-    return Made(tool, frames, _shared(spans, span, frames) | _of_turn(span, frames) | hinge)
+    return Made(tool, frames, _shared(spans, span, frames) | _of_turn(span, frames))
 
 
 def _shared(spans: dict[Part, Span], span: Span, frames: tuple[float, float]) -> dict[str, Any]:
@@ -101,8 +117,13 @@ def _of_turn(span: Span, frames: tuple[float, float]) -> dict[str, Any]:
     return {**arguments, "angle": settings["angle"] * Easing.of(settings, span.first, span.last, span.window).share}
 
 
-def _hinge(index: ActionIndex, target: Target, spans: dict[Part, Span], frame: float) -> dict[str, Any]:
-    span, states = spans.get("location") or spans["rotation"], states_at([target], frame)[0]
+def _has_hinge(made: Made, found: Found) -> bool:
+    """A turn has none once its pivot has been deleted."""
+    return made.tool == "rotate" and all(None not in span.recipe.sources.values() for _, span in found.values())
+
+
+def _hinge(index: ActionIndex, target: Target, found: Found, states: States, frame: float) -> dict[str, Any]:
+    _, span = found.get("location") or found["rotation"]
     settings, anchor = span.recipe.settings, span.recipe.sources.get("anchor")
     if span.recipe.tool != TURN:
         pivot, axis = hinge_of(span.recipe, states, frame)
@@ -116,6 +137,6 @@ def _hinge(index: ActionIndex, target: Target, spans: dict[Part, Span], frame: f
         states.placement, active_channels(index, target, "location").without_modifiers().poses(time)[0] + arm
     )
     return {
-        "pivot": tuple(pivot.tolist()) if "location" in spans else "ORIGIN",
+        "pivot": tuple(pivot.tolist()) if "location" in found else "ORIGIN",
         "axis": tuple((axis / np.linalg.norm(axis)).tolist()),
     }

@@ -41,7 +41,7 @@ class _Move(JobOperator):
 
     def shared_arguments(self, context: Context) -> Values:
         """The pivot, the space and the timing, with the choices that the given properties imply."""
-        from .carrying import since_pick
+        from .carrying import note_other_parent, since_pick
 
         options: Any = self
         self.imply("pivot", "pivot_type", "POINT")
@@ -52,6 +52,7 @@ class _Move(JobOperator):
                 raise RotationToolsError("Give either frames or whole_animation, not both.")
             self.imply("whole_animation", "timing", "WHOLE")
         self.imply("frames", "timing", "ANIMATE")
+        note_other_parent(context, options)
         self._carry = since_pick(context, options, arguments.start_frame(options))
         return {
             **arguments.place(context, self, self._carry),

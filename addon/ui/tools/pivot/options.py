@@ -72,6 +72,8 @@ class MoveOptions:
 
     pivot_type: pivot_type("ORIGIN")
     pivot: pivot()
+    is_picked: properties.flag("Picked", "The point was picked, and not typed", hidden=True)
+    picked_frame: properties.number("Picked Frame", "The frame at which the point was picked", hidden=True)
     picked_on: properties.text("Picked On", "The selection's parent when the point was picked", hidden=True)
     picked_at: properties.vector(
         "Picked At", "That parent's world matrix at the time, row by row", size=12, subtype="NONE", hidden=True

@@ -10,7 +10,7 @@ from ...hints import Context, Values
 from ...operators.selection import required, selected, why_no_selection
 from ...sidebar.widgets import settings_of
 from ..refresh import editing
-from .carrying import note_parent, since_pick
+from .carrying import note_other_parent, note_parent, since_pick
 from .hinge import mount_of
 from .options import TurnOptions
 from .settings import move_values, start_range_at
@@ -29,6 +29,7 @@ def use_point(context: Context, point: Vector) -> None:
         _neat(second),
         True,
     )
+    settings.follow_parent = True
     note_parent(context, settings)
     if settings.space == "PIVOT":
         settings.space = "GLOBAL"
@@ -39,6 +40,7 @@ def use_point(context: Context, point: Vector) -> None:
 def use_second_point(context: Context, point: Vector) -> None:
     """Let the axis run through a point. It is kept as of the pivot's pick, so that the two travel together."""
     settings = settings_of(context).pivot
+    note_other_parent(context, settings)
     settings.through = _neat(since_pick(context, settings, None).inverted_safe() @ point)
     settings.axis_type, settings.show_gizmo = "THROUGH", True
 

@@ -27,6 +27,7 @@ from ...operators.selection import selected
 from ...reports import state
 from ...sidebar.widgets import settings_of
 from .arguments import start_frame, view_of
+from .carrying import has_other_parent, note_other_parent
 from .hinge import Hinge, Mount, mount_of, turned
 from .settings import PivotSettings
 
@@ -78,12 +79,12 @@ class Preview:
         inputs = (
             (settings.pivot_type, settings.pivot[:], settings.corner[:], settings.space, settings.follow_parent),
             (getattr(settings.pivot_object, "name", ""), settings.pivot_bone, settings.head_tail),
-            (settings.picked_at[:], *(row[:] for row in context.scene.cursor.matrix)),
+            (settings.picked_on, settings.picked_at[:], *(row[:] for row in context.scene.cursor.matrix)),
         )
         if self._now is None or self._now[0] != inputs:
             self._now = inputs, mount_of(context, settings)
         frame = start_frame(settings)
-        if frame in (None, current_frame()):
+        if frame in (None, current_frame()) and not has_other_parent(context, settings):
             return self._now[1]
         owners = selected(context)
         pose = world_matrix(Target(owners[0])).tobytes()
@@ -171,6 +172,7 @@ def _look_at_start(key: object, window: bpy.types.Window) -> float | None:
         return 0.2
     with context.temp_override(window=window), suppress(RotationToolsError, Obstacle):
         settings = settings_of(context).pivot
+        note_other_parent(context, settings)
         _at_start[key] = mount_of(context, settings, start_frame(settings))
         state.redraw(context)
     return None

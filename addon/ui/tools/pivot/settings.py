@@ -43,7 +43,7 @@ def _preset_follow_parent(settings: "PivotSettings", _context: Context) -> None:
 
 
 def _forget_pick(settings: "PivotSettings", _context: Context) -> None:
-    for name in ("picked_on", "picked_at", "floor"):
+    for name in ("is_picked", "picked_frame", "picked_on", "picked_at", "floor"):
         settings.property_unset(name)
 
 

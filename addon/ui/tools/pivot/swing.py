@@ -12,6 +12,7 @@ from ....scene.objects.targets import Owner, Part, Target
 from ....scene.writing.transaction import Transaction
 from ...hints import Context, Values
 from . import arguments
+from .carrying import note_other_parent
 from .hinge import mounts_of, states_of, turned
 
 _ANY_ANGLE = 0.5
@@ -27,6 +28,7 @@ class Swing:
             for target in targets
             for name in ("location", target.rotation_property, "scale")
         }
+        note_other_parent(context, options)
         mounts = mounts_of(context, options, targets, frame)
         hinges = [mount.hinge(options, view) for mount in (mounts if options.pivot_type == "ORIGIN" else mounts[:1])]
         self.hinge = hinges[0]

@@ -119,23 +119,30 @@ class ROTATION_TOOLS_OT_edit_span(Command):
     bl_options = {"UNDO"}
 
     def perform(self, context: Context) -> Outcome:
-        from .... import api
         from ....scene.objects.targets import Target
+        from ....scene.timeline import current_frame
+        from ....tools.refresh.made import made_at_each
+        from ....tools.refresh.made_alike import shared_arguments
+        from ..pivot.carrying import note_parent
         from . import loading
 
-        made = api.made_at(owner := required(context)[0])
+        targets = [Target(owner) for owner in required(context)]
+        of_each = made_at_each(targets, current_frame())
+        made = of_each.get(targets[0])
         if made is None or made.tool not in EDITED_ON:
             raise RotationToolsError("There is no remembered turn or bake at the playhead. Move it into one.")
         if made.tool == "rotate" and "pivot" not in made.arguments:
             raise RotationToolsError("Its pivot has been deleted. Animate the turn again.")
+        arguments, settings = shared_arguments(of_each), settings_of(context)
         is_turn, in_editor = made.tool == "rotate", channels.in_editor(context)
         editing.begin(
-            context, EDITED_ON[made.tool], Target(owner), sum(made.frames) / 2, in_editor=in_editor and not is_turn
+            context, EDITED_ON[made.tool], targets[0], sum(made.frames) / 2, in_editor=in_editor and not is_turn
         )
         if is_turn:
-            loading.load_turn(settings_of(context).pivot, made.arguments)
+            loading.load_turn(settings.pivot, arguments)
+            note_parent(context, settings.pivot, made.frames[0])
         else:
-            loading.load_bake(settings_of(context).bake, made.arguments)
+            loading.load_bake(settings.bake, arguments)
         if in_editor and is_turn:
             self.tell("INFO", "Change the turn in the 3D Viewport's sidebar")
         state.redraw(context)
