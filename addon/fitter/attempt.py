@@ -14,7 +14,7 @@ from ..steps import Steps, scaled
 from .dense import DenseShaper
 from .handles import HandleShaper
 from .lines import of_one_kind
-from .measure import Errors, Gauge
+from .measure import FAR_OFF, Errors, Gauge
 from .placement import Placer
 from .relax import closest
 from .sampling import Sampler
@@ -34,6 +34,8 @@ _LINE_DENSITY = 4
 """Lines are so short that they need this much denser samples, to end about where they could."""
 _WHOLE_LINE = 0.75
 """Lines are short, so a whole frame can cost much of their length. One ends there if it keeps this share."""
+_LONGEST_JAM = 1.0
+"""Keys that have no room for more, yet are far off for this many frames, are up against noise."""
 _UNIT = 1e-14
 """Quaternions whose squares are this close to 1 are as good as float64 makes them."""
 _PLACING = 0.8
@@ -115,6 +117,8 @@ class Fit:
     """The most frames between two keys for which the error exceeds the tolerance."""
     avoidable: float
     """The error, leaving out the instants for which Blender holds each key."""
+    is_hopeless: bool = False
+    """Whether the motion outruns the keys for so long that closer ones would be a mass that no edit survives."""
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -176,15 +180,26 @@ class Attempt:
         avoidable = errors.worst[worst]
         error = np.maximum(avoidable, snaps[snap])
         time = np.where(snaps[snap] > avoidable, keys.times[snap], errors.time[worst])
-        figures = np.column_stack([error, time, np.maximum.reduceat(errors.overrun[keys.row], first), avoidable])
+        is_hopeless = np.maximum.reduceat(self._jams(keys), first) > _LONGEST_JAM
+        overrun = np.where(is_hopeless, np.inf, np.maximum.reduceat(errors.overrun[keys.row], first))
+        figures = np.column_stack([error, time, overrun, avoidable])
         return [
             Fit([], None, 0, 0, 0, 0)
             if self._is_given_up[number]
-            else Fit(curves, (self, number) if self.problem.refinable else None, *own)
-            for curves, number, own in zip(
-                keys.curves(self.samples), track[first].tolist(), figures.tolist(), strict=True
+            else Fit(curves, (self, number) if self.problem.refinable else None, miss, when, over, least, hopeless)
+            for curves, number, (miss, when, over, least), hopeless in zip(
+                keys.curves(self.samples), track[first].tolist(), figures.tolist(), is_hopeless.tolist(), strict=True
             )
         ]
+
+    def _jams(self, keys: StoredKeys) -> Floats:
+        """For each key in a crowd, the frames for which the keys of that crowd are far off."""
+        durations = np.diff(keys.times, append=np.inf)
+        is_crowded = (durations > 0) & (durations < 2 * self._effort.gap)
+        is_off = self._errors.worst[keys.row] > FAR_OFF * self.samples.tolerance[keys.row]
+        is_off |= durations < 2 * FINEST  # which leaves no time between two keys at which to measure
+        crowd = np.cumsum(~is_crowded)
+        return np.asarray(np.bincount(crowd, np.where(is_crowded & is_off, durations, 0))[crowd] * is_crowded)
 
     def misses(self) -> Steps[tuple[Ints, Floats]]:
         """For the segments that miss the tolerance: their tracks, and when each does so most."""

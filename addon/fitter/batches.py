@@ -47,6 +47,7 @@ def improved(problem: Problem, fits: dict[int, Fit]) -> Steps[list[Fit]]:
     """These first fits, by track number, where those that miss have been tried again."""
     for effort in EFFORTS[1:] if problem.add_keys else ():
         pending = [number for number, old in fits.items() if not old.avoidable <= HEADROOM * problem.tolerance[number]]
+        pending = [number for number in pending if not fits[number].is_hopeless]
         # Where keys stand as close as an effort lets them, more samples will not help.
         pending = [number for number in pending if effort is EFFORTS[-1] or not _is_crowded(fits[number], effort.gap)]
         if pending:

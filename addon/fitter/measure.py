@@ -15,6 +15,8 @@ from .lines import Lines
 from .sampling import Samples
 from .stored import StoredKeys
 
+FAR_OFF = 4
+"""A miss of so many tolerances takes keys about twice as dense."""
 _LINE_PROBES = (0.21, 0.5, 0.79)
 """Where the errors of a straight line peak."""
 _LINE_SEEN = 0.8
@@ -37,6 +39,8 @@ _MARGIN = 0.002
 """The share that is added to an error for what the last look leaves, and for Blender's playing in float32."""
 _AT_ONCE = 16_000
 """About this many samples are measured in a step, which keeps the arrays in the processor's cache."""
+_LOST = 0.01
+"""A miss for more frames than this is never excused as an instant."""
 _NEGLIGIBLE = 1 / 100
 """An error under this share of the tolerance is mostly rounding, which has no top to find."""
 
@@ -54,7 +58,7 @@ class Errors:
 
 @dataclass(frozen=True)
 class Gauge:
-    """Measures keys. The worst error of each track is exact, and so is every error past the tolerance."""
+    """Measures keys. The worst error of each track is exact, and so is any other that may change a verdict."""
 
     keys: StoredKeys
     samples: Samples
@@ -119,7 +123,9 @@ class Gauge:
         """For each key, the error that a peak would have to pass to matter."""
         first = np.flatnonzero(np.diff(self._track, prepend=-1))
         worst = np.repeat(np.maximum.reduceat(errors.worst, first), np.diff(first, append=len(self._track)))
-        return np.asarray(np.clip(worst, _NEGLIGIBLE * self._tolerance, self._tolerance))
+        # In noise every other probe is a peak, and a closer look at them all would only confirm the miss.
+        is_lost = (errors.worst > FAR_OFF * self._tolerance) & (errors.overrun > _LOST)
+        return np.where(is_lost, worst, np.clip(worst, _NEGLIGIBLE * self._tolerance, self._tolerance))
 
     def _holds_and_lines(self, key: Ints) -> Floats:
         keys = self.keys
