@@ -1,6 +1,7 @@
 """Motions in the world, as the channels that play them under parents that may move."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
 
@@ -14,6 +15,7 @@ from ..playback.mobility import space_can_move
 from ..playback.player import Playback
 from ..playback.recorder import Recorder
 from ..scene.objects.hierarchy import ancestors, generations, key_times_of
+from ..scene.objects.inputs import Inputs
 from ..scene.objects.spaces import States, from_world, require_posed, state_of
 from ..scene.objects.targets import Part, Target
 from ..scene.timeline import spread
@@ -30,11 +32,24 @@ def apply_in_world(
     job: Job, targets: list[Target], frames: Floats, describe: Callable[[Target], OverFrames]
 ) -> Steps[None]:
     """Key motions that are described in the world, each with its target's place in the list as its number."""
-    # Parents come first, as a child's channels have to make up for what its parent does from now on.
-    for numbers in generations(targets):
+    for numbers in stages(targets):
         group = [targets[number] for number in numbers]
         with Recorder(target.object for target in group) as playback:
             yield from job.apply(group, InWorld(job, group, numbers, playback, frames, describe))
+
+
+def stages(targets: list[Target]) -> Iterator[list[int]]:
+    """The targets' numbers. Each has to make up for what its parent does from now on, so all that moves that is first.
+
+    That may be a target which the parent only follows, as the control of an IK arm is to the fingers.
+    """
+    chosen, inputs, by_depth = set(targets), Inputs(), defaultdict(list)
+    for number, target in enumerate(targets):
+        by_depth[len(chosen & inputs.moving(target))].append(number)
+    for _, numbers in sorted(by_depth.items()):
+        # The bones of an IK chain all move each other.
+        for places in generations([targets[number] for number in numbers]):
+            yield [numbers[place] for place in places]
 
 
 class InWorld:
