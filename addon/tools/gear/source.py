@@ -1,5 +1,7 @@
 """The turn that a source makes about its own axis. It is summed from sample to sample, so it never wraps at 180°."""
 
+from typing import Any
+
 import numpy as np
 
 from ... import rotmath
@@ -11,7 +13,7 @@ from ...jobs.keyable import active_channels
 from ...scene.clips import nla
 from ...scene.clips.actions import ActionIndex
 from ...scene.objects.hierarchy import DELTAS, is_animated, is_constrained, plays_plain_curves
-from ...scene.objects.spaces import States, inverse, orientation
+from ...scene.objects.spaces import States, inverse, live_constraints, orientation
 from ...scene.objects.targets import Target
 from ..travel import Follower
 from ..travel.carried import is_carried, scale_signs
@@ -45,7 +47,9 @@ class Source:
         """Relative to its parent, with whatever deltas, constraints or physics make of it."""
         if not self._is_overruled:
             return rotmath.multiply(states.relative, states.rotation) if self._has_deltas else states.rotation
-        unmirrored = states.world[..., :3] * scale_signs(self._target, states)[:, None, :]
+        unmirrored = states.world[..., :3]
+        if not any(map(_replaces_axes, live_constraints(self._target))):
+            unmirrored = unmirrored * scale_signs(self._target, states)[:, None, :]
         return orientation(inverse(states.placement[..., :3] if self._has_deltas else states.axes) @ unmirrored)
 
     def steps(self, times: Floats, rotations: Floats) -> Floats:
@@ -79,6 +83,15 @@ class Source:
 def steps_about(axis: Floats, rotations: Floats) -> Floats:
     """The angle about one of its own axes by which each rotation has turned from the one before."""
     return twists(rotmath.multiply(rotations, rotmath.rotation_between((0, 0, 1), axis)))
+
+
+def _replaces_axes(constraint: Any) -> bool:
+    """Whether a constraint sets all three axes anew, and so forgets which of them the owner's scale mirrors."""
+    if constraint.influence < 1 or getattr(constraint, "mix_mode", "REPLACE") != "REPLACE":
+        return False
+    if constraint.type == "COPY_ROTATION":
+        return bool(constraint.use_x and constraint.use_y and constraint.use_z)
+    return constraint.type in ("COPY_TRANSFORMS", "TRACK_TO")
 
 
 def _is_slow(channels: Channels) -> bool:

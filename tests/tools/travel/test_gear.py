@@ -234,3 +234,15 @@ def test_a_bone_that_an_ik_chain_snaps_straight():
     rig.pose.bones["Hand"].constraints.new("IK").target = goal
     awkward.assert_done(api.gear(wheel, FRAMES, rig.pose.bones["Arm"], 3, source_axis="X"))
     assert stage.degrees_apart(*stage.play(wheel, [1, 10])) > 10
+
+
+@pytest.mark.parametrize("scale", [(-1, 1, 1), (1, -1, -1), (-1, -1, -1)])
+@pytest.mark.parametrize("kind", ["COPY_ROTATION", "COPY_TRANSFORMS", "COPY_LOCATION"])
+def test_a_mirrored_source_that_copies_a_turn_drives_the_same_way_round(kind, scale):
+    motor, source, pinion = (stage.empty(name) for name in ("Motor", "Source", "Pinion"))
+    stage.key(source if kind == "COPY_LOCATION" else motor, "rotation_euler", {1: 0, 11: 5}, "LINEAR", index=2)
+    copying = source.constraints.new(kind)
+    copying.target, source.scale = motor, scale
+    assert api.gear(pinion, (1, 11), source, 2).done
+    bpy.context.scene.frame_set(6, subframe=0.5)
+    assert pinion.rotation_euler.z == pytest.approx(5.5, abs=0.002)
