@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar, cast
 from bpy.types import Action
 
 from ..editing.lookup import MemoryLookup
-from ..errors import Obstacle
+from ..errors import Obstacle, RotationToolsError
 from ..messages import Message
 from ..playback.faults import Faults
 from ..report import Report
@@ -71,6 +71,8 @@ class Job:
     ) -> None:
         """An `index` that was made since the file last changed saves going through a large action again."""
         require_idle()
+        if progress is not None and not callable(progress):
+            raise RotationToolsError(Message("The progress must be a function or None, not {!r}.", progress))
         self.targets, self.precision = list(targets), precision
         self._include = include
         self.force = force

@@ -191,6 +191,7 @@ def test_a_parent_that_shears_it_for_an_instant_is_a_skip():
         (RANGE, {}, "nothing to key"),
         (RANGE, {"rotation": tumble, "space": "PARENT"}, "Unknown space"),
         (RANGE, {"rotation": tumble, "tolerance": 0}, "tolerance"),
+        (RANGE, {"rotation": tumble, "progress": True}, "must be a function"),
         ((5, 5), {"rotation": tumble}, "is empty"),
         ((1, 5, 9), {"rotation": tumble}, "just the first and the last"),
         (None, {"rotation": tumble}, "must be 2 numbers"),
@@ -239,3 +240,49 @@ def test_a_function_that_fails_midway_leaves_nothing_behind():
         key_motion(bones, RANGE, tiring, space="WORLD")
     assert isinstance(raised.value.__cause__, KeyError)
     assert stage.snapshot() == before
+
+
+@pytest.mark.parametrize("link", ["constraint", "driver"])
+def test_a_target_makes_up_for_another_that_its_parent_follows(link):
+    leader, parent = stage.empty("Leader"), stage.empty("Parent")
+    if link == "constraint":
+        parent.constraints.new("COPY_ROTATION").target = leader
+    else:
+        driver = parent.driver_add("location", 2).driver
+        driver.type, source = "SUM", driver.variables.new().targets[0]
+        source.id, source.data_path = leader, "location.x"
+    owners = [stage.empty("Child", parent=parent), leader]
+    plays(key_motion(owners, RANGE, tumble, arc, "WORLD"), owners, matrices(tumble(TIMES), arc(TIMES)), world=True)
+
+
+def hiss(frames):
+    """Another value at every time, however close, from -0.5 to 0.5."""
+    return np.sin(np.outer(frames, (12989.8, 78233.1, 37719.3))) * 43758.5453 % 1 - 0.5
+
+
+@pytest.mark.parametrize(
+    "motion",
+    [
+        {"rotation": lambda frames: rotmath.quaternion_from_euler(0.04 * hiss(frames), "XYZ")},
+        {"location": hiss},
+        {"location": lambda frames: hiss(frames) * (np.abs(frames - 3) < 1)[:, None]},
+        {"location": lambda frames: np.outer(np.sin(300 * frames), (1, 1, 1))},
+        pytest.param({"location": lambda frames: 0.002 * hiss(frames)}, marks=pytest.mark.slow),
+    ],
+    ids=["noisy rotation", "noisy location", "a burst", "a buzz", "faint noise"],
+)
+def test_a_motion_that_only_a_mass_of_keys_could_follow_is_a_skip(motion):
+    obj = stage.empty()
+    assert [result.code for result in key_motion(obj, (1, 5), **motion).results] == ["TOLERANCE"]
+    assert obj.animation_data is None
+
+
+def test_noise_is_given_up_after_one_attempt():
+    asked = []
+
+    def counted(frames):
+        asked.append(len(frames))
+        return hiss(frames)
+
+    assert key_motion(stage.empty(), (1, 5), location=counted).skipped
+    assert sum(asked) < 4 * 4 * 4096  # four frames, at the finest step, to sample and to measure
