@@ -77,9 +77,13 @@ class Animation:
         """The clips that an object does not use, but that are or may be its own."""
         return self.owners.unassigned[obj]
 
+    def disputed(self, unclear: Iterable[Clip]) -> list[Clip]:
+        """Those of some clips of unclear owner that may well be a target's own."""
+        return [clip for clip in unclear if not self.owners.claims[clip].weak]
+
     def require_undisputed(self, unclear: Iterable[Clip]) -> None:
-        """Refuse to leave behind unassigned clips that may well be a target's own."""
-        if disputed := tuple(clip.name for clip in unclear if not self.owners.claims[clip].weak):
+        """Refuse to leave such clips behind."""
+        if disputed := tuple(clip.name for clip in self.disputed(unclear)):
             raise Obstacle(
                 Message(
                     "The unassigned action '{}' may belong to another object instead. "

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .. import limits
 from ..curves import activity
 from ..curves.channels import Channels
 from ..curves.forms import VectorForm
@@ -21,6 +22,15 @@ def active_channels(index: ActionIndex, target: Target, part: Part) -> Channels:
     name = target.property_of(part)
     found = index.fcurves(clip_of(target.object.animation_data), target.path(name))
     return fcurves.read_channels(found, target.form(part), target.values(name))
+
+
+def require_few_frames(first: float, last: float) -> None:
+    """Refuse to key a motion up to the end of a scene that is too long for it."""
+    if last - first > limits.MAX_FRAMES:
+        raise Obstacle(
+            Message("It would need keys over more than {:,} frames. Shorten the scene.", limits.MAX_FRAMES),
+            code="LIMIT",
+        )
 
 
 def require_undriven(target: Target, part: Part) -> None:

@@ -6,6 +6,7 @@ import pytest
 from mathutils import Matrix
 
 import awkward
+import editing
 import stage
 from rotation_tools import api
 
@@ -304,3 +305,99 @@ def test_a_shear_can_be_overruled_and_is_then_reported():
     assert result.has_side_effects
     assert stage.distance_apart(after, before) <= 0.001
     assert 0.1 < stage.degrees_apart(after, before) <= np.degrees(result.error) < 5
+
+
+def nudged(parent):
+    """Change a parent at frame 5, without a key."""
+    bpy.context.scene.frame_set(5)
+    awkward.posed(parent, (0, 1, 3), (10, -60, 20), parent.scale)
+
+
+PARENTS = {
+    "held": lambda: stage.animate(stage.key(still(), "location", {1: (1, 0, 0)}), {1: (0, 20, 30)}),
+    "moving": lambda: moving(still()),
+    "bone": lambda: moving(stage.rig().pose.bones["Root"]),
+}
+
+
+@pytest.mark.parametrize("kind", PARENTS)
+@pytest.mark.parametrize("is_new", [True, False])
+def test_it_stays_in_place_under_a_parent_with_an_unkeyed_change(kind, is_new):
+    prop, parent = moving(awkward.with_deltas("XYZ")), PARENTS[kind]()
+    prop.delta_scale = 1, 1, 1
+    if not is_new:
+        api.reparent(prop, parent)
+    before = stage.play(prop, TIMES, world=True)
+    nudged(parent)
+    shown, file = awkward.worlds_now([prop, parent]), stage.snapshot()
+    api.reparent(prop, parent if is_new else None, dry_run=True)
+    assert stage.snapshot() == file
+    assert not api.reparent(prop, parent if is_new else None).needs_attention
+    awkward.assert_unchanged(awkward.worlds_now([prop, parent]), shown)
+    awkward.assert_close(stage.play(prop, TIMES, world=True), before)
+
+
+def test_without_keys_to_put_it_back_an_unkeyed_parent_is_reported():
+    prop, parent = awkward.plain("XYZ"), PARENTS["held"]()
+    before = stage.play(prop, TIMES, world=True)
+    nudged(parent)
+    report = api.reparent(prop, parent)
+    assert report.needs_attention
+    assert "not keyed" in str(report)
+    awkward.assert_unchanged(stage.play(prop, TIMES, world=True), before)
+
+
+@pytest.mark.parametrize("parent", [still, PARENTS["moving"], PARENTS["bone"]])
+@pytest.mark.parametrize("place", [awkward.with_deltas, awkward.under_scaled_parent])
+def test_captured_poses_recall_the_same_place(place, parent):
+    prop, parent, captured = place("ZXY"), parent(), {}
+    bpy.context.scene.frame_set(7)
+    for slot, degrees in {"A": (10, 20, 30), "B": (-70, 0, 120)}.items():
+        api.capture(awkward.posed(prop, np.radians(degrees), degrees, (1, 2, 3)), slot)
+        captured[slot] = awkward.worlds_now([prop])
+    awkward.posed(prop)
+    api.reparent(prop, parent, dry_run=True)
+    awkward.assert_done(api.reparent(prop, parent))
+    for slot, world in captured.items():
+        api.recall(prop, slot)
+        awkward.assert_unchanged(awkward.worlds_now([prop]), world)
+
+
+@pytest.mark.parametrize("made_by", ["rotate", "bake"])
+@pytest.mark.parametrize(
+    "parent", [still, PARENTS["moving"], lambda: stage.key(stage.empty(), "location", {1: 0, 9: 2, 20: 1}, index=0)]
+)
+def test_a_small_edit_of_a_turn_stays_small_under_the_new_parent(parent, made_by):
+    prop = awkward.plain("QUATERNION")
+    if made_by == "rotate":
+        api.rotate(prop, (0, 2, 0), "Y", 2.5, (1, 20))
+    else:
+        api.bake(stage.animate(prop, {1: (0, 0, 0), 20: (40, 70, 90)}), (1, 20))
+    reparents(prop, parent())
+    before = stage.play(prop, TIMES, world=True)
+    editing.turn_pose([prop], 20, 0.5)
+    api.refresh(prop)
+    awkward.assert_close(stage.play(prop, TIMES, world=True), before, degrees=0.7, distance=0.02)
+
+
+def test_an_action_that_may_be_a_twins_is_a_skip_until_it_is_included():
+    prop, table = moving(stage.empty()), still()
+    spare = prop.animation_data.action
+    spare.name, spare.use_fake_user, prop.animation_data.action = "Open", True, None
+    twin = prop.copy()
+    bpy.context.scene.collection.objects.link(twin)
+    (result,) = api.reparent(prop, table).skipped
+    assert (result.code, list(result.left_clips), prop.parent) == ("UNCLEAR_OWNER", ["Open"], None)
+    assert "('Open') are left as they are" in str(api.reparent(prop, moving(still()), dry_run=True))
+    assert api.reparent(prop, table, include=spare).clips == ["Open"]
+
+
+@pytest.mark.parametrize("place", [awkward.plain, lambda mode: moving(stage.empty(mode=mode))])
+def test_a_disabled_parent_that_lags_behind_has_no_unkeyed_change(place):
+    prop, parent = place("XYZ"), stage.key(still(), "location", {1: (0, 0, 0), 20: (3, 0, 0)})
+    parent.hide_viewport = True
+    bpy.context.scene.frame_set(5)
+    shown = awkward.worlds_now([prop])
+    assert not api.reparent(prop, parent).needs_attention
+    awkward.assert_close(awkward.worlds_now([prop]), shown)
+    awkward.assert_close(stage.play(prop, [5], world=True), shown)

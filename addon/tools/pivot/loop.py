@@ -14,7 +14,7 @@ from ...curves.timing import Timing
 from ...editing.lookup import MemoryLookup
 from ...editing.memory import Span
 from ...errors import Obstacle
-from ...jobs.keyable import active_channels
+from ...jobs.keyable import active_channels, require_few_frames
 from ...jobs.requests import OverFrames
 from ...messages import Message
 from ...rekey.endless import turns_endlessly
@@ -65,11 +65,7 @@ def looped(path: Path, index: ActionIndex, target: Target, request: OverFrames, 
 
 def require_within_limits(first: float, last: float, angle: float = 0.0, looping: Timing | None = None) -> None:
     """Refuse to key a motion up to the end of a scene that is too long for it, or for a turn that loops."""
-    if last - first > limits.MAX_FRAMES:
-        raise Obstacle(
-            Message("It would need keys over more than {:,} frames. Shorten the scene.", limits.MAX_FRAMES),
-            code="LIMIT",
-        )
+    require_few_frames(first, last)
     if looping and abs(angle) * looping.progress(np.array([last]))[0] > TURN * limits.MAX_TURNS:
         raise Obstacle("The loop cannot be a cycle, and the scene is too long to key. Shorten the scene.", code="LIMIT")
 

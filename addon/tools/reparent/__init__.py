@@ -18,6 +18,7 @@ from .check import StaysInTheWorld
 from .keys import in_all_clips, over_frames
 from .parenting import Parenting, inverse_of, spaces_of
 from .transfer import Transfer
+from .unplayed import Unplayed
 
 _FITTING = 0.5
 """A rough share of the job."""
@@ -57,7 +58,9 @@ def _reparent(job: Job, parent: Target | None, frames: tuple[float, float]) -> S
             yield 0.0
         if transfers:
             check = StaysInTheWorld(job, list(transfers.values()))
-            yield from job.trial(transfers, partial(_write, job, transfers, check), [check])
+            unplayed = {target: Unplayed(transfer) for target, transfer in transfers.items()}
+            for target in (yield from job.trial(transfers, partial(_write, job, transfers, check), [check])):
+                unplayed[target].bring_along()
     return job.report
 
 

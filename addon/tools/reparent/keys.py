@@ -10,7 +10,7 @@ from ...curves.arrays import Floats
 from ...curves.channels import Channels, distinct
 from ...errors import Obstacle
 from ...jobs import reporting
-from ...jobs.keyable import require_keyable, require_one_mode
+from ...jobs.keyable import require_few_frames, require_keyable, require_one_mode
 from ...jobs.requests import InClips, Rewrite
 from ...messages import Message
 from ...rekey.following import refit_following
@@ -20,7 +20,6 @@ from ...scene.clips.clip import clip_of
 from ...scene.objects.hierarchy import DELTAS, is_animated
 from ...scene.objects.targets import PARTS, Part
 from ...scene.timeline import current_frame, scene_range
-from ..pivot.loop import require_within_limits
 from ..rebase.clips import Clips
 from ..rebase.keys import Keys
 from ..rebase.operation import Rebase, is_identity
@@ -119,7 +118,7 @@ def _bounds(old: Channels, landmarks: Floats, clock: nla.TimeMap) -> tuple[float
     goes_on = any(curve.live_modifiers or curve.extrapolates for curve in old.keyed)
     scene = clock.to_action(np.array(scene_range() if goes_on else (), float))
     ends = np.concatenate([landmarks, scene, old.keyed_times])
-    require_within_limits(ends.min(), ends.max())
+    require_few_frames(ends.min(), ends.max())
     return float(ends.min()), float(ends.max())
 
 
@@ -153,8 +152,8 @@ def _side_effects(transfer: Transfer, parts: list[Part]) -> Iterator[str]:
     job, obj, changed = transfer.job, transfer.target.object, list(map(transfer.target.property_of, parts))
     if any(map(transfer.is_in_strips, parts)):
         yield "Its NLA strips are left as they are. The active action holds their motion now, and plays over them."
-    others = [clip for clip in Clips(job.animation, obj).idle if any(job.index.fcurves(clip, each) for each in changed)]
-    if others:
+    idle = Clips(job.animation, obj).idle + job.animation.disputed(job.animation.unassigned(obj).unclear)
+    if others := [clip for clip in idle if any(job.index.fcurves(clip, each) for each in changed)]:
         names = ", ".join(f"'{clip.name}'" for clip in others)
         yield Message("Its other actions ({}) are left as they are, and now play relative to the new parent.", names)
     (first, last), (start, end) = transfer.frames, scene_range()

@@ -14,7 +14,8 @@ from mathutils import Matrix
 from ...curves.arrays import Floats
 from ...playback.recorder import Recorder
 from ...scene.busy import exists
-from ...scene.objects.spaces import States, state_of
+from ...scene.objects.dependencies import dependencies
+from ...scene.objects.spaces import States, state_of, states_now
 from ...scene.objects.targets import Target
 from ...scene.writing.transaction import Transaction
 
@@ -83,8 +84,17 @@ class Spaces:
     def matrices(self, parentings: list[Parenting], times: Floats) -> Floats:
         """(parenting, time, 4, 4): from each space to the world."""
         states = States(self.recorder.sample([self.empties[each] for each in parentings], times, state_of))
-        last_row = np.broadcast_to((0.0, 0.0, 0.0, 1.0), (len(parentings), len(times), 1, 4))
-        return np.concatenate([states.world, last_row], axis=2)
+        return _square(states.world)
+
+    def shown(self, parentings: list[Parenting]) -> Floats:
+        """(parenting, 4, 4): the same as they show now, unkeyed changes included."""
+        empties = [self.empties[each] for each in parentings]
+        return _square(states_now([*empties, *dependencies(empties)]).world[: len(empties)])
+
+
+def _square(matrices: Floats) -> Floats:
+    last_row = np.broadcast_to((0.0, 0.0, 0.0, 1.0), (*matrices.shape[:-2], 1, 4))
+    return np.concatenate([matrices, last_row], axis=-2)
 
 
 @contextmanager

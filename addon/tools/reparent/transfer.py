@@ -34,6 +34,9 @@ _MOST_FRAMES = 20_000
 _ROUNDING = 2e-5
 """What float32 does to a product of some matrices, as a share of its size."""
 
+Pose = dict[Part, Floats]
+"""A location, a quaternion and a scale."""
+
 
 @dataclass(frozen=True, eq=False)
 class Transfer:
@@ -53,6 +56,13 @@ class Transfer:
             return np.broadcast_to(self.old_inverse, (len(times), 4, 4))
         old, new = self._spaces_at(times)
         return np.asarray(np.linalg.solve(new, old @ self.old_inverse))
+
+    def shown(self) -> Floats:
+        """M as it shows now, with the unkeyed changes of the parents and of whatever moves them."""
+        if self.old == self.new:
+            return self.old_inverse
+        old, new = self.spaces.shown([self.old, self.new])
+        return np.asarray(np.linalg.pinv(new) @ old @ self.old_inverse)
 
     @cached_property
     def keyed_times(self) -> Floats:
@@ -99,6 +109,14 @@ class Transfer:
         rotations = poses if part == "rotation" else self.rotations(times)
         turned, factors = split(self.axes(matrices, times, rotations))
         return turned if part == "rotation" else poses * factors
+
+    def carried(self, matrix: Floats, pose: Pose) -> Pose:
+        """The new pose for an old one that is not played but shown, as are the deltas, where M is this matrix."""
+        target, delta = self.target, rotmath.matrix_from_quaternion(self.target.delta_rotation())
+        turned, factors = split(delta.T @ matrix[:3, :3] @ delta @ rotmath.matrix_from_quaternion(pose["rotation"]))
+        shift = target.values("delta_location")
+        location = transformed(matrix[:3], pose["location"] + shift) - shift
+        return {"location": location, "rotation": turned, "scale": pose["scale"] * factors}
 
     def rotations(self, times: Floats) -> Floats:
         """The old rotations."""
