@@ -35,7 +35,7 @@ _LINE_DENSITY = 4
 _WHOLE_LINE = 0.75
 """Lines are short, so a whole frame can cost much of their length. One ends there if it keeps this share."""
 _LONGEST_JAM = 1.0
-"""Keys that have no room for more, yet are far off for this many frames, are up against noise."""
+"""Keys that have no room for more, yet miss for this many frames, are up against noise."""
 _UNIT = 1e-14
 """Quaternions whose squares are this close to 1 are as good as float64 makes them."""
 _PLACING = 0.8
@@ -193,10 +193,11 @@ class Attempt:
         ]
 
     def _jams(self, keys: StoredKeys) -> Floats:
-        """For each key in a crowd, the frames for which the keys of that crowd are far off."""
+        """For each key in a crowd, the frames for which the keys of that crowd miss."""
         durations = np.diff(keys.times, append=np.inf)
         is_crowded = (durations > 0) & (durations < 2 * self._effort.gap)
-        is_off = self._errors.worst[keys.row] > FAR_OFF * self.samples.tolerance[keys.row]
+        leeway = FAR_OFF if self.problem.linear else 1  # lines crowd even on a smooth motion, if it is fast
+        is_off = self._errors.worst[keys.row] > leeway * self.samples.tolerance[keys.row]
         is_off |= durations < 2 * FINEST  # which leaves no time between two keys at which to measure
         crowd = np.cumsum(~is_crowded)
         return np.asarray(np.bincount(crowd, np.where(is_crowded & is_off, durations, 0))[crowd] * is_crowded)

@@ -54,7 +54,8 @@ def improved(problem: Problem, fits: dict[int, Fit]) -> Steps[list[Fit]]:
             attempt = yield from Attempt.of(problem, np.array(pending), effort)
             results = yield from scaled(attempt.run(), 0, 0)
             for number, result in zip(pending, results, strict=True):
-                fits[number] = min(fits[number], result, key=lambda each: each.rank)
+                # What denser samples have shown to be hopeless, the earlier fit has only failed to see.
+                fits[number] = result if result.is_hopeless else min(fits[number], result, key=lambda each: each.rank)
     return list(fits.values())
 
 

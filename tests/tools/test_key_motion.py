@@ -267,7 +267,7 @@ def hiss(frames):
         {"location": hiss},
         {"location": lambda frames: hiss(frames) * (np.abs(frames - 3) < 1)[:, None]},
         {"location": lambda frames: np.outer(np.sin(300 * frames), (1, 1, 1))},
-        pytest.param({"location": lambda frames: 0.002 * hiss(frames)}, marks=pytest.mark.slow),
+        {"location": lambda frames: 0.0011 * hiss(frames)},
     ],
     ids=["noisy rotation", "noisy location", "a burst", "a buzz", "faint noise"],
 )

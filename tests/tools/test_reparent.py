@@ -381,15 +381,16 @@ def test_a_small_edit_of_a_turn_stays_small_under_the_new_parent(parent, made_by
 
 
 def test_an_action_that_may_be_a_twins_is_a_skip_until_it_is_included():
-    prop, table = moving(stage.empty()), still()
+    prop, table = moving(stage.rig(name="Prop")), still()
+    stage.animate(prop.pose.bones["Arm"])
     spare = prop.animation_data.action
-    spare.name, spare.use_fake_user, prop.animation_data.action = "Open", True, None
+    spare.use_fake_user, prop.animation_data.action = True, None
     twin = prop.copy()
     bpy.context.scene.collection.objects.link(twin)
     (result,) = api.reparent(prop, table).skipped
-    assert (result.code, list(result.left_clips), prop.parent) == ("UNCLEAR_OWNER", ["Open"], None)
-    assert "('Open') are left as they are" in str(api.reparent(prop, moving(still()), dry_run=True))
-    assert api.reparent(prop, table, include=spare).clips == ["Open"]
+    assert (result.code, list(result.left_clips), prop.parent) == ("UNCLEAR_OWNER", ["PropAction"], None)
+    assert "('PropAction') are left as they are" in str(api.reparent(prop, moving(still()), dry_run=True))
+    assert api.reparent(prop, table, include=spare).clips == ["PropAction"]
 
 
 @pytest.mark.parametrize("place", [awkward.plain, lambda mode: moving(stage.empty(mode=mode))])
