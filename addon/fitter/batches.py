@@ -47,13 +47,15 @@ def improved(problem: Problem, fits: dict[int, Fit]) -> Steps[list[Fit]]:
     """These first fits, by track number, where those that miss have been tried again."""
     for effort in EFFORTS[1:] if problem.add_keys else ():
         pending = [number for number, old in fits.items() if not old.avoidable <= HEADROOM * problem.tolerance[number]]
+        pending = [number for number in pending if not fits[number].is_hopeless]
         # Where keys stand as close as an effort lets them, more samples will not help.
         pending = [number for number in pending if effort is EFFORTS[-1] or not _is_crowded(fits[number], effort.gap)]
         if pending:
             attempt = yield from Attempt.of(problem, np.array(pending), effort)
             results = yield from scaled(attempt.run(), 0, 0)
             for number, result in zip(pending, results, strict=True):
-                fits[number] = min(fits[number], result, key=lambda each: each.rank)
+                # What denser samples have shown to be hopeless, the earlier fit has only failed to see.
+                fits[number] = result if result.is_hopeless else min(fits[number], result, key=lambda each: each.rank)
     return list(fits.values())
 
 
