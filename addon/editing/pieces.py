@@ -108,6 +108,8 @@ class Pieces:
         def motion(times: Floats) -> Floats:
             return arc.pose(self.part, easing.progress(times))
 
+        if self.converting and not interval.is_stale:  # the tolerance counts from what plays, and not from the arc
+            motion = self.edited.without_outdated.without_modifiers().poses
         piece = self._refit(
             motion, easing.knots, easing.knots[[0, -1]], easing.pace(arc.top_rate), span.manner, values[0]
         )

@@ -9,7 +9,10 @@ import numpy as np
 from ..curves.arrays import Floats
 from ..curves.channels import Channels, distinct, with_times
 from ..curves.keys import SNAP, Curve, Interpolation, KeyType
+from ..errors import Obstacle
+from ..rekey.arcs import Easing, blended, turned
 from ..rekey.refit import Manner
+from ..scene.timeline import scattered
 from .columns import has_times
 from .lookup import EditedKeys
 from .memory import AS_IT_IS, BLEND, CONVERTED, TURN, Former, Memory, Span
@@ -21,6 +24,8 @@ _FEW, _HAND_MADE, _MOST = 8, 100, 1000
 """So many poses are an artist's in any case; if they are Bézier keys; and if they are not dense."""
 _NEIGHBORS = 2
 """In dense keys, so many poses either side of the spans are remembered, to tell by them how the spans have moved."""
+_PROBES, _LEEWAY = 9, 10
+"""Times at which keys are held against their arc; and the tolerances that refits and scalings may have added up to."""
 
 
 def is_sparse(times: Floats, keys: Channels) -> bool:
@@ -90,6 +95,20 @@ def carried_on(old: EditedKeys) -> Memory | None:
     """After another tool has given the poses other values, arcs can still be made from them. The rest is kept."""
     spans = [span if span.recipe.tool in (TURN, BLEND) else span._replace(recipe=AS_IT_IS) for span in old.spans]
     return Memory(old.poses.times, [span._replace(stale=False) for span in spans]) if spans else None
+
+
+def plays_its_arc(span: Span, part: str, keys: Channels, rotation: Channels) -> bool:
+    """Whether a turn's or a blend's recipe, made between the poses of some keys, gives what those keys play."""
+    settings, ends = span.recipe.settings, np.array([span.first, span.last])
+    easing = Easing.of(settings, span.first, span.last, span.window)
+    start, end = ({"rotation": a, part: b} for a, b in zip(rotation.poses(ends), keys.poses(ends), strict=True))
+    try:
+        arc = (turned if span.recipe.tool == TURN else blended)(settings, start, end, easing.share, 0.0)
+    except Obstacle:
+        return False
+    times = span.first + (span.last - span.first) * scattered(_PROBES)
+    apart = keys.form.distance(arc.pose(part, easing.progress(times)), keys.poses(times))
+    return bool(apart.max() <= _LEEWAY * span.manner.tolerance)
 
 
 def as_written(memory: Memory, curves: Sequence[Curve | None]) -> Memory | None:

@@ -45,11 +45,12 @@ class Surroundings:
 
     def has_changed(self, target: Target, clip: Clip, span: Span) -> bool:
         """Whether anything that a span follows is not as it was last noted."""
-        return span.surroundings is not None and span.surroundings != self._all(target, clip, span)
+        is_noted = span.follows_scene and span.surroundings is not None
+        return is_noted and span.surroundings != self._all(target, clip, span)
 
     def has_travelled(self, target: Target, clip: Clip, spans: Sequence[Span]) -> bool:
         """Whether the location keys that any of these spans follows have been edited since they were last seen."""
-        span = next((span for span in spans if span.travel is not None), None)
+        span = next((span for span in spans if span.follows_scene and span.travel is not None), None)
         return span is not None and span.travel != self._travel(target, clip, span)
 
     @cached_property

@@ -10,7 +10,7 @@ from ..curves.arrays import Floats
 from ..curves.channels import Channels, distinct
 from ..curves.keys import Curve
 from ..editing.lookup import MemoryLookup
-from ..editing.memory import AS_IT_IS, Memory
+from ..editing.memory import Memory
 from ..editing.remembering import carried_on, of_rewrite
 from ..errors import NothingToDo, Obstacle
 from ..messages import Message
@@ -59,17 +59,9 @@ def _memory(
     if rewrite.memory or rewrite.for_all_users or request.mode:
         return rewrite.memory
     if old := memories.fitting(target, rewrite.clip, rewrite.name):
-        memory = carried_on(old)
-        if memory and any(map(_changes_with_time, rewrite.pieces)):  # so a turn or a blend is one no longer
-            return replace(memory, spans=[span._replace(recipe=AS_IT_IS) for span in memory.spans])
-        return memory
+        return carried_on(old)
     manners = (piece.manner for piece in rewrite.pieces if isinstance(piece, Refit))
     return next((of_rewrite(rewrite.old, curves, manner) for manner in manners), None)
-
-
-def _changes_with_time(piece: Refit | Refitted) -> bool:
-    """Whether it is one of `refit_following`."""
-    return isinstance(piece, Refit) and piece.track is not None and piece.source.change is not None
 
 
 def _change(

@@ -1,13 +1,19 @@
-"""A tool makes all parts of a transform again at once, and so would take back what another has since made of one."""
+"""After one tool's write, another's recipe may be untrue. Refresh would take the write back, or ruin the motion."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
+
+from ..curves.channels import Channels
 from ..editing.lookup import MemoryLookup
-from ..editing.memory import AS_IT_IS, Memory, Span
+from ..editing.memory import AS_IT_IS, BLEND, TURN, Memory, Span
 from ..editing.recipes import Recipe
+from ..editing.remembering import plays_its_arc
+from ..scene.clips import fcurves
 from ..scene.clips.clip import Clip, clip_of
-from ..scene.objects.targets import Target
+from ..scene.objects.targets import Target, part_of
 from .changes import Change, Figures
 from .requests import Edit
 
@@ -15,56 +21,99 @@ _NOTE = "Its keys are no longer made again from the scene. They stretch with the
 
 
 def superseding(memories: MemoryLookup, target: Target, change: Change) -> Change:
-    """A change that also ends the recipes that it has made untrue. Their keys stay, and stretch from now on."""
-    active = clip_of(target.object.animation_data)
-    by_clip: dict[Clip | None, list[Edit]] = {clip: [] for clip in change.request.outdates}
+    """A change that also ends the recipes that it makes untrue. Their keys stay, and stretch from now on."""
+    # Convert keeps the motion. An edit that all users of the clip share is Refresh's own.
+    if change.new_mode or any(edit.unnoticed for edit in change.edits):
+        return change
+    active, outdated = clip_of(target.object.animation_data), change.request.outdates
+    by_clip: dict[Clip | None, list[Edit]] = {clip: [] for clip in outdated}
     for edit in change.edits:
         by_clip.setdefault(edit.clip or active, []).append(edit)
-    edits, has_ended = list[Edit](), False
-    for clip, own in by_clip.items():
-        ended = _ended(memories, target, clip, own, is_outdated=clip in change.request.outdates)
-        if ended and (others := _of_other_parts(memories, target, clip, own, ended)):
-            edits += [replace(edit, memory=edit.memory and _without(edit.memory, ended)) for edit in own] + others
-            has_ended = True
-        else:
-            edits += own
-    return replace(change, edits=edits, figures=change.figures + Figures(notes=(_NOTE,))) if has_ended else change
+    writes = [_Write(memories, target, clip, edits, clip in outdated) for clip, edits in by_clip.items()]
+    if not any(write.remembered for write in writes):
+        return change
+    notes = (_NOTE,) if any(write.ended_runs for write in writes) else ()
+    edits = [edit for write in writes for edit in write.edits_with_true_memory()]
+    return replace(change, edits=edits, figures=change.figures + Figures(notes=notes))
 
 
-def _ended(
-    memories: MemoryLookup, target: Target, clip: Clip | None, edits: Sequence[Edit], *, is_outdated: bool
-) -> list[Recipe]:
-    """The recipes of the spans that a tool would make again, and that do not outlast the edits."""
-    if is_outdated:
-        successors: dict[str, Memory | None] = dict.fromkeys(target.transform_properties)
-    else:  # an edit that all users of the clip share is Refresh's own
-        successors = {edit.name: edit.memory for edit in edits if any(edit.curves) and not edit.unnoticed}
-    return [
-        span.recipe
-        for name, memory in successors.items()
-        if name in target.transform_properties and (old := memories.fitting(target, clip, name))
-        for span in old.spans
-        if span.is_made_by_tool and not (memory and any(_continues(span, new) for new in memory.spans))
-    ]
+@dataclass(frozen=True, eq=False)
+class _Write:
+    """The edits of one target in one clip. Properties go by their names."""
 
+    memories: MemoryLookup
+    target: Target
+    clip: Clip | None
+    edits: Sequence[Edit]
+    is_outdated: bool
 
-def _continues(old: Span, new: Span) -> bool:
-    return new.recipe.tool == old.recipe.tool and new.first <= (old.first + old.last) / 2 <= new.last
+    @cached_property
+    def remembered(self) -> dict[str, Sequence[Span]]:
+        """The spans from before."""
+        found = {name: self.memories.fitting(self.target, self.clip, name) for name in self.target.transform_properties}
+        return {name: old.spans for name, old in found.items() if old}
 
+    @cached_property
+    def ended_runs(self) -> list[Recipe]:
+        """A tool makes all parts again at once. So a recipe that is gone from one part has to go from the others."""
+        runs = [(name, span) for name, spans in self.remembered.items() for span in spans if span.is_made_by_tool]
+        broken = [span.recipe for name, span in runs if self.is_outdated or self._replaces(name, span)]
+        return [span.recipe for name, span in runs if name not in self._keying and span.recipe in broken]
 
-def _of_other_parts(
-    memories: MemoryLookup, target: Target, clip: Clip | None, edits: Sequence[Edit], ended: list[Recipe]
-) -> list[Edit]:
-    """Edits of the memory alone."""
-    names = [name for name in target.transform_properties if all(edit.name != name for edit in edits)]
-    where = edits[0].clip if edits else clip  # so that they go to the same copy of a shared action
-    return [
-        Edit(where, name, (), memory=_without(old.memory, ended))
-        for name in names
-        if (old := memories.fitting(target, clip, name)) and any(span.recipe in ended for span in old.memory.spans)
-    ]
+    def edits_with_true_memory(self) -> Iterator[Edit]:
+        """The edits; and for properties without one, edits of the memory alone."""
+        for edit in self.edits:
+            yield replace(edit, memory=self._true(edit.name, edit.memory)) if edit.memory else edit
+        where = self.edits[0].clip if self.edits else self.clip  # so that all go to the same copy of a shared action
+        for name in (name for name in self.remembered if name not in self._keying):
+            old = self.memories.fitting(self.target, self.clip, name)
+            if old and (memory := self._true(name, old.memory)) is not old.memory:
+                yield Edit(where, name, (), memory=memory)
 
+    @cached_property
+    def _keying(self) -> dict[str, Edit]:
+        return {edit.name: edit for edit in self.edits if any(edit.curves)}
 
-def _without(memory: Memory, recipes: list[Recipe]) -> Memory:
-    spans = [span._replace(recipe=AS_IT_IS, retimed=False) if span.recipe in recipes else span for span in memory.spans]
-    return replace(memory, spans=spans)
+    def _replaces(self, name: str, old: Span) -> bool:
+        if name not in self._keying:
+            return False
+        memory, middle = self._keying[name].memory, (old.first + old.last) / 2
+        there = (span for span in (memory.spans if memory else ()) if span.first <= middle <= span.last)
+        return all(span.recipe.tool != old.recipe.tool for span in there)
+
+    def _true(self, name: str, memory: Memory) -> Memory:
+        untrue = [*self.ended_runs, *self._broken_arcs(name)]
+        spans = [
+            span._replace(recipe=AS_IT_IS, retimed=False) if span.recipe in untrue else span for span in memory.spans
+        ]
+        return memory if all(a is b for a, b in zip(spans, memory.spans, strict=True)) else replace(memory, spans=spans)
+
+    def _broken_arcs(self, name: str) -> list[Recipe]:
+        """Turns and blends go wherever their poses are taken, but not every change is of that kind."""
+        arcs = [span for span in self.remembered.get(name, ()) if span.recipe.tool in (TURN, BLEND) and not span.stale]
+        rotation_name = self.target.rotation_property
+        if not (name in self._keying and self._keying[name].rewrite):
+            # Their own keys stay. But a location's arc is remembered in the axes of the rotation.
+            arcs = self._with_other_rotation(arcs) if name == "location" and rotation_name in self._keying else []
+        if not arcs:
+            return []
+        keys, rotation = self._after(name), self._after(rotation_name)
+        return [span.recipe for span in arcs if not plays_its_arc(span, part_of(name), keys, rotation)]
+
+    def _with_other_rotation(self, spans: list[Span]) -> list[Span]:
+        if not spans:
+            return []
+        name, ends = self.target.rotation_property, np.ravel([(span.first, span.last) for span in spans])
+        differs = (self._before(name).values(ends) != self._after(name).values(ends)).reshape(len(spans), -1)
+        return [span for span, has_changed in zip(spans, differs.any(axis=1), strict=True) if has_changed]
+
+    def _before(self, name: str) -> Channels:
+        found = self.memories.index.fcurves(self.clip, self.target.path(name))
+        return fcurves.read_channels(found, self.target.form_of(name), self.target.values(name)).without_modifiers()
+
+    def _after(self, name: str) -> Channels:
+        old = self._before(name)
+        if name not in self._keying:
+            return old
+        curves = (new or was for new, was in zip(self._keying[name].curves, old.curves, strict=False))
+        return replace(old, curves=tuple(curves)).without_modifiers()

@@ -7,20 +7,21 @@ from functools import partial
 
 import bpy
 import numpy as np
-from bpy.types import AnimData, Object
+from bpy.types import ID, AnimData, FCurve, Object
 
 from ..curves.arrays import Floats
-from ..curves.channels import distinct
 from ..playback.spare_clips import playing_alone
 from ..scene.clips import fcurves, nla
 from ..scene.clips.actions import uses_of
 from ..scene.clips.clip import Clip, clip_of, clips_in
+from ..scene.objects.dependencies import Dependencies
+from ..scene.objects.hierarchy import CHANNELS
+from ..scene.objects.targets import with_bones
 from ..scene.timeline import current_frame, scattered, scene_range
 
 _IN_SHOT, _IN_CLIP, _IN_ALL_CLIPS = 24, 10, 200
 """Times to play. The fitter has measured the keys throughout, and what else goes wrong does so for long."""
-_SWITCHES = ("influence", "enabled", "mute", "show_viewport", "show_render", '"]')
-"""How the paths end whose keys may let something act for a moment only."""
+_MOST_EXTREMES = 100
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,11 @@ def present() -> View:
 
 
 def shot(objects: Collection[Object], dependents: Iterable[Object] = ()) -> list[View]:
-    """The scene's frames, the objects' actions and strips, and the times at which their dependents are switched."""
+    """The scene's frames, the objects' actions and strips, and the extremes of all curves that bear on them."""
     playing = [_range(use.clip) for obj in objects for use in uses_of(obj) if use.kind == "ACTIVE"]
-    strips, switches = nla.telling_times(objects), distinct(*_switch_times(dependents))
+    strips, extremes = nla.telling_times(objects), _extreme_times([*objects, *dependents])
     across = [_across([scene_range()], _IN_SHOT), _across(playing, _IN_SHOT), [current_frame()]]
-    times = np.unique(np.concatenate([*across, _at_most(strips, _IN_ALL_CLIPS), _at_most(switches, 2 * _IN_SHOT)]))
+    times = np.unique(np.concatenate([*across, _at_most(strips, _IN_ALL_CLIPS), _at_most(extremes, _MOST_EXTREMES)]))
     hiding = [data for obj in objects if (data := obj.animation_data) and nla.hides_tracks(data)]
     return [View(times), View(times, partial(all_tracks_shown, hiding))] if hiding else [View(times)]
 
@@ -71,12 +72,33 @@ def all_tracks_shown(stacks: Iterable[AnimData]) -> Iterator[None]:
         yield
 
 
-def _switch_times(objects: Iterable[Object]) -> Iterator[Floats]:
-    for obj in objects:
-        clip = clip_of(obj.animation_data)
-        for path, curves in clip.by_path().items() if clip else ():
-            if path.endswith(_SWITCHES):
-                yield nla.keying_time(obj.animation_data).to_scene(fcurves.key_times(curves))
+def _extreme_times(objects: Collection[Object]) -> Floats:
+    """When the curves of some objects, and of all that moves them, are highest and lowest: a blink, a hit, a switch.
+
+    Not the bones' own channels, which would name every frame. A rebase leaves bones as they are.
+    """
+    sources = Dependencies().of(*with_bones(objects))
+    objects = list(dict.fromkeys([*objects, *(source.object for source in sources)]))
+    blocks = (each for obj in objects for each in (obj, obj.data, getattr(obj.data, "shape_keys", None)))
+    times: list[Floats] = [np.empty(0)]
+    for clip, clock in (each for block in dict.fromkeys(blocks) for each in _timed_clips(block)):
+        for path, curves in clip.by_path().items():
+            is_of_bone = path.startswith("pose.bones[") and path.rpartition('"].')[2] in CHANNELS
+            times += (clock.to_scene(_extremes(fcurve)) for fcurve in ([] if is_of_bone else curves.values()))
+    return np.unique(np.concatenate(times))
+
+
+def _timed_clips(block: ID | None) -> Iterator[tuple[Clip, nla.TimeMap]]:
+    if data := getattr(block, "animation_data", None):
+        clocks = [(data, nla.keying_time(data)), *((strip, nla.strip_time(strip)) for strip in nla.live_strips(data))]
+        yield from ((clip, clock) for holder, clock in clocks if (clip := clip_of(holder)))
+
+
+def _extremes(fcurve: FCurve) -> Floats:
+    curve = fcurves.read(fcurve)
+    return (
+        curve.times[[curve.values.argmin(), curve.values.argmax()]] if curve and np.ptp(curve.values) else np.empty(0)
+    )
 
 
 def _at_most(times: Floats, count: int) -> Floats:

@@ -100,7 +100,7 @@ class Splice:
         if self._same_pose(*meeting):
             resume = self._beside(self._playing(new), self.first, 1)
             return _stepped(self._heads(self.first), [tail(curve, resume) for curve in new])
-        return _stepped(self._heads(self._beside(self.old, self.first, -1)), new)
+        return _stepped(self._heads(_outside(self.first, -1)), new)
 
     def resuming(self, new: list[Curve]) -> list[Curve]:
         """The new keys, then the old motion from the end of the range on."""
@@ -114,7 +114,7 @@ class Splice:
         if self._same_pose(old, end):
             pause = self._beside(self._playing(new), self.last, -1)
             return _stepped([head(curve, pause) for curve in new], self._tails(self.last, scale, offset))
-        return _stepped(new, self._tails(self._beside(self.old, self.last, 1), scale, offset))
+        return _stepped(new, self._tails(_outside(self.last, 1), scale, offset))
 
     def easing_into(self, new: list[Curve], time: float) -> list[Curve]:
         """The new keys, then on to the old pose at a later time, and the old motion from there."""
@@ -188,7 +188,12 @@ class Splice:
         """A time just to one side of another: as far off as the motion can stand still unnoticed."""
         drift = self._apart(*motion.values(np.array([time + side * 2 * FINEST, time + side * SAFE_GAP])))
         gap = min(SAFE_GAP * min(1, 0.8 * self.tolerance / max(drift, 1e-12)), (self.last - self.first) / 4)
-        return float(as_stored(np.array(time + side * max(gap, 2 * FINEST, float(np.spacing(np.float32(abs(time))))))))
+        return _outside(time, side, max(gap, 2 * FINEST))
+
+
+def _outside(time: float, side: int, gap: float = SAFE_GAP) -> float:
+    """Beside a jump an instant's lag is not seen, so the keys stand far enough apart to outlast an edit."""
+    return float(as_stored(np.array(time + side * max(gap, float(np.spacing(np.float32(abs(time))))))))
 
 
 def _stepped(before: list[Curve], after: list[Curve]) -> list[Curve]:

@@ -130,6 +130,13 @@ class Original:
         for target, row in self.rows.items():
             self.judged[row] &= not any(each in edited for each in (target, *ancestors(target)))
 
+    def leave(self, target: Target, parts: Collection[Part]) -> None:
+        """Do not key these parts of a target: they are the animator's."""
+        if parts:
+            self.parts[target] = [part for part in self.parts[target] if part not in parts]
+            self.own_keys[target] = {name: own for name, own in self.own_keys[target].items() if name not in parts}
+            self.excuse([target])
+
     def _measure(self, states: States) -> None:
         """Work out each target's tolerances, rounding noise and jitter, for every column of a pose."""
         origins = states.world[..., 3]

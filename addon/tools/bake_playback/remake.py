@@ -11,6 +11,7 @@ import bpy
 from ...editing.recipes import Recipe
 from ...errors import Obstacle
 from ...jobs.job import Job
+from ...jobs.keyable import active_channels
 from ...jobs.precision import Precision
 from ...jobs.remaking import Remake
 from ...messages import Message
@@ -111,6 +112,9 @@ def _bake_alike(
         for target, subject in original.subjects.items():
             original.subjects[target] = replace(subject, sources=group[target].muted)
         original.excuse({target for target in original.targets if _has_hand_edits(job, target)})
+        for target, parts in list(original.parts.items()):
+            others = (part for part in parts if part not in keyed[target])
+            original.leave(target, [part for part in others if active_channels(job.index, target, part).keyed])
         yield from Baking(job, original, again=True).run()
 
 

@@ -160,8 +160,7 @@ class Batch:
         bone_reach = float(np.linalg.norm(state.world[:, :3], axis=0).max()) / rebase.factor
         keys = Keys(rebase, Clips(self._job.animation, obj), precision, float(state.reach), bone_reach)
         requests = keys.requests(paths)
-        if rebase.keeps_motion:
-            requests[rebase.target] = replace(requests[rebase.target], outdates=keys.clips.all)
+        requests[rebase.target] = replace(requests[rebase.target], outdates=keys.clips.all)
         scaled_paths = {*paths, *(each.path("location") for each in requests if each.bone)}
         return _Changes(requests, _settings(rebase, family, scaling, scaled_paths))
 

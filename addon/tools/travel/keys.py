@@ -13,6 +13,7 @@ from ...curves.keys import SAFE_GAP, KeyType
 from ...curves.motion import STRIDE, each
 from ...editing.spans import spans_at
 from ...errors import Obstacle, RotationToolsError
+from ...jobs.in_world import stages
 from ...jobs.job import Job
 from ...jobs.keyable import active_channels, require_keyable
 from ...jobs.requests import OverFrames, following
@@ -22,7 +23,7 @@ from ...playback.recorder import Recorder
 from ...report import Report
 from ...scene.clips import nla
 from ...scene.objects.dependencies import Dependencies
-from ...scene.objects.hierarchy import ancestors, generations, key_times_of
+from ...scene.objects.hierarchy import ancestors, key_times_of
 from ...scene.objects.spaces import require_posed
 from ...scene.objects.targets import Target
 from ...steps import Steps
@@ -59,7 +60,7 @@ def key_followers(
     """Key some of a job's targets. Returns what stood in the way of recording any."""
     obstacles: dict[Target, Obstacle] = {}
     # Parents come first, as where a child travels depends on how they turn from now on.
-    for numbers in generations(targets):
+    for numbers in stages(targets):
         group, recordings, links = [targets[number] for number in numbers], [], Dependencies()
         share = len(group) / len(job.targets)
         with keys_alone(group, ("rotation",)):
