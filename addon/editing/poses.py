@@ -205,7 +205,9 @@ def _mark_hand_edits(
     # One that was dragged in both time and value is known only by the gap that it has left.
     unknown = (origin == NEW) & (span < 0)
     if 0 < np.count_nonzero(unknown) <= _FEW and new.generated[unknown].all() and new.keyed.sum() <= old.keyed.sum():
-        span[unknown] = POSE
+        shifts = np.round(new.times - old.times[origin], 2)[(origin != NEW) & (was_pose == ADDED)]
+        if len(np.unique(shifts[shifts != 0])) <= _FEW:  # or else all were scaled, and Blender has averaged these
+            span[unknown] = POSE
 
 
 def _poses(

@@ -161,3 +161,17 @@ def test_fingers_make_up_for_the_ik_control_that_is_keyed_with_them():
     times = np.linspace(*frames, 29)
     wanted = rotmath.matrix_from_quaternion(nod(times))[:, None]
     assert stage.degrees_apart(stage.play(bones, times, world=True), wanted) <= 0.1
+
+
+@dope_sheet.needs_transform
+@pytest.mark.parametrize("bone", ["b_LeftHand_011", "b_LeftFoot01_017"])
+def test_halving_dense_in_betweens_invents_no_pose(bone):
+    rig = opened("fox")
+    playing(rig, "Walk")
+    bpy.context.scene.frame_start, bpy.context.scene.frame_end = 0, 17
+    prop = awkward.wandering(stage.empty())
+    assert api.reparent(prop, rig.pose.bones[bone]).done
+    dope_sheet.scale([prop], 0.5)
+    poses = editing.poses(prop)
+    api.refresh(prop)
+    assert editing.poses(prop) == poses

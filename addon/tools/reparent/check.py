@@ -11,6 +11,7 @@ from ...jobs.bystanders import Look, LooksTheSame, Stray
 from ...jobs.changes import Figures
 from ...jobs.job import Job
 from ...scene.clips import nla
+from ...scene.objects.dependents import Users
 from ...scene.objects.targets import Target
 from ...scene.timeline import scattered
 from ..rebase.check import NothingMoves
@@ -28,7 +29,8 @@ class StaysInTheWorld(NothingMoves):
     share = 0.2
 
     def __init__(self, job: Job, transfers: list[Transfer]) -> None:
-        super().__init__(job, [each.target for each in transfers], _views(job, transfers))
+        users = Users()
+        super().__init__(job, [each.target for each in transfers], _views(job, transfers, users), users=users)
         self._precision = job.precision
         self._deformed = {each.target.object for each in transfers if each.old.kind in ("ARMATURE", "LATTICE")}
 
@@ -51,9 +53,12 @@ class StaysInTheWorld(NothingMoves):
         return "It depends on the parent in a way that keys cannot make up for.", False
 
 
-def _views(job: Job, transfers: list[Transfer]) -> list[views.View]:
+def _views(job: Job, transfers: list[Transfer], users: Users) -> list[views.View]:
     objects = [each.target.object for each in transfers]
     if all(each.is_steady for each in transfers):
-        return views.shot(objects) + views.idle_clips({obj: Clips(job.animation, obj).idle for obj in objects})
+        dependents = {each for obj in objects for each in users.dependents(obj).objects}
+        return views.shot(objects, dependents) + views.idle_clips(
+            {obj: Clips(job.animation, obj).idle for obj in objects}
+        )
     first, last = transfers[0].frames
     return [views.View(np.unique(np.append(first + (last - first) * scattered(_LOOKS), last)))]

@@ -405,3 +405,22 @@ def test_an_aim_shows_as_out_of_date_until_it_is_refreshed(frame):
     assert "has changed" in refreshed_as_seen(camera, sources=False).results[0].reason
     assert not api.refresh(camera).skipped
     assert not api.made_at(camera, 9).is_out_of_date
+
+
+@needs_transform
+def test_the_keys_after_a_jump_outlast_a_slide():
+    obj, later = stage.animate(stage.empty(), {1: (0, 0, 0), 25: (70, 20, -40), 60: (0, 60, 160)}), np.arange(41, 60)
+    api.aim(obj, (10, 40), "X", bend(stage.empty("Goal")), "Z")
+    before = stage.play(obj, later)
+    dope_sheet.slide([obj], 5)
+    api.refresh(obj, sources=False)
+    assert stage.degrees_apart(before, stage.play(obj, later + 5)) < 0.01
+
+
+@pytest.mark.parametrize("mode", ["QUATERNION", "ZXY"])
+def test_a_converted_bake_is_within_the_tolerance_of_what_played(mode):
+    obj, times = stage.animate(stage.empty(), {1: (0, 0, 0), 60: (0, 60, 160)}), np.arange(1, 60, 0.2)
+    api.bake(obj, (1, 60), turns=1)
+    before = stage.play(obj, times)
+    report = api.convert(obj, mode)
+    assert stage.degrees_apart(before, stage.play(obj, times)) <= np.degrees(report.error) + 1e-3 <= 0.101

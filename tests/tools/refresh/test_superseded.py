@@ -4,6 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
+import editing
 import stage
 from rotation_tools import api
 from travels import bend
@@ -89,3 +90,53 @@ def test_a_linked_duplicate_that_keeps_its_origin_goes_on_following():
     bpy.context.scene.collection.objects.link(other)
     assert TOOLS["move origin"](obj).done
     assert [api.made_at(each, 25).tool for each in (obj, other)] == ["keys", "roll"]
+
+
+def test_baking_again_leaves_a_part_that_it_did_not_bake():
+    obj = baked()
+    api.scale(obj, factor=1.5, frames=(10, 20))
+    stage.key(bpy.data.objects["Goal"], "location", {13: (3, 2, 1)})
+    assert api.refresh(obj).done
+    bpy.context.scene.frame_set(13)
+    assert obj.location[:] == pytest.approx((3, 2, 1), abs=1e-3)
+    bpy.context.scene.frame_set(20)
+    assert obj.scale[:] == pytest.approx((1.5,) * 3)
+
+
+LATER = {
+    "aim": lambda obj: api.aim(obj, FRAMES, to=(1, 0, 0)),
+    "roll": lambda obj: api.roll(obj, FRAMES),
+    "turn in place": lambda obj: api.rotate(obj, "ORIGIN", "Y", 1, (0, 8)),
+    "on top": lambda obj: api.rotate(obj, "ORIGIN", "Y", 1, (10, 20), on_top=True),
+    "whole turn": lambda obj: api.rotate(obj, "ORIGIN", "X", 1, whole_animation=True),
+    "whole scale": lambda obj: api.scale(obj, factor=2, pivot=(1, 1, 0), whole_animation=True),
+    "move origin": TOOLS["move origin"],
+    "apply rotation": TOOLS["apply rotation"],
+}
+
+
+@pytest.mark.parametrize("angle", [4, 2 * np.pi])
+@pytest.mark.parametrize("tool", LATER)
+def test_an_orbit_keeps_its_path_through_a_nudge_after_another_tool(tool, angle):
+    obj = cube()
+    api.rotate(obj, (1, -3, 0), "Z", angle, FRAMES)
+    assert LATER[tool](obj).done
+    before = stage.play(obj, TIMES)
+    for frame, by in ((30, 1), (31, -1)):
+        editing.slide(obj, frame, by)
+        assert not api.refresh(obj, sources=False).skipped
+    assert stage.distance_apart(before, stage.play(obj, TIMES)) < 0.02
+
+
+def test_an_orbit_is_still_one_after_a_change_that_it_goes_along_with():
+    obj = cube()
+    api.rotate(obj, (1, -3, 0), "Z", 4, FRAMES)
+    api.rotate(obj, (2, 1, 0), "X", 1, whole_animation=True)
+    assert api.made_at(obj, 9).arguments["pivot"] != "ORIGIN"
+
+
+def test_a_reparented_gear_is_not_said_to_wait_for_its_source():
+    obj = stage.empty()
+    api.gear(obj, FRAMES, goal(), 2)
+    api.reparent(obj, stage.animate(stage.empty("Parent"), {0: (20, 30, 0)}))
+    assert "has changed" not in api.refresh(obj).results[0].reason

@@ -290,3 +290,13 @@ def test_a_parent_that_is_switched_off_does_not_make_an_aim_circular(is_keyed):
             api.aim(head, (1, 10), "Y", hand, "Z")
     else:
         assert api.aim(head, (1, 10), "Y", hand, "Z").done
+
+
+def test_a_target_makes_up_for_another_that_its_parent_copies():
+    leader, parent = stage.empty("Leader"), stage.empty("Parent")
+    parent.constraints.new("COPY_ROTATION").target = leader
+    pair = [stage.empty("Follower", parent=parent), leader]
+    goal = stage.key(stage.empty("Goal"), "location", {1: (5, 0, 1), 20: (0, 5, 1)})
+    assert len(api.aim(pair, (1, 20), "X", goal, "Z").done) == 2
+    played = stage.play(pair, stage.subframes(1, 20), world=True)
+    assert stage.degrees_apart(played[:, 0], played[:, 1]) <= 0.2
