@@ -111,6 +111,11 @@ class Entries:
                 return True
         return any(path in self._left_behind for path in paths)
 
+    @cached_property
+    def are_any(self) -> bool:
+        """Whether any action in the file has a memory."""
+        return any(map(remembers, bpy.data.actions))
+
     @property
     def are_left_behind(self) -> bool:
         """Whether any action has entries for a slot that it has lost."""

@@ -23,15 +23,13 @@ _NOTE = "Its keys are no longer made again from the scene. They stretch with the
 def superseding(memories: MemoryLookup, target: Target, change: Change) -> Change:
     """A change that also ends the recipes that it makes untrue. Their keys stay, and stretch from now on."""
     # Convert keeps the motion. An edit that all users of the clip share is Refresh's own.
-    if change.new_mode or any(edit.unnoticed for edit in change.edits):
+    if not memories.entries.are_any or change.new_mode or any(edit.unnoticed for edit in change.edits):
         return change
     active, outdated = clip_of(target.object.animation_data), change.request.outdates
     by_clip: dict[Clip | None, list[Edit]] = {clip: [] for clip in outdated}
     for edit in change.edits:
         by_clip.setdefault(edit.clip or active, []).append(edit)
     writes = [_Write(memories, target, clip, edits, clip in outdated) for clip, edits in by_clip.items()]
-    if not any(write.remembered for write in writes):
-        return change
     notes = (_NOTE,) if any(write.ended_runs for write in writes) else ()
     edits = [edit for write in writes for edit in write.edits_with_true_memory()]
     return replace(change, edits=edits, figures=change.figures + Figures(notes=notes))
