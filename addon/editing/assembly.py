@@ -10,7 +10,7 @@ from ..curves.alike import once_if_keyed_alike
 from ..curves.arrays import Floats, Ints
 from ..curves.channels import Channels
 from ..curves.forms import Form
-from ..curves.keys import Curve, KeyType
+from ..curves.keys import SNAP, Curve, KeyType
 from ..errors import Obstacle
 from ..messages import Message
 from ..rekey.refit import Refit, Refitted
@@ -107,6 +107,8 @@ class Assembly:
     def _going_on(self, curve: Curve, channel: int, twin: Channels | None) -> Curve:
         """With the modifiers and the extrapolation of the twin's fit, and the artist's own on top."""
         now = None if self.is_converting else self.edited.now.curves[channel]
+        if now and not twin and activity.goes_on(now):  # its first and its last key say what repeats
+            curve = curve.take((curve.times > now.times[0] - 2 * SNAP) & (curve.times < now.times[-1] + 2 * SNAP))
         like = (twin and twin.curves[channel]) or now or self.edited.now.keyed[0]
         own = (each for each in (now.modifiers if now else ()) if each.type not in activity.TIME_MODIFIERS)
         on_top = tuple(each for each in own if each not in like.modifiers)

@@ -125,8 +125,11 @@ class Layout:
         stands_on = [ADDED] * len(self._times)
         for claim in (claim for claim in claims if not self.intervals[claim.start].is_stale):
             stands_on[claim.start : claim.end] = [claim.number] * (claim.end - claim.start)
-        is_left = [*(each.fate is Fate.LET_GO for each in self.intervals), not stale and not self.gone]
+        is_left = [each.fate in (Fate.LET_GO, Fate.SHAPED) and not each.is_stale for each in self.intervals]
+        is_left.append(not stale and not self.gone)
         interval = self._poses.column.searchsorted(np.arange(len(spans))) - 1
+        for number in set(interval[spans == FOREIGN].tolist()) - {-1, len(self.intervals)}:
+            is_left[number] = True
         return np.asarray(goes & (spans != np.array(stands_on)[interval]) & ~np.array(is_left)[interval])
 
     def _let_go_of_orphans(self, goes: Bools) -> None:

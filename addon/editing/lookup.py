@@ -124,7 +124,7 @@ class EditedKeys:
     def fits(self) -> bool:
         """Whether the memory is of any use for these keys."""
         is_all_let_go = not self.spans and any(each.fate == Fate.LET_GO for each in self.intervals)
-        return not is_all_let_go and (self.twin is None or self.twin.fits)
+        return not is_all_let_go and (self.twin is None or (self.twin.fits and not self._goes_on_unevenly))
 
     @cached_property
     def needs_keys(self) -> bool:
@@ -171,6 +171,11 @@ class EditedKeys:
         kept = once_if_keyed_alike(lambda curve: ~has_times(outdated, curve.times))
         curves = (curve and curve.take(kept(curve)) for curve in self.now.curves)
         return replace(self.now, curves=tuple(curve or None for curve in curves))
+
+    def standing(self, first: float, last: float) -> Channels:
+        """The keys for some time that is not made again. A channel without a key at a pose needs those beyond it."""
+        outdated = self._layout.outdated
+        return self.without_outdated if ((outdated > first) & (outdated < last)).any() else self.now
 
     @cached_property
     def twin(self) -> Twin | None:
@@ -230,6 +235,15 @@ class EditedKeys:
         if span.retimed or self.has_other_surroundings(span):
             return interval._replace(span=span._replace(retimed=True, surroundings=None))
         return interval
+
+    @property
+    def _goes_on_unevenly(self) -> bool:
+        """Whether only some channels were given a cycle, or lost it. The twin's channels are others."""
+        if not any(curve.modifiers or curve.extrapolates for curve in self.now.keyed):
+            return False
+        pairs = [(now, was) for now, was in zip(self.now.curves, self.memory.written, strict=True) if now and was]
+        has_changed = any(beyond_keys([now]) != beyond_keys([was]) for now, was in pairs)
+        return has_changed and len({(bool(own), goes) for own, goes in (beyond_keys([now]) for now, _ in pairs)}) > 1
 
     @cached_property
     def _layout(self) -> Layout:

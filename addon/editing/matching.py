@@ -44,8 +44,11 @@ def match(old: Columns, new: Columns) -> Match:
     labels: dict[bytes, int] = {}
     old_labels = np.array([labels.setdefault(row, len(labels)) for row in _rows(old)])
     new_labels = np.array([labels.get(row, NEW) for row in _rows(new)])
-    # An in-between that is keyed with the values of a pose is still that in-between.
     there = old.at(new.times)
+    if (new_labels == NEW).any():  # the Euler filter rounds values anew, even where it finds nothing
+        is_rounded = np.isclose(new.values, old.values[there], _ROUNDING / 4, _ROUNDING / 4, equal_nan=True).all(axis=1)
+        new_labels = np.where((new_labels == NEW) & (there >= 0) & is_rounded, old_labels[there], new_labels)
+    # An in-between that is keyed with the values of a pose is still that in-between.
     is_rekeyed = new.generated & (there >= 0) & old.generated[there] & (new_labels != old_labels[there])
     if is_rekeyed.any():
         new_labels[is_rekeyed & ~np.isin(new_labels, old_labels[old.generated])] = NEW
@@ -69,9 +72,12 @@ def copies(origin: Ints, stayed: Bools) -> Bools:
 
 
 def alone(origin: Ints) -> Bools:
-    """Whether a column has neither of its written neighbors beside it."""
+    """Whether a column has neither of its written neighbors beside it, or has come between two others."""
     linked = (np.abs(np.diff(origin)) == 1) & (origin[1:] != NEW) & (origin[:-1] != NEW)
-    return np.asarray(~np.append(linked, False) & ~np.append(False, linked))
+    is_alone = ~np.append(linked, False) & ~np.append(False, linked)
+    before, own, after = origin[:-2], origin[1:-1], origin[2:]
+    is_alone[1:-1] |= (before != NEW) & (after == before + 1) & (own != before) & (own != after)
+    return np.asarray(is_alone)
 
 
 def same_handles(old: Columns, was: int, new: Columns, column: int) -> bool:

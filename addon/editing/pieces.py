@@ -24,8 +24,9 @@ from . import stitching
 from .columns import key_at, places
 from .intervals import Interval
 from .lookup import EditedKeys
-from .memory import BLEND, TURN, Span
+from .memory import AS_IT_IS, BLEND, TURN, Span
 from .poses import ADDED
+from .remembering import plays_its_arc
 
 _SAMPLES, _SAME_ANGLE = 8, 0.1
 """For each radian of an arc whose turns are counted; and in radians."""
@@ -47,6 +48,8 @@ class Pieces:
         """The piece that starts on a pose, and what to remember of it."""
         edited, was = self.edited, interval.was or span
         written, ends = replace(edited.now, curves=tuple(edited.memory.written)), edited.poses.values[pose : pose + 2]
+        if span.stale and interval.was and self._has_lost_its_rotation(interval, written):
+            span = span._replace(recipe=AS_IT_IS)
         if span.recipe.tool in (TURN, BLEND) and (span.stale or not span.retimed) and not interval.is_stepped:
             style = edited.new_interpolation(pose)
             if not (style[0] == Interpolation.CONSTANT if style else stitching.is_held(written, was.first, was.last)):
@@ -56,7 +59,7 @@ class Pieces:
             old = stitching.between(self._as_shaped(written, pose), was.first, was.last)
             keys = stitching.stretched(old, span.first, span.last, ends)
         else:
-            keys = stitching.between(edited.without_outdated, span.first, span.last)
+            keys = stitching.between(edited.standing(span.first, span.last), span.first, span.last)
         return self.of_keys(keys), span
 
     def of_keys(self, keys: Channels) -> Refit | Refitted:
@@ -79,6 +82,17 @@ class Pieces:
         if not any(each.is_stale and each.first <= around <= each.last for each in self.rotation.intervals):
             return False
         return bool(np.isin(poses.times[poses.reposed], self._rotation_times(interval)).any())
+
+    def _has_lost_its_rotation(self, interval: Interval, written: Channels) -> bool:
+        """A location's arc is remembered in the axes of a rotation, which may have been replaced or deleted since."""
+        was, rotation, around = interval.was, self.rotation, (interval.first + interval.last) / 2
+        if self.part != "location" or was is None or was.recipe.tool not in (TURN, BLEND):
+            return False
+        if isinstance(rotation, EditedKeys):
+            if any(each.tool == interval.tool and each.first <= around <= each.last for each in rotation.intervals):
+                return False
+            rotation = rotation.now
+        return not plays_its_arc(was, self.part, written.without_modifiers(), rotation.without_modifiers())
 
     def _as_shaped(self, written: Channels, pose: int) -> Channels:
         """The written keys, with the handles and the interpolation that those from a pose to the next were given."""

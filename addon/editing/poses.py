@@ -179,7 +179,8 @@ def _pasted(memory: Memory, new: Columns, found: Match, is_converted: Callable[[
         unknown.any() and sum(span.recipe.tool == CONVERTED for span in memory.spans) == len(memory.poses) - 1
     )
     is_enclosed = not (unknown[0] or unknown[-1])
-    return np.asarray(unknown & (is_all_converted and is_enclosed and is_converted(new.values[unknown])))
+    is_whole = is_enclosed and new.keyed[unknown].all()  # the keys of one channel alone have been slid, and not pasted
+    return np.asarray(unknown & (is_all_converted and is_whole and is_converted(new.values[unknown])))
 
 
 def _mark_hand_edits(
@@ -229,7 +230,7 @@ def _poses(
     if len(fresh := np.flatnonzero((origin == ADDED) | (is_copy & alone(found.origin)[columns]))):
         played = Channels(now.form, tuple(memory.written), now.rest).without_modifiers().values(times[fresh])
         on_motion[fresh] = np.isclose(played, values[fresh], rtol=_ROUNDING, atol=_ROUNDING).all(axis=1)
-        for pose in np.flatnonzero(on_motion & is_copy).tolist():  # a key within a hold only looks like a copy
+        for pose in fresh[is_copy[fresh]].tolist():  # a key within a hold, or a pasted pose, only looks like a copy
             if same_handles(old, was[pose], new, columns[pose]):
                 on_motion[pose] = False
             else:

@@ -188,13 +188,14 @@ class Remaker:
     def _as_they_are(self, numbers: Sequence[int]) -> Channels:
         """Where our in-betweens have gone from between two poses, the handles that led to them will not do either."""
         edited, origin = self._edited, self._poses.origin
-        keys, bare = edited.without_outdated, [span.last for span in edited.gone]
+        first, last = self._intervals[numbers[0]].first, self._intervals[numbers[-1]].last
+        keys, bare = edited.standing(first, last), [span.last for span in edited.gone]
         for number in (number for number in numbers if self._intervals[number].span is None):
             interval, (start, end) = edited.intervals[number], origin[number : number + 2]
             is_bare = interval.span or (end != ADDED and (start == end or edited.memory.poses[end] in bare))
             if (is_bare or number in edited.drifting_holds) and interval.fate != Fate.LET_GO:
                 keys = stitching.eased(keys, interval.first, interval.last)
-        return stitching.between(keys, self._intervals[numbers[0]].first, self._intervals[numbers[-1]].last)
+        return stitching.between(keys, first, last)
 
     def _to_show(self) -> Channels | None:
         """The twin, unless all poses say Bézier. Then none has been given anything else, or that was never shown."""

@@ -44,6 +44,11 @@ def styles_of(keys: Recognized) -> Styles:
     if not (keys.origin[keys.span == POSE] == NEW).any():  # or else its key has been slid, and makes another pose
         lost = (keys.old.keyed[keys.origin] & ~keys.new.keyed).any(axis=1) & ~keys.new.generated
         shaped[lost & (keys.origin != NEW) & ~keys.damaged] = True
+    if interpolated.any():  # a recipe or a twin has one interpolation for all channels
+        is_split = interpolated & (
+            np.nanmin(keys.new.interpolation, axis=1) < np.nanmax(keys.new.interpolation, axis=1)
+        )
+        shaped[is_split, RIGHT], interpolated[is_split] = True, False
     # What was set on all keys shows only on those that were otherwise.
     if interpolated.any() and is_uniform(keys.new.interpolation):
         interpolated[:] = True

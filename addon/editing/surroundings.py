@@ -11,6 +11,7 @@ import numpy as np
 from bpy.types import FCurve, Object
 
 from ..curves.arrays import Floats
+from ..scene.clips import nla
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import Clip, clip_of
 from ..scene.objects.dependencies import Dependencies, drivers_by_owner, owner_of
@@ -62,7 +63,7 @@ class Surroundings:
 
     def _all(self, target: Target, clip: Clip, span: Span) -> int:
         sources = list(filter(None, span.recipe.sources.values()))
-        numbers: list[Floats] = [np.array([len(sources)], float)]
+        numbers = [np.array([len(sources)], float), *self._of_placing(target, clip, span)]
         for other in dict.fromkeys([*sources, *self._links.of(target, *sources)]):
             if other != target:
                 numbers += self._of_source(other, span.first)
@@ -71,6 +72,15 @@ class Surroundings:
             own = (each for each in self._curves_of(target) if each.data_path not in made)
             numbers += [*digests.of_keys(own, span.first), *self._unkeyed(target, ["location"])]
         return digests.digest(numbers)
+
+    def _of_placing(self, target: Target, clip: Clip, span: Span) -> Iterator[Floats]:
+        """The target's own settings that take its keys elsewhere, in space or in time."""
+        if not target.bone:
+            yield from self._unkeyed(target, _DELTAS)
+        use = next((use for use in self._index.uses(target.object) if use.clip == clip), None)
+        if span.recipe.sources:
+            clock = nla.strip_time(use.holder) if use and use.kind == "STRIP" else nla.scene_time()
+            yield np.round([clock.scale, clock.offset], 3)
 
     def _of_source(self, source: Target, start: float) -> Iterator[Floats]:
         """All that is the source's own, and has a say in where it plays."""
