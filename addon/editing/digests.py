@@ -1,4 +1,4 @@
-"""Keys, strips, drivers and settings as numbers, of which a digest is made. Names are left out, as they may change."""
+"""Digests of keys, strips, drivers and settings. Names are left out, as they may change."""
 
 from collections.abc import Container, Iterable, Iterator
 from typing import Any
@@ -6,24 +6,39 @@ from zlib import crc32
 
 import bpy
 import numpy as np
-from bpy.types import FCurve, Object
+from bpy.types import FCurve, NlaStrip, Object
 
 from ..curves.arrays import Floats
 from ..scene.clips import fcurves, nla
 from ..scene.clips.clip import is_muted
 
+Fact = Floats | str
+"""Numbers are the same in every Blender. Text stands for settings, of which each version has its own."""
+
 _IDLE = {"active", "select", "show_expanded", "lock", "set_inverse_pending", "enabled"}
 """Settings that have no say in what plays, or are only another name for `mute`."""
 _IN_SCENE_TIME = {"frame_start", "frame_end", "frame_start_ui", "frame_end_ui", "frame_start_raw", "frame_end_raw"}
-_defaults: dict[str, dict[str, object]] = {}
+_settings: dict[str, list[str]] = {}
 
 
-def digest(arrays: Iterable[Floats]) -> int:
-    """One number for them all."""
-    return crc32(b"".join((np.asarray(each, np.float32) + 0).tobytes() for each in arrays))
+def digest(facts: Iterable[Fact]) -> str:
+    """Three words: for the numbers, for this Blender's version, and for the settings."""
+    numbers = settings = 0
+    for fact in facts:
+        if isinstance(fact, str):
+            settings = crc32(fact.encode(), settings)
+        else:
+            numbers = crc32((np.asarray(fact, np.float32) + 0).tobytes(), numbers)  # the sum makes -0 into 0
+    return f"{numbers:x} {bpy.app.version[0]}.{bpy.app.version[1]} {settings:x}"
 
 
-def of_keys(curves: Iterable[FCurve], start: float) -> Iterator[Floats]:
+def differ(old: str, new: str) -> bool:
+    """Settings can be compared only within one version of Blender."""
+    was, now = old.split(), new.split()
+    return was != now if was[1:2] == now[1:2] else was[:1] != now[:1]
+
+
+def of_keys(curves: Iterable[FCurve], start: float) -> Iterator[Fact]:
     """With their modifiers. Times count from `start`."""
     for fcurve in (each for each in curves if not is_muted(each)):
         if curve := fcurves.read(fcurve):
@@ -34,49 +49,45 @@ def of_keys(curves: Iterable[FCurve], start: float) -> Iterator[Floats]:
         yield from (of_settings(modifier) for modifier in fcurve.modifiers if not modifier.mute)
 
 
-def of_strips(obj: Object, start: float) -> Iterator[Floats]:
-    """When the strips that play do so, and how they blend."""
-    for strip in nla.live_strips(obj.animation_data):
+def of_strips(obj: Object, start: float) -> Iterator[Fact]:
+    """When the strips play, and how they blend."""
+    for strip in (each for each in nla.live_strips(obj.animation_data) if not _is_just_pushed_down(each)):
         yield np.round(np.array([strip.frame_start, strip.frame_end]) - start, 2)
-        animated = {name for name in ("influence", "time") if getattr(strip, f"use_animated_{name}")}
-        yield from of_keys(strip.fcurves if animated else (), start)
+        yield from of_keys(strip.fcurves if strip.use_animated_influence or strip.use_animated_time else (), start)
         yield of_settings(strip, {*_IN_SCENE_TIME, "influence", "strip_time"})
 
 
-def of_drivers(drivers: Iterable[Any]) -> Iterator[Floats]:
+def of_drivers(drivers: Iterable[Any]) -> Iterator[Fact]:
     """What they work out, but not from what."""
     for fcurve in drivers:
-        yield _of_text(f"{fcurve.driver.type} {fcurve.driver.expression}")
+        yield f"{fcurve.driver.type} {fcurve.driver.expression}"
         yield from of_keys([fcurve], 0)
 
 
-def of_path(curve: bpy.types.Curve) -> Iterator[Floats]:
+def of_path(curve: bpy.types.Curve) -> Iterator[Fact]:
     """The points of a curve that may be followed."""
     for spline in curve.splines:
         yield np.array([x for point in spline.points for x in point.co[:]])
         yield np.array([(*each.co[:], *each.handle_left[:], *each.handle_right[:]) for each in spline.bezier_points])
 
 
-def of_settings(holder: Any, changing: Container[str] = ()) -> Floats:
-    """Only those that differ from their defaults count, so that a newer Blender's new settings change nothing."""
-    own = ((name, _plain(getattr(holder, name)), default) for name, default in _defaults_of(holder.bl_rna).items())
-    return _of_text(str([(name, value) for name, value, default in own if value != default and name not in changing]))
+def of_settings(holder: Any, changing: Container[str] = ()) -> str:
+    """Those of a constraint, a strip or a modifier, but for the ones that change from frame to frame."""
+    values = (getattr(holder, name) for name in _settings_of(holder.bl_rna) if name not in changing)
+    return str([value if isinstance(value, int | float | str) else np.ravel(value).tolist() for value in values])
 
 
-def _defaults_of(kind: Any) -> dict[str, object]:
-    if kind.identifier not in _defaults:
-        settings = (each for each in kind.properties if each.type in ("BOOLEAN", "INT", "FLOAT", "ENUM"))
-        _defaults[kind.identifier] = {
-            each.identifier: tuple(each.default_array) if getattr(each, "is_array", False) else each.default
-            for each in sorted(settings, key=lambda each: each.identifier)
-            if not (each.is_readonly or each.identifier in _IDLE or getattr(each, "is_enum_flag", False))
-        }
-    return _defaults[kind.identifier]
+def _settings_of(kind: Any) -> list[str]:
+    if kind.identifier not in _settings:
+        plain = (each for each in kind.properties if each.type in ("BOOLEAN", "INT", "FLOAT", "ENUM"))
+        own = (each for each in plain if not (each.is_readonly or getattr(each, "is_enum_flag", False)))
+        _settings[kind.identifier] = [each.identifier for each in own if each.identifier not in _IDLE]
+    return _settings[kind.identifier]
 
 
-def _plain(value: Any) -> object:
-    return value if isinstance(value, int | float | str) else tuple(np.ravel(value).tolist())
-
-
-def _of_text(text: str) -> Floats:
-    return np.array(divmod(crc32(text.encode()), 1 << 16), float)  # in halves, which float32 holds exactly
+def _is_just_pushed_down(strip: NlaStrip) -> bool:
+    """Such a strip plays its action as that did before."""
+    if strip.action is None or nla.mixing(strip) or strip.use_animated_time or strip.extrapolation != "HOLD":
+        return False
+    is_whole = np.allclose((strip.frame_start, strip.frame_end), strip.action.frame_range[:], atol=1e-3)
+    return is_whole and nla.strip_time(strip) == nla.scene_time()

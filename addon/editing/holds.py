@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..curves.arrays import Bools
+from ..curves.arrays import Bools, Floats
 from ..curves.keys import Interpolation
 from .columns import LEFT, RIGHT, has_times
 from .intervals import Interval
@@ -28,11 +28,20 @@ def drifting_holds(memory: Memory, keys: Recognized, styles: Styles, intervals: 
         if last != first + 1 or not is_new[ends].any() or np.ptp(poses.values[ends], axis=0).max() > _LEVEL:
             return False
         is_curved = new.interpolation[first] == Interpolation.BEZIER
-        is_sloped = ((np.abs(new.handles[columns, :, [RIGHT, LEFT], 1]) > _LEVEL) & is_curved).any(axis=1)
-        may_level = is_ours[ends] & ~styles.shaped[columns, [RIGHT, LEFT]]
-        return bool(is_sloped.any() and may_level[is_sloped].all())
+        rises = np.array([new.handles[first, :, RIGHT, 1], new.handles[last, :, LEFT, 1]])
+        is_sloped = ((np.abs(rises) > _LEVEL) & is_curved).any(axis=1)
+        is_shaped = np.array([styles.shaped[first, RIGHT], styles.shaped[last, LEFT]]) | _is_broken(
+            new.handles[columns]
+        )
+        return bool(is_sloped.any() and (is_ours[ends] & ~is_shaped)[is_sloped].all())
 
     return set(filter(drifts, bare))
+
+
+def _is_broken(handles: Floats) -> Bools:
+    """For some columns, whether any key's handles are out of line. At a span's end ours are not."""
+    slopes = handles[..., 1] / np.where(handles[..., 0] == 0, np.inf, handles[..., 0])
+    return np.asarray(~np.isclose(slopes[..., LEFT], slopes[..., RIGHT], 0.01, 1e-4, equal_nan=True).all(axis=1))
 
 
 def _is_end_of_span(memory: Memory) -> Bools:

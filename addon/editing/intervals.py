@@ -61,12 +61,21 @@ class Layout:
                 self.intervals[claim.start] = Interval(claim.span.first, claim.span.last, claim.span, was=claim.span)
             else:
                 self._lay(claim)
+        self._let_go_of_extensions(claims)
         self.gone = self._gone(claims)
         """The remembered spans whose poses have been deleted."""
         goes = self._outdated(claims)
         self._let_go_of_orphans(goes)
         self.outdated: Floats = keys.new.times[goes]
         """The times of the in-betweens that are to go."""
+
+    def _let_go_of_extensions(self, claims: list[Claim]) -> None:
+        """Time that takes after a span has nothing to go by once that is let go."""
+        left = {claim.number for claim in claims if self.intervals[claim.start].fate is Fate.LET_GO}
+        for claim in (claim for claim in claims if claim.is_extension):
+            if claim.number in left:
+                for pose in range(claim.start, claim.end):
+                    self.intervals[pose] = self.intervals[pose]._replace(span=None, fate=Fate.LET_GO)
 
     def _gone(self, claims: list[Claim]) -> list[Span]:
         """A span that copies have crowded out still has its poses. Its keys stay."""

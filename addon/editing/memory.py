@@ -32,9 +32,9 @@ class Span(NamedTuple):
     """Its keys have to be made again."""
     retimed: bool = False
     """Its keys have been moved or restyled as a whole, and were left so. They may not play the recipe exactly."""
-    surroundings: int | None = None
+    surroundings: str | None = None
     """A digest of what it follows, from when it was made."""
-    travel: int | None = None
+    travel: str | None = None
     """A digest of the target's own location keys as they were last seen, if it follows those."""
 
     @property

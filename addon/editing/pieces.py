@@ -26,7 +26,7 @@ from .intervals import Interval
 from .lookup import EditedKeys
 from .memory import AS_IT_IS, BLEND, TURN, Span
 from .poses import ADDED
-from .remembering import plays_its_arc
+from .remembering import off_its_arc
 
 _SAMPLES, _SAME_ANGLE = 8, 0.1
 """For each radian of an arc whose turns are counted; and in radians."""
@@ -92,7 +92,7 @@ class Pieces:
             if any(each.tool == interval.tool and each.first <= around <= each.last for each in rotation.intervals):
                 return False
             rotation = rotation.now
-        return not plays_its_arc(was, self.part, written.without_modifiers(), rotation.without_modifiers())
+        return off_its_arc(was, self.part, written.without_modifiers(), rotation.without_modifiers()) > 0
 
     def _as_shaped(self, written: Channels, pose: int) -> Channels:
         """The written keys, with the handles and the interpolation that those from a pose to the next were given."""

@@ -97,18 +97,18 @@ def carried_on(old: EditedKeys) -> Memory | None:
     return Memory(old.poses.times, [span._replace(stale=False) for span in spans]) if spans else None
 
 
-def plays_its_arc(span: Span, part: str, keys: Channels, rotation: Channels) -> bool:
-    """Whether a turn's or a blend's recipe, made between the poses of some keys, gives what those keys play."""
+def off_its_arc(span: Span, part: str, keys: Channels, rotation: Channels) -> float:
+    """How much further than refitting explains some keys are from a span's turn or blend between their poses."""
     settings, ends = span.recipe.settings, np.array([span.first, span.last])
     easing = Easing.of(settings, span.first, span.last, span.window)
     start, end = ({"rotation": a, part: b} for a, b in zip(rotation.poses(ends), keys.poses(ends), strict=True))
     try:
         arc = (turned if span.recipe.tool == TURN else blended)(settings, start, end, easing.share, 0.0)
     except Obstacle:
-        return False
+        return np.inf
     times = span.first + (span.last - span.first) * scattered(_PROBES)
     apart = keys.form.distance(arc.pose(part, easing.progress(times)), keys.poses(times))
-    return bool(apart.max() <= _LEEWAY * span.manner.tolerance)
+    return max(float(apart.max()) - _LEEWAY * span.manner.tolerance, 0.0)
 
 
 def as_written(memory: Memory, curves: Sequence[Curve | None]) -> Memory | None:

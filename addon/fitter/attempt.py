@@ -199,8 +199,9 @@ class Attempt:
         leeway = FAR_OFF if self.problem.linear else 1  # lines crowd even on a smooth motion, if it is fast
         is_off = self._errors.worst[keys.row] > leeway * self.samples.tolerance[keys.row]
         is_off |= durations < 2 * FINEST  # which leaves no time between two keys at which to measure
-        crowd = np.cumsum(~is_crowded)
-        return np.asarray(np.bincount(crowd, np.where(is_crowded & is_off, durations, 0))[crowd] * is_crowded)
+        crowd_of_key = np.cumsum(~is_crowded)
+        frames_missed = np.bincount(crowd_of_key, weights=np.where(is_crowded & is_off, durations, 0))
+        return np.asarray(frames_missed[crowd_of_key] * is_crowded)
 
     def misses(self) -> Steps[tuple[Ints, Floats]]:
         """For the segments that miss the tolerance: their tracks, and when each does so most."""

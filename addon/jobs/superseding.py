@@ -1,6 +1,6 @@
 """After one tool's write, another's recipe may be untrue. Refresh would take the write back, or ruin the motion."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from ..curves.channels import Channels
 from ..editing.lookup import MemoryLookup
 from ..editing.memory import AS_IT_IS, BLEND, TURN, Memory, Span
 from ..editing.recipes import Recipe
-from ..editing.remembering import plays_its_arc
+from ..editing.remembering import off_its_arc
 from ..scene.clips import fcurves
 from ..scene.clips.clip import Clip, clip_of
 from ..scene.objects.targets import Target, part_of
@@ -30,7 +30,7 @@ def superseding(memories: MemoryLookup, target: Target, change: Change) -> Chang
     for edit in change.edits:
         by_clip.setdefault(edit.clip or active, []).append(edit)
     writes = [_Write(memories, target, clip, edits, clip in outdated) for clip, edits in by_clip.items()]
-    notes = (_NOTE,) if any(write.ended_runs for write in writes) else ()
+    notes = (_NOTE,) if any(write.ended_recipes for write in writes) else ()
     edits = [edit for write in writes for edit in write.edits_with_true_memory()]
     return replace(change, edits=edits, figures=change.figures + Figures(notes=notes))
 
@@ -52,11 +52,11 @@ class _Write:
         return {name: old.spans for name, old in found.items() if old}
 
     @cached_property
-    def ended_runs(self) -> list[Recipe]:
+    def ended_recipes(self) -> list[Recipe]:
         """A tool makes all parts again at once. So a recipe that is gone from one part has to go from the others."""
-        runs = [(name, span) for name, spans in self.remembered.items() for span in spans if span.is_made_by_tool]
-        broken = [span.recipe for name, span in runs if self.is_outdated or self._replaces(name, span)]
-        return [span.recipe for name, span in runs if name not in self._keying and span.recipe in broken]
+        followers = [(name, span) for name, spans in self.remembered.items() for span in spans if span.is_made_by_tool]
+        broken = [span.recipe for name, span in followers if self.is_outdated or self._replaces(name, span)]
+        return [span.recipe for name, span in followers if name not in self._keying and span.recipe in broken]
 
     def edits_with_true_memory(self) -> Iterator[Edit]:
         """The edits; and for properties without one, edits of the memory alone."""
@@ -80,7 +80,7 @@ class _Write:
         return all(span.recipe.tool != old.recipe.tool for span in there)
 
     def _true(self, name: str, memory: Memory) -> Memory:
-        untrue = [*self.ended_runs, *self._broken_arcs(name)]
+        untrue = [*self.ended_recipes, *self._broken_arcs(name)]
         spans = [
             span._replace(recipe=AS_IT_IS, retimed=False) if span.recipe in untrue else span for span in memory.spans
         ]
@@ -89,14 +89,22 @@ class _Write:
     def _broken_arcs(self, name: str) -> list[Recipe]:
         """Turns and blends go wherever their poses are taken, but not every change is of that kind."""
         arcs = [span for span in self.remembered.get(name, ()) if span.recipe.tool in (TURN, BLEND) and not span.stale]
-        rotation_name = self.target.rotation_property
-        if not (name in self._keying and self._keying[name].rewrite):
-            # Their own keys stay. But a location's arc is remembered in the axes of the rotation.
-            arcs = self._with_other_rotation(arcs) if name == "location" and rotation_name in self._keying else []
-        if not arcs:
+        edit = self._keying.get(name)
+        if edit and edit.rewrite:
+            suspects = arcs
+        elif name == "location" and self.target.rotation_property in self._keying:
+            suspects = self._with_other_rotation(arcs)  # in whose axes a location's arc is remembered
+        else:
             return []
-        keys, rotation = self._after(name), self._after(rotation_name)
-        return [span.recipe for span in arcs if not plays_its_arc(span, part_of(name), keys, rotation)]
+        return [span.recipe for span in suspects if self._leaves_its_arc(name, span, edit.error if edit else 0)]
+
+    def _leaves_its_arc(self, name: str, span: Span, error: float) -> bool:
+        """By more than the new keys' own error, and than it had already, as after scaling in the Dope Sheet."""
+
+        def miss(keys: Callable[[str], Channels]) -> float:
+            return off_its_arc(span, part_of(name), keys(name), keys(self.target.rotation_property))
+
+        return (now := miss(self._after)) > error and now > error + 2 * miss(self._before)
 
     def _with_other_rotation(self, spans: list[Span]) -> list[Span]:
         if not spans:

@@ -12,11 +12,12 @@ from bpy.types import ID, AnimData, FCurve, Object
 from ..curves.arrays import Floats
 from ..playback.spare_clips import playing_alone
 from ..scene.clips import fcurves, nla
-from ..scene.clips.actions import uses_of
+from ..scene.clips.actions import constraints_of, uses_of
 from ..scene.clips.clip import Clip, clip_of, clips_in
 from ..scene.objects.dependencies import Dependencies
+from ..scene.objects.drivers import live_drivers
 from ..scene.objects.hierarchy import CHANNELS
-from ..scene.objects.targets import with_bones
+from ..scene.objects.targets import ROTATION_PROPERTIES, with_bones
 from ..scene.timeline import current_frame, scattered, scene_range
 
 _IN_SHOT, _IN_CLIP, _IN_ALL_CLIPS = 24, 10, 200
@@ -75,16 +76,19 @@ def all_tracks_shown(stacks: Iterable[AnimData]) -> Iterator[None]:
 def _extreme_times(objects: Collection[Object]) -> Floats:
     """When the curves of some objects, and of all that moves them, are highest and lowest: a blink, a hit, a switch.
 
-    Not the bones' own channels, which would name every frame. A rebase leaves bones as they are.
+    Not the bones' own channels, which would name every frame and are left as they are. Nor those of objects to which
+    nothing reacts, as the fitter has measured them.
     """
     sources = Dependencies().of(*with_bones(objects))
     objects = list(dict.fromkeys([*objects, *(source.object for source in sources)]))
     blocks = (each for obj in objects for each in (obj, obj.data, getattr(obj.data, "shape_keys", None)))
+    may_react = any(obj.modifiers or live_drivers(obj) or any(constraints_of(obj)) for obj in objects)
     times: list[Floats] = [np.empty(0)]
     for clip, clock in (each for block in dict.fromkeys(blocks) for each in _timed_clips(block)):
         for path, curves in clip.by_path().items():
             is_of_bone = path.startswith("pose.bones[") and path.rpartition('"].')[2] in CHANNELS
-            times += (clock.to_scene(_extremes(fcurve)) for fcurve in ([] if is_of_bone else curves.values()))
+            if not is_of_bone and (may_react or path not in ("location", *ROTATION_PROPERTIES, "scale")):
+                times += (clock.to_scene(_extremes(fcurve)) for fcurve in curves.values())
     return np.unique(np.concatenate(times))
 
 

@@ -240,7 +240,9 @@ def test_edit_refuses_doors_on_different_hinges():
     assert not settings().refresh.edited_page
 
 
-@pytest.mark.parametrize(("pivot", "space"), [("ORIGIN", "LOCAL"), ("ORIGIN", "GLOBAL"), ((1, 2, 0), "GLOBAL")])
+@pytest.mark.parametrize(
+    ("pivot", "space"), [("ORIGIN", "LOCAL"), ("ORIGIN", "GLOBAL"), ((1, 2, 0), "GLOBAL"), ((0, 0, 3), "GLOBAL")]
+)
 def test_edit_changes_a_turn_of_several_targets_as_it_was_made(pivot, space):
     def pair(angle):
         own = [stage.empty(location=(0, 0, 0)), stage.empty(location=(4, 0, 0))]

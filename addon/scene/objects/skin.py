@@ -21,17 +21,27 @@ def children_of(target: Target) -> list[Object]:
     return [obj for child in children for obj in (child, *child.children_recursive)]
 
 
-def skinned_points(bones: list[Target]) -> dict[Target, Floats]:
-    """For each of some bones, the vertices that it has the greatest weight in, at rest and in its own space."""
-    found: dict[Target, list[Floats]] = {bone: [np.empty((0, 3))] for bone in bones}
-    for rig in {bone.object for bone in bones}:
-        for skin in _skins_of(rig):
-            in_rig = np.array(rig.matrix_world.inverted_safe() @ skin.matrix_world)
-            for bone, points in _by_strongest_bone(skin, rig).items():
-                if (target := Target(bone)) in found:
-                    in_bone = np.array(bone.bone.matrix_local.inverted_safe()) @ in_rig
-                    found[target].append(transformed(in_bone[:3], np.array(points)))
-    return {bone: np.concatenate(points) for bone, points in found.items()}
+class Skins:
+    """Goes through each rig's vertices once. Good until a mesh or a rest pose changes."""
+
+    def __init__(self) -> None:
+        self._by_rig: dict[Object, dict[Target, list[Floats]]] = {}
+
+    def points_of(self, bone: Target) -> Floats:
+        """The vertices that a bone has the greatest weight in, at rest and in its own space."""
+        if bone.object not in self._by_rig:
+            self._by_rig[bone.object] = _points_by_bone(bone.object)
+        return np.concatenate([np.empty((0, 3)), *self._by_rig[bone.object].get(bone, ())])
+
+
+def _points_by_bone(rig: Object) -> dict[Target, list[Floats]]:
+    found = defaultdict(list)
+    for skin in _skins_of(rig):
+        in_rig = np.array(rig.matrix_world.inverted_safe() @ skin.matrix_world)
+        for bone, points in _by_strongest_bone(skin, rig).items():
+            in_bone = np.array(bone.bone.matrix_local.inverted_safe()) @ in_rig
+            found[Target(bone)].append(transformed(in_bone[:3], np.array(points)))
+    return found
 
 
 def _skins_of(rig: Object) -> list[Object]:

@@ -7,7 +7,7 @@ from bpy.types import Object
 from ...curves.arrays import Floats, lengths
 from ...errors import RotationToolsError
 from ...playback.bounds import local_bounds
-from ...scene.objects.skin import children_of, skinned_points
+from ...scene.objects.skin import Skins, children_of
 from ...scene.objects.spaces import transformed, world_matrix
 from ...scene.objects.targets import Target
 
@@ -26,11 +26,11 @@ def solid_points(targets: list[Target]) -> Floats:
     moved = list(dict.fromkeys([*targets, *below]))
     objects = dict.fromkeys(target.object for target in moved if target.bone is None)
     objects |= dict.fromkeys(child for target in moved for child in children_of(target) if child.visible_get())
-    skinned = skinned_points([target for target in moved if target.bone])
-    posed = (transformed(world_matrix(bone)[:3], points) for bone, points in skinned.items())
+    skins, bones = Skins(), [target for target in moved if target.bone]
+    posed = (transformed(world_matrix(bone)[:3], skins.points_of(bone)) for bone in bones)
     if len(points := np.concatenate([np.empty((0, 3)), *map(_vertices, objects), *posed])):
         return points
-    if skinned:
+    if bones:
         raise RotationToolsError("The selected bones move no mesh of their own. Use Pick Edge, and type an angle.")
     boxes = zip(targets, local_bounds(targets), strict=True)
     return np.concatenate([transformed(world_matrix(target)[:3], box) for target, box in boxes])

@@ -22,8 +22,9 @@ def shared_arguments(made: Mapping[Target, Made]) -> dict[str, Any]:
     """Those of the first target. Refuses if they would replace another's span with something else."""
     leader, first = next(iter(made.items()))
     own: dict[Target, Arguments] = {target: each.arguments for target, each in made.items() if each.tool == first.tool}
+    own = _on_one_hinge(own, first.frames[0]) if len(own) > 1 else own
     if not (odd := _odd_ones(own)):
-        return first.arguments
+        return dict(own[leader])
     if all(each.get("pivot") == "ORIGIN" for each in own.values()):
         local = _in_own_axes(own, first.frames[0])
         if not _odd_ones(local):
@@ -35,6 +36,17 @@ def shared_arguments(made: Mapping[Target, Made]) -> dict[str, Any]:
             odd[0].owner.name,
         )
     )
+
+
+def _on_one_hinge(arguments: Mapping[Target, Arguments], frame: float) -> dict[Target, Arguments]:
+    """A post on the axis of its door's turn has no location keys, and so seems to turn about its own origin."""
+    hinge = next((own for own in arguments.values() if isinstance(own.get("pivot"), tuple)), None)
+    result, in_place = dict(arguments), [target for target, own in arguments.items() if own.get("pivot") == "ORIGIN"]
+    if hinge and in_place:
+        for target, origin in zip(in_place, states_at(in_place, frame).frame[..., 3], strict=True):
+            if np.abs(np.cross(origin - hinge["pivot"], hinge["axis"])).max() < _SAME:
+                result[target] = {**result[target], "pivot": hinge["pivot"]}
+    return result
 
 
 def _odd_ones(arguments: Mapping[Target, Arguments]) -> list[Target]:

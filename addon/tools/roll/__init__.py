@@ -4,6 +4,7 @@ from functools import partial
 
 from ...jobs.job import Job
 from ...report import Report
+from ...scene.objects.skin import Skins
 from ...steps import Steps
 from .. import travel
 from .options import Options
@@ -14,4 +15,4 @@ __all__ = ["Options", "roll"]
 
 def roll(job: Job, options: Options, frames: tuple[float, float]) -> Steps[Report]:
     """Roll all targets."""
-    return travel.run(job, partial(Rolling, job, options, frames), frames)
+    return travel.run(job, partial(Rolling, job, Skins(), options, frames), frames)

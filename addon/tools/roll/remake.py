@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from ...editing.recipes import Recipe
 from ...jobs.job import Job
 from ...jobs.remaking import Remake
+from ...scene.objects.skin import Skins
 from ...scene.objects.targets import Target
 from ...steps import Steps
 from .. import travel
@@ -14,8 +15,10 @@ from .rolling import Rolling
 
 def _key(job: Job, recipes: Mapping[Target, Recipe], frames: tuple[float, float]) -> Steps[None]:
 
+    skins = Skins()
+
     def follow(target: Target) -> Rolling:
-        return Rolling(job, Options.of(recipes[target]), frames, target)
+        return Rolling(job, skins, Options.of(recipes[target]), frames, target)
 
     # A roll that goes on from this one is made next, from the new pose. That ends any jump between the two.
     notes = {

@@ -17,6 +17,7 @@ from ...jobs.job import Job
 from ...jobs.keyable import active_channels
 from ...messages import Message
 from ...scene.clips import nla
+from ...scene.objects.skin import Skins
 from ...scene.objects.spaces import States, inverse, orientation, shear
 from ...scene.objects.targets import Target
 from ..travel import Follower, Solution, Unsuited
@@ -42,10 +43,11 @@ _SHORT = TURN
 class Rolling(Follower):
     """One ball or wheel."""
 
-    def __init__(self, job: Job, options: Options, frames: tuple[float, float], target: Target) -> None:
+    def __init__(self, job: Job, skins: Skins, options: Options, frames: tuple[float, float], target: Target) -> None:
         super().__init__(target, options.tolerance)
         self._options, self._is_carried = options, is_carried(job.index, target)
-        self._box = own_box(target, frames[0]) if options.radius is None or options.finds_axle else np.zeros((2, 3))
+        needs_size = options.radius is None or options.finds_axle
+        self._box = own_box(target, frames[0], skins) if needs_size else np.zeros((2, 3))
         old = active_channels(job.index, target, "rotation")
         posed = old.keyed_times[old.key_types(old.keyed_times) != KeyType.GENERATED]
         posed = nla.keying_time(target.object.animation_data).to_scene(posed)

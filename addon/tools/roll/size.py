@@ -5,7 +5,7 @@ import numpy as np
 from ...curves.arrays import Floats
 from ...playback.bounds import local_bounds
 from ...playback.player import states_at
-from ...scene.objects.skin import children_of, skinned_points
+from ...scene.objects.skin import Skins, children_of
 from ...scene.objects.spaces import inverse, transformed
 from ...scene.objects.targets import Target
 
@@ -14,7 +14,7 @@ _ALIKE, _UNLIKE = 0.9, 0.85
 """Ratios of two sides. A wheel with few spokes or facets is not quite as wide as it is high."""
 
 
-def own_box(target: Target, frame: float) -> Floats:
+def own_box(target: Target, frame: float, skins: Skins) -> Floats:
     """(2, 3): the lowest and highest corner in the target's own space.
 
     An empty or a bone is as large as what it carries or deforms. A bare bone reaches from the hub to the rim.
@@ -26,7 +26,7 @@ def own_box(target: Target, frame: float) -> Floats:
         if points := [transformed(world, box) for world, box in boxes if box.any()]:
             corners = (np.concatenate(points) - worlds[0, :, 3]) @ inverse(worlds[0, :, :3]).T
     if target.bone and not corners.any():
-        skinned = skinned_points([target])[target]
+        skinned = skins.points_of(target)
         corners = skinned if len(skinned) else np.outer((-1, 1), (0, target.bone.bone.length, 0))
     return np.array([corners.min(axis=0), corners.max(axis=0)])
 

@@ -295,7 +295,6 @@ def test_an_aim_that_was_moved_from_its_target_is_made_again_only_when_asked(edi
     assert stage.degrees_apart(aimed[times >= 7], stage.play(camera, times[times >= 7])) <= 0.2  # two fits
 
 
-@needs_transform
 def with_a_span(tool):
     obj = stage.animate(stage.empty(mode="QUATERNION", location=(2, 0, 0)), {0: (0, 0, 0), 30: (80, 40, 110)})
     if tool == "turn":
@@ -338,6 +337,17 @@ def test_an_overshoot_that_is_shaped_between_equal_poses_stays():
     refreshed_as_seen(obj)
 
 
+def test_an_outer_handle_that_was_shaped_earlier_stays_in_a_hold():
+    obj = with_a_span("slerp")
+    key = editing.fcurves(obj)[1].keyframe_points[-1]
+    key.handle_left_type = key.handle_right_type = "FREE"
+    key.handle_right.y += 0.5
+    api.refresh(obj)
+    key_again(obj, 30, 55)
+    refreshed_as_seen(obj)
+
+
+@needs_transform
 def test_a_cycle_that_is_repeated_end_to_end_follows_throughout():
     obj = stage.animate(stage.empty(mode="QUATERNION"), {0: (0, 0, 0), 20: (80, 30, 100), 40: (0, 0, 0)})
     api.bake(obj, (0, 20, 40), easing="SINE")

@@ -1,10 +1,12 @@
 """A span that follows the scene shows as out of date when its source changes, and only then."""
 
 import bpy
+import numpy as np
 import pytest
 
 import stage
 from rotation_tools import api
+from rotation_tools.editing.digests import differ, digest
 from travels import bend, circle, following_a_path
 
 
@@ -108,3 +110,24 @@ def test_a_roll_that_cannot_follow_in_a_strip_says_so_at_once():
     stage.push_down(stage.key(ball, "location", {13: (5, 1, 0)}))
     (result,) = api.refresh(ball).done
     assert "has changed" in result.notes[0]
+
+
+IDLE_EDITS = {
+    "push down": stage.push_down,
+    "a muted constraint": lambda goal: setattr(goal.constraints.new("COPY_LOCATION"), "mute", True),
+    "a driver that places nothing": lambda goal: goal.driver_add("hide_render"),
+}
+
+
+@pytest.mark.parametrize("edit", IDLE_EDITS)
+def test_what_changes_no_motion_outdates_nothing(edit):
+    camera = aimed_at(goal := bend(stage.empty("Goal")))
+    IDLE_EDITS[edit](goal)
+    assert not api.made_at(camera, 9).is_out_of_date
+
+
+def test_settings_are_not_compared_across_versions_of_blender():
+    numbers, _, _ = (now := digest([np.ones(3), "[1.0]"])).split()
+    assert differ(digest([np.ones(3), "[0.5]"]), now)
+    assert not differ(f"{numbers} 3.6 0", now)
+    assert differ("0 3.6 0", now)

@@ -140,3 +140,9 @@ def test_a_reparented_gear_is_not_said_to_wait_for_its_source():
     api.gear(obj, FRAMES, goal(), 2)
     api.reparent(obj, stage.animate(stage.empty("Parent"), {0: (20, 30, 0)}))
     assert "has changed" not in api.refresh(obj).results[0].reason
+
+
+def test_a_turn_is_still_one_after_a_coarse_simplify():
+    api.rotate(obj := cube(), (2, 0, 0), (1, 1, 0), 4, FRAMES, easing="SINE")
+    assert api.simplify(obj, np.radians(2)).done
+    assert api.made_at(obj, 9).tool == "rotate"
