@@ -75,9 +75,15 @@ def alone(origin: Ints) -> Bools:
     """Whether a column has neither of its written neighbors beside it, or has come between two others."""
     linked = (np.abs(np.diff(origin)) == 1) & (origin[1:] != NEW) & (origin[:-1] != NEW)
     is_alone = ~np.append(linked, False) & ~np.append(False, linked)
-    before, own, after = origin[:-2], origin[1:-1], origin[2:]
-    is_alone[1:-1] |= (before != NEW) & (after == before + 1) & (own != before) & (own != after)
-    return np.asarray(is_alone)
+    repeats = np.diff(origin) == 0
+    return np.asarray(is_alone | (inserted(origin) & ~np.append(repeats, False) & ~np.append(False, repeats)))
+
+
+def inserted(origin: Ints) -> Bools:
+    """Whether a column stands between two that were written side by side."""
+    is_inserted = np.zeros(len(origin), bool)
+    is_inserted[1:-1] = (origin[:-2] != NEW) & (origin[2:] == origin[:-2] + 1)
+    return is_inserted
 
 
 def same_handles(old: Columns, was: int, new: Columns, column: int) -> bool:

@@ -11,7 +11,7 @@ from ..curves.arrays import Bools, Floats, Ints
 from ..curves.channels import Channels
 from ..curves.keys import Curve, joined
 from .columns import Columns, key_at
-from .matching import NEW, Match, alone, copies, match, same_handles
+from .matching import NEW, Match, alone, copies, inserted, match, same_handles
 from .memory import CONVERTED, Memory
 
 ADDED = -1
@@ -227,7 +227,8 @@ def _poses(
         values = np.where(np.isnan(values) & ((origin != ADDED) & ~changed)[:, None], old.values[was], values)
         values = np.where(np.isnan(values), now.without_modifiers().values(times), values)
     is_copy, on_motion = copies(origin, old.times[was] == times), np.zeros(len(columns), bool)
-    if len(fresh := np.flatnonzero((origin == ADDED) | (is_copy & alone(found.origin)[columns]))):
+    is_lone_copy = is_copy & (alone(found.origin) | inserted(found.origin))[columns] if is_copy.any() else is_copy
+    if len(fresh := np.flatnonzero((origin == ADDED) | is_lone_copy)):
         played = Channels(now.form, tuple(memory.written), now.rest).without_modifiers().values(times[fresh])
         on_motion[fresh] = np.isclose(played, values[fresh], rtol=_ROUNDING, atol=_ROUNDING).all(axis=1)
         for pose in fresh[is_copy[fresh]].tolist():  # a key within a hold, or a pasted pose, only looks like a copy

@@ -328,6 +328,14 @@ def test_an_end_pose_that_is_repeated_is_a_hold(tool, how, end, by):
     assert not api.refresh(obj, sources=False).done
 
 
+@pytest.mark.parametrize("by", [2, -2])
+def test_a_converted_pose_that_is_keyed_again_beside_itself_is_a_hold(by):
+    pair, pose = twins(), sorted(stage.POSES)[1]
+    for obj in pair:
+        key_again(obj, pose, pose + by)
+    assert_follows(pair)
+
+
 def test_an_overshoot_that_is_shaped_between_equal_poses_stays():
     obj = with_a_span("slerp")
     key_again(obj, 30, 55)
