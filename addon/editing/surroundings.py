@@ -13,8 +13,8 @@ from bpy.types import FCurve, Object
 from ..scene.clips import nla
 from ..scene.clips.actions import ActionIndex
 from ..scene.clips.clip import Clip, clip_of
-from ..scene.objects.dependencies import Dependencies, drivers_by_owner, owner_of
-from ..scene.objects.hierarchy import CHANNELS, possible_constraints
+from ..scene.objects.dependencies import Dependencies, OwnDrivers, owner_of
+from ..scene.objects.hierarchy import CHANNELS, DELTAS, possible_constraints
 from ..scene.objects.targets import ROTATION_PROPERTIES, Target
 from . import digests
 from .digests import Fact
@@ -22,7 +22,7 @@ from .memory import Span
 
 _ALONG_TRAVEL = ("roll", "aim")
 """These key the rotation from where the target's own location keys take it."""
-_DELTAS = ("delta_location", "delta_rotation_euler", "delta_rotation_quaternion", "delta_scale")
+_DELTAS = (*DELTAS, "delta_scale")
 
 
 class Surroundings:
@@ -31,7 +31,7 @@ class Surroundings:
     def __init__(self, index: ActionIndex) -> None:
         self._index = index
         self._curves: dict[Object, dict[Target, list[FCurve]]] = {}
-        self._drivers: dict[Object, dict[Target, list[FCurve]]] = {}
+        self._drivers = OwnDrivers()
 
     def noted(self, target: Target, clip: Clip, span: Span) -> Span:
         """A span with its travel as it now is; and with all that it follows, if it has just been made."""
@@ -85,7 +85,7 @@ class Surroundings:
 
     def _of_source(self, source: Target, start: float) -> Iterator[Fact]:
         """All that is the source's own, and has a say in where it plays."""
-        curves, drivers = self._curves_of(source), self._drivers_of(source)
+        curves, drivers = self._curves_of(source), self._drivers.on(source)
         yield from digests.of_keys(curves, start)
         moving = tuple(map(source.path, (*CHANNELS, "constraints[", '["')))
         yield from digests.of_drivers(each for each in drivers if each.data_path.startswith(moving))
@@ -117,14 +117,9 @@ class Surroundings:
                     by_owner.setdefault(owner_of(obj, path), []).extend(curves.values())
         return self._curves[obj].get(target, [])
 
-    def _drivers_of(self, target: Target) -> list[FCurve]:
-        if (obj := target.object) not in self._drivers:
-            self._drivers[obj] = drivers_by_owner(obj)
-        return self._drivers[obj].get(target, [])
-
     def _unkeyed(self, target: Target, names: Iterable[str]) -> Iterator[Fact]:
         """The values of the channels that are the same at every frame."""
-        keyed = {(each.data_path, each.array_index) for each in (*self._curves_of(target), *self._drivers_of(target))}
+        keyed = {(each.data_path, each.array_index) for each in (*self._curves_of(target), *self._drivers.on(target))}
         for name in names:
             values = target.values(name)
             yield values[[at for at in range(len(values)) if (target.path(name), at) not in keyed]]

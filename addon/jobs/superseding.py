@@ -1,7 +1,7 @@
 """After one tool's write, another's recipe may be untrue. Refresh would take the write back, or ruin the motion."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,7 @@ class _Write:
     clip: Clip | None
     edits: Sequence[Edit]
     is_outdated: bool
+    _read: dict[str, Channels] = field(default_factory=dict)
 
     @cached_property
     def remembered(self) -> dict[str, Sequence[Span]]:
@@ -114,8 +115,10 @@ class _Write:
         return [span for span, has_changed in zip(spans, differs.any(axis=1), strict=True) if has_changed]
 
     def _before(self, name: str) -> Channels:
-        found = self.memories.index.fcurves(self.clip, self.target.path(name))
-        return fcurves.read_channels(found, self.target.form_of(name), self.target.values(name)).without_modifiers()
+        if name not in self._read:
+            found, target = self.memories.index.fcurves(self.clip, self.target.path(name)), self.target
+            self._read[name] = fcurves.read_channels(found, target.form_of(name), target.values(name))
+        return self._read[name].without_modifiers()
 
     def _after(self, name: str) -> Channels:
         old = self._before(name)

@@ -156,12 +156,19 @@ def _driver_sources(fcurve: Any, seen: set[ID | None]) -> Iterator[Target]:
                     yield from _driver_sources(other, seen)
 
 
-def drivers_by_owner(obj: Object) -> dict[Target, list[FCurve]]:
-    """An object's drivers that are not muted, by the bone that they are on, or else the object."""
-    found = defaultdict(list)
-    for fcurve in live_drivers(obj):
-        found[owner_of(obj, fcurve.data_path)].append(fcurve)
-    return dict(found)
+class OwnDrivers:
+    """The drivers that are not muted, by the bone that they are on, or else the object. Good until the file changes."""
+
+    def __init__(self) -> None:
+        self._by_object: dict[Object, dict[Target, list[FCurve]]] = {}
+
+    def on(self, target: Target) -> list[FCurve]:
+        """One target's."""
+        if (obj := target.object) not in self._by_object:
+            self._by_object[obj] = defaultdict(list)
+            for fcurve in live_drivers(obj):
+                self._by_object[obj][owner_of(obj, fcurve.data_path)].append(fcurve)
+        return self._by_object[obj].get(target, [])
 
 
 def owner_of(obj: Object, path: str) -> Target:

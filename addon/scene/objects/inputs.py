@@ -14,7 +14,7 @@ from bpy.types import ID, FCurve, Object
 
 from ..clips.nla import live_strips
 from ..timeline import current_scene
-from .dependencies import drivers_by_owner, ik_chain, named_by, owner_of, rides_geometry
+from .dependencies import OwnDrivers, ik_chain, named_by, owner_of, rides_geometry
 from .drivers import live_drivers
 from .hierarchy import CHANNELS, may_act, may_change, possible_constraints
 from .nodes import trees_in
@@ -70,7 +70,7 @@ class Inputs:
     """Good until the file changes."""
 
     def __init__(self) -> None:
-        self._drivers: dict[Object, dict[Target, list[FCurve]]] = {}
+        self._drivers = OwnDrivers()
         self._chains: dict[Object, dict[Target, list[Target]]] = {}
 
     def of(self, node: Node) -> Iterator[Node]:
@@ -125,7 +125,7 @@ class Inputs:
         else:
             yield from _blocks(obj)
         constraints = possible_constraints(target)
-        if drivers := self._drivers_on(target):
+        if drivers := self._drivers.on(target):
             paths = [*map(target.path, _MOVING), *(constraint.path_from_id() for constraint in constraints)]
             yield from (Driver(each) for each in drivers if each.data_path.startswith(tuple(paths)))
         for constraint in constraints:
@@ -141,15 +141,10 @@ class Inputs:
         if not (bone := target.bone) or bone.bone.bbone_segments == 1:
             return
         paths = target.path("bbone_"), f"{bone.bone.path_from_id()}.bbone_"
-        drivers = (*self._drivers_on(target), *live_drivers(target.object.data))
+        drivers = (*self._drivers.on(target), *live_drivers(target.object.data))
         yield from (Driver(each) for each in drivers if each.data_path.startswith(paths))
         child = next((each for each in bone.children if each.bone.use_connect), None)
         yield from map(Target, filter(None, [bone.bbone_custom_handle_start, bone.bbone_custom_handle_end or child]))
-
-    def _drivers_on(self, target: Target) -> list[FCurve]:
-        if (obj := target.object) not in self._drivers:
-            self._drivers[obj] = drivers_by_owner(obj)
-        return self._drivers[obj].get(target, [])
 
     def _solved_with(self, target: Target) -> list[Target]:
         """The bones whose settings have a say in the IK chains that a bone is part of."""

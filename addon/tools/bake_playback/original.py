@@ -27,7 +27,7 @@ from ...steps import Steps, scaled
 from . import layers, own_keys, timing
 from .reading import COLUMNS, WORLDS, PoseReader, PoseRecording, world_matrices
 from .smoothing import akima, even_out
-from .sources import followed_objects
+from .sources import followed_objects, objects_in_scenes
 from .subjects import Subject
 from .tolerances import Shares
 
@@ -67,7 +67,8 @@ class Original:
 
         links, keyed = Dependencies(), timing.KeyedTimes(ActionIndex(), frames)
         upstream = [[target, *links.of(target)] for target in self.targets]
-        self.followed = {own: followed_objects(others) for own, *others in upstream}
+        present = objects_in_scenes()
+        self.followed = {own: followed_objects(others, present) for own, *others in upstream}
         self._simulated, self._solved = _depend_on(may_be_simulated, upstream), _depend_on(_is_solver, upstream)
         self._poses = [keyed.poses(each[:1] if self._simulated[row] else each) for row, each in enumerate(upstream)]
 

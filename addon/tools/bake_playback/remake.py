@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, Self
 
 import bpy
+from bpy.types import Object
 
 from ...editing.recipes import Recipe
 from ...errors import Obstacle
@@ -23,7 +24,7 @@ from ...scene.writing.writer import Writer, trying_out
 from ...steps import Steps
 from . import own_keys
 from .bake import Baking, record
-from .sources import Source, followed_objects, sources_of
+from .sources import Source, followed_objects, objects_in_scenes, sources_of
 
 
 @dataclass(frozen=True)
@@ -102,9 +103,9 @@ def _bake_alike(
 ) -> Steps[None]:
     keyed = {target: [part for part in PARTS if part in stored.own_keys] for target, stored in group.items()}
     with trying_out(partial(_unbake, group)):
-        links = Dependencies()
+        links, present = Dependencies(), objects_in_scenes()
         for target, stored in group.items():
-            if obstacle := _lost_upstream(stored, links.of(target)):
+            if obstacle := _lost_upstream(stored, links.of(target), present):
                 job.record(target, obstacle)
         original = yield from record(job, job.going_ahead(group), frames, precision, force=force, keyed=keyed)
     job.reread()
@@ -118,10 +119,10 @@ def _bake_alike(
         yield from Baking(job, original, again=True).run()
 
 
-def _lost_upstream(stored: _Stored, upstream: list[Target]) -> Obstacle | None:
+def _lost_upstream(stored: _Stored, upstream: list[Target], present: set[Object]) -> Obstacle | None:
     """An object that has only been renamed leaves their number as it was."""
-    (count, names), (count_now, _) = stored.followed, followed_objects(upstream)
-    gone = (name for name in names if name not in bpy.data.objects or not bpy.data.objects[name].users_scene)
+    (count, names), (count_now, _) = stored.followed, followed_objects(upstream, present)
+    gone = (name for name in names if bpy.data.objects.get(name) not in present)
     if count_now >= count or not (name := next(gone, None)):
         return None
     reason = Message(

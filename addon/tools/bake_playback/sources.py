@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import bpy
 from bpy.types import ID, Constraint, DriverVariable, FCurve, Object
 
 from ...messages import Message
@@ -127,9 +128,14 @@ def sources_of(index: ActionIndex, target: Target) -> list[Source]:
     return found
 
 
-def followed_objects(upstream: Iterable[Target]) -> tuple[int, list[str]]:
-    """How many objects some targets belong to, and the names of the first few."""
-    objects = [obj for obj in dict.fromkeys(each.object for each in upstream) if obj.users_scene]
+def objects_in_scenes() -> set[Object]:
+    """All that have not been deleted. `Object.users_scene` would go through them for each one."""
+    return {obj for scene in bpy.data.scenes for obj in scene.objects}
+
+
+def followed_objects(upstream: Iterable[Target], present: set[Object]) -> tuple[int, list[str]]:
+    """How many of the present objects some targets belong to, and the names of the first few."""
+    objects = [obj for obj in dict.fromkeys(each.object for each in upstream) if obj in present]
     return len(objects), [obj.name for obj in objects[:_NAMED]]
 
 

@@ -1,5 +1,6 @@
 """How the span at a frame was made, as the arguments that would make it again."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -45,10 +46,7 @@ def made_at(target: Target, frame: float, *, with_pivot: bool = True) -> Made | 
     memories = MemoryLookup(ActionIndex(), Scratch())
     if not (found := spans_at(memories, target, frame)):
         return None
-    made = _made(target, found)
-    if with_pivot and _has_hinge(made, found):
-        hinge = _hinge(memories.index, target, found, states_at([target], made.frames[0])[0], made.frames[0])
-        made = replace(made, arguments=made.arguments | hinge)
+    made = _with_hinges(memories.index, {target: found})[target] if with_pivot else _made(target, found)
     is_within = min(made.frames) + SAFE_GAP < frame < max(made.frames) - SAFE_GAP
     is_out_of_date = any(_is_out_of_date(memories, target, span) for _, span in found.values())
     return replace(made, is_out_of_date=is_out_of_date, can_make_pose=is_within)
@@ -58,12 +56,17 @@ def made_at_each(targets: list[Target], frame: float) -> dict[Target, Made]:
     """For those of many targets that remember a span there. It does not tell what is out of date."""
     memories = MemoryLookup(ActionIndex(), Scratch())
     found = {target: spans for target in targets if (spans := spans_at(memories, target, frame))}
+    return _with_hinges(memories.index, found)
+
+
+def _with_hinges(index: ActionIndex, found: Mapping[Target, Found]) -> dict[Target, Made]:
+    """With the pivot and the axis of each turn. The frame at which some start is played once for all of them."""
     made = {target: _made(target, spans) for target, spans in found.items()}
     turns = [target for target in made if _has_hinge(made[target], found[target])]
     for start in {made[target].frames[0] for target in turns}:
         states = states_at(own := [target for target in turns if made[target].frames[0] == start], start)
         for number, target in enumerate(own):
-            hinge = _hinge(memories.index, target, found[target], states[number], start)
+            hinge = _hinge(index, target, found[target], states[number], start)
             made[target] = replace(made[target], arguments=made[target].arguments | hinge)
     return made
 
