@@ -27,7 +27,8 @@ def own_box(target: Target, frame: float, skins: Skins) -> Floats:
             corners = (np.concatenate(points) - worlds[0, :, 3]) @ inverse(worlds[0, :, :3]).T
     if target.bone and not corners.any():
         skinned = skins.points_of(target)
-        corners = skinned if len(skinned) else np.outer((-1, 1), (0, target.bone.bone.length, 0))
+        has_size = len(skinned) and np.ptp(skinned, axis=0).any()
+        corners = skinned if has_size else np.outer((-1, 1), (0, target.bone.bone.length, 0))
     return np.array([corners.min(axis=0), corners.max(axis=0)])
 
 

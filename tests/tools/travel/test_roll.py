@@ -339,3 +339,12 @@ def test_a_bone_is_as_large_as_the_wheel_that_is_skinned_to_it():
     wheel.parent, wheel.modifiers.new("Skin", "ARMATURE").object = rig, rig
     wheel.vertex_groups.new(name="Axle").add(range(64), 1, "REPLACE")
     assert_rolls(bone, 2, given=False)
+
+
+def test_a_bone_with_a_single_vertex_is_as_large_as_a_bare_one():
+    rig = straight(stage.rig(["Spoke"]), 3)
+    bpy.ops.mesh.primitive_cube_add()
+    skin = bpy.context.object
+    skin.parent, skin.modifiers.new("Skin", "ARMATURE").object = rig, rig
+    skin.vertex_groups.new(name="Spoke").add([0], 1, "REPLACE")
+    assert_rolls(rig.pose.bones[0], rig.data.bones[0].length, given=False)
